@@ -6,9 +6,9 @@ from typing import Any
 
 from experiments.files.user_protocol import is_protocol_file, protocol_for
 from lowrank import Verification, plant, verify
-from lowrank.inputs import as_problem
-from lowrank.planted import Planted
-from lowrank.table import Table
+from lowrank.data.inputs import as_problem
+from lowrank.data.table import Table
+from lowrank.instances.planted import Planted
 from protocols.arrays import show_shape
 from protocols.errors import InputError
 from protocols.limits import cube

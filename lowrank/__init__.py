@@ -3,14 +3,14 @@
 The sub-packages `colouring`, `recursion` and `structural` list their own public names.
 """
 
-from lowrank.averaged import verify_averaged
-from lowrank.certificate import Certificate, Link
+from lowrank.checks.certificate import Certificate, Link
 from lowrank.colouring import colour
-from lowrank.factored import Factored
+from lowrank.data.factored import Factored
 from lowrank.fitting import Fit, Fits, fit, fit_ranks
-from lowrank.planted import plant
-from lowrank.verification import verify
-from lowrank.verified import Verification
+from lowrank.instances.planted import plant
+from lowrank.proof.averaged import verify_averaged
+from lowrank.proof.verification import Verification
+from lowrank.proof.verify import verify
 
 __all__ = [
     "Certificate",

@@ -10,13 +10,13 @@ import numpy as np
 
 from experiments.bench.results import Pair
 from experiments.bench.timing import Setting
-from lowrank.factored import Factored
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import as_problem
 from lowrank.fitting import fit
-from lowrank.inputs import as_problem
-from lowrank.planted import plant
-from lowrank.svd import truncated_svd
-from lowrank.verification import verify
-from lowrank.verified import Verification
+from lowrank.instances.planted import plant
+from lowrank.proof.verification import Verification
+from lowrank.proof.verify import verify
+from lowrank.solvers.svd import truncated_svd
 from protocols.arrays import Floats
 
 _K = 4

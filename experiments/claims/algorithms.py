@@ -10,8 +10,8 @@ from experiments.claims.claim import Case, Effort, Finding, claim
 from lowrank import colouring as graphs
 from lowrank import instances, recursion
 from lowrank import structural as rows
-from lowrank.factored import Factored
-from lowrank.planted import Planted, plant
+from lowrank.data.factored import Factored
+from lowrank.instances.planted import Planted, plant
 from protocols.arrays import Bools, Floats
 
 

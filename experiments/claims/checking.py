@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from experiments.claims import algorithms, communication, corollaries, models, theorems
 from experiments.claims.claim import Case, Claim, Effort, Finding, Need
 from experiments.claims.results import Outcome, PaperCheck
-from lowrank.certificate import Link
+from lowrank.checks.certificate import Link
 from protocols.errors import InputError, suggestion
 from protocols.limits import check_seed
 

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.certificate import Certificate, Link, Verdict
+from lowrank.checks.certificate import Certificate, Link, Verdict
 
 
 @dataclass(frozen=True)

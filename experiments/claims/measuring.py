@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from experiments.claims.claim import Case, Effort
-from lowrank.certificate import Certificate, Link
+from lowrank.checks.certificate import Certificate, Link
 from protocols.arrays import show_shape
 from protocols.coins import draw_indices
 from protocols.conversation import run

@@ -9,7 +9,7 @@ from dataclasses import replace
 from experiments.claims.claim import Effort, Finding, claim
 from experiments.claims.trials import Trial, erring_both_ways, shows_both_errors, worst_cell
 from lowrank import instances
-from lowrank.certificate import Link
+from lowrank.checks.certificate import Link
 
 
 def _cube(effort: Effort, order: int = 3) -> tuple[int, ...]:

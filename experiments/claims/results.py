@@ -11,7 +11,7 @@ from typing import Any
 
 from experiments.claims.claim import Case, Claim, Effort, Need
 from experiments.claims.tables import Tables, measure_tables
-from lowrank.certificate import Link, Verdict
+from lowrank.checks.certificate import Link, Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)

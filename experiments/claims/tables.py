@@ -9,8 +9,8 @@ from experiments.claims.claim import Effort
 from experiments.claims.tight import tight_trials
 from experiments.claims.trials import Trial
 from lowrank import instances
-from lowrank.inputs import as_problem
-from lowrank.rates import slope, working_ranks
+from lowrank.data.inputs import as_problem
+from lowrank.instances.rates import slope, working_ranks
 from protocols.masks.named import named_mask
 from rectangles.distribution import Distribution
 from rectangles.selection import Selection

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from experiments.claims.claim import Effort, Finding
 from experiments.claims.trials import Trial
 from lowrank import instances
-from lowrank.certificate import Link
-from lowrank.rates import slope
+from lowrank.checks.certificate import Link
+from lowrank.instances.rates import slope
 
 SLOPE_TOLERANCE = 0.05
 """The closed form has the slope -1.04 over the quick ranks, and nears -1 from below as they grow."""

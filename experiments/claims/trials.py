@@ -10,11 +10,11 @@ import numpy as np
 
 from experiments.claims.claim import Case, Effort, Need
 from lowrank import instances
-from lowrank.certificate import Link
-from lowrank.coin import MOST_TRIES
-from lowrank.planted import Planted, plant
-from lowrank.verification import verify
-from lowrank.verified import Verification
+from lowrank.checks.certificate import Link
+from lowrank.instances.planted import Planted, plant
+from lowrank.proof.coin import MOST_TRIES
+from lowrank.proof.verification import Verification
+from lowrank.proof.verify import verify
 from protocols.arrays import Shape, show_shape
 from protocols.masks.named import named_mask
 from rectangles.distribution import Distribution

@@ -17,7 +17,7 @@ from experiments.files import Reading, ReadOptions, read_table
 from experiments.files.graphs import NETWORKX
 from experiments.files.numbering import are_placeholders
 from experiments.files.reader import split_variable
-from lowrank.table import Table
+from lowrank.data.table import Table
 from protocols.errors import InputError
 from protocols.masks.named import MASK_NAMES, is_mask_name
 

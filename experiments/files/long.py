@@ -8,7 +8,7 @@ from experiments.files.cells import EMPTY, NUMBER, TEXT
 from experiments.files.frame import Frame
 from experiments.files.options import Remarks, brief
 from experiments.files.selection import resolve
-from lowrank.table import Table
+from lowrank.data.table import Table
 from protocols.errors import InputError
 from protocols.limits import check_dense, check_shape
 

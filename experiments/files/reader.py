@@ -27,9 +27,9 @@ from experiments.files.sources import check_bytes, decode, opened, parsing, peek
 from experiments.files.triangle import mirrored
 from experiments.files.wide import wide_table
 from experiments.files.workbook import parse_workbook
-from lowrank.correlation import correlate
-from lowrank.problem import dense, stored
-from lowrank.table import Table, as_table
+from lowrank.data.correlation import correlate
+from lowrank.data.problem import dense, stored
+from lowrank.data.table import Table, as_table
 from protocols.arrays import show_shape
 from protocols.errors import InputError
 from protocols.limits import check_dense

@@ -7,7 +7,7 @@ import numpy as np
 from experiments.files.cells import TEXT, is_value
 from experiments.files.grid import Grid
 from experiments.files.options import ReadOptions, Remarks
-from lowrank.problem import Labels
+from lowrank.data.problem import Labels
 from protocols.arrays import Floats, Ints, show_shape
 from protocols.errors import InputError
 

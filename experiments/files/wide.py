@@ -20,7 +20,7 @@ from experiments.files.numbering import (
 from experiments.files.options import ReadOptions, Remarks, brief, counted, some
 from experiments.files.selection import select
 from experiments.files.triangle import mirrored
-from lowrank.table import Table
+from lowrank.data.table import Table
 from protocols.arrays import Bools
 from protocols.errors import InputError
 

@@ -17,8 +17,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from lowrank.problem import dense
-from lowrank.table import as_table
+from lowrank.data.problem import dense
+from lowrank.data.table import as_table
 from protocols.arrays import show_shape
 from protocols.errors import InputError
 from protocols.limits import check_dense

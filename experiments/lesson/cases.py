@@ -17,7 +17,7 @@ from lowrank import Factored, Verification, plant, verify
 from lowrank.drawing.bars import chain_bars, relations
 from lowrank.drawing.matrices import Heat, answer_on, data_on
 from lowrank.fitting import fit
-from lowrank.planted import Planted
+from lowrank.instances.planted import Planted
 from protocols.drawing.grids import View
 from protocols.drawing.words import whole_number
 from protocols.errors import InputError

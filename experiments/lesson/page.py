@@ -11,8 +11,8 @@ from typing import Any
 
 from experiments.lesson.cases import Case, further_cases
 from experiments.lesson.cells import colours
-from lowrank.inputs import mask_of
-from lowrank.table import as_table
+from lowrank.data.inputs import mask_of
+from lowrank.data.table import as_table
 from protocols.arrays import show_shape
 from protocols.drawing import palette
 from protocols.errors import InputError

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from experiments.files import read_text
+from lowrank.data.norms import parse_norm
+from lowrank.data.table import as_table
 from lowrank.models.choice import check_model_name
-from lowrank.norms import parse_norm
-from lowrank.table import as_table
 from protocols.errors import InputError, suggestion
 from protocols.limits import MAX_SWEEP_RUNS, check_count, check_eps, check_seed, cube
 

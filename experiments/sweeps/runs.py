@@ -18,7 +18,7 @@ from experiments.files.sources import opened, read_all
 from experiments.files.user_protocol import is_protocol_file
 from experiments.sweeps.grid import FILE_KEYS, KEYS, RUN_KEYS
 from experiments.sweeps.rows import FORMAT, Row, column_of
-from lowrank.table import Table
+from lowrank.data.table import Table
 from protocols.errors import InputError
 from protocols.masks.named import is_mask_name, own_side
 

@@ -1,9 +1,9 @@
 """The reductions from graph colouring to masked low-rank approximation."""
 
+from lowrank.colouring.checkers import check_colouring, check_independent_set
+from lowrank.colouring.extraction import independent_set, read_colours
 from lowrank.colouring.instance import graph_problem
 from lowrank.colouring.reduction import Colouring, colour
-from lowrank.colouring.rounding import independent_set, read_colours
-from lowrank.colouring.theorems import check_colouring, check_independent_set
 
 __all__ = [
     "Colouring",

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from lowrank.factored import Factored
-from lowrank.norms import FROBENIUS
+from lowrank.data.factored import Factored
+from lowrank.data.norms import FROBENIUS
+from lowrank.data.table import as_table
 from lowrank.structural.leverage import as_answer
-from lowrank.table import as_table
 from protocols.arrays import Bools, Floats, Ints, show_shape
 from protocols.errors import InputError
 from protocols.limits import check_dense, check_shape

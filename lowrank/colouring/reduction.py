@@ -11,12 +11,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from lowrank.certificate import Certificate
+from lowrank.checks.certificate import Certificate
+from lowrank.colouring.checkers import check_colouring
+from lowrank.colouring.extraction import independent_set, read_colours
 from lowrank.colouring.instance import Instance, as_instance, graph_problem
-from lowrank.colouring.rounding import independent_set, read_colours
-from lowrank.colouring.search import binary_factors, relaxed
-from lowrank.colouring.theorems import check_colouring
-from lowrank.factored import Factored
+from lowrank.colouring.local_search import binary_factors, relaxed
+from lowrank.data.factored import Factored
 from protocols.arrays import Bools, Floats, Ints, frozen
 from protocols.drawing.pictured import Pictured
 from protocols.errors import InputError

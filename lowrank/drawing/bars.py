@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from lowrank.certificate import TOLERANCE, Certificate, Link
+from lowrank.checks.certificate import TOLERANCE, Certificate, Link
 from protocols.drawing import palette
 from protocols.drawing.scene import Box, Mark, Scene, Text, below, label, table
 from protocols.drawing.words import MINUS, real_number, text_width
 
 if TYPE_CHECKING:
-    from lowrank.verified import Verification
+    from lowrank.proof.verification import Verification
 
 LBAR = "L\N{COMBINING MACRON}"
 PRIME = "\N{PRIME}"

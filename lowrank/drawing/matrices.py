@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lowrank.factored import Factored
-from lowrank.problem import Problem, dense
+from lowrank.data.factored import Factored
+from lowrank.data.problem import Problem, dense
 from protocols.arrays import Bools, Floats
 from protocols.drawing import palette
 from protocols.drawing.grids import View, rgb, scale_bar, shades, swatch

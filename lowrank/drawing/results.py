@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lowrank.certificate import TOLERANCE
+from lowrank.checks.certificate import TOLERANCE
 from lowrank.drawing.bars import (
     LBAR,
     PART_COLOURS,
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from lowrank.fitting import Fit, Fits
-    from lowrank.verified import Verification
+    from lowrank.proof.verification import Verification
 
 _MOST_RANKS = 24
 

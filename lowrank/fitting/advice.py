@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from lowrank.factored import Factored
-from lowrank.models.naming import name_indices
-from lowrank.problem import Problem
+from lowrank.data.factored import Factored
+from lowrank.data.naming import name_indices
+from lowrank.data.problem import Problem
 from protocols.arrays import Bools, Ints, full_rank
 
 _FAR = 10

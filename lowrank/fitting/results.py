@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lowrank.factored import Factored
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import as_problem, label_places
+from lowrank.data.problem import Labels, Problem
+from lowrank.data.table import Table, as_table
 from lowrank.fitting.advice import thin_indices
-from lowrank.inputs import as_problem, label_places
-from lowrank.lower import LowerBound
+from lowrank.lower_bounds import LowerBound
 from lowrank.models.model import Model
-from lowrank.problem import Labels, Problem
-from lowrank.table import Table, as_table
 from protocols.arrays import Floats, Shape, show_shape
 from protocols.drawing.pictured import Pictured
 from protocols.errors import InputError

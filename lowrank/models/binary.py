@@ -8,13 +8,13 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.factored import Factored
+from lowrank.data.factored import Factored
+from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
-from lowrank.models.planting import spoilt_cells, zero_one_factors
-from lowrank.models.spectral import unfolding_floor
-from lowrank.models.starts import best_of, fibres
-from lowrank.models.zero_one import ZeroOneSearch
-from lowrank.problem import Problem, Values
+from lowrank.models.random_factors import spoilt_cells, zero_one_factors
+from lowrank.solvers.spectral import unfolding_floor
+from lowrank.solvers.starts import best_of, fibres
+from lowrank.solvers.zero_one import ZeroOneSearch
 from protocols.arrays import Floats, Shape, full_rank
 from protocols.errors import InputError
 

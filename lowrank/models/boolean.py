@@ -8,11 +8,11 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.factored import Factored
-from lowrank.inputs import name_cell
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import name_cell
+from lowrank.data.problem import Problem, Values
 from lowrank.models.binary import Binary
-from lowrank.models.exhaustive import REACH, exact_boolean, least_mismatches
-from lowrank.problem import Problem, Values
+from lowrank.solvers.exhaustive import REACH, exact_boolean, least_mismatches
 from protocols.errors import InputError
 
 _QUICK_REACH = 2**20

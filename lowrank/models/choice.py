@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from lowrank.data.norms import parse_norm
+from lowrank.data.problem import Problem
 from lowrank.models.binary import Binary
 from lowrank.models.boolean import Boolean
 from lowrank.models.entrywise import Entrywise
@@ -12,8 +14,6 @@ from lowrank.models.model import Model
 from lowrank.models.nonnegative import Nonnegative
 from lowrank.models.real import Real
 from lowrank.models.tensor import Tensor
-from lowrank.norms import parse_norm
-from lowrank.problem import Problem
 from protocols.errors import InputError
 
 _CONSTRAINED: dict[str, type[Model]] = {model.name: model for model in (Nonnegative, Binary, Boolean)}

@@ -9,14 +9,15 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.factored import Factored
+from lowrank.data.factored import Factored
+from lowrank.data.norms import typical
+from lowrank.data.problem import Problem
 from lowrank.models.model import Model
-from lowrank.models.planting import NOISE, gaussian_noise, signed_factors, spoilt_cells, typical
+from lowrank.models.random_factors import NOISE, gaussian_noise, signed_factors, spoilt_cells
 from lowrank.models.real import Real
-from lowrank.models.reweighting import may_be_concave, reweight, schedule
-from lowrank.models.starts import best_of, fibres, random_factors, revived, settled
 from lowrank.models.tensor import Tensor
-from lowrank.problem import Problem
+from lowrank.solvers.reweighting import may_be_concave, reweight, schedule
+from lowrank.solvers.starts import best_of, fibres, random_factors, revived, settled
 from protocols.arrays import Floats, Shape, full_rank
 
 

@@ -9,10 +9,10 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.factored import Factored
-from lowrank.models.unfolding import NormalEquations, apply_grams
-from lowrank.norms import FROBENIUS, Norm
-from lowrank.problem import Problem, Values
+from lowrank.data.factored import Factored
+from lowrank.data.norms import FROBENIUS, Norm
+from lowrank.data.problem import Problem, Values
+from lowrank.solvers.unfolding import NormalEquations, apply_grams
 from protocols.arrays import Floats, Shape
 
 

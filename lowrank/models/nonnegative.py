@@ -9,15 +9,15 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.factored import Factored
-from lowrank.models.alternation import alternate
+from lowrank.data.factored import Factored
+from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
-from lowrank.models.planting import gaussian_noise
-from lowrank.models.spectral import unfolding_floor
-from lowrank.models.starts import best_of, fibres, random_factors, revived, shaken
-from lowrank.models.unfolding import NormalEquations
-from lowrank.problem import Problem, Values
-from lowrank.svd import truncated_svd
+from lowrank.models.random_factors import gaussian_noise
+from lowrank.solvers.momentum import alternate
+from lowrank.solvers.spectral import unfolding_floor
+from lowrank.solvers.starts import best_of, fibres, random_factors, revived, shaken
+from lowrank.solvers.svd import truncated_svd
+from lowrank.solvers.unfolding import NormalEquations
 from protocols.arrays import Floats, Shape, full_rank
 
 

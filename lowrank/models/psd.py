@@ -9,17 +9,17 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.factored import Factored
-from lowrank.inputs import name_cell
-from lowrank.models.alternation import sweep_work
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import name_cell
+from lowrank.data.naming import name_indices
+from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
-from lowrank.models.naming import name_indices
-from lowrank.models.planting import gaussian_noise
-from lowrank.models.spectral import unfolding_floor
-from lowrank.models.starts import best_of, random_factors, revived, settled, shaken
-from lowrank.models.unfolding import NormalEquations, apply_grams
-from lowrank.problem import Problem, Values
-from lowrank.svd import truncated_svd
+from lowrank.models.random_factors import gaussian_noise
+from lowrank.solvers.momentum import sweep_work
+from lowrank.solvers.spectral import unfolding_floor
+from lowrank.solvers.starts import best_of, random_factors, revived, settled, shaken
+from lowrank.solvers.svd import truncated_svd
+from lowrank.solvers.unfolding import NormalEquations, apply_grams
 from protocols.arrays import Floats, Shape, show_shape
 from protocols.errors import InputError
 

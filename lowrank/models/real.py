@@ -8,12 +8,12 @@ from typing import ClassVar
 
 from numpy.random import Generator
 
-from lowrank.alternating import masked_fit
-from lowrank.factored import Factored
+from lowrank.data.factored import Factored
+from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
-from lowrank.models.planting import signed_factors
-from lowrank.problem import Problem, Values
-from lowrank.svd import tail_floor, truncated_svd
+from lowrank.models.random_factors import signed_factors
+from lowrank.solvers.alternating import masked_fit
+from lowrank.solvers.svd import tail_floor, truncated_svd
 from protocols.arrays import Floats, Shape
 
 _NOISE = 0.1

@@ -9,15 +9,15 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.factored import Factored
-from lowrank.models.alternation import alternate
+from lowrank.data.factored import Factored
+from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
-from lowrank.models.planting import gaussian_noise, signed_factors
-from lowrank.models.projection import compress, expand, project_modes, projected_rank
-from lowrank.models.spectral import unfolding_floor
-from lowrank.models.starts import best_of, fibres, random_factors, revived, shaken
-from lowrank.models.unfolding import solve_rows
-from lowrank.problem import Problem, Values
+from lowrank.models.random_factors import gaussian_noise, signed_factors
+from lowrank.solvers.momentum import alternate
+from lowrank.solvers.projection import compress, expand, project_modes, projected_rank
+from lowrank.solvers.spectral import unfolding_floor
+from lowrank.solvers.starts import best_of, fibres, random_factors, revived, shaken
+from lowrank.solvers.unfolding import solve_rows
 from protocols.arrays import Floats, Shape, full_rank
 
 _CANCELLING = 10

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.factored import Factored
-from lowrank.inputs import as_problem
-from lowrank.lower import lower_bound
+from lowrank.checks.tolerance import Rounding
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import as_problem
+from lowrank.data.norms import FROBENIUS
+from lowrank.data.problem import Problem
+from lowrank.data.table import as_table
+from lowrank.lower_bounds import lower_bound
 from lowrank.models.real import Real
-from lowrank.norms import FROBENIUS
-from lowrank.problem import Problem
 from lowrank.recursion.rationals import check_square
 from lowrank.recursion.span import Span, best_diagonal, span_width, split_cost, truncate
-from lowrank.rounding import Rounding
-from lowrank.svd import tail_floor
-from lowrank.table import as_table
+from lowrank.solvers.svd import tail_floor
 from protocols.arrays import Floats, frozen
 from protocols.drawing.pictured import Pictured
 from protocols.errors import InputError

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from lowrank.certificate import Certificate, Link
-from lowrank.factored import Factored
-from lowrank.norms import FROBENIUS
+from lowrank.checks.certificate import Certificate, Link
+from lowrank.data.factored import Factored
+from lowrank.data.norms import FROBENIUS
 from lowrank.recursion.approximate import as_square, rounding_of
 from lowrank.recursion.span import Span, best_diagonal, span_width, split_cost
 from lowrank.recursion.theorems import against_optimum, feasible
+from lowrank.solvers.svd import tail_floor
+from lowrank.solvers.svd.kernels import full_svd
 from lowrank.structural.heavy import as_indices
 from lowrank.structural.leverage import as_answer, as_factored, as_matrix, reweight, terms
-from lowrank.svd import tail_floor
-from lowrank.svd.kernels import full_svd
 from protocols.arrays import Floats, Ints
 from protocols.errors import InputError
 from protocols.limits import check_eps, check_rank

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.factored import Factored
-from lowrank.inputs import as_problem
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import as_problem
+from lowrank.data.norms import FROBENIUS
 from lowrank.models.real import Real
-from lowrank.norms import FROBENIUS
-from lowrank.svd.kernels import full_svd
+from lowrank.solvers.svd.kernels import full_svd
 from protocols.arrays import Floats, Ints
 
 _ITERATIONS = 200

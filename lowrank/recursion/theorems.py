@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from lowrank.certificate import Certificate, Link
-from lowrank.factored import Factored
-from lowrank.norms import FROBENIUS
+from lowrank.checks.certificate import Certificate, Link
+from lowrank.checks.tolerance import Rounding
+from lowrank.data.factored import Factored
+from lowrank.data.norms import FROBENIUS
 from lowrank.recursion.approximate import as_square, optimum_floor, rounding_of, zero_cost
 from lowrank.recursion.exact import MAX_EXACT_SIDE, ExactDecomposition
 from lowrank.recursion.rationals import Exact, as_rational, in_field, is_negative, is_psd
 from lowrank.recursion.span import split_cost, truncate
-from lowrank.rounding import Rounding
 from lowrank.structural.leverage import as_answer, check_answer_shape, terms
 from protocols.limits import check_eps, check_rank, check_seed
 

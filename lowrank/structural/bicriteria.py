@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lowrank.certificate import Certificate, Link
-from lowrank.factored import Factored
-from lowrank.inputs import as_problem
+from lowrank.checks.certificate import Certificate, Link
+from lowrank.checks.tolerance import Rounding
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import as_problem
+from lowrank.data.norms import FROBENIUS
+from lowrank.data.problem import Problem, dense
 from lowrank.models.real import Real
-from lowrank.norms import FROBENIUS
-from lowrank.problem import Problem, dense
-from lowrank.rounding import Rounding
+from lowrank.solvers.svd import truncated_svd
 from lowrank.structural.heavy import as_indices, masses, zeros_a_column
 from lowrank.structural.leverage import as_answer, reweight, terms
-from lowrank.svd import truncated_svd
 from protocols.arrays import Ints, frozen
 from protocols.drawing.pictured import Pictured
 from protocols.errors import InputError

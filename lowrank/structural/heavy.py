@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from lowrank.certificate import Certificate, Link
-from lowrank.factored import Factored
-from lowrank.norms import FROBENIUS
-from lowrank.problem import Problem
+from lowrank.checks.certificate import Certificate, Link
+from lowrank.data.factored import Factored
+from lowrank.data.norms import FROBENIUS
+from lowrank.data.problem import Problem
 from lowrank.structural.leverage import as_factored, reweight, true_rank
 from protocols.arrays import Ints
 from protocols.errors import InputError

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from lowrank.certificate import Certificate, Link
-from lowrank.factored import Factored
-from lowrank.inputs import as_problem
-from lowrank.svd.kernels import full_svd
+from lowrank.checks.certificate import Certificate, Link
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import as_problem
+from lowrank.solvers.svd.kernels import full_svd
 from protocols.arrays import Floats, Shape, show_shape
 from protocols.errors import InputError
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lowrank.certificate import Certificate
-from lowrank.factored import Factored
+from lowrank.checks.certificate import Certificate
+from lowrank.data.factored import Factored
+from lowrank.proof.verify import verify
+from lowrank.solvers.svd import truncated_svd
 from lowrank.structural.bicriteria import check_bicriteria, paper_rank, structural_route
-from lowrank.svd import truncated_svd
-from lowrank.verification import verify
 from protocols.drawing.pictured import Pictured
 from protocols.limits import check_eps, check_rank
 

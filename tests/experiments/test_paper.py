@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import lowrank.comparison
+import lowrank.proof.comparison
 from experiments.claims import check_paper
 from experiments.claims.checking import CLAIMS, gather
 from experiments.claims.claim import Case, Effort, Need
 from experiments.claims.measuring import Promise, on_every_cell, on_long_inputs
 from experiments.claims.results import PaperCheck
-from lowrank.certificate import Certificate, Link
-from lowrank.factored import Factored
+from lowrank.checks.certificate import Certificate, Link
+from lowrank.data.factored import Factored
 from lowrank.models.real import Real
 from protocols import InputError, Output, equality, greater_than, named_mask
 from protocols.hashing import Hash
@@ -108,7 +108,7 @@ def test_a_protocol_that_lies_at_its_leaves_fails(monkeypatch):
 
 
 def test_a_spoilt_comparison_matrix_fails(monkeypatch):
-    assemble = lowrank.comparison.assemble
+    assemble = lowrank.proof.comparison.assemble
 
     def forgetful(tiles, partition, model):
         empty = Factored.zeros(tiles[0].shape, tiles[0].rank, model.boolean)

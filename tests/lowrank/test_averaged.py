@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from lowrank import plant
-from lowrank.averaged import verify_averaged
+from lowrank.proof.averaged import verify_averaged
 from protocols import InputError, named_mask
 from rectangles import Distribution, Partition, Rectangle
 from rectangles.measures import bounds

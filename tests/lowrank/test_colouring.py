@@ -15,8 +15,8 @@ from lowrank.colouring import (
     independent_set,
     read_colours,
 )
-from lowrank.factored import Factored
-from lowrank.inputs import as_problem
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import as_problem
 from lowrank.models.real import Real
 from protocols.errors import InputError
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from lowrank.correlation import correlate
+from lowrank.data.correlation import correlate
 from protocols.errors import InputError
 
 

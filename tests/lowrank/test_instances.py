@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lowrank import instances, plant
-from lowrank.inputs import as_problem
-from lowrank.rates import slope, working_ranks
+from lowrank.data.inputs import as_problem
+from lowrank.instances.rates import slope, working_ranks
 from protocols import inequality, named_mask
 from rectangles import compile_protocol, error_profile, recognize
 

@@ -6,11 +6,11 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lowrank.inputs import as_problem
-from lowrank.lower import lower_bound
+from lowrank.data.inputs import as_problem
+from lowrank.data.problem import Problem
+from lowrank.lower_bounds import lower_bound
 from lowrank.models import choose_model
 from lowrank.models.real import Real
-from lowrank.problem import Problem
 from protocols.masks.named import named_mask
 from rectangles.rectangle import Rectangle
 

@@ -8,14 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lowrank import plant, verify
-from lowrank.factored import Factored
-from lowrank.inputs import as_problem
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import as_problem
+from lowrank.data.problem import Problem
 from lowrank.models import choose_model
-from lowrank.models.exhaustive import exact_boolean
-from lowrank.models.projection import project_modes, projected_rank
 from lowrank.models.tensor import ProjectedTensor
-from lowrank.models.unfolding import NormalEquations, khatri_rao, unfold, without
-from lowrank.problem import Problem
+from lowrank.solvers.exhaustive import exact_boolean
+from lowrank.solvers.projection import project_modes, projected_rank
+from lowrank.solvers.unfolding import NormalEquations, khatri_rao, unfold, without
 from protocols.errors import InputError
 
 

@@ -4,12 +4,12 @@ import pandas as pd
 import pytest
 import scipy.sparse as sp
 
-from lowrank.alternating import search
-from lowrank.alternating.systems import pairs, solve_each
-from lowrank.factored import Factored
-from lowrank.inputs import as_problem
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import as_problem
+from lowrank.data.problem import Problem
 from lowrank.models.real import Real
-from lowrank.problem import Problem
+from lowrank.solvers.alternating import restarts
+from lowrank.solvers.alternating.systems import pairs, solve_each
 
 _ = np.nan
 both_efforts = pytest.mark.parametrize("thorough", [False, True])
@@ -136,7 +136,7 @@ def test_a_sparse_cost_keeps_its_digits_beside_a_huge_hidden_cell(mask):
 def test_a_rank_too_large_for_normal_equations(monkeypatch):
     problem = as_problem(Real().plant((60, 60), 20, rng())[0], "diagonal")
     best = problem.cost(Real().fit(problem, 20, rng()))
-    monkeypatch.setattr(search, "MAX_EQUATION_CELLS", 0)
+    monkeypatch.setattr(restarts, "MAX_EQUATION_CELLS", 0)
     assert problem.cost(Real().fit(problem, 20, rng(), thorough=True)) == pytest.approx(best, rel=1e-3)
 
 

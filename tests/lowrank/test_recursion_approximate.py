@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lowrank.factored import Factored
+from lowrank.data.factored import Factored
 from lowrank.recursion import (
     bounded_factors,
     check_approximate,

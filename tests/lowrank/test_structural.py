@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lowrank.factored import Factored
+from lowrank.data.factored import Factored
 from lowrank.structural import (
     check_bicriteria,
     check_heavy_rows,

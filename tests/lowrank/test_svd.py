@@ -6,9 +6,9 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lowrank.factored import Factored
-from lowrank.svd import floor, tail_floor, truncated_svd
-from lowrank.svd.kernels import orthonormal
+from lowrank.data.factored import Factored
+from lowrank.solvers.svd import floor, tail_floor, truncated_svd
+from lowrank.solvers.svd.kernels import orthonormal
 
 
 def rng(seed=0):

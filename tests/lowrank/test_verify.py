@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 from lowrank import Factored, inputs, plant, verify
-from lowrank.chain import certify
+from lowrank.proof.chain import certify
 from protocols import InputError, inequality, named_mask
 from rectangles import Distribution, Partition, converse, inspect
 

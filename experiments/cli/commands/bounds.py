@@ -10,9 +10,9 @@ from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import console, print_json
 from experiments.files import ReadOptions
 from lowrank import plant
-from lowrank.averaged import verify_averaged
-from lowrank.inputs import mask_of
-from lowrank.table import Table
+from lowrank.data.inputs import mask_of
+from lowrank.data.table import Table
+from lowrank.proof.averaged import verify_averaged
 from protocols.arrays import show_shape
 from protocols.errors import InputError
 from protocols.limits import check_count, check_dense, cube

@@ -14,9 +14,9 @@ from experiments.cli.options import Json, MaskSpec, Plot, Save, Seed
 from experiments.cli.outputs import Outputs, check_apart
 from experiments.files import ReadOptions, check_writable, write_table
 from experiments.files.writing import TABLE_SUFFIXES
+from lowrank.data.table import Table
 from lowrank.fitting import fit_ranks
 from lowrank.fitting.advice import stray_warnings
-from lowrank.table import Table
 from protocols.errors import InputError
 from protocols.limits import check_dense
 

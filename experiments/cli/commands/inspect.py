@@ -10,8 +10,8 @@ from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
 from experiments.files import ReadOptions
 from experiments.files.user_protocol import protocol_for
-from lowrank.inputs import mask_of
-from lowrank.table import Table
+from lowrank.data.inputs import mask_of
+from lowrank.data.table import Table
 from protocols.limits import cube
 from protocols.masks.named import own_side
 from rectangles import inspect

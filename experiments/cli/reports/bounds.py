@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from experiments.cli.terminal import VERDICT_STYLES, facts, printable
-from lowrank.averaged import Averaged
+from lowrank.proof.averaged import Averaged
 from protocols.arrays import show_shape
 from rectangles.measures import Bounds, Bracket
 

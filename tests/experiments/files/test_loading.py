@@ -5,7 +5,7 @@ import pytest
 
 from experiments.cli.loading import load
 from experiments.files import ReadOptions, read_graph, read_table
-from lowrank.inputs import as_problem
+from lowrank.data.inputs import as_problem
 from protocols.errors import InputError
 
 DATA = "name,a,b,c\np,1,2,3\nq,4,5,6\nr,7,8,9\n"

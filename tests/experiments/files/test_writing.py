@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from experiments.files import check_writable, csv_text, read_table, save_arrays, write_atomically, write_table
-from lowrank.table import Table
+from lowrank.data.table import Table
 from protocols.errors import InputError
 
 LABELS = (

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from scipy.sparse import eye_array
 
 from lowrank import plant, verify
+from lowrank.data.inputs import as_problem
 from lowrank.drawing.bars import PART_COLOURS, chain_bars, relations
 from lowrank.drawing.matrices import data_on
 from lowrank.fitting import fit
-from lowrank.inputs import as_problem
 from protocols import ALICE, InputError, Output, Protocol, Send, equality, named_mask, run
 from protocols.drawing import palette
 from protocols.drawing.grids import View, rgb, sample

@@ -21,9 +21,9 @@ import rectangles
 from experiments.overview import Overview
 from experiments.plots import write_plot
 from lowrank import plant, verify
-from lowrank.averaged import verify_averaged
 from lowrank.colouring import colour
 from lowrank.fitting import fit, fit_ranks
+from lowrank.proof.averaged import verify_averaged
 from lowrank.recursion import decompose, decompose_exactly
 from lowrank.structural import compare_routes, structural_route
 from protocols import ALICE, BOB, InputError, Output, Protocol, Send, equality, named_mask
@@ -240,7 +240,7 @@ def test_tikz_compiles(tmp_path, name):
 def test_a_broken_proof_is_drawn_as_broken():
     good = verified()
     wrong = replace(good.evidence, heuristic=lowrank.Factored.zeros((8, 8)))
-    quantities = lowrank.chain.measure(wrong)
-    bad = replace(good, evidence=wrong, quantities=quantities, certificate=lowrank.chain.certify(wrong))
+    quantities = lowrank.proof.chain.measure(wrong)
+    bad = replace(good, evidence=wrong, quantities=quantities, certificate=lowrank.proof.chain.certify(wrong))
     texts = [text.get_text() for text in bad.figure().axes[0].texts]
     assert "false" in texts and any(text.startswith("Verdict: fails at: heuristic wins") for text in texts)

@@ -1,5 +1,0 @@
-"""The search for a real masked fit in the Frobenius norm."""
-
-from lowrank.alternating.search import masked_fit
-
-__all__ = ["masked_fit"]

@@ -1,0 +1,1 @@
+"""Inequalities with both sides computed, the rounding that they forgive, and the verdict."""

@@ -1,0 +1,172 @@
+"""A masked low-rank problem, and the cost of an answer to it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from lowrank.data.factored import Factored
+from lowrank.data.norms import FROBENIUS, Norm
+from protocols.arrays import Floats, Ints, Shape
+from protocols.limits import check_dense
+from protocols.masks.explicit import FullMask
+from protocols.masks.mask import Mask
+
+Values: TypeAlias = Any
+"""A float64 NumPy array of any order, or a SciPy CSR array."""
+
+Labels: TypeAlias = tuple[tuple[str, ...] | None, ...]
+"""For each axis, the names of its indices, or None."""
+
+_SLAB_CELLS = 2**16
+_CACHED_CELLS = 2**15
+_RUNAWAY = 1e3
+
+
+def stored(values: Values) -> Floats:
+    """An array that holds every non-zero cell."""
+    cells: Floats = values if isinstance(values, np.ndarray) else values.data
+    return cells
+
+
+def dense(values: Values) -> Floats:
+    cells: Floats = values if isinstance(values, np.ndarray) else values.toarray()
+    return cells
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Z = A o W and the mask W. What A holds in its hidden cells is gone, so that nothing can read it."""
+
+    values: Values
+    mask: Mask
+    labels: Labels = ()
+
+    def __post_init__(self) -> None:
+        values = self.values
+        if self.sparse and values.indices.dtype != np.int32 and values.nnz < 2**31:
+            # A sparse pass runs at the speed of the memory, and SciPy keeps whatever index type it is given.
+            parts = (values.data, values.indices.astype(np.int32), values.indptr.astype(np.int32))
+            object.__setattr__(self, "values", type(values)(parts, shape=values.shape))
+
+    @staticmethod
+    def unmasked(values: Values) -> Problem:
+        return Problem(values, FullMask(values.shape))
+
+    @property
+    def shape(self) -> Shape:
+        return self.mask.shape
+
+    @property
+    def sparse(self) -> bool:
+        return not isinstance(self.values, np.ndarray)
+
+    @property
+    def stored(self) -> Floats:
+        """An array that holds every non-zero cell of Z."""
+        return stored(self.values)
+
+    @cached_property
+    def scale(self) -> float:
+        """The largest magnitude in Z."""
+        return float(max(self.stored.max(initial=0), -self.stored.min(initial=0)))
+
+    def densified(self) -> Problem:
+        if not self.sparse:
+            return self
+        check_dense(self.shape)
+        return Problem(self.values.toarray(), self.mask, self.labels)
+
+    def block(self, sides: Sequence[Ints]) -> Values:
+        """Z on a rectangle."""
+        if self.sparse:
+            return self.values[sides[0]][:, sides[1]]
+        cells = self.values
+        if len(sides) == 2 and cells.flags.c_contiguous and len(sides[0]) * self.shape[1] > _CACHED_CELLS:
+            return _gather(cells, *sides)
+        for axis in np.argsort([len(side) / length for side, length in zip(sides, self.shape, strict=True)]):
+            cells = cells.take(sides[axis], axis=axis)
+        return cells
+
+    def mass(self, norm: Norm = FROBENIUS) -> float:
+        """|Z|, the cost of answering zero."""
+        return norm(self.stored)
+
+    def cost(self, answer: Factored, norm: Norm = FROBENIUS) -> float:
+        """|(A - answer) o W|."""
+        return self.errors(answer, norm)[0]
+
+    def errors(self, answer: Factored, norm: Norm = FROBENIUS) -> tuple[float, float]:
+        """The two parts of |Z - answer|: on the cells that count, and on the hidden cells."""
+        if self.sparse:
+            if norm.power == 2 and not answer.boolean:
+                return self._sparse_errors(answer)
+            return self.densified().errors(answer, norm)
+        counted = hidden = 0.0
+        for rows, residual in self._residuals(answer):
+            if not isinstance(self.mask, FullMask):
+                zeros = ~self.mask.dense()[rows]
+                hidden += norm(residual[zeros])
+                residual[zeros] = 0
+            counted += norm(residual)
+        return counted, hidden
+
+    def _residuals(self, answer: Factored) -> Iterator[tuple[slice, Floats]]:
+        # A slab fits the cache, unless it would then be too thin to pay for reading the other factors.
+        step = max(1, answer.rank, _SLAB_CELLS // math.prod(self.shape[1:]))
+        for start in range(0, self.shape[0], step):
+            rows = slice(start, start + step)
+            residual = answer.restrict([rows, *[slice(None)] * (len(self.shape) - 1)]).dense()
+            residual -= self.values[rows]
+            yield rows, residual
+
+    def _sparse_errors(self, answer: Factored) -> tuple[float, float]:
+        """Expand the square, so that no step touches all the cells."""
+        errors = self._expanded_errors(answer)
+        return self._runaway_errors(answer) if errors[1] > _RUNAWAY * self.mass() else errors
+
+    def _runaway_errors(self, answer: Factored) -> tuple[float, float]:
+        """Huge hidden cells would cancel the cost's digits away, so their rows are taken cell by cell."""
+        left, right = answer.left.copy(), answer.factors[1]
+        energies = np.einsum("ij,ij->i", left @ (right.T @ right), left)
+        heaviest = np.argsort(-energies)[: max(1, 2**26 // self.shape[1])]
+        heavy = heaviest[energies[heaviest] > self.mass()]
+        left[heavy] = 0
+        counted, hidden = self._expanded_errors(Factored((left, right)))
+        step = max(1, _SLAB_CELLS // self.shape[1])
+        for start in range(0, len(heavy), step):
+            rows = heavy[start : start + step]
+            cells, counts = self.values[rows].toarray(), self.mask.block((rows, np.arange(self.shape[1])))
+            residual = answer.left[rows] @ answer.right - cells
+            counted += FROBENIUS(residual[counts]) - FROBENIUS(cells)
+            hidden += FROBENIUS(residual[~counts])
+        return max(0.0, counted), hidden
+
+    def _expanded_errors(self, answer: Factored) -> tuple[float, float]:
+        left, right = answer.factors
+        whole = float(np.vdot(left.T @ left, right.T @ right))
+        if math.prod(self.shape) - self.mask.observed <= sum(self.shape) * max(1, answer.rank):
+            hidden = FROBENIUS(answer.at(*self.mask.hidden_cells()))
+        else:
+            hidden = whole - sum(
+                float(np.vdot(left * left[:, [term]], self.mask.times(right * right[:, [term]])))
+                for term in range(answer.rank)
+            )
+        counted = self.mass() - 2 * float(np.vdot(left, self.values @ right)) + whole - hidden
+        return max(0.0, counted), max(0.0, hidden)
+
+
+def _gather(cells: Floats, rows: Ints, columns: Ints) -> Floats:
+    """A few rows at a time, so that the whole rows in between never leave the cache."""
+    block = np.empty((len(rows), len(columns)))
+    step = max(1, _CACHED_CELLS // cells.shape[1])
+    for start in range(0, len(rows), step):
+        # Only the default mode copies through a buffer; the indices are in range, so none wraps.
+        slab = cells.take(rows[start : start + step], axis=0)
+        slab.take(columns, axis=1, out=block[start : start + step], mode="wrap")
+    return block

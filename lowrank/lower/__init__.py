@@ -1,5 +1,0 @@
-"""Proved lower bounds on OPT, from weighted rectangles inside the support of the mask."""
-
-from lowrank.lower.bound import LowerBound, lower_bound
-
-__all__ = ["LowerBound", "lower_bound"]

@@ -1,0 +1,1 @@
+"""The proof of the main theorem, carried out on one input."""

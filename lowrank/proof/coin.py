@@ -1,0 +1,62 @@
+"""The first link of the proof: a coin whose partition loses no more than the average allows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from lowrank.data.factored import Factored
+from lowrank.data.norms import Norm
+from lowrank.data.problem import Problem, stored
+from protocols.arrays import show_shape
+from protocols.errors import InputError
+from protocols.limits import check_dense
+from rectangles.distribution import Distribution
+from rectangles.partition import Partition
+
+MOST_TRIES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Coin:
+    """The partition of coin `number`, found after `tries` draws, and its missed plus leaked mass."""
+
+    number: int
+    partition: Partition
+    tries: int
+    loss: float
+
+
+def find_good_coin(
+    problem: Problem, distribution: Distribution, witness: Factored, norm: Norm, allowance: float, seed: int
+) -> Coin:
+    """The first coin that loses at most `allowance`. If none does, the best that was seen."""
+    best = None
+    for tries, (number, partition) in enumerate(distribution.draws(MOST_TRIES, seed), start=1):
+        if partition.shape != problem.shape:
+            raise InputError(
+                f"the data is {show_shape(problem.shape)}, but the rectangles are a {partition!r}"
+            )
+        loss = missed_mass(problem, partition, norm) + leaked_mass(problem, partition, witness, norm)
+        if best is None or loss < best.loss:
+            best = Coin(number, partition, tries, loss)
+        if loss <= allowance * (1 + 1e-12):
+            break
+    assert best is not None
+    return replace(best, tries=tries)
+
+
+def missed_mass(problem: Problem, partition: Partition, norm: Norm) -> float:
+    """|Z o (1 - W')|: the data on the cells that get the answer 0."""
+    if partition.cover or (len(partition) > 200 and not problem.sparse):
+        return norm(problem.densified().values[~partition.output()])
+    return sum((norm(stored(problem.block(r.sides))) for r in partition if not r.label and r.cells), 0.0)
+
+
+def leaked_mass(problem: Problem, partition: Partition, witness: Factored, norm: Norm) -> float:
+    """|H o W' o (1 - W)|: the witness on the hidden cells that get the answer 1."""
+    total = 0.0
+    for one in partition.ones:
+        if problem.mask.hidden_in(one.sides):
+            check_dense(one.shape, "a rectangle with hidden cells")
+            total += norm(witness.restrict(one.sides).dense()[~problem.mask.block(one.sides)])
+    return total

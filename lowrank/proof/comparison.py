@@ -1,0 +1,53 @@
+"""The comparison matrix Lbar: a rank-k fit of Z on each 1-rectangle, and zero elsewhere."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from lowrank.data.factored import Factored
+from lowrank.data.problem import Problem
+from lowrank.models.model import Model
+from lowrank.solvers.starts import fibres
+from protocols.limits import check_dense
+from rectangles.partition import Partition
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`tiles[r]` is the fit on the r-th 1-rectangle, and `matrix` is all of them put together."""
+
+    tiles: tuple[Factored, ...]
+    matrix: Factored
+
+
+def build_comparison(
+    problem: Problem, partition: Partition, model: Model, k: int, witness: Factored, rng: Generator
+) -> Comparison:
+    """Each fit starts from the witness, so that even an inexact solver does no worse than it there."""
+    tiles = tuple(
+        model.approximate(problem.block(one.sides), k, rng, witness.restrict(one.sides))
+        for one in partition.ones
+    )
+    return Comparison(tiles, assemble(tiles, partition, model))
+
+
+def assemble(tiles: tuple[Factored, ...], partition: Partition, model: Model) -> Factored:
+    """Pad each tile's factors with zeros, and set them side by side."""
+    shape, terms = partition.shape, sum(tile.rank for tile in tiles)
+    if len(shape) == 2 and terms > min(shape) and not model.tiled:
+        # A vacuous partition may have far more terms than the matrix has rows.
+        check_dense(shape, "the comparison matrix")
+        total = np.zeros(shape)
+        for tile, one in zip(tiles, partition.ones, strict=True):
+            total[one.index] += tile.dense()
+        return fibres(np.minimum(total, 1) if model.boolean else total, model.boolean)
+    check_dense((max(shape), terms), "a factor of the comparison matrix")
+    factors, start = [np.zeros((side, terms)) for side in shape], 0
+    for tile, one in zip(tiles, partition.ones, strict=True):
+        for factor, side, part in zip(factors, one.sides, tile.factors, strict=True):
+            factor[side, start : start + tile.rank] = part
+        start += tile.rank
+    return Factored(tuple(factors), model.boolean)

@@ -1,0 +1,118 @@
+"""The result of `verify`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+from lowrank.checks.certificate import Certificate, Link, Verdict
+from lowrank.data.factored import Factored
+from lowrank.lower_bounds import LowerBound
+from lowrank.proof.chain import Evidence, Quantities, links
+from protocols.drawing.pictured import Pictured
+from protocols.protocol import Protocol
+from rectangles.distribution import Distribution
+
+if TYPE_CHECKING:
+    from protocols.drawing.scene import Scene
+    from protocols.drawing.trees import Diagram
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Verification(Pictured):
+    """The matrices (`evidence`), the numbers measured on them (`quantities`), and what they show.
+
+    The partition is that of coin number `coin`, found in `tries` draws. `protocol` is None where the
+    distribution came from elsewhere. `generated` names the inputs that the user has no copy of.
+    """
+
+    evidence: Evidence
+    quantities: Quantities
+    certificate: Certificate
+    distribution: Distribution
+    protocol: Protocol | None
+    lower: LowerBound
+    seed: int
+    coin: int
+    tries: int
+    paper_rank: int
+    passed_over: tuple[str, ...]
+    warnings: tuple[str, ...]
+    generated: tuple[tuple[str, Any], ...] = ()
+
+    def __repr__(self) -> str:
+        q = self.quantities
+        return (
+            f"<{self.verdict}: the rank-{q.rank} heuristic costs {q.heuristic_cost:.6g}, bound {q.bound:.6g}>"
+        )
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.certificate.verdict
+
+    @property
+    def steps(self) -> tuple[Link, ...]:
+        """The six links, even where a rank of the user's choosing keeps them out of the verdict."""
+        return links(self.evidence, self.quantities)
+
+    def to_json(self) -> dict[str, Any]:
+        e = self.evidence
+        return {
+            "format": 1,
+            "shape": list(e.problem.shape),
+            "observed": e.problem.mask.observed,
+            "structure": e.problem.mask.structure,
+            "protocol": self.distribution.name,
+            "model": e.model.name,
+            "norm": e.model.norm.name,
+            "k": e.k,
+            "eps": e.eps,
+            "seed": self.seed,
+            "verdict": self.verdict,
+            "vacuous_because": self.certificate.vacuous_because,
+            "one_sided": not e.eps2,
+            "eps1": e.eps1,
+            "eps2": e.eps2,
+            "tries": self.tries,
+            "one_rectangles": len(e.partition.ones),
+            "paper_rank": self.paper_rank,
+            "heuristic_rank": e.heuristic.rank,
+            **asdict(self.quantities),
+            "premises": [link.to_json() for link in self.certificate.premises],
+            "steps": [link.to_json() for link in self.steps],
+            "conclusion": self.certificate.conclusion.to_json(),
+            "passed_over": list(self.passed_over),
+            "warnings": list(self.warnings),
+        }
+
+    def arrays(self) -> dict[str, Any]:
+        """All that it takes to recompute each cost with NumPy alone."""
+        e = self.evidence
+        saved = e.partition.arrays() | self.lower.arrays() | dict(self.generated)
+        matrices = {"heuristic": e.heuristic, "comparison": e.comparison.matrix, "witness": e.witness}
+        for name, matrix in matrices.items():
+            saved |= {f"{name}_{part}": array for part, array in _parts(matrix).items()}
+        return saved
+
+    def diagram(self, width: int = 10, depth: int = 3, inputs: Sequence[int] | None = None) -> Diagram:
+        """This coin's tree with its tiles, folded. The run on `inputs`, if they are given, is lit."""
+        from rectangles.drawing.partitions import tiled_diagram
+
+        return tiled_diagram(self.protocol, self.evidence.partition, self.coin, width, depth, inputs)
+
+    def _scene(self) -> Scene:
+        from lowrank.drawing.results import verification_scene
+
+        return verification_scene(self)
+
+    def _tikz_scene(self) -> Scene:
+        from rectangles.drawing.results import tree_and_tiles
+
+        return tree_and_tiles(self.protocol, self.evidence.partition, self.coin, self.evidence.problem.mask)
+
+
+def _parts(answer: Factored) -> dict[str, Any]:
+    if len(answer.shape) == 2:
+        return {"left": answer.left, "right": answer.right}
+    return {f"factor{axis}": factor for axis, factor in enumerate(answer.factors)}

@@ -1,0 +1,1 @@
+"""The searches for low-rank factors, which the models choose from."""

@@ -1,6 +1,0 @@
-"""The unmasked problem: a near-best rank-k answer, and a proved floor under the error of every answer."""
-
-from lowrank.svd.floor import tail_floor
-from lowrank.svd.truncated import truncated_svd
-
-__all__ = ["tail_floor", "truncated_svd"]
