@@ -10,10 +10,10 @@ from experiments.plots import write_plot
 from lowrank import verify
 from lowrank.drawing.bars import LBAR, chain_scene
 from lowrank.drawing.matrices import Heat, answer_on, data_on
-from protocols.drawing import palette
-from protocols.drawing.grids import View
-from protocols.drawing.pictured import Pictured
-from protocols.drawing.scene import Scene, below, beside, label, titled
+from protocols.canvas import palette
+from protocols.canvas.grids import View
+from protocols.canvas.pictured import Pictured
+from protocols.canvas.scene import Scene, below, beside, label, titled
 from protocols.errors import InputError
 from rectangles.drawing.tiles import Tiling
 

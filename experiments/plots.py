@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from experiments.files import check_writable, write_atomically
-from protocols.drawing.figures import inline_svg, to_bytes
-from protocols.drawing.pictured import Pictured
-from protocols.drawing.tikz import document
+from protocols.canvas.figures import inline_svg, to_bytes
+from protocols.canvas.pictured import Pictured
+from protocols.canvas.tikz import document
 from protocols.errors import InputError
 
 PLOT_SUFFIXES = (".svg", ".png", ".pdf", ".html", ".tex", ".dot")

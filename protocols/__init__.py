@@ -3,11 +3,11 @@
 from protocols.coins import Coins
 from protocols.combinators import both, either, map_inputs, negate
 from protocols.conversation import Transcript, run
-from protocols.deterministic import disjointness, inner_product
-from protocols.equal import equality, equality_mod, inequality
 from protocols.errors import InputError, ProtocolError
-from protocols.greater import greater_than
 from protocols.hashing import hashes
+from protocols.library.deterministic import disjointness, inner_product
+from protocols.library.equal import equality, equality_mod, inequality
+from protocols.library.greater import greater_than
 from protocols.masks.mask import Mask
 from protocols.masks.named import named_mask
 from protocols.protocol import Protocol

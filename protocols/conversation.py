@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import MAX_NODES, check_count
 from protocols.protocol import Protocol
@@ -14,7 +14,7 @@ from protocols.tree import Guess, Node, Output, Send, bits_for
 from protocols.walking import Messages, child, root, speak, too_many_nodes
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
     from protocols.drawing.trees import Diagram
 
 
@@ -70,7 +70,7 @@ def run(protocol: Protocol, inputs: Sequence[int], coin: int = 0) -> Transcript:
 
     Where there are guesses, the transcript is the first that ends in 1, or the very first if none does.
 
-    >>> from protocols.equal import equality
+    >>> from protocols.library.equal import equality
     >>> transcript = run(equality(8), (5, 5))
     >>> transcript.path, transcript.bits, transcript.output
     ((5, 1), 4, 1)

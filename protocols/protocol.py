@@ -8,14 +8,14 @@ from fractions import Fraction
 from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from protocols.canvas.pictured import Pictured
 from protocols.coins import NO_COINS, Coins
-from protocols.drawing.pictured import Pictured
 from protocols.errors import ProtocolError
 from protocols.limits import check_count
 from protocols.tree import Node
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
     from protocols.drawing.trees import Diagram
 
 Probability: TypeAlias = Fraction | float

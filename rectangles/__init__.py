@@ -7,8 +7,8 @@ from rectangles.inspection import Inspection, inspect
 from rectangles.measures import Bounds, Bracket, bounds
 from rectangles.partition import Partition
 from rectangles.profile import ErrorProfile, error_profile
-from rectangles.recognition import recognize
 from rectangles.rectangle import Rectangle
+from rectangles.synthesis.recognition import recognize
 
 __all__ = [
     "Bounds",

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
 from protocols.conversation import Transcript, run
-from protocols.drawing.pictured import Pictured
-from protocols.equal import equality_mod
 from protocols.errors import InputError
-from protocols.functions import FUNCTIONS, Function
+from protocols.library.equal import equality_mod
+from protocols.library.functions import FUNCTIONS, Function
 from protocols.limits import MAX_BITS, MAX_ORDER, check_count, check_eps, check_seed
 from protocols.protocol import Protocol
 from protocols.tree import Guess, player_name
@@ -20,7 +20,7 @@ from rectangles.compiler import Sides, split, whole
 from rectangles.rectangle import side_tables
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
     from protocols.drawing.trees import Diagram
 
 REPLAY_BITS = 20
@@ -76,12 +76,12 @@ class Dialogue(Pictured):
         return self.transcript.diagram(width, depth)
 
     def _scene(self) -> Scene:
-        from rectangles.drawing.results import dialogue_scene
+        from rectangles.drawing.inspections import dialogue_scene
 
         return dialogue_scene(self)
 
     def _tikz_scene(self) -> Scene:
-        from rectangles.drawing.results import dialogue_scene
+        from rectangles.drawing.inspections import dialogue_scene
 
         return dialogue_scene(self, tikz=True)
 

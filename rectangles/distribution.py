@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from protocols.arrays import Shape
+from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
-from protocols.drawing.pictured import Pictured
 from protocols.protocol import Probability, Protocol
 from rectangles.compiler import compile_protocol
 from rectangles.partition import Partition
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,6 @@ class Distribution(Pictured):
         return ((coin, self.partition(coin)) for coin in draw_indices(self.size, count, seed))
 
     def _scene(self) -> Scene:
-        from rectangles.drawing.results import distribution_scene
+        from rectangles.drawing.inspections import distribution_scene
 
         return distribution_scene(self)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
-from protocols.drawing.pictured import Pictured
 from protocols.limits import check_eps, check_seed, cube
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
@@ -17,12 +17,12 @@ from protocols.tree import Output, bits_for
 from rectangles.compiler import compile_protocol, descend, whole
 from rectangles.partition import Partition
 from rectangles.profile import ErrorProfile, error_profile
-from rectangles.recognition import as_mask
-from rectangles.selection import Selection
+from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.selection import Selection
 from rectangles.vacuity import enough_for_anything
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
     from protocols.drawing.trees import Diagram
 
 _BOUND_SIDE = 1024
@@ -82,12 +82,12 @@ class Inspection(Pictured):
         return tiled_diagram(self.protocol, self.partition, self.coin, width, depth, inputs)
 
     def _scene(self) -> Scene:
-        from rectangles.drawing.results import inspection_scene
+        from rectangles.drawing.inspections import inspection_scene
 
         return inspection_scene(self)
 
     def _tikz_scene(self) -> Scene:
-        from rectangles.drawing.results import tree_and_tiles
+        from rectangles.drawing.inspections import tree_and_tiles
 
         return tree_and_tiles(self.protocol, self.partition, self.coin, self.mask)
 

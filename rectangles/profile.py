@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from protocols.arrays import Bools, Ints
+from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
 from protocols.conversation import run
-from protocols.drawing.pictured import Pictured
 from protocols.limits import MAX_ENUMERATED_COINS
 from protocols.masks.mask import Mask
 from protocols.protocol import Probability, Protocol
 from rectangles.compiler import Sides, leaves, whole
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 CONFIDENCE = 0.999
 _BUDGET = 8 * 10**6  # in the units of `_work`, which are about a microsecond
@@ -76,7 +76,7 @@ class ErrorProfile(Pictured):
         return result
 
     def _scene(self) -> Scene:
-        from rectangles.drawing.results import profile_scene
+        from rectangles.drawing.inspections import profile_scene
 
         return profile_scene(self)
 

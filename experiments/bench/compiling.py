@@ -12,8 +12,8 @@ import numpy as np
 from experiments.bench.results import Pair
 from experiments.bench.timing import Setting
 from protocols.conversation import run
-from protocols.equal import equality
-from protocols.greater import greater_than
+from protocols.library.equal import equality
+from protocols.library.greater import greater_than
 from protocols.protocol import Protocol
 from rectangles.compiler import compile_protocol
 

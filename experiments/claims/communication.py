@@ -10,9 +10,9 @@ import numpy as np
 from experiments.claims.claim import Effort, Finding, claim
 from experiments.claims.measuring import Promise, on_every_cell, on_long_inputs
 from protocols import Protocol, equality, equality_mod, greater_than, named_mask
-from protocols.functions import FUNCTIONS
-from protocols.nondeterministic import guess_common_bit, guess_difference
-from rectangles.recognition import as_mask
+from protocols.library.functions import FUNCTIONS
+from protocols.library.nondeterministic import guess_common_bit, guess_difference
+from rectangles.synthesis.recognition import as_mask
 
 GT_CONSTANT = 16
 """Theorem 15 gives only O(log(n/delta)). This constant is ours, and one value must serve every size."""

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from experiments.claims.results import Outcome
 from experiments.claims.tables import Rows
-from protocols.drawing.figures import house_style, inline_svg
-from protocols.drawing.palette import INK, MUTED, SERIES, SHADE, VERDICTS
+from protocols.canvas.figures import house_style, inline_svg
+from protocols.canvas.palette import INK, MUTED, SERIES, SHADE, VERDICTS
 
 
 def tightness(outcomes: Sequence[Outcome]) -> str:

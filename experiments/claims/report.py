@@ -11,7 +11,7 @@ from typing import Any
 from experiments.claims.results import PaperCheck
 from experiments.claims.tight import SLOPE_TOLERANCE
 from experiments.files import check_writable, csv_text, write_atomically
-from protocols.drawing import palette
+from protocols.canvas import palette
 from protocols.errors import InputError
 
 _TABLES = ("claims", "cases", "ranks", "error_against_rank", "tight_block", "identity")

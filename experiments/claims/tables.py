@@ -13,7 +13,7 @@ from lowrank.data.inputs import as_problem
 from lowrank.instances.rates import slope, working_ranks
 from protocols.masks.named import named_mask
 from rectangles.distribution import Distribution
-from rectangles.selection import Selection
+from rectangles.synthesis.selection import Selection
 
 Rows = tuple[dict[str, Any], ...]
 

@@ -19,8 +19,8 @@ from protocols.arrays import Shape, show_shape
 from protocols.masks.named import named_mask
 from rectangles.distribution import Distribution
 from rectangles.profile import error_profile
-from rectangles.recognition import as_mask
-from rectangles.selection import Selection
+from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.selection import Selection
 
 _FIGURES = ("rank", "mass", "missed", "leaked", "delta", "opt_lower", "opt_upper", "proved")
 

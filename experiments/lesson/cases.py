@@ -18,13 +18,13 @@ from lowrank.drawing.bars import chain_bars, relations
 from lowrank.drawing.matrices import Heat, answer_on, data_on
 from lowrank.fitting import fit
 from lowrank.instances.planted import Planted
-from protocols.drawing.grids import View
-from protocols.drawing.words import whole_number
+from protocols.canvas.grids import View
+from protocols.canvas.words import whole_number
 from protocols.errors import InputError
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
 from rectangles import Distribution, ErrorProfile, Partition, error_profile, inspect
-from rectangles.drawing.results import error_shares
+from rectangles.drawing.inspections import error_shares
 
 K = 1
 _SAMPLE = 16  # a mask that cannot be shown whole may as well have large cells

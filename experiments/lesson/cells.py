@@ -9,12 +9,12 @@ import numpy as np
 from lowrank.drawing.bars import PART_COLOURS
 from lowrank.drawing.matrices import Heat
 from protocols.arrays import Floats
+from protocols.canvas import palette
+from protocols.canvas.grids import View, shades
+from protocols.canvas.words import by, printable
 from protocols.conversation import Step
-from protocols.drawing import palette
-from protocols.drawing.grids import View, shades
 from protocols.drawing.talks import said
 from protocols.drawing.trees import speaker_of, subject_of
-from protocols.drawing.words import by, printable
 from protocols.protocol import Protocol
 from protocols.tree import Guess, Output, Send
 from rectangles.compiler import descend

@@ -14,13 +14,13 @@ from experiments.lesson.cells import colours
 from lowrank.data.inputs import mask_of
 from lowrank.data.table import as_table
 from protocols.arrays import show_shape
-from protocols.drawing import palette
+from protocols.canvas import palette
 from protocols.errors import InputError
 from protocols.limits import check_eps, check_seed, cube
 from protocols.masks.mask import Mask
 from protocols.masks.named import own_side
 from protocols.protocol import Protocol
-from rectangles.recognition import as_mask
+from rectangles.synthesis.recognition import as_mask
 
 MAX_BYTES = 2 * 10**6
 MAX_SIDE = 1024

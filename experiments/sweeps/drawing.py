@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from experiments.files.options import brief
-from protocols.drawing.figures import house_style
-from protocols.drawing.palette import ALARM, MUTED, PAPER, SERIES, SHADE
-from protocols.drawing.words import printable
+from protocols.canvas.figures import house_style
+from protocols.canvas.palette import ALARM, MUTED, PAPER, SERIES, SHADE
+from protocols.canvas.words import printable
 
 Rows = Sequence[Mapping[str, Any]]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from experiments.sweeps.rows import FORMAT, INPUTS
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,9 +10,9 @@ from typing import Any
 
 from experiments.sweeps.cluster import connected, on_cluster
 from experiments.sweeps.grid import as_grid
-from experiments.sweeps.ledger import Ledger
 from experiments.sweeps.local import on_processes
 from experiments.sweeps.result import Sweep
+from experiments.sweeps.results_table import Ledger
 from experiments.sweeps.rows import Row, header_for
 from experiments.sweeps.runs import Planner, Run
 from protocols.errors import InputError

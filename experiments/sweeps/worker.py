@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 
 from experiments.sweeps.rows import RESULTS, Row
 from experiments.sweeps.runs import Run
-from experiments.verifying import verify_inputs
+from experiments.verify import verify_inputs
 from protocols.arrays import show_shape
 from protocols.errors import InputError
 

@@ -6,10 +6,10 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 Verdict: TypeAlias = Literal["holds", "vacuous", "fails"]
 

@@ -18,12 +18,12 @@ from lowrank.colouring.instance import Instance, as_instance, graph_problem
 from lowrank.colouring.local_search import binary_factors, relaxed
 from lowrank.data.factored import Factored
 from protocols.arrays import Bools, Floats, Ints, frozen
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_rank, check_seed
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 MODELS = ("binary", "nonnegative", "real")
 _CLIQUE_STARTS = 32

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from protocols.arrays import Floats, Ints, Shape, frozen
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_dense
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from protocols.limits import check_seed
 from protocols.masks.explicit import FullMask
 from protocols.masks.mask import Mask
 from protocols.masks.sparse import SparseMask
-from rectangles.recognition import as_mask
+from rectangles.synthesis.recognition import as_mask
 
 _DENSIFY_CELLS = 2**20
 _LARGEST, _SMALLEST = 1e140, 1e-140  # so that a sum of squares stays inside float64

@@ -10,10 +10,10 @@ import numpy as np
 
 from lowrank.drawing.bars import LBAR, certificate_scene
 from lowrank.drawing.matrices import Heat, answer_on, factored_scene
-from protocols.drawing import palette
-from protocols.drawing.grids import View, rgb
-from protocols.drawing.scene import Scene, Text, beside, headed, label, table, titled
-from protocols.drawing.words import MINUS, counted, real_number
+from protocols.canvas import palette
+from protocols.canvas.grids import View, rgb
+from protocols.canvas.scene import Scene, Text, beside, headed, label, table, titled
+from protocols.canvas.words import MINUS, counted, real_number
 
 if TYPE_CHECKING:
     from lowrank.colouring.reduction import Colouring

@@ -9,9 +9,9 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from lowrank.checks.certificate import TOLERANCE, Certificate, Link
-from protocols.drawing import palette
-from protocols.drawing.scene import Box, Mark, Scene, Text, below, label, table
-from protocols.drawing.words import MINUS, real_number, text_width
+from protocols.canvas import palette
+from protocols.canvas.scene import Box, Mark, Scene, Text, below, label, table
+from protocols.canvas.words import MINUS, real_number, text_width
 
 if TYPE_CHECKING:
     from lowrank.proof.verification import Verification

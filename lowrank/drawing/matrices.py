@@ -10,10 +10,10 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, dense
 from protocols.arrays import Bools, Floats
-from protocols.drawing import palette
-from protocols.drawing.grids import View, rgb, scale_bar, shades, swatch
-from protocols.drawing.scene import Mark, Scene, beside, headed
-from protocols.drawing.words import by
+from protocols.canvas import palette
+from protocols.canvas.grids import View, rgb, scale_bar, shades, swatch
+from protocols.canvas.scene import Mark, Scene, beside, headed
+from protocols.canvas.words import by
 
 _ROUNDING = 1e-7
 

@@ -18,11 +18,11 @@ from lowrank.fitting.advice import thin_indices
 from lowrank.lower_bounds import LowerBound
 from lowrank.models.model import Model
 from protocols.arrays import Floats, Shape, show_shape
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 _SAVED_MASK_CELLS = 2**26
 
@@ -170,7 +170,7 @@ class Fit(Pictured):
         )
 
     def _scene(self) -> Scene:
-        from lowrank.drawing.results import fit_scene
+        from lowrank.drawing.verifications import fit_scene
 
         return fit_scene(self)
 
@@ -207,7 +207,7 @@ class Fits(Pictured):
         return {f"k{fit.k}_{name}": array for fit in self.fits for name, array in fit.arrays().items()}
 
     def _scene(self) -> Scene:
-        from lowrank.drawing.results import fits_scene
+        from lowrank.drawing.verifications import fits_scene
 
         return fits_scene(self)
 

@@ -12,11 +12,11 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
 from lowrank.models import choose_model
 from protocols.arrays import Floats, Shape, frozen
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 from protocols.limits import check_count, check_dense, check_seed, check_shape
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 
 @dataclass(frozen=True, eq=False)

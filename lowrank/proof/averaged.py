@@ -28,14 +28,14 @@ from lowrank.proof.coin import leaked_mass, missed_mass
 from lowrank.proof.comparison import build_comparison
 from lowrank.solvers.svd.kernels import full_svd
 from protocols.arrays import show_shape
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_rank
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 _MOST_PARTITIONS = 2**12
 

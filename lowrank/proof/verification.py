@@ -10,12 +10,12 @@ from lowrank.checks.certificate import Certificate, Link, Verdict
 from lowrank.data.factored import Factored
 from lowrank.lower_bounds import LowerBound
 from lowrank.proof.chain import Evidence, Quantities, links
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 from protocols.protocol import Protocol
 from rectangles.distribution import Distribution
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
     from protocols.drawing.trees import Diagram
 
 
@@ -102,12 +102,12 @@ class Verification(Pictured):
         return tiled_diagram(self.protocol, self.evidence.partition, self.coin, width, depth, inputs)
 
     def _scene(self) -> Scene:
-        from lowrank.drawing.results import verification_scene
+        from lowrank.drawing.verifications import verification_scene
 
         return verification_scene(self)
 
     def _tikz_scene(self) -> Scene:
-        from rectangles.drawing.results import tree_and_tiles
+        from rectangles.drawing.inspections import tree_and_tiles
 
         return tree_and_tiles(self.protocol, self.evidence.partition, self.coin, self.evidence.problem.mask)
 

@@ -21,7 +21,7 @@ from protocols.protocol import Protocol
 from rectangles.distribution import Distribution
 from rectangles.inspection import longest_conversation
 from rectangles.profile import ErrorProfile, error_profile
-from rectangles.selection import Selection
+from rectangles.synthesis.selection import Selection
 
 
 def verify(

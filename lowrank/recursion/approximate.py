@@ -20,12 +20,12 @@ from lowrank.recursion.rationals import check_square
 from lowrank.recursion.span import Span, best_diagonal, span_width, split_cost, truncate
 from lowrank.solvers.svd import tail_floor
 from protocols.arrays import Floats, frozen
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_eps, check_rank, check_seed
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 MAX_APPROXIMATE_SIDE = 256
 MAX_APPROXIMATE_RANK = 8

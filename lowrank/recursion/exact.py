@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, Literal
 from lowrank.recursion.completion import Minor, complete, violated_minor
 from lowrank.recursion.polynomials import Budget, UndecidedError
 from lowrank.recursion.rationals import Exact, as_rational
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_rank
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 MAX_EXACT_SIDE = 64
 MAX_EXACT_RANK = 4

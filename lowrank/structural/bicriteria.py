@@ -19,13 +19,13 @@ from lowrank.solvers.svd import truncated_svd
 from lowrank.structural.heavy import as_indices, masses, zeros_a_column
 from lowrank.structural.leverage import as_answer, reweight, terms
 from protocols.arrays import Ints, frozen
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_dense, check_eps, check_rank
 from rectangles.vacuity import enough_for_anything
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 
 @dataclass(frozen=True, eq=False)

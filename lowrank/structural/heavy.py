@@ -15,7 +15,7 @@ from protocols.arrays import Ints
 from protocols.errors import InputError
 from protocols.limits import check_eps
 from protocols.masks.mask import Mask
-from rectangles.recognition import as_mask
+from rectangles.synthesis.recognition import as_mask
 
 
 def zeros_a_column(mask: Mask) -> int:

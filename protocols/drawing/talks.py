@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from protocols.drawing import palette
-from protocols.drawing.scene import Scene, below, beside, headed, label, table, titled
+from protocols.canvas import palette
+from protocols.canvas.scene import Scene, below, beside, headed, label, table, titled
+from protocols.canvas.words import counted, real_number, whole_number
 from protocols.drawing.trees import Diagram, bare_diagram, speaker_of, subject_of
-from protocols.drawing.words import counted, real_number, whole_number
 from protocols.tree import Output
 from protocols.walking import root
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from protocols.drawing import palette
-from protocols.drawing.pictured import Pictured
-from protocols.drawing.scene import Lines, Mark, Scene, Text, below, boxed, label
-from protocols.drawing.words import printable, text_width, whole_number
+from protocols.canvas import palette
+from protocols.canvas.pictured import Pictured
+from protocols.canvas.scene import Lines, Mark, Scene, Text, below, boxed, label
+from protocols.canvas.words import printable, text_width, whole_number
 from protocols.errors import ProtocolError
 from protocols.limits import check_count
 from protocols.tree import Guess, Node, Output, Send, player_name

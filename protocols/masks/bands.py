@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from protocols.arrays import Bools, Floats, Ints, frozen
-from protocols.greater import COMPARERS, Comparer
-from protocols.greater.distance import far_on_grid, far_on_line
 from protocols.hashing import buckets_for
+from protocols.library.greater import COMPARERS, Comparer
+from protocols.library.greater.distance import far_on_grid, far_on_line
 from protocols.limits import check_dense
 from protocols.masks.mask import Mask, Menu, through_keys
 from protocols.masks.sparse import SparseMask

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from protocols.arrays import Bools, Ints, Shape
-from protocols.functions import FUNCTIONS
+from protocols.library.functions import FUNCTIONS
 from protocols.masks.mask import Mask, Menu
 
 

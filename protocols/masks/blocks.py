@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from protocols.arrays import Bools, Floats, Ints, frozen
-from protocols.equal import inequality
+from protocols.library.equal import inequality
+from protocols.library.nondeterministic import guess_difference, guess_in_antichain
 from protocols.masks.mask import Mask, Menu, through_keys
 from protocols.masks.sums import cells_between, membership
-from protocols.nondeterministic import guess_difference, guess_in_antichain
 from protocols.protocol import Protocol
 
 

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from protocols.arrays import Bools, Floats, Ints, Shape, frozen, show_shape
+from protocols.canvas.pictured import Pictured
 from protocols.combinators import map_inputs
-from protocols.drawing.pictured import Pictured
 from protocols.limits import check_dense
 from protocols.protocol import Protocol
 from protocols.tree import Message
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 Menu: TypeAlias = dict[str, Callable[[], Protocol]]
 """The protocols that compute a mask, by name. Each is built only when it is asked for."""
@@ -87,7 +87,7 @@ class Mask(Pictured, ABC):
         return f"<{self.structure} mask, {show_shape(self.shape)}>"
 
     def _scene(self) -> Scene:
-        from protocols.drawing.grids import mask_scene
+        from protocols.canvas.grids import mask_scene
 
         return mask_scene(self)
 

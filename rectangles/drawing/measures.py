@@ -5,8 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from protocols.drawing.scene import Scene, headed, label, table
-from protocols.drawing.words import by
+from protocols.canvas.scene import Scene, headed, label, table
+from protocols.canvas.words import by
 
 if TYPE_CHECKING:
     from rectangles.measures import Bounds, Bracket

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from protocols.arrays import show_shape
+from protocols.canvas import palette
+from protocols.canvas.grids import MOST_SHOWN, View, rgb
+from protocols.canvas.scene import Mark, Scene, below, beside, headed, in_rows, label, titled
+from protocols.canvas.words import by, counted
 from protocols.conversation import run
-from protocols.drawing import palette
-from protocols.drawing.grids import MOST_SHOWN, View, rgb
-from protocols.drawing.scene import Mark, Scene, below, beside, headed, in_rows, label, titled
 from protocols.drawing.trees import MOST_DEPTH, Diagram, check_folding
-from protocols.drawing.words import by, counted
 from protocols.errors import InputError
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from protocols.arrays import Bools, Ints
-from protocols.drawing import palette
-from protocols.drawing.grids import View, rgb, swatch
-from protocols.drawing.scene import Lines, Mark, Point, Scene, Text, beside
+from protocols.canvas import palette
+from protocols.canvas.grids import View, rgb, swatch
+from protocols.canvas.scene import Lines, Mark, Point, Scene, Text, beside
 from protocols.masks.mask import Mask
 from rectangles.partition import Partition
 from rectangles.text import letter

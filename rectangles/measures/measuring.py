@@ -14,6 +14,7 @@ from protocols.errors import InputError
 from protocols.limits import check_eps, check_seed
 from protocols.masks.mask import Mask
 from protocols.tree import bits_for
+from rectangles.measures.brackets import MEASURES, Bounds, Bracket, Status
 from rectangles.measures.deterministic import Deterministic
 from rectangles.measures.discrepancy import Discrepancy
 from rectangles.measures.fooling import FoolingSet
@@ -22,11 +23,10 @@ from rectangles.measures.partition_bounds import PartitionBound, PublicCoinParti
 from rectangles.measures.program import Errors
 from rectangles.measures.rank import RealRank
 from rectangles.measures.reduction import Reduced, reduce
-from rectangles.measures.results import MEASURES, Bounds, Bracket, Status
 from rectangles.measures.search import ByComponent, Known, Search
 from rectangles.measures.witnesses import lifted
 from rectangles.measures.zero_one_ranks import BinaryRank, BooleanRank, PartitionNumber
-from rectangles.recognition import as_mask
+from rectangles.synthesis.recognition import as_mask
 
 
 def bounds(

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from protocols.arrays import Bools, Ints, Shape
-from rectangles.classes import slice_classes
 from rectangles.measures.bitsets import Tile, flags, members, row_sets
 from rectangles.rectangle import Rectangle
+from rectangles.synthesis.classes import slice_classes
 
 
 @dataclass(frozen=True, eq=False)

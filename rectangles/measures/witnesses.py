@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from rectangles.distribution import Distribution
+from rectangles.measures.brackets import MOST_INDICES
 from rectangles.measures.deterministic import as_protocol
 from rectangles.measures.program import Errors, Labelled
 from rectangles.measures.reduction import Reduced
-from rectangles.measures.results import MOST_INDICES
 from rectangles.measures.search import Known
 from rectangles.partition import Partition
 

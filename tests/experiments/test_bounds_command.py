@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from rectangles.measures.results import MEASURES
+from rectangles.measures.brackets import MEASURES
 from rectangles.measures.search import Search
 
 

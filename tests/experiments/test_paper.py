@@ -103,7 +103,7 @@ def test_a_spoilt_hash_fails(monkeypatch):
 
 
 def test_a_protocol_that_lies_at_its_leaves_fails(monkeypatch):
-    monkeypatch.setattr("protocols.nondeterministic.Output", lambda label: Output(1))
+    monkeypatch.setattr("protocols.library.nondeterministic.Output", lambda label: Output(1))
     assert failing("neq", "disj", "boolean-disj") == {"neq", "disj", "boolean-disj"}
 
 

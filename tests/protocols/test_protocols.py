@@ -9,8 +9,8 @@ import pytest
 
 from protocols import Coins, ProtocolError, equality, equality_mod, greater_than, hashes, negate, run
 from protocols.coins import draw_indices
-from protocols.greater import COMPARERS
-from protocols.nondeterministic import guess_in_antichain
+from protocols.library.greater import COMPARERS
+from protocols.library.nondeterministic import guess_in_antichain
 from rectangles import compile_protocol
 
 

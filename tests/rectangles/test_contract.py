@@ -10,13 +10,13 @@ import pytest
 from protocols import both, either, equality, equality_mod, inequality, map_inputs, named_mask, negate, run
 from protocols.coins import draw_indices
 from protocols.conversation import all_runs
-from protocols.functions import FUNCTIONS
-from protocols.greater import COMPARERS
+from protocols.library.functions import FUNCTIONS
+from protocols.library.greater import COMPARERS
 from protocols.masks.explicit import ArrayMask
 from protocols.masks.named import MASK_NAMES
 from rectangles import compile_protocol, recognize
-from rectangles.adaptive import adaptive
-from rectangles.exact import exact
+from rectangles.synthesis.adaptive import adaptive
+from rectangles.synthesis.exact import exact
 
 EPS = 0.4
 MASKS = {

@@ -10,9 +10,9 @@ from scipy.sparse import csr_array
 from protocols import InputError, named_mask
 from protocols.masks.explicit import ArrayMask
 from rectangles import compile_protocol, inspect
-from rectangles.adaptive import adaptive
-from rectangles.exact import exact
-from rectangles.grouping import _mergers
+from rectangles.synthesis.adaptive import adaptive
+from rectangles.synthesis.exact import exact
+from rectangles.synthesis.grouping import _mergers
 
 masks = arrays(bool, array_shapes(min_dims=2, max_dims=4, max_side=7))
 

@@ -19,8 +19,8 @@ from protocols.limits import check_count, check_dense, cube
 from protocols.masks.mask import Mask
 from protocols.masks.named import is_mask_name, own_side
 from rectangles.measures import bounds
+from rectangles.measures.brackets import MEASURES
 from rectangles.measures.measuring import checked, matrix_mask
-from rectangles.measures.results import MEASURES
 
 DEFAULT_SIDE = 8
 _PUBLIC_COIN = "public_coin_partition_bound"

@@ -15,7 +15,7 @@ from lowrank.data.table import Table
 from protocols.limits import cube
 from protocols.masks.named import own_side
 from rectangles import inspect
-from rectangles.recognition import as_mask
+from rectangles.synthesis.recognition import as_mask
 
 DEFAULT_SIDE = 16
 

@@ -9,7 +9,7 @@ from experiments.cli.options import Eps, Json, K, MaskSpec, Order, Plot, Protoco
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
 from experiments.files import ReadOptions
-from experiments.verifying import DEFAULT_SIDE, verify_inputs
+from experiments.verify import DEFAULT_SIDE, verify_inputs
 
 
 @with_data_options

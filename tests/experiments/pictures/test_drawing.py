@@ -16,9 +16,9 @@ from lowrank.drawing.bars import PART_COLOURS, chain_bars, relations
 from lowrank.drawing.matrices import data_on
 from lowrank.fitting import fit
 from protocols import ALICE, InputError, Output, Protocol, Send, equality, named_mask, run
-from protocols.drawing import palette
-from protocols.drawing.grids import View, rgb, sample
-from protocols.drawing.scene import Box, Pixels
+from protocols.canvas import palette
+from protocols.canvas.grids import View, rgb, sample
+from protocols.canvas.scene import Box, Pixels
 from rectangles import converse, inspect
 from rectangles.drawing.tiles import Tiling
 

@@ -27,7 +27,7 @@ from lowrank.proof.averaged import verify_averaged
 from lowrank.recursion import decompose, decompose_exactly
 from lowrank.structural import compare_routes, structural_route
 from protocols import ALICE, BOB, InputError, Output, Protocol, Send, equality, named_mask
-from protocols.drawing.figures import inline_svg
+from protocols.canvas.figures import inline_svg
 from rectangles import Distribution, Partition, converse, inspect
 from rectangles.measures import bounds
 

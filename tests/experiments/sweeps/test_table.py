@@ -7,7 +7,7 @@ import pytest
 
 from experiments.plots import write_plot
 from experiments.sweeps import Sweep, sweep
-from experiments.sweeps.ledger import Ledger
+from experiments.sweeps.results_table import Ledger
 from experiments.sweeps.rows import COLUMNS
 from lowrank import plant, verify
 from protocols import InputError

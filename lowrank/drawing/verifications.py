@@ -18,10 +18,10 @@ from lowrank.drawing.bars import (
     verdict_line,
 )
 from lowrank.drawing.matrices import Heat, answer_on, data_on
-from protocols.drawing import palette
-from protocols.drawing.grids import View, mask_panel, sample, swatch
-from protocols.drawing.scene import Scene, below, beside, headed, in_rows, label, table, titled
-from protocols.drawing.words import MINUS, TIMES, by, counted, real_number
+from protocols.canvas import palette
+from protocols.canvas.grids import View, mask_panel, sample, swatch
+from protocols.canvas.scene import Scene, below, beside, headed, in_rows, label, table, titled
+from protocols.canvas.words import MINUS, TIMES, by, counted, real_number
 from rectangles.drawing.tiles import Tiling, legend
 
 if TYPE_CHECKING:

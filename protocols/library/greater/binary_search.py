@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from protocols.coins import Coins
-from protocols.greater.prefixes import compare_bit, compare_prefixes
 from protocols.hashing import Hash, buckets_for, collision, hashes
+from protocols.library.greater.prefixes import compare_bit, compare_prefixes
 from protocols.protocol import Protocol
 from protocols.tree import Node, bits_for
 

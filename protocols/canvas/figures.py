@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from protocols.drawing.palette import PAPER
-from protocols.drawing.scene import Box, Lines, Mark, Pixels, Scene, framed
-from protocols.drawing.words import FONT, any_script, printable
+from protocols.canvas.palette import PAPER
+from protocols.canvas.scene import Box, Lines, Mark, Pixels, Scene, framed
+from protocols.canvas.words import FONT, any_script, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from protocols.deterministic import tell_and_answer
-from protocols.greater.noisy import greater_than
-from protocols.greater.one_round import one_round
-from protocols.greater.search import binary_search
+from protocols.library.deterministic import tell_and_answer
+from protocols.library.greater.binary_search import binary_search
+from protocols.library.greater.noisy import greater_than
+from protocols.library.greater.one_round import one_round
 from protocols.protocol import Protocol
 
 Comparer: TypeAlias = Callable[[int, float], Protocol]

@@ -10,8 +10,8 @@ from protocols.errors import InputError
 from protocols.limits import check_eps
 from protocols.masks.mask import Mask, Menu
 from protocols.protocol import Protocol
-from rectangles.adaptive import adaptive
-from rectangles.exact import exact
+from rectangles.synthesis.adaptive import adaptive
+from rectangles.synthesis.exact import exact
 
 Result = TypeVar("Result")
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from protocols.drawing import palette
-from protocols.drawing.grids import View, mask_legend, mask_panel, sample, scale_bar, shades
-from protocols.drawing.scene import Box, Scene, below, beside, headed, in_rows, label, titled
+from protocols.canvas import palette
+from protocols.canvas.grids import View, mask_legend, mask_panel, sample, scale_bar, shades
+from protocols.canvas.scene import Box, Scene, below, beside, headed, in_rows, label, titled
+from protocols.canvas.words import by, counted, real_number, whole_number
 from protocols.drawing.talks import promises, transcript_scene
 from protocols.drawing.trees import speaker_of
-from protocols.drawing.words import by, counted, real_number, whole_number
 from rectangles.drawing.partitions import TIKZ_SHOWN, census, rectangle_panel, tiles_scene, tree_panel
 from rectangles.drawing.tiles import Tiling, legend
 from rectangles.rectangle import Rectangle

@@ -12,8 +12,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from protocols.drawing.palette import INK, MUTED, RULE
-from protocols.drawing.words import printable, text_width, wrap
+from protocols.canvas.palette import INK, MUTED, RULE
+from protocols.canvas.words import printable, text_width, wrap
 
 Point: TypeAlias = tuple[float, float]
 Rgb: TypeAlias = NDArray[np.uint8]

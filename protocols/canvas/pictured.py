@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 
 class Pictured:
@@ -26,17 +26,17 @@ class Pictured:
 
     def figure(self) -> Figure:
         """The picture as a matplotlib figure, which pyplot does not know of."""
-        from protocols.drawing.figures import to_figure
+        from protocols.canvas.figures import to_figure
 
         return to_figure(self._scene())
 
     def tikz(self) -> str:
         """The tree and the tiles as a `tikzpicture`, which needs no TikZ library."""
-        from protocols.drawing.tikz import to_tikz
+        from protocols.canvas.tikz import to_tikz
 
         return to_tikz(self._tikz_scene())
 
     def _repr_svg_(self) -> str:
-        from protocols.drawing.figures import inline_svg
+        from protocols.canvas.figures import inline_svg
 
         return inline_svg(self.figure())

@@ -7,8 +7,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from protocols.drawing.scene import Box, Lines, Mark, Pixels, Scene
-from protocols.drawing.words import MINUS, TIMES
+from protocols.canvas.scene import Box, Lines, Mark, Pixels, Scene
+from protocols.canvas.words import MINUS, TIMES
 
 Item = TypeVar("Item")
 

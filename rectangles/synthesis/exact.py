@@ -9,7 +9,7 @@ import numpy as np
 from protocols.masks.mask import Mask, through_keys
 from protocols.protocol import Protocol
 from protocols.tree import Node, Output, Send, bits_for
-from rectangles.classes import slice_classes
+from rectangles.synthesis.classes import slice_classes
 
 
 def exact(mask: Mask) -> Protocol:

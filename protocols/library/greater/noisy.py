@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from protocols.coins import Coins
-from protocols.greater.prefixes import compare_bit, compare_prefixes
 from protocols.hashing import Hash, as_fraction, collision, hashes
+from protocols.library.greater.prefixes import compare_bit, compare_prefixes
 from protocols.protocol import Protocol
 from protocols.tree import Node, bits_for
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from protocols.arrays import Floats, Ints, Shape
-from protocols.drawing import palette
-from protocols.drawing.scene import Box, Lines, Mark, Pixels, Rgb, Scene, Text, below, beside, label, titled
-from protocols.drawing.words import by, real_number, shorten, text_width, whole_number
+from protocols.canvas import palette
+from protocols.canvas.scene import Box, Lines, Mark, Pixels, Rgb, Scene, Text, below, beside, label, titled
+from protocols.canvas.words import by, real_number, shorten, text_width, whole_number
 
 if TYPE_CHECKING:
     from protocols.masks.mask import Mask

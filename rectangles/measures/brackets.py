@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from protocols.arrays import Shape
-from protocols.drawing.pictured import Pictured
+from protocols.canvas.pictured import Pictured
 from protocols.protocol import Protocol
 from protocols.tree import Output
 from rectangles.compiler import descend, whole
@@ -17,7 +17,7 @@ from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle
 
 if TYPE_CHECKING:
-    from protocols.drawing.scene import Scene
+    from protocols.canvas.scene import Scene
 
 MEASURES = (
     "real_rank",

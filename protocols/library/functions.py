@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import partial, reduce
 from typing import Any
 
-from protocols import deterministic, nondeterministic
-from protocols.equal import equality, inequality
-from protocols.greater import COMPARERS, Comparer
+from protocols.library import deterministic, nondeterministic
+from protocols.library.equal import equality, inequality
+from protocols.library.greater import COMPARERS, Comparer
 from protocols.protocol import Protocol
 
 

@@ -22,7 +22,7 @@ from protocols.masks.mask import Mask
 from protocols.masks.monotone import MonotoneMask
 from protocols.masks.named import named_mask, own_side
 from protocols.masks.sparse import SparseMask, list_zeros
-from rectangles.classes import slice_classes
+from rectangles.synthesis.classes import slice_classes
 
 
 def as_mask(mask: Any, shape: Shape | None = None, seed: int = 0) -> Mask:

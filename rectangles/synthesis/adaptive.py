@@ -20,8 +20,8 @@ from protocols.masks.mask import Mask
 from protocols.masks.sums import membership
 from protocols.protocol import Protocol
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
-from rectangles.classes import slice_classes
-from rectangles.grouping import DROPPED, Rows, fewest_groups
+from rectangles.synthesis.classes import slice_classes
+from rectangles.synthesis.grouping import DROPPED, Rows, fewest_groups
 
 _MOST_BUNDLES = 1024
 _MERGE_WORK = 2**30  # bundles x bundles x columns

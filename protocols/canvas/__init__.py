@@ -1,0 +1,1 @@
+"""Pictures as scenes of boxes, lines, pixels and text, which matplotlib or TikZ then draws."""

@@ -1,0 +1,1 @@
+"""The built-in protocols, and the functions that they compute."""

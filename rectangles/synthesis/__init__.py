@@ -1,0 +1,1 @@
+"""From a mask to its structure, and to a protocol that computes it."""
