@@ -17,6 +17,7 @@ lint: .venv/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 picture: .venv/.installed
 	$(BIN)/python -m experiments.overview docs/overview.svg

@@ -12,7 +12,7 @@ from lowrank.drawing.bars import LBAR, chain_scene
 from lowrank.drawing.matrices import Heat, answer_on, data_on
 from protocols.canvas import palette
 from protocols.canvas.grids import View
-from protocols.canvas.pictured import Pictured
+from protocols.canvas.pictured import Picture, Pictured
 from protocols.canvas.scene import Scene, below, beside, label, titled
 from protocols.errors import InputError
 from rectangles.drawing.tiles import Tiling
@@ -26,6 +26,9 @@ class Overview(Pictured):
 
     seed: int = 0
 
+    def _picture(self) -> Picture:
+        return Picture(self._scene)
+
     def _scene(self) -> Scene:
         result = verify(smooth_instance(_SHAPE, self.seed), "diagonal", k=1, eps=0.34, seed=self.seed)
         e, view = result.evidence, replace(View.of(_SHAPE, 150), ticks=False)
@@ -36,7 +39,7 @@ class Overview(Pictured):
             heat.panel(
                 view, "1. A mask hides cells", z, "Z has zeros in their place.", ~e.problem.mask.dense()
             ),
-            titled("2. Two players ask: does our cell count?", result.diagram()._scene()),
+            titled("2. Two players ask: does our cell count?", result.diagram().scene()),
             tiles.panel("3. The leaves are tiles", "Hatched cells are missed."),
             heat.panel(
                 tiles.view,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,22 +26,22 @@ _PAGE = """<!doctype html>
 """
 
 
-def write_plot(path: str | Path, result: Any) -> None:
+def write_plot(path: str | Path, result: Any, panels: str | Sequence[str] = ()) -> None:
     """Draw any result in the format that the file's name ends in. `.tex` is TikZ, and `.dot` a tree alone."""
     check_writable(path, PLOT_SUFFIXES)
     name = type(result).__name__
     if not isinstance(result, Pictured):
         raise InputError(f"cannot write {path}: this {name} has no picture")
     try:
-        content = _content(Path(path).suffix.lower()[1:], result, name)
+        content = _content(Path(path).suffix.lower()[1:], result, name, panels)
     except InputError as refusal:
         raise InputError(f"cannot write {path}: {refusal}") from None
     write_atomically(path, content)
 
 
-def _content(kind: str, result: Any, name: str) -> bytes | str:
+def _content(kind: str, result: Any, name: str, panels: str | Sequence[str]) -> bytes | str:
     if kind == "tex":
-        return document(result.tikz())
+        return document(result.tikz(panels))
     if kind == "dot":
         tree = result.diagram() if hasattr(result, "diagram") else result
         if not hasattr(tree, "dot"):
@@ -48,5 +49,5 @@ def _content(kind: str, result: Any, name: str) -> bytes | str:
         return str(tree.dot())
     if kind == "html":
         title = f"protile: {name.lower()}"
-        return _PAGE.format(title=title, picture=inline_svg(result.figure(), title))
-    return to_bytes(result.figure(), kind)
+        return _PAGE.format(title=title, picture=inline_svg(result.figure(panels), title))
+    return to_bytes(result.figure(panels), kind)

@@ -6,13 +6,10 @@ import math
 import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from protocols.canvas.pictured import Pictured
 from protocols.errors import ProtocolError
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 
 @dataclass(frozen=True)
@@ -53,11 +50,6 @@ class Coins(Pictured):
             return tuple(draws)
 
         return Coins(math.prod(space.size for space in spaces), at)
-
-    def _scene(self) -> Scene:
-        from protocols.drawing.talks import coins_scene
-
-        return coins_scene(self)
 
 
 NO_COINS = Coins.of([None])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
@@ -14,8 +14,7 @@ from protocols.tree import Guess, Node, Output, Send, bits_for
 from protocols.walking import Messages, child, root, speak, too_many_nodes
 
 if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
-    from protocols.drawing.trees import Diagram
+    from protocols.canvas.diagram import Diagram
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,16 +52,7 @@ class Transcript(Pictured):
 
     def diagram(self, width: int = 3, depth: int = 2) -> Diagram:
         """The tree, folded to `width` children a node and `depth` messages, with all of this run lit."""
-        from protocols.drawing.talks import run_diagram
-
-        return run_diagram(self, width, depth)
-
-    def _scene(self) -> Scene:
-        from protocols.drawing.talks import transcript_scene
-
-        return transcript_scene(self)
-
-    _tikz_scene = _scene
+        return cast("Diagram", self._diagram(width, depth))
 
 
 def run(protocol: Protocol, inputs: Sequence[int], coin: int = 0) -> Transcript:

@@ -5,9 +5,14 @@ Each limit is checked before the memory is taken.
 
 import math
 from numbers import Integral, Real
+from typing import TypeAlias
+
+import numpy as np
 
 from protocols.arrays import Shape, show_shape
 from protocols.errors import InputError
+
+Seed: TypeAlias = "int | np.random.Generator | None"
 
 MAX_DENSE_CELLS = 2**28
 MAX_SIDE = 2**22
@@ -54,7 +59,10 @@ def check_count(name: str, value: int, least: int = 1) -> int:
     return int(value)
 
 
-def check_seed(seed: int) -> int:
+def check_seed(seed: Seed) -> int:
+    """The whole number that a run draws from, and records. None and a generator each give a new one."""
+    if seed is None or hasattr(seed, "bit_generator"):
+        return int(np.random.default_rng(seed).integers(2**53))  # JSON readers hold 53 bits
     return check_count("the seed", seed, least=0)
 
 

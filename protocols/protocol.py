@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from numbers import Real
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from protocols.canvas.pictured import Pictured
 from protocols.coins import NO_COINS, Coins
@@ -15,8 +15,7 @@ from protocols.limits import check_count
 from protocols.tree import Node
 
 if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
-    from protocols.drawing.trees import Diagram
+    from protocols.canvas.diagram import Diagram
 
 Probability: TypeAlias = Fraction | float
 
@@ -69,13 +68,4 @@ class Protocol(Pictured):
 
     def diagram(self, width: int = 3, depth: int = 2, coin: int = 0) -> Diagram:
         """One coin's tree, folded to `width` children a node and `depth` messages."""
-        from protocols.drawing.talks import protocol_diagram
-
-        return protocol_diagram(self, width, depth, coin)
-
-    def _scene(self) -> Scene:
-        from protocols.drawing.talks import protocol_scene
-
-        return protocol_scene(self)
-
-    _tikz_scene = _scene
+        return cast("Diagram", self._diagram(width, depth, coin))

@@ -12,15 +12,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from protocols.canvas.pictured import Pictured
 from protocols.errors import ProtocolError
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 ALICE, BOB, CAROL, DAVE = range(4)
 _NAMES = ("Alice", "Bob", "Carol", "Dave", "Erin", "Frank")
@@ -29,21 +26,8 @@ Message: TypeAlias = Callable[[Any], Any]
 """A function of one player's input: an int, or an index array if the protocol is vectorized."""
 
 
-class _Drawn(Pictured):
-    """A node shows itself as the top of its tree."""
-
-    __slots__ = ()
-
-    def _scene(self) -> Scene:
-        from protocols.drawing.trees import bare_diagram
-
-        return bare_diagram(cast("Node", self))._scene()
-
-    _tikz_scene = _scene
-
-
 @dataclass(frozen=True, slots=True)
-class Output(_Drawn):
+class Output(Pictured):
     """A leaf: everyone now knows the answer, 0 or 1."""
 
     label: int
@@ -55,7 +39,7 @@ class Output(_Drawn):
 
 
 @dataclass(frozen=True, slots=True)
-class Send(_Drawn):
+class Send(Pictured):
     """`speaker` announces `message(own input)`, a number below `size`; the run goes on at `then(number)`.
 
     `says` is what the message means, in words, for transcripts and pictures.
@@ -74,7 +58,7 @@ class Send(_Drawn):
 
 
 @dataclass(frozen=True, slots=True)
-class Guess(_Drawn):
+class Guess(Pictured):
     """`speaker` announces any number below `size`. The protocol outputs 1 if some guess leads to a 1."""
 
     size: int

@@ -15,20 +15,20 @@ from protocols.library.equal import equality_mod
 from protocols.library.functions import FUNCTIONS, Function
 from protocols.limits import MAX_BITS, MAX_ORDER, check_count, check_eps, check_seed
 from protocols.protocol import Protocol
+from protocols.results import Result
 from protocols.tree import Guess, player_name
 from rectangles.compiler import Sides, split, whole
 from rectangles.rectangle import side_tables
 
 if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
-    from protocols.drawing.trees import Diagram
+    from protocols.canvas.diagram import Diagram
 
 REPLAY_BITS = 20
 PROTOCOL_NAMES = (*(name for function in FUNCTIONS.values() for name in function.protocols), "eq-mod:p=7")
 
 
 @dataclass(frozen=True, eq=False)
-class Dialogue(Pictured):
+class Dialogue(Result, Pictured):
     """`rectangles[s]` holds all inputs that share the first s messages. Above 20 bits there are none.
 
     `expected` is the function's true value, which is unknown for the user's own protocol.
@@ -74,16 +74,6 @@ class Dialogue(Pictured):
     def diagram(self, width: int = 3, depth: int = 2) -> Diagram:
         """The tree, folded to `width` children a node and `depth` messages, with all of this run lit."""
         return self.transcript.diagram(width, depth)
-
-    def _scene(self) -> Scene:
-        from rectangles.drawing.inspections import dialogue_scene
-
-        return dialogue_scene(self)
-
-    def _tikz_scene(self) -> Scene:
-        from rectangles.drawing.inspections import dialogue_scene
-
-        return dialogue_scene(self, tikz=True)
 
 
 def converse(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from protocols.arrays import Shape
 from protocols.canvas.pictured import Pictured
@@ -12,9 +11,6 @@ from protocols.coins import draw_indices
 from protocols.protocol import Probability, Protocol
 from rectangles.compiler import compile_protocol
 from rectangles.partition import Partition
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 
 @dataclass(frozen=True)
@@ -45,8 +41,3 @@ class Distribution(Pictured):
     def draws(self, count: int, seed: int) -> Iterator[tuple[int, Partition]]:
         """Up to `count` seeded members with their numbers: all of them, if there are no more than that."""
         return ((coin, self.partition(coin)) for coin in draw_indices(self.size, count, seed))
-
-    def _scene(self) -> Scene:
-        from rectangles.drawing.inspections import distribution_scene
-
-        return distribution_scene(self)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from protocols.coins import draw_indices
 from protocols.limits import check_eps, check_seed, cube
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
+from protocols.results import Result
 from protocols.tree import Output, bits_for
 from rectangles.compiler import compile_protocol, descend, whole
 from rectangles.partition import Partition
@@ -22,14 +23,13 @@ from rectangles.synthesis.selection import Selection
 from rectangles.vacuity import enough_for_anything
 
 if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
-    from protocols.drawing.trees import Diagram
+    from protocols.canvas.diagram import Diagram
 
 _BOUND_SIDE = 1024
 
 
 @dataclass(frozen=True, eq=False)
-class Inspection(Pictured):
+class Inspection(Result, Pictured):
     """The `partition` is that of coin number `coin`, and the `error` is over all coins.
 
     `bits` is the declared length of the longest conversation, or this coin's where none is declared.
@@ -77,19 +77,7 @@ class Inspection(Pictured):
 
     def diagram(self, width: int = 10, depth: int = 3, inputs: Sequence[int] | None = None) -> Diagram:
         """This coin's tree with its tiles, folded. The run on `inputs`, if they are given, is lit."""
-        from rectangles.drawing.partitions import tiled_diagram
-
-        return tiled_diagram(self.protocol, self.partition, self.coin, width, depth, inputs)
-
-    def _scene(self) -> Scene:
-        from rectangles.drawing.inspections import inspection_scene
-
-        return inspection_scene(self)
-
-    def _tikz_scene(self) -> Scene:
-        from rectangles.drawing.inspections import tree_and_tiles
-
-        return tree_and_tiles(self.protocol, self.partition, self.coin, self.mask)
+        return cast("Diagram", self._diagram(width, depth, inputs))
 
 
 def inspect(

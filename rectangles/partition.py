@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +14,8 @@ from protocols.arrays import Bools, Ints, Shape, show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_dense
+from rectangles.letters import draw_tiles
 from rectangles.rectangle import Rectangle, side_tables
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 _PAINT_LIMIT = 2**22
 
@@ -50,8 +48,6 @@ class Partition(Pictured):
         return f"<{kind} of {show_shape(self.shape)}: {len(self)} rectangles, {len(self.ones)} labelled 1>"
 
     def __str__(self) -> str:
-        from rectangles.text import draw_tiles
-
         return "\n".join(draw_tiles(self))
 
     @cached_property
@@ -98,16 +94,6 @@ class Partition(Pictured):
         """`side0`, `side1`, ... (rectangles x that axis's length) and `labels`."""
         labels = np.array([rectangle.label for rectangle in self], dtype=np.int8)
         return {"labels": labels, **side_tables([rectangle.sides for rectangle in self], self.shape)}
-
-    def _scene(self) -> Scene:
-        from rectangles.drawing.partitions import partition_scene
-
-        return partition_scene(self)
-
-    def _tikz_scene(self) -> Scene:
-        from rectangles.drawing.partitions import partition_scene
-
-        return partition_scene(self, tikz=True)
 
 
 def deepest(rectangles: Sequence[Rectangle], shape: Shape) -> int:

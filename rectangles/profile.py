@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -16,10 +16,8 @@ from protocols.conversation import run
 from protocols.limits import MAX_ENUMERATED_COINS
 from protocols.masks.mask import Mask
 from protocols.protocol import Probability, Protocol
+from protocols.results import Result
 from rectangles.compiler import Sides, leaves, whole
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 CONFIDENCE = 0.999
 _BUDGET = 8 * 10**6  # in the units of `_work`, which are about a microsecond
@@ -49,7 +47,7 @@ class WorstCell:
 
 
 @dataclass(frozen=True, eq=False)
-class ErrorProfile(Pictured):
+class ErrorProfile(Result, Pictured):
     """`wrong[i, j]` of the `coins` tried answer wrongly in the cell `(sides[0][i], sides[1][j])`.
 
     `ones` is the mask on the same cells, which are all the cells when the method is `enumerated`.
@@ -74,11 +72,6 @@ class ErrorProfile(Pictured):
             else:
                 result[f"{name}_interval"] = worst.interval
         return result
-
-    def _scene(self) -> Scene:
-        from rectangles.drawing.inspections import profile_scene
-
-        return profile_scene(self)
 
 
 def error_profile(protocol: Protocol, mask: Mask, seed: int = 0) -> ErrorProfile:

@@ -5,16 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from protocols.arrays import Bools, Ints, Shape
 from protocols.canvas.pictured import Pictured
 from protocols.limits import check_dense
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -45,11 +41,6 @@ class Rectangle(Pictured):
     @property
     def cells(self) -> int:
         return math.prod(self.shape)
-
-    def _scene(self) -> Scene:
-        from rectangles.drawing.partitions import rectangle_scene
-
-        return rectangle_scene(self)
 
 
 def side_tables(rectangles: Sequence[Sequence[Ints]], shape: Shape, name: str = "side") -> dict[str, Bools]:

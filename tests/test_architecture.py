@@ -1,8 +1,10 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
+import grimp
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -10,24 +12,23 @@ LAYERS = ["protocols", "rectangles", "lowrank", "experiments"]
 HEAVY = {"scipy", "pandas", "sympy", "networkx", "matplotlib", "pysat", "jinja2", "openpyxl", "dask"}
 
 
-def imported(source):
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.split(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and not node.level:
-            yield node.module.split(".")[0]
+@pytest.fixture(scope="module")
+def graph():
+    """Who imports whom, late imports included. The layers themselves are in pyproject.toml."""
+    return grimp.build_graph(*LAYERS, include_external_packages=True, cache_dir=None)
 
 
-def test_the_scan_sees_an_import_inside_a_function():
-    assert set(imported("def f():\n    import a.b\n    from c.d import e")) == {"a", "c"}
+def test_no_module_imports_itself_through_others(graph):
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    assert "protocols.canvas.tikz" in imports["protocols.canvas.pictured"]  # a late import is seen
+    TopologicalSorter(imports).prepare()
 
 
-@pytest.mark.parametrize("layer", LAYERS[:-1])
-def test_imports_point_one_way_and_only_experiments_has_a_terminal(layer):
-    forbidden = {*LAYERS[LAYERS.index(layer) + 1 :], "typer", "rich"}
-    files = list((ROOT / layer).rglob("*.py"))
-    assert files
-    assert {str(f): names for f in files if (names := forbidden & set(imported(f.read_text())))} == {}
+@pytest.mark.parametrize("library", ["typer", "rich"])
+def test_only_experiments_has_a_terminal(graph, library):
+    assert {user.split(".")[0] for user in graph.find_modules_that_directly_import(library)} == {
+        "experiments"
+    }
 
 
 @pytest.mark.parametrize("layer", LAYERS[:-1])

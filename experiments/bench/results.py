@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from experiments.bench.timing import Setting, Side
+from protocols.results import Result
 
 _SAME_ERROR = 1e-8
 """Two solvers that reach one optimum differ by their stopping rules, which is less than this share."""
@@ -117,7 +118,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Benchmark:
+class Benchmark(Result):
     """The outcome of each row, and the machine and versions that gave them."""
 
     outcomes: tuple[Outcome, ...]

@@ -111,7 +111,7 @@ def bench(
     import scipy.linalg  # noqa: F401  # SciPy has a BLAS of its own, which must be loaded to be limited.
     from threadpoolctl import threadpool_info, threadpool_limits
 
-    check_seed(seed)
+    seed = check_seed(seed)
     if seed >= 2**32:
         raise InputError(f"the peers take a seed below 2^32, not {seed}")
     if threads is not None:

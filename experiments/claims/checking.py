@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable
 
 from experiments.claims import algorithms, communication, corollaries, models, theorems
 from experiments.claims.claim import Case, Claim, Effort, Finding, Need
-from experiments.claims.results import Outcome, PaperCheck
+from experiments.claims.outcome import Outcome
+from experiments.claims.results import PaperCheck
 from lowrank.checks.certificate import Link
 from protocols.errors import InputError, suggestion
 from protocols.limits import check_seed
@@ -31,7 +32,7 @@ def check_paper(
     >>> check_paper("neq", quick=True).claims
     (<neq: holds>,)
     """
-    check_seed(seed)
+    seed = check_seed(seed)
     chosen = _choose([claims] if isinstance(claims, str) else list(claims))
     efforts = [Effort(2**step, int(seed) + step) for step in range(1 if quick else 3)]
     outcomes: list[Outcome] = []

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.claims.results import Outcome
+from experiments.claims.outcome import Outcome
 from experiments.claims.tables import Rows
 from protocols.canvas.figures import house_style, inline_svg
 from protocols.canvas.palette import INK, MUTED, SERIES, SHADE, VERDICTS

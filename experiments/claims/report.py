@@ -8,11 +8,11 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from experiments.claims.results import PaperCheck
 from experiments.claims.tight import SLOPE_TOLERANCE
 from experiments.files import check_writable, csv_text, write_atomically
 from protocols.canvas import palette
 from protocols.errors import InputError
+from protocols.text import whole_number
 
 _TABLES = ("claims", "cases", "ranks", "error_against_rank", "tight_block", "identity")
 _FILES = ("report.html", *(f"{name.replace('_', '-')}.csv" for name in _TABLES))
@@ -34,7 +34,7 @@ def check_folder(folder: Path) -> None:
         check_writable(folder / name)
 
 
-def write_report(result: PaperCheck, folder: Path) -> list[Path]:
+def write_report(result: Any, folder: Path) -> list[Path]:
     check_folder(folder)
     tables = _summaries(result) | vars(result.tables)
     contents = [_page(result), *(_csv(tables[name]) for name in _TABLES)]
@@ -47,7 +47,7 @@ def write_report(result: PaperCheck, folder: Path) -> list[Path]:
     return [folder / name for name in _FILES]
 
 
-def _summaries(result: PaperCheck) -> dict[str, Any]:
+def _summaries(result: Any) -> dict[str, Any]:
     claims, cases = [], []
     for claim in result.to_json()["claims"]:
         claims.append(_scalars(claim) | {"notes": " ".join(claim["notes"])})
@@ -66,7 +66,7 @@ def _csv(rows: Sequence[dict[str, Any]]) -> str:
     return csv_text([header, *([row.get(name) for name in header] for row in rows)])
 
 
-def _page(result: PaperCheck) -> str:
+def _page(result: Any) -> str:
     from jinja2 import Environment, StrictUndefined
 
     from experiments.claims import figures
@@ -81,5 +81,5 @@ def _page(result: PaperCheck) -> str:
 
 def _number(value: Any) -> str:
     if isinstance(value, int):
-        return f"{value:,}" if value < 10**9 else f"about 10^{len(str(value)) - 1}"
+        return whole_number(value)
     return "" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -2,112 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
 from pathlib import Path
 from typing import Any
 
-from experiments.claims.claim import Case, Claim, Effort, Need
+from experiments.claims.claim import Effort
+from experiments.claims.outcome import Outcome
 from experiments.claims.tables import Tables, measure_tables
-from lowrank.checks.certificate import Link, Verdict
+from lowrank.checks.certificate import Verdict
+from protocols.results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Outcome:
-    """One claim with its cases, the `checks` across them, and what they had to show (`needs`)."""
-
-    claim: Claim
-    cases: tuple[Case, ...]
-    checks: tuple[Link, ...] = ()
-    needs: tuple[Need, ...] = ()
-
-    def __repr__(self) -> str:
-        return f"<{self.claim.id}: {self.verdict}>"
-
-    @property
-    def verdict(self) -> Verdict:
-        if any(self._failures()):
-            return "fails"
-        return "vacuous" if any(self._gaps()) else "holds"
-
-    @property
-    def tested(self) -> list[Case]:
-        """The cases that are not vacuous."""
-        return [case for case in self.cases if case.certificate.vacuous_because is None]
-
-    @property
-    def tightest(self) -> Case | None:
-        """Among the cases that are not vacuous: a vacuous bound may be met with no room, and show nothing."""
-        measured = (case for case in self.tested if case.tightness is not None)
-        return max(measured, key=lambda case: case.tightness or 0, default=None)
-
-    @property
-    def tightness_text(self) -> str:
-        """A conclusion such as 0 = 0 has no ratio."""
-        if self.tightest:
-            return f"{self.tightest.tightness:.3f}"
-        return "exact" if self.verdict == "holds" else ""
-
-    @property
-    def notes(self) -> list[str]:
-        """What the verdict alone would hide."""
-        slopes = [
-            f"On a block of ones, {link.formula}."
-            for link in self.checks
-            if link.name == "slope" and link.holds
-        ]
-        return [*self._failures(), *self._gaps(), *self._stand_ins(), *self._solver_loss(), *slopes[-1:]]
-
-    def to_json(self) -> dict[str, Any]:
-        tightest = self.tightest
-        return {
-            "id": self.claim.id,
-            "paper": self.claim.source,
-            "statement": self.claim.statement,
-            "verdict": self.verdict,
-            "instances": len(self.cases),
-            "non_vacuous": len(self.tested),
-            "tightest": tightest.tightness if tightest else 0.0,
-            "tightest_instance": tightest and tightest.instance,
-            "notes": self.notes,
-            "needs": [{"what": need.what, "met": need.met} for need in self.needs],
-            "checks": [link.to_json() for link in self.checks],
-            "cases": [case.to_json() for case in self.cases],
-        }
-
-    def _failures(self) -> Iterator[str]:
-        for case in self.cases:
-            if broken := case.certificate.broken:
-                yield f"False on {case.instance}: {', '.join(dict.fromkeys(link.name for link in broken))}."
-        yield from (f"False: {link.name} ({link.formula})." for link in self.checks if not link.holds)
-
-    def _gaps(self) -> Iterator[str]:
-        for part in dict.fromkeys(case.part for case in self.cases) or [""]:
-            if all(case.part != part for case in self.tested):
-                yield f"Every case{f' of {part}' if part else ''} is vacuous."
-        yield from (f"It lacks {need.what}." for need in self.needs if not need.met)
-
-    def _solver_loss(self) -> Iterator[str]:
-        """Delta is on both sides, so a weak solver makes a bound look tight."""
-        if case := self.tightest:
-            share = case.figures.get("delta", 0) / case.certificate.conclusion.rhs
-            if share >= 0.1:
-                yield f"The solver's loss Delta is {share:.0%} of the tightest bound."
-
-    def _stand_ins(self) -> Iterator[str]:
-        def names(cases: list[Case]) -> dict[str, None]:
-            return dict.fromkeys(case.protocol for case in cases if case.protocol)
-
-        carriers = names(self.tested)
-        idle = [name for name in names([c for c in self.cases if not c.stand_in]) if name not in carriers]
-        if idle and carriers:
-            yield f"The paper's protocol {' and '.join(idle)} is vacuous; carried by {', '.join(carriers)}."
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class PaperCheck:
+class PaperCheck(Result):
     """The claims that were asked for, in the paper's order. `result["eq"]` is one of them."""
 
     claims: tuple[Outcome, ...]

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import typer
 
 from experiments.cli import commands
-from experiments.cli.terminal import printable
 from protocols.errors import InputError
+from protocols.text import printable
 
 _FIRST = ("verify", "inspect", "run", "fit", "bounds")
 

@@ -12,6 +12,10 @@ Save = Annotated[Path | None, Option("--save", metavar="FILE.npz", help="Save th
 Plot = Annotated[
     Path | None, Option("--plot", metavar="FILE", help="Draw it as .svg, .png, .pdf, .html, .tex or .dot.")
 ]
+Panels = Annotated[
+    list[str] | None,
+    Option("--panel", metavar="NAME", help="With --plot, draw only this panel. May be repeated."),
+]
 K = Annotated[int, Option("-k", "--k", help="The rank to compete with.")]
 Side = Annotated[int | None, Option("--n", help="The side of a named mask, where no data gives it a shape.")]
 Order = Annotated[int, Option("--order", help="With --n, the number of axes: 3 or more for a tensor.")]

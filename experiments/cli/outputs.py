@@ -26,6 +26,7 @@ class Outputs:
     save: Path | None = None
     plot: Path | None = None
     inputs: tuple[str | None, ...] = ()
+    panels: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         if self.save:
@@ -33,6 +34,8 @@ class Outputs:
             check_apart([self.save], self.inputs)
         if self.plot:
             check_writable(self.plot, PLOT_SUFFIXES)
+        elif self.panels:
+            raise InputError("--panel chooses a part of the picture, so it needs --plot")
 
     def deliver(
         self, result: Any, report: Callable[[], RenderableType], warnings: Sequence[str] = ()
@@ -50,7 +53,7 @@ class Outputs:
             result.arrays() if self.save else {}
         )  # may be refused, so it comes before any file is touched
         if self.plot:
-            write_plot(self.plot, result)
+            write_plot(self.plot, result, self.panels or ())
         if self.save:
             save_arrays(self.save, arrays)
 

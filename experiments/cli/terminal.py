@@ -3,25 +3,17 @@
 from __future__ import annotations
 
 import json
-import math
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
+from protocols.text import printable
+
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
 
 VERDICT_STYLES = {"holds": "bold green", "vacuous": "bold yellow", "fails": "bold red"}
-
-
-def printable(text: str) -> str:
-    r"""Spell out control characters, so that a label cannot steer the terminal.
-
-    >>> printable("a\x1b[2Jb")
-    'a\\x1b[2Jb'
-    """
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def console() -> Console:
@@ -57,12 +49,3 @@ def working() -> AbstractContextManager[Any]:
 def print_json(result: Mapping[str, Any]) -> None:
     """One object on one line."""
     print(json.dumps(result, allow_nan=False))
-
-
-def large(number: int) -> str:
-    """A whole number of any length, briefly.
-
-    >>> large(4422), large(2**4096)
-    ('4,422', 'about 10^1233')
-    """
-    return f"{number:,}" if number < 10**12 else f"about 10^{round(math.log10(number))}"

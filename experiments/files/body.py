@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from experiments.files.cells import NUMBER, TEXT, UNREADABLE, label
 from experiments.files.grid import Grid, Kinds
-from experiments.files.options import brief, counted
+from experiments.files.options import brief
 from protocols.arrays import Bools, Floats, Ints
 from protocols.errors import InputError
+from protocols.text import counted
 
 
 @dataclass(frozen=True)

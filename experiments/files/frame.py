@@ -10,11 +10,12 @@ from experiments.files.body import Body
 from experiments.files.cells import EMPTY, MISSING, NUMBER, TEXT, TRUTH, is_complex, label
 from experiments.files.grid import COMMENT, Grid, Kinds
 from experiments.files.header import find_header
-from experiments.files.options import ReadOptions, Remarks, brief, counted
+from experiments.files.options import ReadOptions, Remarks, brief
 from experiments.files.triangle import staircase
 from protocols.arrays import Bools, Floats, Ints
 from protocols.errors import InputError
 from protocols.limits import MAX_DENSE_CELLS, check_dense
+from protocols.text import counted
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from experiments.files.options import Remarks, brief, counted
+from experiments.files.options import Remarks, brief
 from experiments.files.sources import lines_of
 from protocols.arrays import show_shape
 from protocols.errors import InputError
 from protocols.limits import check_shape
+from protocols.text import counted
 
 NETWORKX = "networkx:"
 MAX_VERTICES = 2**20  # networkx keeps several dictionaries for each

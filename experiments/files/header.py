@@ -10,8 +10,9 @@ from experiments.files.body import Body
 from experiments.files.cells import EMPTY, MISSING, NUMBER, TEXT, UNREADABLE, label
 from experiments.files.grid import COMMENT
 from experiments.files.numbering import IDENTIFIER, ROW_NAMES, counts, identifies, increases, stands_out
-from experiments.files.options import ReadOptions, Remarks, brief, counted
+from experiments.files.options import ReadOptions, Remarks, brief
 from protocols.errors import InputError
+from protocols.text import counted
 
 _MOST_TITLES = 200
 

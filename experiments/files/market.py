@@ -14,11 +14,12 @@ from typing import Any
 import numpy as np
 
 from experiments.files.cells import NUMBER, classify
-from experiments.files.options import Remarks, brief, counted
+from experiments.files.options import Remarks, brief
 from experiments.files.sources import lines_of
 from protocols.arrays import Floats, show_shape
 from protocols.errors import InputError
 from protocols.limits import check_dense, check_shape
+from protocols.text import counted
 
 BANNER = re.compile(r"\s*(?:```.*\n)?%%?MatrixMarket\b(.*)", re.IGNORECASE)
 

@@ -71,12 +71,3 @@ def some(names: Sequence[str], most: int = 6) -> str:
 def brief(text: str, most: int = 40) -> str:
     """The start of a user's text, for a message."""
     return text if len(text) <= most else text[: most - 3] + "..."
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun.
-
-    >>> counted(1, "line"), counted(1200, "line")
-    ('1 line', '1,200 lines')
-    """
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -21,7 +21,7 @@ from experiments.files.grid import Grid
 from experiments.files.long import long_table
 from experiments.files.market import BANNER, read_market
 from experiments.files.matlab import has_mat_header, read_mat
-from experiments.files.options import ReadOptions, Remarks, counted, some
+from experiments.files.options import ReadOptions, Remarks, some
 from experiments.files.selection import select
 from experiments.files.sources import check_bytes, decode, opened, parsing, peek, read_all
 from experiments.files.triangle import mirrored
@@ -33,6 +33,7 @@ from lowrank.data.table import Table, as_table
 from protocols.arrays import show_shape
 from protocols.errors import InputError
 from protocols.limits import check_dense
+from protocols.text import counted
 
 _DEFAULTS = ReadOptions()
 _NOT_READ = {

@@ -17,12 +17,13 @@ from experiments.files.numbering import (
     is_binary,
     stands_out,
 )
-from experiments.files.options import ReadOptions, Remarks, brief, counted, some
+from experiments.files.options import ReadOptions, Remarks, brief, some
 from experiments.files.selection import select
 from experiments.files.triangle import mirrored
 from lowrank.data.table import Table
 from protocols.arrays import Bools
 from protocols.errors import InputError
+from protocols.text import counted
 
 _TOTALS = ("total", "totals", "sum", "grand total")
 

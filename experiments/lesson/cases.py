@@ -19,10 +19,10 @@ from lowrank.drawing.matrices import Heat, answer_on, data_on
 from lowrank.fitting import fit
 from lowrank.instances.planted import Planted
 from protocols.canvas.grids import View
-from protocols.canvas.words import whole_number
 from protocols.errors import InputError
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
+from protocols.text import whole_number
 from rectangles import Distribution, ErrorProfile, Partition, error_profile, inspect
 from rectangles.drawing.inspections import error_shares
 

@@ -11,16 +11,17 @@ from lowrank.drawing.matrices import Heat
 from protocols.arrays import Floats
 from protocols.canvas import palette
 from protocols.canvas.grids import View, shades
-from protocols.canvas.words import by, printable
+from protocols.canvas.words import by
 from protocols.conversation import Step
 from protocols.drawing.talks import said
 from protocols.drawing.trees import speaker_of, subject_of
 from protocols.protocol import Protocol
+from protocols.text import printable
 from protocols.tree import Guess, Output, Send
 from rectangles.compiler import descend
 from rectangles.drawing.tiles import Tiling
+from rectangles.letters import letter
 from rectangles.partition import Partition
-from rectangles.text import letter
 
 _SIGNED_STEPS = 64
 RISING_STEPS = 16

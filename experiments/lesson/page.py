@@ -65,7 +65,7 @@ def teach(
     A protocol given without a mask is for the diagonal one. The data is planted.
     """
     check_eps(eps)
-    check_seed(seed)
+    seed = check_seed(seed)
     own = [("", "diagonal" if mask is None else mask, protocol)]
     choices: Sequence[tuple[str, Any, str | Protocol]] = MASKS if mask is None and protocol == "auto" else own
     errors = [float(eps)] if isinstance(protocol, Protocol) else sorted({*ERRORS, float(eps)}, reverse=True)

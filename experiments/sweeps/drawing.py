@@ -12,9 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from experiments.files.options import brief
+from experiments.sweeps.result import Sweep
 from protocols.canvas.figures import house_style
 from protocols.canvas.palette import ALARM, MUTED, PAPER, SERIES, SHADE
-from protocols.canvas.words import printable
+from protocols.canvas.pictured import Picture, picture_of
+from protocols.text import printable
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -105,3 +107,8 @@ def _share(row: Mapping[str, Any], column: str) -> float:
 
 def _text(value: Any) -> str:
     return f"{value:.4g}" if isinstance(value, float) else printable(brief(str(value), 30))
+
+
+@picture_of.register
+def _(sweep: Sweep) -> Picture:
+    return Picture(lambda: sweep_figure(sweep.rows, sweep.axes))

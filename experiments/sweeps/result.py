@@ -5,17 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from experiments.sweeps.rows import FORMAT, INPUTS
 from protocols.canvas.pictured import Pictured
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from protocols.results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Pictured):
+class Sweep(Result, Pictured):
     """One row a run, in the grid's order. `pandas.DataFrame(result.rows)` makes a frame of them.
 
     `resumed` of the rows were in the table already, and it holds `others` that are not in this grid.
@@ -39,12 +37,6 @@ class Sweep(Pictured):
     def axes(self) -> tuple[str, ...]:
         """The columns of inputs that vary."""
         return tuple(name for name in INPUTS if len({row.get(name) for row in self.rows}) > 1)
-
-    def figure(self) -> Figure:
-        """The cost and its bound along one axis of the grid, with a panel for each setting of the others."""
-        from experiments.sweeps.drawing import sweep_figure
-
-        return sweep_figure(self.rows, self.axes)
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -17,7 +17,7 @@ from experiments.sweeps.rows import Row, header_for
 from protocols.errors import InputError
 
 
-class Ledger:
+class ResultsTable:
     """`rows` by their hash. Opening repairs a row that was cut off, and refuses any other kind of file."""
 
     def __init__(self, path: str | Path, columns: Iterable[str]) -> None:

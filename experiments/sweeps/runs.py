@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from experiments.cli.loading import Loaded, load
 from experiments.files import ReadOptions
 from experiments.files.graphs import NETWORKX
+from experiments.files.loading import Loaded, load
 from experiments.files.sources import opened, read_all
 from experiments.files.user_protocol import is_protocol_file
 from experiments.sweeps.grid import FILE_KEYS, KEYS, RUN_KEYS

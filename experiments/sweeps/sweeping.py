@@ -12,7 +12,7 @@ from experiments.sweeps.cluster import connected, on_cluster
 from experiments.sweeps.grid import as_grid
 from experiments.sweeps.local import on_processes
 from experiments.sweeps.result import Sweep
-from experiments.sweeps.results_table import Ledger
+from experiments.sweeps.results_table import ResultsTable
 from experiments.sweeps.rows import Row, header_for
 from experiments.sweeps.runs import Planner, Run
 from protocols.errors import InputError
@@ -50,7 +50,7 @@ def sweep(
 
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
-        ledger = None if out is None else stack.enter_context(closing(Ledger(out, columns)))
+        ledger = None if out is None else stack.enter_context(closing(ResultsTable(out, columns)))
         rows: dict[str, Row] = dict(ledger.rows) if ledger else {}
         todo = [key for key in plan if key not in rows or (retry and rows[key]["verdict"] == "error")]
         resumed = len(plan) - len(todo)

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from protocols.canvas.pictured import Pictured
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 Verdict: TypeAlias = Literal["holds", "vacuous", "fails"]
 
@@ -47,11 +44,6 @@ class Link(Pictured):
         lhs, rhs = (side if math.isfinite(side) else None for side in (self.lhs, self.rhs))
         return {"name": self.name, "lhs": lhs, "rhs": rhs, "holds": self.holds, "formula": self.formula}
 
-    def _scene(self) -> Scene:
-        from lowrank.drawing.bars import links_scene
-
-        return links_scene([self])
-
 
 @dataclass(frozen=True)
 class Certificate(Pictured):
@@ -75,11 +67,6 @@ class Certificate(Pictured):
         if self.broken:
             return "fails"
         return "vacuous" if self.vacuous_because else "holds"
-
-    def _scene(self) -> Scene:
-        from lowrank.drawing.bars import certificate_scene
-
-        return certificate_scene(self)
 
 
 def _plain(number: float) -> float:

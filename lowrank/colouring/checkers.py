@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from lowrank.checks.certificate import Certificate, Link
 from lowrank.colouring.extraction import tolerance
-from lowrank.colouring.instance import Instance, as_instance
+from lowrank.colouring.instance import Instance, Round, as_instance
 from lowrank.data.factored import Factored
 from lowrank.structural.heavy import as_indices
 from lowrank.structural.leverage import true_rank
 from protocols.errors import InputError
-
-if TYPE_CHECKING:
-    from lowrank.colouring.reduction import Colouring, Round
 
 
 def check_independent_set(graph: Any, answer: Any, vertices: Any) -> Certificate:
@@ -34,7 +31,7 @@ def check_independent_set(graph: Any, answer: Any, vertices: Any) -> Certificate
     )
 
 
-def check_colouring(graph: Any, answer: Colouring) -> Certificate:
+def check_colouring(graph: Any, answer: Any) -> Certificate:
     """Theorem 35, or 37 for a real model: cheap factorizations give a proper colouring with few colours.
 
     The number of rounds is bounded from n and the worst round's share alone. The check is vacuous if that

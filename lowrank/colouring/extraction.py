@@ -49,7 +49,7 @@ def independent_set(graph: Any, answer: Any, seed: int = 0) -> Ints:
     Row i of L is near 1 at i and near 0 at its neighbours, so neighbours point apart, while in k dimensions
     many rows must point together. Cones are centred on random rows and widened until they would hold an edge.
     """
-    check_seed(seed)
+    seed = check_seed(seed)
     instance = as_instance(graph)
     factors = instance.accept(answer)
     sound = np.flatnonzero(instance.sound_rows(factors, 1 / 2))

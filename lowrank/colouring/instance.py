@@ -107,3 +107,13 @@ def graph_problem(graph: Any) -> tuple[Floats, Bools]:
     counted = np.eye(instance.n, dtype=bool)
     counted[instance.arcs] = True
     return np.eye(instance.n), counted
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """One factorization, of the subgraph on the vertices left, and how many of them it coloured."""
+
+    vertices: Ints
+    factors: Factored
+    cost: float
+    coloured: int

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -14,33 +14,21 @@ from numpy.typing import NDArray
 from lowrank.checks.certificate import Certificate
 from lowrank.colouring.checkers import check_colouring
 from lowrank.colouring.extraction import independent_set, read_colours
-from lowrank.colouring.instance import Instance, as_instance, graph_problem
+from lowrank.colouring.instance import Instance, Round, as_instance, graph_problem
 from lowrank.colouring.local_search import binary_factors, relaxed
 from lowrank.data.factored import Factored
 from protocols.arrays import Bools, Floats, Ints, frozen
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_rank, check_seed
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
+from protocols.results import Result
 
 MODELS = ("binary", "nonnegative", "real")
 _CLIQUE_STARTS = 32
 
 
 @dataclass(frozen=True, eq=False)
-class Round:
-    """One factorization, of the subgraph on the vertices left, and how many of them it coloured."""
-
-    vertices: Ints
-    factors: Factored
-    cost: float
-    coloured: int
-
-
-@dataclass(frozen=True, eq=False)
-class Colouring(Pictured):
+class Colouring(Result, Pictured):
     """A proper colouring, counted from 0 and in the graph's order of vertices.
 
     `clique` lists vertices that are all joined, so no colouring has fewer colours than it has vertices.
@@ -88,11 +76,6 @@ class Colouring(Pictured):
         first = self.rounds[0].factors
         return {"colouring": self.colouring, "left": first.left, "right": first.right}
 
-    def _scene(self) -> Scene:
-        from lowrank.drawing.algorithms import colouring_scene
-
-        return colouring_scene(self)
-
 
 def colour(
     graph: Any,
@@ -112,7 +95,7 @@ def colour(
     >>> found.colours, found.cost
     (3, 0.0)
     """
-    check_seed(seed)
+    seed = check_seed(seed)
     if model not in MODELS:
         raise InputError(f"unknown model {model!r} for a colouring: use binary, nonnegative or real")
     if k is not None:

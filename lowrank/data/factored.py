@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,9 +11,6 @@ from protocols.arrays import Floats, Ints, Shape, frozen
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_dense
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +79,3 @@ class Factored(Pictured):
                 terms *= factor.take(where[start : start + step], axis=0)
             total[start : start + step] = terms.sum(axis=1)
         return np.minimum(total, 1) if self.boolean else total
-
-    def _scene(self) -> Scene:
-        from lowrank.drawing.matrices import factored_scene
-
-        return factored_scene(self)

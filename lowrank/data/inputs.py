@@ -30,7 +30,7 @@ def as_problem(data: Any, mask: Any = None, seed: int = 0) -> Problem:
     array([[1., 2.],
            [3., 0.]])
     """
-    check_seed(seed)
+    seed = check_seed(seed)
     if isinstance(data, Problem) and mask is None:
         return data
     table = as_table(data)

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lowrank.colouring.reduction import Colouring
 from lowrank.drawing.bars import LBAR, certificate_scene
 from lowrank.drawing.matrices import Heat, answer_on, factored_scene
+from lowrank.recursion.approximate import ApproximateDecomposition
+from lowrank.recursion.exact import ExactDecomposition
+from lowrank.structural.bicriteria import StructuralRoute
+from lowrank.structural.routes import Routes
 from protocols.canvas import palette
 from protocols.canvas.grids import View, rgb
+from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Scene, Text, beside, headed, label, table, titled
-from protocols.canvas.words import MINUS, counted, real_number
-
-if TYPE_CHECKING:
-    from lowrank.colouring.reduction import Colouring
-    from lowrank.recursion.approximate import ApproximateDecomposition
-    from lowrank.recursion.exact import ExactDecomposition
-    from lowrank.structural.bicriteria import StructuralRoute
-    from lowrank.structural.routes import Routes
+from protocols.canvas.words import MINUS, real_number
+from protocols.text import counted
 
 
 def colouring_scene(found: Colouring) -> Scene:
@@ -91,3 +90,28 @@ def routes_scene(routes: Routes) -> Scene:
 
 def _listed(values: Sequence[object] | None) -> str:
     return ", ".join(map(str, values[:12])) + ", …" * (len(values) > 12) if values else ""
+
+
+@picture_of.register
+def _(found: Colouring) -> Picture:
+    return Picture(lambda: colouring_scene(found))
+
+
+@picture_of.register
+def _(found: ExactDecomposition) -> Picture:
+    return Picture(lambda: exact_scene(found))
+
+
+@picture_of.register
+def _(found: ApproximateDecomposition) -> Picture:
+    return Picture(lambda: approximate_scene(found))
+
+
+@picture_of.register
+def _(route: StructuralRoute) -> Picture:
+    return Picture(lambda: structural_scene(route))
+
+
+@picture_of.register
+def _(routes: Routes) -> Picture:
+    return Picture(lambda: routes_scene(routes))

@@ -6,15 +6,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from lowrank.checks.certificate import TOLERANCE, Certificate, Link
+from lowrank.proof.averaged import Averaged
+from lowrank.proof.verification import Verification
 from protocols.canvas import palette
+from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Box, Mark, Scene, Text, below, label, table
 from protocols.canvas.words import MINUS, real_number, text_width
-
-if TYPE_CHECKING:
-    from lowrank.proof.verification import Verification
 
 LBAR = "L\N{COMBINING MACRON}"
 PRIME = "\N{PRIME}"
@@ -144,3 +143,18 @@ def verdict_line(certificate: Certificate, width: float = 800) -> Scene:
 
 def certificate_scene(certificate: Certificate) -> Scene:
     return below(verdict_line(certificate, 520), links_scene(shown_links(certificate)), gap=8)
+
+
+@picture_of.register
+def _(link: Link) -> Picture:
+    return Picture(lambda: links_scene([link]))
+
+
+@picture_of.register
+def _(certificate: Certificate) -> Picture:
+    return Picture(lambda: certificate_scene(certificate))
+
+
+@picture_of.register
+def _(result: Averaged) -> Picture:
+    return picture_of(result.certificate)

@@ -9,9 +9,11 @@ import numpy as np
 
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, dense
+from lowrank.instances.planted import Planted
 from protocols.arrays import Bools, Floats
 from protocols.canvas import palette
 from protocols.canvas.grids import View, rgb, scale_bar, shades, swatch
+from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Mark, Scene, beside, headed
 from protocols.canvas.words import by
 
@@ -78,3 +80,13 @@ def factored_scene(answer: Factored, name: str = "Factored") -> Scene:
         panels.append(Heat.of(entries).panel(part, f"Factor {axis}", entries))
     subtitle = f"Rank at most {answer.rank:,}. The scale is that of the product.{view.note}"
     return headed(f"{name}, {by(answer.shape)}", subtitle, beside(*panels), heat.legend(hidden=False))
+
+
+@picture_of.register
+def _(answer: Factored) -> Picture:
+    return Picture(lambda: factored_scene(answer))
+
+
+@picture_of.register
+def _(planted: Planted) -> Picture:
+    return Picture(lambda: factored_scene(planted.factors, "Planted, before the noise"))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,15 +20,13 @@ from lowrank.models.model import Model
 from protocols.arrays import Floats, Shape, show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
+from protocols.results import Result
 
 _SAVED_MASK_CELLS = 2**26
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Pictured):
+class Fit(Result, Pictured):
     """An `answer` of rank k, and the bracket `opt_lower <= OPT <= cost` on the best cost of any such answer.
 
     `lower` holds the rectangles behind `opt_lower`. It is None if the bound was skipped, and then `opt_lower`
@@ -169,14 +167,9 @@ class Fit(Pictured):
             f"{self.opt_lower:.6g} <= OPT <= {self.cost:.6g}{''.join(f'; {w}' for w in self.warnings)}>"
         )
 
-    def _scene(self) -> Scene:
-        from lowrank.drawing.verifications import fit_scene
-
-        return fit_scene(self)
-
 
 @dataclass(frozen=True, eq=False)
-class Fits(Pictured):
+class Fits(Result, Pictured):
     """One fit for each k, in increasing order. `fits[k]` is the fit of rank k."""
 
     fits: tuple[Fit, ...]
@@ -205,11 +198,6 @@ class Fits(Pictured):
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Each fit's arrays, under names such as `k3_left`."""
         return {f"k{fit.k}_{name}": array for fit in self.fits for name, array in fit.arrays().items()}
-
-    def _scene(self) -> Scene:
-        from lowrank.drawing.verifications import fits_scene
-
-        return fits_scene(self)
 
 
 def _axes(rows: Any) -> int:

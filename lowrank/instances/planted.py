@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +14,6 @@ from lowrank.models import choose_model
 from protocols.arrays import Floats, Shape, frozen
 from protocols.canvas.pictured import Pictured
 from protocols.limits import check_count, check_dense, check_seed, check_shape
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +28,6 @@ class Planted(Pictured):
         """Whether the factors are an answer in that model, and so may serve as its witness."""
         return model == self.model and self.factors.rank <= k
 
-    def _scene(self) -> Scene:
-        from lowrank.drawing.matrices import factored_scene
-
-        return factored_scene(self.factors, "Planted, before the noise")
-
 
 def plant(
     shape: Shape, k: int, *, model: str = "real", norm: str | Callable[[Any], Any] = "fro", seed: int = 0
@@ -47,7 +39,7 @@ def plant(
     """
     check_shape(shape)
     check_count("k", k)
-    check_seed(seed)
+    seed = check_seed(seed)
     check_dense(shape, "planted data")
     check_dense((max(shape), k), "a planted factor")
     kind = choose_model(model, norm, Problem.unmasked(np.ones((1,) * len(shape))))

@@ -28,6 +28,9 @@ class Binary(Model):
     name: ClassVar[str] = "binary"
     tiled: ClassVar[bool] = True
 
+    def admits(self, answer: Factored) -> bool:
+        return super().admits(answer) and all(np.isin(factor, (0, 1)).all() for factor in answer.factors)
+
     def fit(
         self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
     ) -> Factored:

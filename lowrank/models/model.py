@@ -27,11 +27,17 @@ class Model(ABC):
     """The theorem's answer is the comparison matrix itself (Theorems 33 and 34), not a heuristic."""
     boolean: ClassVar[bool] = False
     """Terms add by OR, so that rectangles may overlap."""
+    takes_sparse: ClassVar[bool] = False
+    """The solvers and costs work on sparse data without making it dense."""
 
     norm: Norm = FROBENIUS
 
     def check(self, problem: Problem) -> None:  # noqa: B027
         """Raise `InputError` if the model has no meaning for this data."""
+
+    def admits(self, answer: Factored) -> bool:
+        """Whether the factors are of this kind. Others would prove something, but not about this OPT."""
+        return not answer.rank or answer.boolean == self.boolean
 
     @abstractmethod
     def fit(

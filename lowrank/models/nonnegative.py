@@ -28,6 +28,9 @@ class Nonnegative(Model):
     name: ClassVar[str] = "nonnegative"
     tiled: ClassVar[bool] = True
 
+    def admits(self, answer: Factored) -> bool:
+        return super().admits(answer) and all((factor >= 0).all() for factor in answer.factors)
+
     def fit(
         self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
     ) -> Factored:

@@ -26,6 +26,7 @@ class Real(Model):
 
     name: ClassVar[str] = "real"
     reliable: ClassVar[bool] = True
+    takes_sparse: ClassVar[bool] = True
 
     def fit(
         self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False

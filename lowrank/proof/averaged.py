@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -31,17 +31,15 @@ from protocols.arrays import show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_rank
+from protocols.results import Result
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 _MOST_PARTITIONS = 2**12
 
 
 @dataclass(frozen=True, eq=False)
-class Averaged(Pictured):
+class Averaged(Result, Pictured):
     """The averaged chain on one input. `one_rectangles` is E|P1|, and `rank` is k'.
 
     The bound is `proved` when it rests on `opt_lower`, and is otherwise checked against the witness.
@@ -72,11 +70,6 @@ class Averaged(Pictured):
             "premises": [link.to_json() for link in certificate.premises],
             "steps": [link.to_json() for link in certificate.steps],
         }
-
-    def _scene(self) -> Scene:
-        from lowrank.drawing.bars import certificate_scene
-
-        return certificate_scene(self.certificate)
 
 
 class _Terms(NamedTuple):

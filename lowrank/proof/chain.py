@@ -8,8 +8,6 @@ from __future__ import annotations
 import sys
 from dataclasses import dataclass
 
-import numpy as np
-
 from lowrank.checks.certificate import TOLERANCE, Certificate, Link
 from lowrank.checks.tolerance import Rounding
 from lowrank.data.factored import Factored
@@ -166,7 +164,7 @@ def _premises(e: Evidence, q: Quantities) -> list[Link]:
     except InputError as error:
         flaw = str(error)
     terms = e.model.terms(e.problem.shape, q.rank)
-    strangers = sum(not _is_of_kind(answer, e.model) for answer in (e.witness, e.heuristic))
+    strangers = sum(not e.model.admits(answer) for answer in (e.witness, e.heuristic))
     premises = [
         Link.at_most(
             "disjoint rectangles", int(bool(flaw)), 0, formula=flaw or "the rectangles tile the grid"
@@ -192,12 +190,3 @@ def _vacuity(e: Evidence, q: Quantities) -> str | None:
             "the solver lost more than eps of the mass (Delta), so the theorem does not speak of its answer"
         )
     return None
-
-
-def _is_of_kind(answer: Factored, model: Model) -> bool:
-    """An answer of another kind would prove something, but not about this model's OPT."""
-    if answer.rank and answer.boolean != model.boolean:
-        return False
-    if model.name == "nonnegative":
-        return all((factor >= 0).all() for factor in answer.factors)
-    return model.name == "real" or all(np.isin(factor, (0, 1)).all() for factor in answer.factors)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from lowrank.checks.certificate import Certificate, Link, Verdict
 from lowrank.data.factored import Factored
@@ -12,15 +12,15 @@ from lowrank.lower_bounds import LowerBound
 from lowrank.proof.chain import Evidence, Quantities, links
 from protocols.canvas.pictured import Pictured
 from protocols.protocol import Protocol
+from protocols.results import Result
 from rectangles.distribution import Distribution
 
 if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
-    from protocols.drawing.trees import Diagram
+    from protocols.canvas.diagram import Diagram
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verification(Pictured):
+class Verification(Result, Pictured):
     """The matrices (`evidence`), the numbers measured on them (`quantities`), and what they show.
 
     The partition is that of coin number `coin`, found in `tries` draws. `protocol` is None where the
@@ -97,19 +97,7 @@ class Verification(Pictured):
 
     def diagram(self, width: int = 10, depth: int = 3, inputs: Sequence[int] | None = None) -> Diagram:
         """This coin's tree with its tiles, folded. The run on `inputs`, if they are given, is lit."""
-        from rectangles.drawing.partitions import tiled_diagram
-
-        return tiled_diagram(self.protocol, self.evidence.partition, self.coin, width, depth, inputs)
-
-    def _scene(self) -> Scene:
-        from lowrank.drawing.verifications import verification_scene
-
-        return verification_scene(self)
-
-    def _tikz_scene(self) -> Scene:
-        from rectangles.drawing.inspections import tree_and_tiles
-
-        return tree_and_tiles(self.protocol, self.evidence.partition, self.coin, self.evidence.problem.mask)
+        return cast("Diagram", self._diagram(width, depth, inputs))
 
 
 def _parts(answer: Factored) -> dict[str, Any]:

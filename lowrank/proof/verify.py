@@ -51,7 +51,7 @@ def verify(
     planted = data if isinstance(data, Planted) else None
     problem = as_problem(planted.data if planted else data, mask, seed)
     kind = _model(model, norm, problem, eps if project else None)
-    if kind.norm.power != 2 or kind.name != "real":
+    if not kind.takes_sparse:
         problem = problem.densified()
     known = planted.factors if planted and planted.suits(kind.name, k) else None
     prover = Prover(problem, kind, k, eps, rank, seed, known)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -24,9 +24,6 @@ from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_eps, check_rank, check_seed
 
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
-
 MAX_APPROXIMATE_SIDE = 256
 MAX_APPROXIMATE_RANK = 8
 _RESTARTS = 4
@@ -45,11 +42,6 @@ class ApproximateDecomposition(Pictured):
     opt_lower: float
     proved: bool
     opened: int
-
-    def _scene(self) -> Scene:
-        from lowrank.drawing.algorithms import approximate_scene
-
-        return approximate_scene(self)
 
 
 def as_square(data: Any, psd: bool) -> Floats:
@@ -88,7 +80,7 @@ def decompose(
     (array([-0.28,  0.5 ,  0.5 ]), True)
     """
     k, eps = check_rank("k", k), check_eps(eps)
-    check_seed(seed)
+    seed = check_seed(seed)
     if k > MAX_APPROXIMATE_RANK:
         raise InputError(
             f"the approximate recursion reaches k = {MAX_APPROXIMATE_RANK}, not {k}; `fit` goes further"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from lowrank.recursion.completion import Minor, complete, violated_minor
 from lowrank.recursion.polynomials import Budget, UndecidedError
@@ -11,9 +11,6 @@ from lowrank.recursion.rationals import Exact, as_rational
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_rank
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 MAX_EXACT_SIDE = 64
 MAX_EXACT_RANK = 4
@@ -38,11 +35,6 @@ class ExactDecomposition(Pictured):
     halves: tuple[Any, ...] | None = None
     block: tuple[int, ...] | None = None
     minor: Minor | None = None
-
-    def _scene(self) -> Scene:
-        from lowrank.drawing.algorithms import exact_scene
-
-        return exact_scene(self)
 
 
 class _NoneExistsError(Exception):

@@ -88,7 +88,7 @@ def check_approximate(
     if neither decides, if L = 0 would pass, or if k >= n - 1.
     """
     k, eps = check_rank("k", k), check_eps(eps)
-    check_seed(seed)
+    seed = check_seed(seed)
     values = as_square(data, psd)
     low_rank = as_answer(answer, values.shape)
     cost, mass = split_cost(values, low_rank, psd), zero_cost(values, psd)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -24,9 +24,6 @@ from protocols.errors import InputError
 from protocols.limits import check_dense, check_eps, check_rank
 from rectangles.vacuity import enough_for_anything
 
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
-
 
 @dataclass(frozen=True, eq=False)
 class StructuralRoute(Pictured):
@@ -38,11 +35,6 @@ class StructuralRoute(Pictured):
     heavy: Ints
     comparison: Factored
     heuristic: Factored
-
-    def _scene(self) -> Scene:
-        from lowrank.drawing.algorithms import structural_scene
-
-        return structural_scene(self)
 
 
 def paper_rank(problem: Problem, k: int, eps: float) -> int:

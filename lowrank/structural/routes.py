@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +14,6 @@ from lowrank.solvers.svd import truncated_svd
 from lowrank.structural.bicriteria import check_bicriteria, paper_rank, structural_route
 from protocols.canvas.pictured import Pictured
 from protocols.limits import check_eps, check_rank
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +46,6 @@ class Routes(Pictured):
                 f"{route.heuristic_cost:12.5g}  {route.certificate.verdict}"
             )
         return "\n".join(lines)
-
-    def _scene(self) -> Scene:
-        from lowrank.drawing.algorithms import routes_scene
-
-        return routes_scene(self)
 
 
 def compare_routes(data: Any, mask: Any, k: int, eps: float = 0.1, *, seed: int = 0) -> Routes:

@@ -14,7 +14,8 @@ import numpy as np
 
 from protocols.canvas.palette import PAPER
 from protocols.canvas.scene import Box, Lines, Mark, Pixels, Scene, framed
-from protocols.canvas.words import FONT, any_script, printable
+from protocols.canvas.words import FONT, any_script
+from protocols.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

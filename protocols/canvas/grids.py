@@ -5,17 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from protocols.arrays import Floats, Ints, Shape
 from protocols.canvas import palette
-from protocols.canvas.scene import Box, Lines, Mark, Pixels, Rgb, Scene, Text, below, beside, label, titled
-from protocols.canvas.words import by, real_number, shorten, text_width, whole_number
-
-if TYPE_CHECKING:
-    from protocols.masks.mask import Mask
+from protocols.canvas.scene import Box, Lines, Mark, Pixels, Rgb, Scene, Text, beside, label, titled
+from protocols.canvas.words import by, real_number, shorten, text_width
+from protocols.text import whole_number
 
 MOST_SHOWN = 128
 _TICK = 9  # the size of the text along an axis
@@ -154,25 +152,3 @@ def scale_bar(low: float, high: float, stops: Sequence[str]) -> Scene:
     colours = shades(np.linspace(0, 1, 65)[None], stops)
     bar = Scene(100, 10, [Pixels(0, 0, 100, 10, colours), Box(0, 0, 100, 10, None, palette.RULE)])
     return beside(label(real_number(low), 10), bar, label(real_number(high), 10), gap=5, align=0.5)
-
-
-def mask_panel(mask: Mask, view: View, title: str = "Mask W") -> Scene:
-    cells = view.flat(mask.block(view.sides)).astype(int)
-    return view.panel(title, rgb(palette.HIDDEN, palette.COUNTED)[cells])
-
-
-def mask_legend() -> Scene:
-    return beside(swatch("1: counts", palette.COUNTED), swatch("0: hidden", palette.HIDDEN), gap=14)
-
-
-def mask_scene(mask: Mask) -> Scene:
-    """A mask by itself. A tensor shows a few slices."""
-    if len(mask.shape) > 2:
-        view = View.of(mask.shape, 140)
-        body = beside(*(mask_panel(mask, part, part.slice_name) for part in view.slices(4)))
-        body = titled(f"{mask.structure} mask, {by(mask.shape)}", body)
-    else:
-        view = View.of(mask.shape)
-        body = mask_panel(mask, view, f"{mask.structure} mask, {by(mask.shape)}")
-    sampled = label(f"A sample of {by(view.cells)} cells.", 10) if view.cells != mask.shape[:2] else None
-    return below(body, mask_legend(), sampled, gap=6)

@@ -1,8 +1,19 @@
-"""What every object with a picture can do. Nothing is imported until a picture is asked for."""
+"""How an object gets its picture without knowing how it is drawn.
+
+Each package's `drawing` extends `picture_of`. It is loaded when a picture is first asked for.
+"""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import importlib
+import importlib.util
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import singledispatch
+from typing import TYPE_CHECKING, Any
+
+from protocols.errors import InputError, suggestion
+from protocols.results import Portable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -10,33 +21,115 @@ if TYPE_CHECKING:
     from protocols.canvas.scene import Scene
 
 
-class Pictured:
-    """A subclass gives its `_scene`, and then shows itself in Jupyter, as a figure and as TikZ."""
+@dataclass(frozen=True)
+class Picture:
+    """The ways to draw one object. Each is a function, so that only what is asked for is worked out.
+
+    `whole` is the full picture, and `panels` are its parts by name. `tikz` is what TeX can draw of it,
+    which is no data, since TeX draws a cell at a time. `diagram` gives its message tree.
+    """
+
+    whole: Callable[[], Scene | Figure]
+    tikz: Callable[[], Scene] | None = None
+    diagram: Callable[..., Any] | None = None
+    panels: Mapping[str, Callable[[], Scene]] = field(default_factory=dict)
+
+    def only(self, panels: str | Sequence[str]) -> Scene:
+        """These panels, side by side."""
+        from protocols.canvas.scene import in_rows
+
+        names = [panels] if isinstance(panels, str) else list(panels)
+        for name in names:
+            if name not in self.panels:
+                hint = suggestion(str(name), self.panels, "panels") if self.panels else "it is all one piece"
+                raise InputError(f"this picture has no panel {name!r}: {hint}")
+        return in_rows([self.panels[name]() for name in names], 3, gap=30)
+
+
+@singledispatch
+def picture_of(thing: object) -> Picture:
+    """The picture that is registered for this kind of object."""
+    raise InputError(f"this {type(thing).__name__} has no picture")
+
+
+class Pictured(Portable):
+    """An object that shows itself in Jupyter, as a matplotlib figure and as TikZ."""
 
     __slots__ = ()
 
-    def _scene(self) -> Scene:
-        raise NotImplementedError
+    def _picture(self) -> Picture:
+        for kind in type(self).__mro__:
+            _load_drawing(kind.__module__)
+        return picture_of(self)
 
-    def _tikz_scene(self) -> Scene:
-        """TeX draws a cell at a time, so a picture of data has no TikZ form."""
-        from protocols.errors import InputError
+    def _diagram(self, *arguments: Any) -> Any:
+        if (diagram := self._picture().diagram) is None:
+            raise InputError(f"this {type(self).__name__} has no tree")
+        return diagram(*arguments)
 
-        raise InputError(f"TikZ shows trees and partitions, and this {type(self).__name__} has neither")
+    def figure(self, panels: str | Sequence[str] = ()) -> Figure:
+        """Draw the object.
 
-    def figure(self) -> Figure:
-        """The picture as a matplotlib figure, which pyplot does not know of."""
+        Parameters
+        ----------
+        panels : str or sequence of str, optional
+            The names of the only panels to draw. By default the picture is whole.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A figure that pyplot does not know of. Save it with its ``savefig``.
+
+        Raises
+        ------
+        InputError
+            If the picture has no panel of that name. The message lists those that it has.
+        """
         from protocols.canvas.figures import to_figure
+        from protocols.canvas.scene import Scene
 
-        return to_figure(self._scene())
+        drawn = self._picture().only(panels) if panels else self._picture().whole()
+        return to_figure(drawn) if isinstance(drawn, Scene) else drawn
 
-    def tikz(self) -> str:
-        """The tree and the tiles as a `tikzpicture`, which needs no TikZ library."""
+    def tikz(self, panels: str | Sequence[str] = ()) -> str:
+        """Draw the object's tree and rectangles for LaTeX.
+
+        Parameters
+        ----------
+        panels : str or sequence of str, optional
+            The names of the only panels to draw.
+
+        Returns
+        -------
+        str
+            A ``tikzpicture`` that needs no TikZ library.
+
+        Raises
+        ------
+        InputError
+            If the object has neither a tree nor rectangles, or no panel of that name.
+        """
         from protocols.canvas.tikz import to_tikz
 
-        return to_tikz(self._tikz_scene())
+        picture = self._picture()
+        if panels:
+            return to_tikz(picture.only(panels))
+        if picture.tikz is None:
+            raise InputError(f"TikZ shows trees and partitions, and this {type(self).__name__} has neither")
+        return to_tikz(picture.tikz())
 
     def _repr_svg_(self) -> str:
         from protocols.canvas.figures import inline_svg
 
         return inline_svg(self.figure())
+
+
+def _load_drawing(module: str) -> None:
+    """Import the `drawing` of the nearest package around this module that has one."""
+    while module := module.rpartition(".")[0]:
+        if module.partition(".")[0] in _OURS and importlib.util.find_spec(f"{module}.drawing"):
+            importlib.import_module(f"{module}.drawing")
+            return
+
+
+_OURS = ("protocols", "rectangles", "lowrank", "experiments")

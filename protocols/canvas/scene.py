@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocols.canvas.palette import INK, MUTED, RULE
-from protocols.canvas.words import printable, text_width, wrap
+from protocols.canvas.words import text_width, wrap
+from protocols.text import printable
 
 Point: TypeAlias = tuple[float, float]
 Rgb: TypeAlias = NDArray[np.uint8]

@@ -2,40 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 
+from protocols.text import printable, whole_number
+
 FONT = "DejaVu Sans"  # it comes with matplotlib, so every machine measures the same widths
 TIMES = "\N{MULTIPLICATION SIGN}"
 MINUS = "\N{MINUS SIGN}"
 _MOST_LINES = 4
-
-
-def printable(text: str) -> str:
-    r"""One line without the characters that XML or TeX cannot hold.
-
-    >>> printable("a\nb\x00")
-    'a b\\x00'
-    """
-    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
-
-
-def whole_number(value: int) -> str:
-    """
-    >>> whole_number(1234), whole_number(2**4096), whole_number(3**100)
-    ('1,234', '2^4096', 'about 2^158')
-    """
-    if value < 10**9:
-        return f"{value:,}"
-    return f"{'about ' if value & (value - 1) else ''}2^{round(math.log2(value))}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{whole_number(count)} {noun}{'s' * (count != 1)}"
 
 
 def real_number(value: float) -> str:

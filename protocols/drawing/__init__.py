@@ -1,1 +1,7 @@
-"""Pictures as scenes of boxes, lines, pixels and text, which matplotlib or TikZ then draws."""
+"""Pictures of trees, protocols, conversations and masks."""
+
+import importlib
+import pkgutil
+
+for _module in pkgutil.iter_modules(__path__):  # each registers its pictures with `picture_of`
+    importlib.import_module(f"{__name__}.{_module.name}")

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from functools import partial
 
 from protocols.canvas import palette
+from protocols.canvas.diagram import Diagram
+from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Scene, below, beside, headed, label, table, titled
-from protocols.canvas.words import counted, real_number, whole_number
-from protocols.drawing.trees import Diagram, bare_diagram, speaker_of, subject_of
+from protocols.canvas.words import real_number
+from protocols.coins import Coins
+from protocols.conversation import Step, Transcript
+from protocols.drawing.trees import bare_diagram, speaker_of, subject_of
+from protocols.protocol import Protocol
+from protocols.text import counted, whole_number
 from protocols.tree import Output
 from protocols.walking import root
-
-if TYPE_CHECKING:
-    from protocols.coins import Coins
-    from protocols.conversation import Step, Transcript
-    from protocols.protocol import Protocol
 
 _TREE_MESSAGES = 4
 _LISTED_MESSAGES = 14
@@ -32,12 +33,8 @@ def promises(protocol: Protocol) -> str:
 
 
 def protocol_scene(protocol: Protocol) -> Scene:
-    tree = titled("Tree of coin 0" if protocol.coins.size > 1 else "Tree", protocol.diagram()._scene())
+    tree = titled("Tree of coin 0" if protocol.coins.size > 1 else "Tree", protocol.diagram().scene())
     return headed(f"Protocol {protocol.name}", promises(protocol), tree)
-
-
-def protocol_diagram(protocol: Protocol, width: int, depth: int, coin: int) -> Diagram:
-    return bare_diagram(root(protocol, coin), width, depth)
 
 
 def coins_scene(coins: Coins) -> Scene:
@@ -59,10 +56,10 @@ def said(step: Step) -> str:
 def run_tree(transcript: Transcript) -> Scene:
     """A long run shows its start, and only the stubs of the branches that it does not take."""
     if len(transcript.steps) <= 2:
-        return titled("Its path in the tree", run_diagram(transcript, 4, 2)._scene())
+        return titled("Its path in the tree", run_diagram(transcript, 4, 2).scene())
     tree = bare_diagram(transcript.steps[0].node, 2, 0, transcript.path[:_TREE_MESSAGES])
     whole = len(transcript.steps) <= _TREE_MESSAGES
-    return titled("Its path in the tree" if whole else "The start of its path in the tree", tree._scene())
+    return titled("Its path in the tree" if whole else "The start of its path in the tree", tree.scene())
 
 
 def conversation(transcript: Transcript) -> Scene:
@@ -93,3 +90,20 @@ def conversation(transcript: Transcript) -> Scene:
 def transcript_scene(transcript: Transcript) -> Scene:
     parts = conversation(transcript), run_tree(transcript)
     return beside(*parts, gap=36) if sum(part.width for part in parts) < 800 else below(*parts)
+
+
+@picture_of.register
+def _(coins: Coins) -> Picture:
+    return Picture(lambda: coins_scene(coins))
+
+
+@picture_of.register
+def _(protocol: Protocol) -> Picture:
+    scene = partial(protocol_scene, protocol)
+    return Picture(scene, scene, lambda width, depth, coin: bare_diagram(root(protocol, coin), width, depth))
+
+
+@picture_of.register
+def _(transcript: Transcript) -> Picture:
+    scene = partial(transcript_scene, transcript)
+    return Picture(scene, scene, partial(run_diagram, transcript))

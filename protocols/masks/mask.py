@@ -6,7 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,9 +16,6 @@ from protocols.combinators import map_inputs
 from protocols.limits import check_dense
 from protocols.protocol import Protocol
 from protocols.tree import Message
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 Menu: TypeAlias = dict[str, Callable[[], Protocol]]
 """The protocols that compute a mask, by name. Each is built only when it is asked for."""
@@ -85,11 +82,6 @@ class Mask(Pictured, ABC):
 
     def __repr__(self) -> str:
         return f"<{self.structure} mask, {show_shape(self.shape)}>"
-
-    def _scene(self) -> Scene:
-        from protocols.canvas.grids import mask_scene
-
-        return mask_scene(self)
 
 
 def through_keys(protocol: Protocol, keys: Sequence[Ints]) -> Protocol:

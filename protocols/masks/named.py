@@ -119,7 +119,7 @@ def named_mask(spec: str, shape: Shape, seed: int = 0) -> Mask:
     """
     name, numbers = _parse(spec)
     check_shape(shape)
-    check_seed(seed)
+    seed = check_seed(seed)
     request = _Request(name, tuple(map(int, shape)), numbers, np.random.default_rng([seed, *name.encode()]))
     forms = [family for family in _FAMILIES if family[0].partition(":")[0] == name]
     for form, any_order, build in forms:

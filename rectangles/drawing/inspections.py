@@ -3,25 +3,37 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import partial
 
 import numpy as np
 
+from protocols.arrays import Floats
 from protocols.canvas import palette
-from protocols.canvas.grids import View, mask_legend, mask_panel, sample, scale_bar, shades
+from protocols.canvas.grids import View, sample, scale_bar, shades
+from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Box, Scene, below, beside, headed, in_rows, label, titled
-from protocols.canvas.words import by, counted, real_number, whole_number
+from protocols.canvas.words import by, real_number
+from protocols.drawing.masks import mask_legend, mask_panel
 from protocols.drawing.talks import promises, transcript_scene
 from protocols.drawing.trees import speaker_of
-from rectangles.drawing.partitions import TIKZ_SHOWN, census, rectangle_panel, tiles_scene, tree_panel
+from protocols.masks.mask import Mask
+from protocols.protocol import Protocol
+from protocols.text import counted, whole_number
+from rectangles.dialogue import Dialogue
+from rectangles.distribution import Distribution
+from rectangles.drawing.partitions import (
+    TIKZ_SHOWN,
+    census,
+    rectangle_panel,
+    tiled_diagram,
+    tiles_scene,
+    tree_panel,
+)
 from rectangles.drawing.tiles import Tiling, legend
+from rectangles.inspection import Inspection
+from rectangles.partition import Partition
+from rectangles.profile import ErrorProfile
 from rectangles.rectangle import Rectangle
-
-if TYPE_CHECKING:
-    from protocols.arrays import Floats
-    from protocols.masks.mask import Mask
-    from protocols.protocol import Protocol
-    from rectangles import Dialogue, Distribution, ErrorProfile, Inspection, Partition
 
 _STAGES = 7
 
@@ -119,3 +131,28 @@ def _shrinking(dialogue: Dialogue, shown: int) -> Scene:
         panels.append(rectangle_panel(rectangle, view, title, palette.TILES[0], by(rectangle.shape), [spot]))
     note = f"Alice's inputs are the rows and Bob's the columns. The ring marks this run.{view.note}"
     return titled("The inputs that fit all that has been said", in_rows(panels, 4, gap=16), note)
+
+
+@picture_of.register
+def _(found: Inspection) -> Picture:
+    run = (found.protocol, found.partition, found.coin)
+    return Picture(
+        lambda: inspection_scene(found),
+        lambda: tree_and_tiles(*run, found.mask),
+        partial(tiled_diagram, *run),
+    )
+
+
+@picture_of.register
+def _(profile: ErrorProfile) -> Picture:
+    return Picture(lambda: profile_scene(profile))
+
+
+@picture_of.register
+def _(distribution: Distribution) -> Picture:
+    return Picture(lambda: distribution_scene(distribution))
+
+
+@picture_of.register
+def _(dialogue: Dialogue) -> Picture:
+    return Picture(lambda: dialogue_scene(dialogue), lambda: dialogue_scene(dialogue, tikz=True))

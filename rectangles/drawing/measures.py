@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
+from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Scene, headed, label, table
 from protocols.canvas.words import by
-
-if TYPE_CHECKING:
-    from rectangles.measures import Bounds, Bracket
+from rectangles.measures import Bounds, Bracket
 
 
 def bracket_scene(bracket: Bracket) -> Scene:
@@ -35,3 +33,13 @@ def _end(value: int | Fraction, upwards: bool | None) -> str:
     if upwards is None:
         return f"about {float(value):.6g}"
     return f"{(-(-value * 10**6 // 1) if upwards else value * 10**6 // 1) / 10**6:.6f}"
+
+
+@picture_of.register
+def _(bracket: Bracket) -> Picture:
+    return Picture(lambda: bracket_scene(bracket))
+
+
+@picture_of.register
+def _(bounds: Bounds) -> Picture:
+    return Picture(lambda: bounds_scene(bounds))

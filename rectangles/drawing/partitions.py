@@ -9,20 +9,23 @@ import numpy as np
 
 from protocols.arrays import show_shape
 from protocols.canvas import palette
+from protocols.canvas.diagram import Diagram
 from protocols.canvas.grids import MOST_SHOWN, View, rgb
+from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Mark, Scene, below, beside, headed, in_rows, label, titled
-from protocols.canvas.words import by, counted
+from protocols.canvas.words import by
 from protocols.conversation import run
-from protocols.drawing.trees import MOST_DEPTH, Diagram, check_folding
+from protocols.drawing.trees import MOST_DEPTH, check_folding, words_of
 from protocols.errors import InputError
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
+from protocols.text import counted
 from protocols.tree import Output
 from rectangles.drawing.tiles import Tiling, legend
+from rectangles.letters import letter
 from rectangles.outline import Outline, outline
 from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle
-from rectangles.text import letter
 
 TIKZ_SHOWN = 48
 _SLICES = 8
@@ -114,7 +117,9 @@ def tiled_diagram(
 
     def convert(at: Outline) -> Diagram:
         on_path = lit is not None and lit[: len(at.path)] == at.path
-        diagram = Diagram(at.node, at.path, tuple(map(convert, at.children)), at.folded, on_path)
+        diagram = Diagram(
+            at.node, words_of(at.node), at.path, tuple(map(convert, at.children)), at.folded, on_path
+        )
         if not isinstance(at.node, Output):
             return diagram
         size = f" on {by([len(side) for side in at.sides])}"
@@ -127,10 +132,20 @@ def tiled_diagram(
 
 def tree_panel(protocol: Protocol, partition: Partition, coin: int) -> Scene:
     """As much of the tree as fits beside its tiles."""
-    scene = tiled_diagram(protocol, partition, coin, 2, 3)._scene()
+    scene = tiled_diagram(protocol, partition, coin, 2, 3).scene()
     for width in (2, 3, 4, 6, 8, 12):
-        larger = tiled_diagram(protocol, partition, coin, width, 4)._scene()
+        larger = tiled_diagram(protocol, partition, coin, width, 4).scene()
         if larger.height > 660:
             break
         scene = larger
     return titled("Tree of this coin" if protocol.coins.size > 1 else "Tree", scene)
+
+
+@picture_of.register
+def _(rectangle: Rectangle) -> Picture:
+    return Picture(lambda: rectangle_scene(rectangle))
+
+
+@picture_of.register
+def _(partition: Partition) -> Picture:
+    return Picture(lambda: partition_scene(partition), lambda: partition_scene(partition, tikz=True))

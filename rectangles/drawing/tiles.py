@@ -12,8 +12,8 @@ from protocols.canvas import palette
 from protocols.canvas.grids import View, rgb, swatch
 from protocols.canvas.scene import Lines, Mark, Point, Scene, Text, beside
 from protocols.masks.mask import Mask
+from rectangles.letters import letter
 from rectangles.partition import Partition
-from rectangles.text import letter
 
 
 @dataclass(frozen=True, eq=False)

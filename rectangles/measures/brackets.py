@@ -5,19 +5,17 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from protocols.arrays import Shape
 from protocols.canvas.pictured import Pictured
 from protocols.protocol import Protocol
+from protocols.results import Result
 from protocols.tree import Output
 from rectangles.compiler import descend, whole
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle
-
-if TYPE_CHECKING:
-    from protocols.canvas.scene import Scene
 
 MEASURES = (
     "real_rank",
@@ -53,14 +51,9 @@ class Bracket(Pictured):
     def exact(self) -> bool:
         return self.lower == self.upper
 
-    def _scene(self) -> Scene:
-        from rectangles.drawing.measures import bracket_scene
-
-        return bracket_scene(self)
-
 
 @dataclass(frozen=True)
-class Bounds(Pictured):
+class Bounds(Result, Pictured):
     """The measures of one mask. Those that were not asked for are None.
 
     `reduced` is the shape once equal rows and columns are merged, and `interrupted` tells of a Ctrl-C.
@@ -138,11 +131,6 @@ class Bounds(Pictured):
             case tuple():
                 return [self._plain(part) for part in witness]
         return witness
-
-    def _scene(self) -> Scene:
-        from rectangles.drawing.measures import bounds_scene
-
-        return bounds_scene(self)
 
 
 def _rounded(value: int | Fraction, towards: float) -> float:

@@ -49,7 +49,7 @@ def bounds(
     (2, 3, True)
     """
     names = checked(only, eps, time_limit)
-    check_seed(seed)
+    seed = check_seed(seed)
     deadline = time.monotonic() + float(time_limit)
     resolved = matrix_mask(mask, shape, seed)
     error = eps if isinstance(eps, Fraction) else Fraction(str(eps))  # 0.1 means a tenth

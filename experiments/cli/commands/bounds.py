@@ -4,11 +4,12 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from experiments.cli.loading import load, with_data_options
+from experiments.cli.file_options import with_data_options
 from experiments.cli.options import Json, Plot, Save, Seed, Side
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import console, print_json
 from experiments.files import ReadOptions
+from experiments.files.loading import load
 from lowrank import plant
 from lowrank.data.inputs import mask_of
 from lowrank.data.table import Table

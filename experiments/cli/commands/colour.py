@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli.loading import with_data_options
+from experiments.cli.file_options import with_data_options
 from experiments.cli.options import Json, Plot, Save, Seed
 from experiments.cli.outputs import Outputs
 from experiments.files import ReadOptions, read_graph

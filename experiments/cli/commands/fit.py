@@ -9,10 +9,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from experiments.cli.loading import load, with_data_options
+from experiments.cli.file_options import with_data_options
 from experiments.cli.options import Json, MaskSpec, Plot, Save, Seed
 from experiments.cli.outputs import Outputs, check_apart
 from experiments.files import ReadOptions, check_writable, write_table
+from experiments.files.loading import load
 from experiments.files.writing import TABLE_SUFFIXES
 from lowrank.data.table import Table
 from lowrank.fitting import fit_ranks

@@ -4,11 +4,12 @@ from typing import Annotated
 
 from typer import Argument, Exit
 
-from experiments.cli.loading import load, with_data_options
+from experiments.cli.file_options import with_data_options
 from experiments.cli.options import Eps, Json, Order, Plot, ProtocolSpec, Save, Seed, Side
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
 from experiments.files import ReadOptions
+from experiments.files.loading import load
 from experiments.files.user_protocol import protocol_for
 from lowrank.data.inputs import mask_of
 from lowrank.data.table import Table

@@ -5,10 +5,12 @@ from typing import Annotated
 
 from typer import Option
 
-from experiments.cli.loading import load, with_data_options
+from experiments.cli.file_options import with_data_options
 from experiments.cli.options import ProtocolSpec, Seed, Side
-from experiments.cli.terminal import console, printable, working
+from experiments.cli.terminal import console, working
 from experiments.files import ReadOptions, check_writable, write_atomically
+from experiments.files.loading import load
+from protocols.text import printable
 
 
 @with_data_options

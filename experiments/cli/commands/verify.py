@@ -4,11 +4,12 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from experiments.cli.loading import load, with_data_options
+from experiments.cli.file_options import with_data_options
 from experiments.cli.options import Eps, Json, K, MaskSpec, Order, Plot, ProtocolSpec, Save, Seed
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
 from experiments.files import ReadOptions
+from experiments.files.loading import load
 from experiments.verify import DEFAULT_SIDE, verify_inputs
 
 

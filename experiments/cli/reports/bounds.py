@@ -11,9 +11,10 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from experiments.cli.terminal import VERDICT_STYLES, facts, printable
+from experiments.cli.terminal import VERDICT_STYLES, facts
 from lowrank.proof.averaged import Averaged
 from protocols.arrays import show_shape
+from protocols.text import printable
 from rectangles.measures import Bounds, Bracket
 
 _MEANINGS = {

@@ -7,9 +7,10 @@ from itertools import accumulate
 from rich.console import Group, RenderableType
 from rich.table import Table
 
-from experiments.cli.terminal import facts, printable
+from experiments.cli.terminal import facts
 from protocols.arrays import Ints, show_shape
 from protocols.conversation import Step
+from protocols.text import printable
 from protocols.tree import Guess, player_name
 from rectangles import Dialogue
 

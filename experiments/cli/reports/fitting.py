@@ -6,10 +6,11 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from experiments.cli.loading import Loaded
-from experiments.cli.terminal import facts, printable
+from experiments.cli.terminal import facts
+from experiments.files.loading import Loaded
 from lowrank.fitting import Fit, Fits
 from protocols.arrays import show_shape
+from protocols.text import printable
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -8,12 +8,14 @@ from collections.abc import Sequence
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from experiments.cli.terminal import facts, large, printable
+from experiments.cli.terminal import facts
 from protocols.arrays import show_shape
+from protocols.text import printable, whole_number
 from rectangles import Inspection
+from rectangles.letters import LEGEND, draw_tiles
 from rectangles.outline import outline
 from rectangles.profile import CONFIDENCE, ErrorProfile, WorstCell
-from rectangles.text import LEGEND, draw_tiles, draw_tree
+from rectangles.text import draw_tree
 
 _SIDE = 32
 _SIDE_BY_SIDE = 20
@@ -21,7 +23,7 @@ _SIDE_BY_SIDE = 20
 
 def report(result: Inspection, source: str | None, warnings: Sequence[str]) -> RenderableType:
     mask, protocol, partition = result.mask, result.protocol, result.partition
-    coins = "no coins" if protocol.coins.size == 1 else f"{large(protocol.coins.size)} coins"
+    coins = "no coins" if protocol.coins.size == 1 else f"{whole_number(protocol.coins.size)} coins"
     rectangles = f"{len(partition):,}, of which {len(partition.ones):,} are labelled 1"
     if partition.cover:
         rectangles += ", and may overlap"

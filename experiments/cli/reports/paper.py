@@ -10,8 +10,9 @@ from rich.table import Table
 from rich.text import Text
 
 from experiments.claims import PaperCheck
-from experiments.claims.results import Outcome
-from experiments.cli.terminal import VERDICT_STYLES, facts, printable
+from experiments.claims.outcome import Outcome
+from experiments.cli.terminal import VERDICT_STYLES, facts
+from protocols.text import printable
 
 _MOST_NOTES = 3
 

@@ -10,8 +10,8 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from experiments.cli.terminal import VERDICT_STYLES, facts
-from experiments.files.options import counted
 from experiments.sweeps import Sweep
+from protocols.text import counted
 
 _MOST_SHOWN = 5
 

@@ -9,9 +9,10 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from experiments.cli.terminal import VERDICT_STYLES, facts, large, printable
+from experiments.cli.terminal import VERDICT_STYLES, facts
 from lowrank import Link, Verification
 from protocols.arrays import show_shape
+from protocols.text import printable, whole_number
 
 
 def report(result: Verification, source: str | None, warnings: Sequence[str]) -> RenderableType:
@@ -29,7 +30,7 @@ def _setting(result: Verification, source: str | None) -> list[tuple[str, Render
     else:
         error = f"one-sided, false 0 at most {e.eps1:.3g}" if e.eps1 else "no error"
     if result.distribution.size > 1:
-        error += f"; {result.tries} of {large(result.distribution.size)} coins tried"
+        error += f"; {result.tries} of {whole_number(result.distribution.size)} coins tried"
     count = len(e.partition.ones)
     rank = f"k' = {e.k} x {count:,} 1-rectangles = {e.k * count:,}"
     rank = f"{e.rank}, as asked; the theorem's is {rank}" if e.rank else rank
@@ -42,7 +43,7 @@ def _setting(result: Verification, source: str | None) -> list[tuple[str, Render
         ("Mass", f"{q.mass:.8g} ({norm}{'' if e.model.name == 'real' else f', {e.model.name} factors'})"),
         *(("Skipped", note) for note in result.passed_over),
         ("Protocol", f"{result.distribution.name}: {error}"),
-        ("Rank", f"{rank}; the paper's count gives {large(result.paper_rank)}"),
+        ("Rank", f"{rank}; the paper's count gives {whole_number(result.paper_rank)}"),
         (
             "Names",
             f"Z: the data with hidden cells zeroed. L: {heuristic}. "

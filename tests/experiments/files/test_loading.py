@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from experiments.cli.loading import load
 from experiments.files import ReadOptions, read_graph, read_table
+from experiments.files.loading import load
 from lowrank.data.inputs import as_problem
 from protocols.errors import InputError
 

@@ -91,7 +91,7 @@ def test_folding_counts_what_it_hides_and_keeps_the_lit_path():
     diagram = converse("eq-deterministic", [2**70 + 5, 9]).diagram(width=2)
     assert [child.path for child in diagram.children] == [(0,), (2**70 + 5,)]
     assert diagram.folded == 2**71 - 2 and diagram.children[1].lit
-    lit = [mark for mark in diagram._scene().marks() if isinstance(mark, Box) and mark.edge == palette.ACCENT]
+    lit = [mark for mark in diagram.scene().marks() if isinstance(mark, Box) and mark.edge == palette.ACCENT]
     assert len(lit) == 3
 
 
@@ -132,7 +132,7 @@ def test_the_bars_run_from_the_cost_to_the_bound(mask, options):
 @pytest.mark.parametrize("scale", [1e-100, 1, 1e100])
 def test_the_rounding_of_an_exact_fit_is_not_drawn(scale):
     exact = fit(scale * np.array([[1, 2, 3], [2, 4, 6], [3, 6, np.nan]]), bound=False)
-    marks = list(exact._scene().marks())
+    marks = list(exact._picture().whole().marks())
     residual = [m.colours for m in marks if isinstance(m, Pixels) and m.colours.shape[:2] == (3, 3)][-1]
     assert (residual.reshape(9, 3)[:8] == 255).all()
     assert (

@@ -7,7 +7,7 @@ import pytest
 
 from experiments.plots import write_plot
 from experiments.sweeps import Sweep, sweep
-from experiments.sweeps.results_table import Ledger
+from experiments.sweeps.results_table import ResultsTable
 from experiments.sweeps.rows import COLUMNS
 from lowrank import plant, verify
 from protocols import InputError
@@ -47,7 +47,7 @@ def test_a_table_cut_at_any_byte_keeps_its_whole_rows(finished, tmp_path):
     for cut in {*range(0, len(table), 23), *(end + step for end in near for step in (-1, 0, 1))}:
         path.write_bytes(table[:cut])
         whole = sum(end <= cut for end in ends[1:])
-        with closing(Ledger(path, [])) as ledger:
+        with closing(ResultsTable(path, [])) as ledger:
             assert len(ledger.rows) == whole
         assert path.read_bytes() == table[: ends[whole] + 1]
 
@@ -106,13 +106,16 @@ def test_a_file_that_is_not_understood_is_left_alone(finished, tmp_path, spoil, 
 def test_one_sweep_holds_a_table_at_a_time(finished, tmp_path):
     path = tmp_path / "table.csv"
     path.write_bytes(finished[1])
-    with closing(Ledger(path, [])), pytest.raises(InputError, match="another sweep"):
+    with closing(ResultsTable(path, [])), pytest.raises(InputError, match="another sweep"):
         sweep(GRID, path)
     assert path.read_bytes() == finished[1] and sweep(GRID, path).resumed == 4
 
 
 def test_a_table_replaced_midway_stops_the_sweep(finished, tmp_path):
-    with closing(Ledger(tmp_path / "table.csv", [])) as ledger, pytest.raises(InputError, match="moved"):
+    with (
+        closing(ResultsTable(tmp_path / "table.csv", [])) as ledger,
+        pytest.raises(InputError, match="moved"),
+    ):
         (tmp_path / "table.csv").rename(tmp_path / "moved.csv")
         ledger.append(dict(finished[0].rows[0]))
 

@@ -1,0 +1,32 @@
+"""Users' text and numbers as every report, message and picture writes them."""
+
+import math
+
+
+def printable(text: str) -> str:
+    r"""One line with its control characters spelled out, which cannot steer a terminal or break XML or TeX.
+
+    >>> printable("a\nb\x1b[2J")
+    'a b\\x1b[2J'
+    """
+    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+
+
+def whole_number(value: int) -> str:
+    """A whole number of any length, briefly.
+
+    >>> whole_number(1234), whole_number(2**4096), whole_number(3**100)
+    ('1,234', '2^4096', 'about 2^158')
+    """
+    if value < 10**12:
+        return f"{value:,}"
+    return f"{'about ' if value & (value - 1) else ''}2^{round(math.log2(value))}"
+
+
+def counted(count: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "line"), counted(1200, "line")
+    ('1 line', '1,200 lines')
+    """
+    return f"{whole_number(count)} {noun}{'s' * (count != 1)}"
