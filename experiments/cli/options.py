@@ -27,6 +27,16 @@ MaskSpec = Annotated[
         "triangular or sparse:t=3. By default the data's missing cells are hidden.",
     ),
 ]
+Masks = Annotated[
+    list[str] | None,
+    Option(
+        "--mask",
+        metavar="MASK",
+        help="Which cells are observed: a file of 0s and 1s (1 is observed), file.py:function, or a name "
+        "such as diagonal or banded:p=16 (see protile list). By default the data's missing cells are hidden. "
+        "If it is repeated, a cell must be observed in each.",
+    ),
+]
 ProtocolSpec = Annotated[
     str,
     Option("--protocol", help="auto, paper, exact, adaptive, the name of a built-in, or file.py:function."),

@@ -114,7 +114,7 @@ def test_a_spoilt_comparison_matrix_fails(monkeypatch):
         empty = Factored.zeros(tiles[0].shape, tiles[0].rank, model.boolean)
         return assemble((empty, *tiles[1:]), partition, model)
 
-    monkeypatch.setattr(lowrank.comparison, "assemble", forgetful)
+    monkeypatch.setattr(lowrank.proof.comparison, "assemble", forgetful)
     names = {"blocks", "binary", "nonnegative", "boolean-blocks"}
     assert failing(*names) == names
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lowrank.data.factored import Factored
-from lowrank.solvers.svd import floor, tail_floor, truncated_svd
+from lowrank.solvers.svd import tail_bound, tail_floor, truncated_svd
 from lowrank.solvers.svd.kernels import orthonormal
 
 
@@ -144,7 +144,7 @@ def test_the_floor_in_exact_arithmetic(row, nudge):
 
 @pytest.mark.parametrize("signal", [0, 3])
 def test_a_sparse_block_too_large_for_its_gram_matrix(monkeypatch, signal):
-    monkeypatch.setattr(floor, "MAX_SPARSE_GRAM_SIDE", 50)
+    monkeypatch.setattr(tail_bound, "MAX_SPARSE_GRAM_SIDE", 50)
     cells = rng().standard_normal((300, 400)) * (rng(1).random((300, 400)) < 0.01)
     cells[:30, :30] += signal
     assert (

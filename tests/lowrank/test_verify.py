@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
-from lowrank import Factored, inputs, plant, verify
+from lowrank import Factored, plant, verify
+from lowrank.data import inputs
 from lowrank.proof.chain import certify
 from protocols import InputError, inequality, named_mask
 from rectangles import Distribution, Partition, converse, inspect

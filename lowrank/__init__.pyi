@@ -1,0 +1,18 @@
+# The public names. Each is loaded when it is first used.
+
+from . import colouring as colouring
+from . import instances as instances
+from . import recursion as recursion
+from . import structural as structural
+from .checks.certificate import Certificate as Certificate
+from .checks.certificate import Link as Link
+from .colouring import colour as colour
+from .data.factored import Factored as Factored
+from .fitting import Fit as Fit
+from .fitting import Fits as Fits
+from .fitting import fit as fit
+from .fitting import fit_ranks as fit_ranks
+from .instances.planted import plant as plant
+from .proof.averaged import verify_averaged as verify_averaged
+from .proof.verification import Verification as Verification
+from .proof.verify import verify as verify

@@ -1,0 +1,29 @@
+# The public names. Each is loaded when it is first used.
+
+from . import limits as limits
+from .coins import Coins as Coins
+from .combinators import both as both
+from .combinators import either as either
+from .combinators import map_inputs as map_inputs
+from .combinators import negate as negate
+from .conversation import Transcript as Transcript
+from .conversation import run as run
+from .errors import InputError as InputError
+from .errors import ProtocolError as ProtocolError
+from .hashing import hashes as hashes
+from .library.deterministic import disjointness as disjointness
+from .library.deterministic import inner_product as inner_product
+from .library.equal import equality as equality
+from .library.equal import equality_mod as equality_mod
+from .library.equal import inequality as inequality
+from .library.greater import greater_than as greater_than
+from .masks.mask import Mask as Mask
+from .masks.named import named_mask as named_mask
+from .protocol import Protocol as Protocol
+from .tree import ALICE as ALICE
+from .tree import BOB as BOB
+from .tree import CAROL as CAROL
+from .tree import DAVE as DAVE
+from .tree import Guess as Guess
+from .tree import Output as Output
+from .tree import Send as Send

@@ -1,0 +1,16 @@
+# The public names. Each is loaded when it is first used.
+
+from .compiler import compile_protocol as compile_protocol
+from .dialogue import Dialogue as Dialogue
+from .dialogue import converse as converse
+from .distribution import Distribution as Distribution
+from .inspection import Inspection as Inspection
+from .inspection import inspect as inspect
+from .measures import Bounds as Bounds
+from .measures import Bracket as Bracket
+from .measures import bounds as bounds
+from .partition import Partition as Partition
+from .profile import ErrorProfile as ErrorProfile
+from .profile import error_profile as error_profile
+from .rectangle import Rectangle as Rectangle
+from .synthesis.recognition import recognize as recognize
