@@ -3,21 +3,36 @@
 from __future__ import annotations
 
 import importlib
+import io
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 
 import typer
 
-from experiments.cli import commands
+from experiments.cli.help import Command
 from protocols.errors import InputError
 from protocols.text import printable
 
-_FIRST = ("verify", "inspect", "run", "fit", "bounds")
+COMMANDS = {
+    "verify": "Check the theorem on a matrix, link by link.",
+    "inspect": "Show a mask's protocol, tree, rectangles and errors.",
+    "run": "Replay one conversation, message by message.",
+    "fit": "Find the best masked fit, and bound the optimum from below.",
+    "bounds": "Give exact communication measures, or proved brackets.",
+    "colour": "Colour a graph by a masked factorization.",
+    "paper": "Check the paper's claims.",
+    "sweep": "Run verify over a grid, one CSV row a run.",
+    "teach": "Write the interactive lesson, as one HTML file.",
+    "bench": "Measure speed and error against peers.",
+}
+"""Each is the function `command` of the module of that name in `experiments.cli.commands`."""
+
+OWN_FAULT = 70  # EX_SOFTWARE of sysexits.h
 
 
-def build() -> typer.Typer:
+def build(names: Sequence[str] = tuple(COMMANDS)) -> typer.Typer:
+    """The application with these commands. No other command's module is imported."""
     app = typer.Typer(
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -31,7 +46,12 @@ def build() -> typer.Typer:
     ) -> None:
         """Protocols, their rectangles, and what they prove about masked low-rank approximation.
 
-        Exit status: 0 done, 1 a check fails, 2 bad input.
+        Each command explains itself with --help. To see the main one at work:
+
+        \b
+          $ protile verify matplotlib:elevation --mask toeplitz:p=3 -k 2
+
+        Exit status: 0 done, 1 a check fails, 2 bad input, 70 a fault in protile itself.
         """
         if version:
             from importlib import metadata
@@ -41,16 +61,32 @@ def build() -> typer.Typer:
         if context.invoked_subcommand is None:
             typer.echo(context.get_help())
 
-    found = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in sorted(found, key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST)):
-        app.command(name)(importlib.import_module(f"{commands.__name__}.{name}").command)
+    for name in names:
+        module = importlib.import_module(f"experiments.cli.commands.{name}")
+        app.command(name, cls=Command, short_help=COMMANDS[name])(module.command)
     return app
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run one command line and return its exit status."""
+    """Run one command line.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        The words after ``protile``. By default, those of this process.
+
+    Returns
+    -------
+    int
+        The exit status.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a character that the console lacks is spelled out
+            stream.reconfigure(errors="backslashreplace")
+    first = (sys.argv[1:] if arguments is None else arguments)[:1]
     try:
-        status = build()(arguments, prog_name="protile", standalone_mode=False)
+        app = build(first) if first and first[0] in COMMANDS else build()
+        status = app(arguments, prog_name="protile", standalone_mode=False)
         sys.stdout.flush()
     except InputError as error:
         return _refuse(str(error))
@@ -61,19 +97,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return _closed_pipe()
     except SystemExit as error:  # Typer answers a closed pipe with status 1, which here means `fails`
-        if isinstance(error.__context__, BrokenPipeError):
-            return _closed_pipe()
-        raise
+        return _closed_pipe() if isinstance(error.__context__, BrokenPipeError) else _own_fault()
     except Exception as error:
-        if hasattr(error, "format_message"):  # a usage error, whose class depends on Typer's version
-            return _refuse(error.format_message())
-        raise
+        # A usage error is known by this method, since its class depends on Typer's version.
+        return _refuse(error.format_message()) if hasattr(error, "format_message") else _own_fault()
     return status if isinstance(status, int) else 0
 
 
 def _refuse(cause: str) -> int:
     print(f"protile: {printable(' '.join(cause.split()))}", file=sys.stderr)
     return 2
+
+
+def _own_fault() -> int:
+    import traceback
+
+    print(*map(printable, traceback.format_exc().splitlines()), sep="\n", file=sys.stderr)
+    print("protile: this is a fault in protile itself, and says nothing of the mathematics", file=sys.stderr)
+    return OWN_FAULT
 
 
 def _closed_pipe() -> int:

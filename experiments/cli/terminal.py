@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, redirect_stdout
@@ -14,15 +15,18 @@ if TYPE_CHECKING:
     from rich.console import Console, RenderableType
 
 VERDICT_STYLES = {"holds": "bold green", "vacuous": "bold yellow", "fails": "bold red"}
+_PADDING = re.compile(r" +(?=(?: |\x1b\[[\d;]*m)*$)", re.MULTILINE)
 
 
 def console() -> Console:
-    """Standard output, with markup off. A closed pipe is left to the caller, not turned into status 1."""
+    """Standard output, with markup off, and without the spaces with which Rich pads a line."""
     from rich.console import Console
 
     class Plain(Console):
-        def on_broken_pipe(self) -> None:
-            raise BrokenPipeError
+        def print(self, *objects: Any, **settings: Any) -> None:
+            with self.capture() as captured:
+                super().print(*objects, **settings)
+            print(_PADDING.sub("", captured.get()), end="", flush=True)
 
     plain = Plain(markup=False, emoji=False, highlight=False)
     plain.width = min(plain.width, 110) if plain.is_terminal else 100
