@@ -15,14 +15,17 @@ from lowrank.instances.generators import (
     tight_block,
     tight_share,
 )
+from lowrank.instances.named import INSTANCE_NAMES, make_instance
 
 __all__ = [
+    "INSTANCE_NAMES",
     "ambush",
     "blocks_but_their_diagonal",
     "colourable",
     "confined",
     "heavy_tailed",
     "identity",
+    "make_instance",
     "noiseless",
     "noisy",
     "plus_diagonal",

@@ -1,0 +1,156 @@
+"""Data that rank k fits exactly and the heuristic does not, wherever a mask has room for it.
+
+Each instance is up to k pieces of rank 1 on disjoint indices, and zero elsewhere. Its singular values would
+be tied, so the data itself leans, by `TIE_BREAK`, towards the heuristic's worst choice.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from lowrank.data.factored import Factored
+from lowrank.instances.patterns import Pattern, corner, crossing, disjoint, matching, triangle
+from lowrank.instances.planted import Planted
+from protocols.arrays import Bools, Floats, Shape, frozen
+from protocols.errors import InputError
+
+TIE_BREAK = 1e-5
+_DECADES = 140  # of the witness's hidden cells, so that their squares stay finite
+_STEEPEST = 1e-10  # below the threshold of the norm l0
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Data and its witness on a rectangle, given as one array of distinct indices an axis."""
+
+    sides: Pattern
+    data: Floats
+    witness: Factored
+
+
+def assemble(pieces: Sequence[Piece], shape: Shape, k: int) -> Planted:
+    """The pieces side by side, with a witness of exactly k terms."""
+    data, factors, term = np.zeros(shape), [np.zeros((side, k)) for side in shape], 0
+    for piece in pieces:
+        data[np.ix_(*piece.sides)] = piece.data
+        for factor, side, own in zip(factors, piece.sides, piece.witness.factors, strict=True):
+            factor[side, term : term + piece.witness.rank] = own
+        term += piece.witness.rank
+    return Planted(frozen(data), Factored(tuple(factors)))
+
+
+def crossed(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
+    """Ones on m observed cells with every cell between them hidden. The heuristic costs 1 - rank/m.
+
+    A tensor seldom has such cells. Two cells beside one hidden cell then serve, as in `identity`.
+    """
+    wanted = [-(-100 * rank // k) + 1] * min(k, *cells.shape)  # more cells would add under 1% of the mass
+    patterns = list(disjoint(matching if cells.ndim == 2 else crossing, cells, wanted, rng))
+    if _cells_in(patterns) <= k and cells.ndim > 2:
+        return identity(cells, k, rank, rng)
+    _require(patterns, k, "crossed", "observed cells with every cell between them hidden", "try identity")
+    return [_scaled_ones(pattern, lean) for pattern, lean in zip(patterns, _leans(patterns), strict=True)]
+
+
+def identity(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
+    """The identity on a triangle of size m. The heuristic costs 1 - rank/m of the mass.
+
+    The witness is c^(i-j). Floating point keeps c from 0, so m stops growing where the witness would cost
+    more than a further cell gains.
+    """
+    sizes = np.arange(2, max(3, min(cells.shape) // k + 1, min(min(cells.shape) + 1, 100)))
+    size = int(sizes[np.argmin(rank / (k * sizes) + _decay(sizes) ** 2 / (1 - _decay(sizes) ** 2))])
+    wanted = [size] * min(k, *cells.shape)
+    patterns = list(disjoint(triangle if cells.ndim == 2 else corner, cells, wanted, rng))
+    _require(patterns, k, "identity", "observed cells with a hidden triangle above them")
+    return [_steep(pattern, lean) for pattern, lean in zip(patterns, _leans(patterns), strict=True)]
+
+
+def tight_block(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
+    """Ones around hidden diagonals of the sizes at which the heuristic, its rank shared out, costs the most."""
+    copies = min(k, rank, max(1, min(cells.shape) // 2))
+    ranks = [(rank + copy) // copies for copy in reversed(range(copies))]
+    sizes = [min(_tightest(share), max(share + 1, min(cells.shape) // copies)) for share in ranks]
+    patterns = list(disjoint(matching, ~cells, sizes, rng))
+    found = [len(rows) for rows, _ in patterns] + [0] * (copies - len(patterns))
+    for size, share in zip(found, ranks, strict=True):
+        if size <= share:
+            raise InputError(
+                f"tight-block at rank {rank} needs {'a' if copies == 1 else f'{copies} disjoint'} hidden "
+                f"diagonal{'s' * (copies > 1)} of size {share + 1}, with every cell around observed, "
+                f"but the search of this mask stopped at size {size}; try a lower rank, or another instance"
+            )
+    return [_tight(pattern, share, rng) for pattern, share in zip(patterns, ranks, strict=True)]
+
+
+def _cells_in(patterns: Sequence[Pattern]) -> int:
+    return sum(len(pattern[0]) for pattern in patterns)
+
+
+def _require(patterns: Sequence[Pattern], k: int, name: str, what: str, hint: str = "") -> None:
+    """With k cells or fewer, rank k would fit them all."""
+    if _cells_in(patterns) <= len(patterns):
+        raise InputError(f"{name} needs two {what}, and this mask has none{'; ' * bool(hint)}{hint}")
+    if _cells_in(patterns) <= k:
+        raise InputError(
+            f"{name} at k = {k} needs {k + 1} {what}, in at most {k} groups, but the search of this mask "
+            f"found {_cells_in(patterns)}; try a lower k"
+        )
+
+
+def _leans(patterns: Sequence[Pattern]) -> list[Floats]:
+    """A weight near 1 for each cell of each pattern, no two alike."""
+    weights = 1 + TIE_BREAK * np.linspace(1, -1, _cells_in(patterns))
+    return np.split(weights, np.cumsum([len(pattern[0]) for pattern in patterns[:-1]]))
+
+
+def _rank_one(pattern: Pattern, first: Floats, second: Floats) -> tuple[Pattern, Factored]:
+    """`first` and `second` lie along the first two axes on which the pattern's cells differ."""
+    sides = tuple(side if side[0] != side[-1] else side[:1] for side in pattern)
+    factors = [np.ones((len(side), 1)) for side in sides]
+    varying = sorted(range(len(sides)), key=lambda axis: -len(sides[axis]))
+    factors[varying[0]], factors[varying[1]] = first[:, None], second[:, None]
+    return sides, Factored(tuple(factors))
+
+
+def _scaled_ones(pattern: Pattern, lean: Floats) -> Piece:
+    sides, witness = _rank_one(pattern, lean, np.ones(len(lean)))
+    return Piece(sides, witness.dense(), witness)
+
+
+def _decay(size: Floats | int) -> Floats:
+    decay: Floats = np.maximum(_STEEPEST, 10 ** (-_DECADES / np.asarray(size)))
+    return decay
+
+
+def _steep(pattern: Pattern, lean: Floats) -> Piece:
+    powers = _decay(len(lean)) ** (np.arange(len(lean)) - (len(lean) - 1) / 2)
+    sides, witness = _rank_one(pattern, lean * powers, 1 / powers)
+    return Piece(sides, np.diag(lean).reshape(witness.shape), witness)
+
+
+def _tightest(rank: int) -> int:
+    return max(range(rank + 1, 2 * rank + 1), key=lambda m: (m - rank) / (m**2 * (m - 1)))
+
+
+def _tight(pattern: Pattern, rank: int, rng: Generator) -> Piece:
+    """Z = J - I has the eigenvalue -1 a full m - 1 times.
+
+    The heuristic is made to drop the range of a projector with a constant diagonal, the one that has the most
+    of itself on the observed cells.
+    """
+    size = len(pattern[0])
+    if size == 2:  # two crossed cells
+        return _scaled_ones(pattern, _leans([pattern])[0])
+    frame = rng.standard_normal((size, size - rank))
+    for _ in range(200):  # alternate between rows of one length, and orthonormal columns that sum to zero
+        frame /= np.linalg.norm(frame, axis=1, keepdims=True) if size - rank > 1 else np.abs(frame) ** 0.5
+        frame = np.linalg.qr(frame - frame.mean(axis=0))[0]
+        if np.ptp(np.square(frame).sum(axis=1)) < 1e-6:
+            break
+    ones = _scaled_ones(pattern, np.ones(size))
+    return Piece(pattern, ones.data + TIE_BREAK * (frame @ frame.T) * (1 - np.eye(size)), ones.witness)

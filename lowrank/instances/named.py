@@ -1,0 +1,148 @@
+"""Instances by name, as `verify --instance` and sweeps ask for them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lowrank.data.factored import Factored
+from lowrank.data.inputs import mask_of
+from lowrank.data.problem import Problem
+from lowrank.data.table import Table
+from lowrank.instances import generators, hard
+from lowrank.instances.planted import Planted, plant
+from lowrank.instances.worst_data import worst_data
+from lowrank.models import choose_model
+from protocols.arrays import Shape, frozen
+from protocols.errors import InputError, suggestion
+from protocols.limits import Seed, check_dense, check_rank, check_seed
+from protocols.masks.mask import Mask
+from rectangles.synthesis.recognition import as_mask
+
+INSTANCE_NAMES = {
+    "planted": "rank-k factors of the model's kind, with a little noise",
+    "noisy": "rank-k factors under noise that holds half of the mass",
+    "heavy-tailed": "factors and noise of infinite variance, so that a few rows hold most of the mass",
+    "power-law": "rank 1, with factors 1, 1/2, 1/3, ...",
+    "crossed": "ones on observed cells with every cell between them hidden; rank k fails on it",
+    "tight-block": "ones around a hidden diagonal; it shows that rank k/eps is tight up to a constant",
+    "identity": "the identity on a triangle of the mask; its witness has huge hidden cells",
+    "worst": "the data with the greatest excess that `protile worst` finds",
+}
+"""The names that `make_instance` takes, each with a line that describes it."""
+
+_IN_THE_MASK = {
+    "crossed": hard.crossed,
+    "tight-block": hard.tight_block,
+    "identity": hard.identity,
+    "worst": worst_data,
+}
+_MODELS = {  # the others suit every model
+    "noisy": ("real",),
+    "heavy-tailed": ("real",),
+    "power-law": ("real", "nonnegative"),
+    "identity": ("real", "nonnegative"),
+    "worst": ("real",),
+}
+
+
+def make_instance(
+    name: str,
+    mask: Any,
+    k: int,
+    *,
+    shape: Shape | None = None,
+    rank: int | None = None,
+    model: str = "real",
+    norm: str | Callable[[Any], Any] = "fro",
+    seed: Seed = 0,
+) -> Planted:
+    """Make data of a named kind for a mask, together with a rank-k witness.
+
+    ``crossed``, ``tight-block``, ``identity`` and ``worst`` search the mask for the rows and columns that
+    they need, so the order of the mask's rows and columns does not matter. The data is zero on all others.
+
+    Parameters
+    ----------
+    name : str
+        One of `INSTANCE_NAMES`.
+    mask : str, Mask or array_like
+        A mask's name, a `Mask` or a table of 0s and 1s, in which 1 marks an observed cell.
+    k : int
+        The rank of the witness.
+    shape : tuple of int, optional
+        The shape of the data. A mask that is given by name needs it.
+    rank : int, optional
+        The rank of the heuristic that the data is made to defeat. The default is k.
+    model : str, default "real"
+        ``real``, ``nonnegative``, ``binary`` or ``boolean``. The witness is an answer in this model.
+    norm : str or callable, default "fro"
+        The norm in which the data will be judged, as `verify` takes it.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the data, and the mask if it is a random one given by name.
+
+    Returns
+    -------
+    Planted
+        The data and its witness. `verify` and `fit` take it in place of data.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, the instance has no meaning in this model or for a tensor, or the mask lacks
+        the pattern that the instance needs.
+
+    Examples
+    --------
+    >>> make_instance("crossed", "diagonal", 1, shape=(2, 2)).data.round(3)
+    array([[1., 1.],
+           [1., 1.]])
+    """
+    if not isinstance(name, str) or name not in INSTANCE_NAMES:
+        raise InputError(f"unknown instance {name!r}: {suggestion(str(name), INSTANCE_NAMES, 'instances')}")
+    k, seed = check_rank("k", k), check_seed(seed)
+    rank = k if rank is None else check_rank("the rank", rank)
+    resolved = resolve_mask(mask, shape, seed)
+    shape = resolved.shape
+    if name == "planted":
+        return plant(shape, k, model=model, norm=norm, seed=seed)
+    check_dense(shape, "planted data")
+    check_dense((max(shape), k), "a planted factor")
+    kind = choose_model(model, norm, Problem.unmasked(np.ones((1,) * len(shape))))
+    if model not in _MODELS.get(name, (model,)):
+        raise InputError(f"the instance {name} is for the model {' or '.join(_MODELS[name])}, not {model}")
+    if len(shape) > 2 and name in ("tight-block", "worst"):
+        raise InputError(f"the instance {name} is for matrices; for a tensor, try crossed")
+    if name == "worst" and kind.norm.power != 2:
+        raise InputError(f"the instance worst is for the norm fro; for {kind.norm.name}, try crossed")
+    rng = generator(name, seed)
+    if name in _IN_THE_MASK:
+        planted = hard.assemble(_IN_THE_MASK[name](resolved.dense(), k, rank, rng), shape, k)
+    elif name == "power-law":
+        planted = generators.power_law(shape)
+    else:
+        planted = (generators.noisy if name == "noisy" else generators.heavy_tailed)(shape, k, rng)
+    return replace(planted, model=model) if model in ("real", "nonnegative") else _zero_one(planted, model)
+
+
+def resolve_mask(mask: Any, shape: Shape | None, seed: int) -> Mask:
+    """A mask in any form, for data that is yet to be made."""
+    return as_mask(mask_of(mask)[0] if isinstance(mask, Table) else mask, shape, seed)
+
+
+def generator(name: str, seed: int) -> np.random.Generator:
+    """Each instance draws from a stream of its own."""
+    return np.random.default_rng([seed, *name.encode()])
+
+
+def _zero_one(planted: Planted, model: str) -> Planted:
+    """Data of 0s and 1s cannot lean, and needs not: its solvers count whole cells."""
+    factors = Factored(tuple(map(np.round, planted.factors.factors)), boolean=model == "boolean")
+    if not np.array_equal(factors.dense(), planted.data.round()):
+        raise InputError(
+            f"crossed in the {model} model needs two observed cells with every cell between hidden"
+        )
+    return Planted(frozen(factors.dense()), factors, model)
