@@ -11,7 +11,6 @@ each when it is first used. ``python -m protile`` is the command.
 import importlib.util
 import os
 import sys
-from typing import TYPE_CHECKING
 
 _PACKAGES = ("protocols", "rectangles", "lowrank", "experiments")
 
@@ -26,23 +25,18 @@ for _name in _PACKAGES:
             sys.exit(2)
         raise ImportError(_cause, name=_name, path=_found)
 
-if TYPE_CHECKING:
-    from experiments import *  # noqa: F403
-    from lowrank import *  # noqa: F403
-    from protocols import *  # noqa: F403
-    from rectangles import *  # noqa: F403
-else:
 
-    def __getattr__(name):
-        if name == "__all__":
-            return __dir__()
-        for package in map(importlib.import_module, () if name.startswith("_") else _PACKAGES):
-            if name in package.__all__:
-                return getattr(package, name)
-        raise AttributeError(f"module 'protile' has no attribute {name!r}")
+def __getattr__(name: str) -> object:  # editors and mypy read protile.pyi instead
+    if name == "__all__":
+        return __dir__()
+    for package in map(importlib.import_module, () if name.startswith("_") else _PACKAGES):
+        if name in package.__all__:
+            return getattr(package, name)
+    raise AttributeError(f"module 'protile' has no attribute {name!r}")
 
-    def __dir__():
-        return [name for package in _PACKAGES for name in importlib.import_module(package).__all__]
+
+def __dir__() -> list[str]:
+    return [name for package in _PACKAGES for name in importlib.import_module(package).__all__]
 
 
 def _main() -> int:

@@ -7,12 +7,14 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 import typer
 
 from experiments.cli.help import Command
 from protocols.errors import InputError
 from protocols.text import printable
+from protocols.threads import one_thread
 
 COMMANDS = {
     "verify": "Check the theorem on a matrix, link by link.",
@@ -85,8 +87,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     first = (sys.argv[1:] if arguments is None else arguments)[:1]
     try:
-        app = build(first) if first and first[0] in COMMANDS else build()
-        status = app(arguments, prog_name="protile", standalone_mode=False)
+        # The limit comes before NumPy is imported. The benchmark's peers keep their own threads.
+        with nullcontext() if "bench" in first else one_thread():
+            app = build(first) if first and first[0] in COMMANDS else build()
+            status = app(arguments, prog_name="protile", standalone_mode=False)
         sys.stdout.flush()
     except InputError as error:
         return _refuse(str(error))

@@ -9,9 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments.cli.terminal import console, print_json
-from experiments.files import check_writable, save_arrays
-from experiments.files.reader import split_variable
-from experiments.plots import PLOT_SUFFIXES, write_plot
 from protocols.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,13 +26,18 @@ class Outputs:
     panels: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
+        if self.panels and not self.plot:
+            raise InputError("--panel chooses a part of the picture, so it needs --plot")
         if self.save:
+            from experiments.files import check_writable
+
             check_writable(self.save, (".npz",))
             check_apart([self.save], self.inputs)
         if self.plot:
+            from experiments.files import check_writable
+            from experiments.plots import PLOT_SUFFIXES
+
             check_writable(self.plot, PLOT_SUFFIXES)
-        elif self.panels:
-            raise InputError("--panel chooses a part of the picture, so it needs --plot")
 
     def deliver(
         self, result: Any, report: Callable[[], RenderableType], warnings: Sequence[str] = ()
@@ -49,17 +51,22 @@ class Outputs:
             console().print(report())
 
     def write(self, result: Any) -> None:
-        arrays = (
-            result.arrays() if self.save else {}
-        )  # may be refused, so it comes before any file is touched
+        # The arrays may be refused, so they come before any file is touched.
+        arrays = result.arrays() if self.save else {}
         if self.plot:
+            from experiments.plots import write_plot
+
             write_plot(self.plot, result, self.panels or ())
         if self.save:
+            from experiments.files import save_arrays
+
             save_arrays(self.save, arrays)
 
 
 def check_apart(outputs: Sequence[Path], inputs: Sequence[str | None]) -> None:
     """Refuse an output that would replace one of the command's inputs, or another of its outputs."""
+    from experiments.files.reader import split_variable
+
     taken = {os.path.realpath(split_variable(source)[0]) for source in inputs if source}
     for path in outputs:
         if os.path.realpath(path) in taken:
