@@ -1,6 +1,6 @@
 """The paper's results, each checked on instances that could refute it."""
 
-from experiments.claims.checking import check_paper
+from experiments.claims.checking import check_paper, list_claims
 from experiments.claims.results import PaperCheck
 
-__all__ = ["PaperCheck", "check_paper"]
+__all__ = ["PaperCheck", "check_paper", "list_claims"]

@@ -20,6 +20,22 @@ CLAIMS = {
 }
 
 
+def list_claims() -> dict[str, str]:
+    """Name the claims that `check_paper` knows, in the order in which it checks them.
+
+    Returns
+    -------
+    dict of str to str
+        For each id, its source and one line that says what it claims.
+
+    Examples
+    --------
+    >>> list_claims()["neq"]
+    'Theorem 13: A guess shows that two n-bit inputs differ in ceil(log n) + 2 bits.'
+    """
+    return {name: f"{claim.source}: {claim.statement}" for name, claim in CLAIMS.items()}
+
+
 def check_paper(
     claims: str | Iterable[str] = (),
     *,
