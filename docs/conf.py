@@ -1,0 +1,69 @@
+"""Sphinx's settings. The pages are plain Markdown; the sidebar and the API reference are added here."""
+
+import importlib
+import inspect
+import re
+
+project = "protile"
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+default_role = "literal"
+myst_heading_anchors = 3
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+autodoc_typehints = "none"  # the docstrings give the types in words
+autodoc_member_order = "bysource"
+add_module_names = False
+html_theme = "furo"
+html_title = "protile"
+html_show_copyright = html_copy_source = False
+
+SIDEBAR = {
+    "Begin": "start glossary",
+    "Check the theorem": "verify worst paper sweeps algorithms differences",
+    "Protocols": "protocols gallery bounds corollary",
+    "Your data": "files fit",
+    "Teach": "lesson pictures",
+    "Reference": "commands python limits speed architecture",
+    "API": "api/protocols api/rectangles api/lowrank api/experiments",
+}
+
+
+def public_names(package):
+    """Each public name of a package and of its public sub-packages, by its dotted path."""
+    module = importlib.import_module(package)
+    things = {name: getattr(module, name) for name in getattr(module, "__all__", ())}
+    found = {f"{package}.{name}": thing for name, thing in things.items() if not inspect.ismodule(thing)}
+    for part in filter(inspect.ismodule, things.values()):
+        listed = set(map(id, found.values()))
+        found |= {path: new for path, new in public_names(part.__name__).items() if id(new) not in listed}
+    return found
+
+
+def _entry(path, thing):
+    module, _, name = path.rpartition(".")
+    directive = (
+        f".. data:: {name}\n   :value: {thing!r}"
+        if isinstance(thing, int)
+        else f".. autodata:: {name}\n   :no-value:"
+    )
+    if inspect.isclass(thing):
+        inherited = "" if issubclass(thing, Exception) else "\n   :inherited-members:"
+        directive = f".. autoclass:: {name}\n   :members:{inherited}"
+    elif callable(thing):
+        directive = f".. autofunction:: {name}"
+    return f"## {path.partition('.')[2]}\n\n```{{eval-rst}}\n.. currentmodule:: {module}\n\n{directive}\n```"
+
+
+def _complete(app, page, source):
+    def reference(match):
+        return "\n\n".join(_entry(*item) for item in public_names(match[1]).items())
+
+    source[0] = re.sub(r"<!-- public names of (\w+) -->", reference, source[0])
+    for caption, pages in SIDEBAR.items() if page == "index" else ():
+        source[0] += "\n".join(
+            ["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages.split(), "```\n"]
+        )
+
+
+def setup(app):
+    app.connect("source-read", _complete)
