@@ -56,17 +56,19 @@ class Certificate(Pictured):
     conclusion: Link
     premises: tuple[Link, ...] = ()
     vacuous_because: str | None = None
+    unsettled: tuple[str, ...] = ()
 
     @property
     def broken(self) -> tuple[Link, ...]:
-        """The links that are false."""
-        return tuple(link for link in (*self.premises, *self.steps, self.conclusion) if not link.holds)
+        """The links that are false, but for those that are `unsettled`."""
+        links = (*self.premises, *self.steps, self.conclusion)
+        return tuple(link for link in links if not link.holds and link.name not in self.unsettled)
 
     @property
     def verdict(self) -> Verdict:
         if self.broken:
             return "fails"
-        return "vacuous" if self.vacuous_because else "holds"
+        return "vacuous" if self.vacuous_because or self.unsettled else "holds"
 
 
 def _plain(number: float) -> float:

@@ -23,7 +23,7 @@ from lowrank.data.norms import FROBENIUS
 from lowrank.data.problem import Problem
 from lowrank.instances.planted import Planted
 from lowrank.models.real import Real
-from lowrank.proof.chain import bound_vacuity, rank_vacuity
+from lowrank.proof.chain import vacuity
 from lowrank.proof.coin import leaked_mass, missed_mass
 from lowrank.proof.comparison import build_comparison
 from lowrank.solvers.svd.kernels import full_svd
@@ -32,6 +32,7 @@ from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.limits import check_rank
 from protocols.results import Result
+from protocols.threads import one_thread
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
 
@@ -83,6 +84,7 @@ class _Terms(NamedTuple):
     excess_rank: float
 
 
+@one_thread()
 def verify_averaged(data: Any, mask: Any, distribution: Distribution, k: int = 1, seed: int = 0) -> Averaged:
     """Check the heuristic at rank ceil(k E|P1|), for real matrices in the Frobenius norm.
 
@@ -148,7 +150,7 @@ def verify_averaged(data: Any, mask: Any, distribution: Distribution, k: int = 1
         Link.at_most("comparison rank", mean.excess_rank, 0, formula="rank(Lbar) <= k |P1|"),
         Link.at_most("witness rank", witness.rank, k, formula="rank(H) <= k"),
     )
-    vacuous = rank_vacuity(model, problem, rank) or bound_vacuity(bound, mass)
+    vacuous = vacuity(model, problem, rank, bound, mass)
     conclusion = rounding.at_most("conclusion", cost, bound, "cost(L) <= bound")
     certificate = Certificate(steps, conclusion, premises, vacuous)
     return Averaged(k, expected, rank, mass, mean.floor, opt_upper, proved, certificate)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import sys
 from dataclasses import dataclass
 
-from lowrank.checks.certificate import TOLERANCE, Certificate, Link
+from lowrank.checks.certificate import Certificate, Link
 from lowrank.checks.tolerance import Rounding
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
@@ -17,7 +17,7 @@ from lowrank.proof.coin import leaked_mass, missed_mass
 from lowrank.proof.comparison import Comparison
 from protocols.errors import InputError
 from rectangles.partition import Partition
-from rectangles.vacuity import enough_for_anything
+from rectangles.vacuity import why_vacuous
 
 ITERATIVE_EPS = 0.005
 """An iterative SVD can be relied on to lose less than this share of the mass, but not much less."""
@@ -28,6 +28,7 @@ class Evidence:
     """What the proof is about. `eps1` and `eps2` are the declared chances of a false 0 and of a false 1.
 
     `eps` is the share of the mass that the solver may lose. `rank`, if given, stands in for k'.
+    `unlucky` says why a partition that is not good would refute nothing, if it would not.
     """
 
     problem: Problem
@@ -42,6 +43,7 @@ class Evidence:
     heuristic: Factored
     opt_lower: float
     rank: int | None = None
+    unlucky: str | None = None
 
     @property
     def reliable(self) -> bool:
@@ -55,7 +57,7 @@ class Quantities:
 
     `heuristic_error` is |Z - L|, `comparison_cost` is |Z - Lbar|, `inside` is the tiles' own error,
     `witness_hidden` is |H o (1-W)|, and `overlap` is the most 1-rectangles on a cell of a cover.
-    The bound is `proved` when it rests on `opt_lower`, and is otherwise checked against the witness.
+    The bound is `proved` when it rests on `opt_lower`. Otherwise it is `witness_bound`, which rests on H.
     """
 
     rank: int
@@ -73,6 +75,7 @@ class Quantities:
     opt_upper: float
     bound: float
     proved: bool
+    witness_bound: float
 
 
 def measure(e: Evidence) -> Quantities:
@@ -91,7 +94,9 @@ def measure(e: Evidence) -> Quantities:
     needed = heuristic_cost - e.eps1 * mass - delta
     proved = not e.eps2 and not e.model.boolean and rounding.reaches(e.opt_lower, inside, needed)
     witness_hidden = min(witness_hidden, sys.float_info.max)  # a fit may run away where nothing counts
-    optimum = e.opt_lower if proved else overlap * (opt_upper + e.eps2 * witness_hidden)
+    # A leaked cell counts once for each rectangle on it, and may take up all that the coin is allowed.
+    allowed = (overlap if e.eps2 else 1) * (e.eps1 * mass + e.eps2 * witness_hidden)
+    witness_bound = overlap * opt_upper + allowed + delta
     return Quantities(
         rank=e.k * len(e.partition.ones) if e.rank is None else e.rank,
         overlap=overlap,
@@ -106,8 +111,9 @@ def measure(e: Evidence) -> Quantities:
         delta=delta,
         opt_lower=e.opt_lower,
         opt_upper=opt_upper,
-        bound=optimum + e.eps1 * mass + delta,
+        bound=e.opt_lower + allowed + delta if proved else witness_bound,
         proved=proved,
+        witness_bound=witness_bound,
     )
 
 
@@ -137,21 +143,17 @@ def certify(e: Evidence, q: Quantities | None = None, hypotheses: tuple[Link, ..
     conclusion = rounding.at_most("conclusion", q.heuristic_cost, q.bound, "cost(L) <= bound")
     if e.rank is not None:
         return Certificate((), conclusion, (), _vacuity(e, q))
-    return Certificate(links(e, q), conclusion, (*hypotheses, *_premises(e, q)), _vacuity(e, q))
+    steps, premises = links(e, q), (*hypotheses, *_premises(e, q))
+    if e.unlucky and not steps[0].holds:
+        # Only the conclusion rests on the coin being good. The other links are true of any partition.
+        return Certificate(steps, conclusion, premises, e.unlucky, (steps[0].name, conclusion.name))
+    return Certificate(steps, conclusion, premises, _vacuity(e, q))
 
 
-def rank_vacuity(model: Model, problem: Problem, rank: int) -> str | None:
-    """Why a heuristic that competes with this rank proves nothing, if it does not."""
-    terms = model.terms(problem.shape, rank)
-    limit = enough_for_anything(problem.mask, terms)
-    return None if limit is None else f"it allows rank {terms:,}, and rank {limit:,} already fits any data"
-
-
-def bound_vacuity(bound: float, mass: float) -> str | None:
-    """Why meeting this bound proves nothing, if it does not."""
-    if bound >= mass * (1 - TOLERANCE):
-        return "the bound is no less than the mass, so the zero matrix meets it too"
-    return None
+def vacuity(model: Model, problem: Problem, rank: int, bound: float, mass: float = 1.0) -> str | None:
+    """Why the model's heuristic for this rank would meet this bound on any data, if it would."""
+    terms, real = model.terms(problem.shape, rank), not (model.tiled or model.boolean)
+    return why_vacuous(problem.mask, terms, bound, mass, real=real, frobenius=model.norm.power == 2)
 
 
 def _premises(e: Evidence, q: Quantities) -> list[Link]:
@@ -183,7 +185,7 @@ def _premises(e: Evidence, q: Quantities) -> list[Link]:
 
 
 def _vacuity(e: Evidence, q: Quantities) -> str | None:
-    if why := rank_vacuity(e.model, e.problem, q.rank) or bound_vacuity(q.bound, q.mass):
+    if why := vacuity(e.model, e.problem, q.rank, q.bound, q.mass):
         return why
     if q.delta > e.eps * q.mass and not e.model.boolean:
         return (

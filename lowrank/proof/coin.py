@@ -9,11 +9,13 @@ from lowrank.data.norms import Norm
 from lowrank.data.problem import Problem, stored
 from protocols.arrays import show_shape
 from protocols.errors import InputError
-from protocols.limits import check_dense
+from protocols.limits import MAX_ENUMERATED_COINS, check_dense
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
 
 MOST_TRIES = 200
+_LISTING_WORK = 2**33
+"""The coins times the stored cells, up to which every coin can be tried."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,22 +26,35 @@ class Coin:
     partition: Partition
     tries: int
     loss: float
+    good: bool
+
+
+def can_list(distribution: Distribution, problem: Problem) -> bool:
+    """Whether the coins are few enough to try them all on this data."""
+    size = distribution.size
+    return size <= MAX_ENUMERATED_COINS and size * (problem.stored.size + sum(problem.shape)) <= _LISTING_WORK
 
 
 def find_good_coin(
-    problem: Problem, distribution: Distribution, witness: Factored, norm: Norm, allowance: float, seed: int
+    problem: Problem,
+    distribution: Distribution,
+    witness: Factored,
+    norm: Norm,
+    allowance: float,
+    seed: int,
+    most: int = MOST_TRIES,
 ) -> Coin:
-    """The first coin that loses at most `allowance`. If none does, the best that was seen."""
+    """The first of `most` coins that loses at most `allowance`. If none does, the best that was seen."""
     best = None
-    for tries, (number, partition) in enumerate(distribution.draws(MOST_TRIES, seed), start=1):
+    for tries, (number, partition) in enumerate(distribution.draws(most, seed), start=1):
         if partition.shape != problem.shape:
             raise InputError(
                 f"the data is {show_shape(problem.shape)}, but the rectangles are a {partition!r}"
             )
         loss = missed_mass(problem, partition, norm) + leaked_mass(problem, partition, witness, norm)
         if best is None or loss < best.loss:
-            best = Coin(number, partition, tries, loss)
-        if loss <= allowance * (1 + 1e-12):
+            best = Coin(number, partition, tries, loss, good=loss <= allowance * (1 + 1e-12))
+        if best.good:
             break
     assert best is not None
     return replace(best, tries=tries)
@@ -53,7 +68,9 @@ def missed_mass(problem: Problem, partition: Partition, norm: Norm) -> float:
 
 
 def leaked_mass(problem: Problem, partition: Partition, witness: Factored, norm: Norm) -> float:
-    """|H o W' o (1 - W)|: the witness on the hidden cells that get the answer 1."""
+    """|H o W' o (1 - W)|: the witness on the hidden cells that get the answer 1, each counted once."""
+    if partition.cover:
+        return norm(witness.dense()[partition.output() & ~problem.mask.dense()])
     total = 0.0
     for one in partition.ones:
         if problem.mask.hidden_in(one.sides):

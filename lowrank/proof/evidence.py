@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,25 +14,33 @@ from lowrank.data.problem import Problem
 from lowrank.lower_bounds import LowerBound, lower_bound
 from lowrank.models.model import Model
 from lowrank.models.real import Real
-from lowrank.proof.chain import ITERATIVE_EPS, Evidence, rank_vacuity
-from lowrank.proof.coin import Coin, find_good_coin
+from lowrank.proof.chain import ITERATIVE_EPS, Evidence, vacuity
+from lowrank.proof.coin import Coin, can_list, find_good_coin
 from lowrank.proof.comparison import Comparison, build_comparison
 from lowrank.solvers.starts import fibres
 from lowrank.solvers.svd.truncated import exact_factors
 from protocols.arrays import full_rank
 from protocols.limits import check_dense
 from protocols.protocol import Protocol
+from protocols.text import whole_number
 from rectangles.distribution import Distribution
+from rectangles.profile import ErrorProfile, error_profile
 
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """One source of partitions, with its witness and its good coin."""
+    """One source of partitions, with its witness and the best coin found.
+
+    `unlucky` says why nothing follows if that coin is not good. `profile` holds the protocol's measured
+    errors, where there was cause to measure them.
+    """
 
     protocol: Protocol | None
     distribution: Distribution
     witness: Factored
     coin: Coin
+    profile: ErrorProfile | None
+    unlucky: str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +69,32 @@ class Prover:
         values = self.problem.values
         return values.power(2) if self.problem.sparse else self.model.norm.each(values)
 
-    def attempt(self, source: Protocol | Distribution) -> Attempt:
+    def attempt(self, source: Protocol | Distribution, own: bool = False) -> Attempt:
+        """Search for a good coin. The average coin is good, and yet good coins may be rare.
+
+        So finding none refutes the declared errors only once all coins are tried. The errors of the
+        user's `own` protocol are always measured, or one lucky coin would cover up a false claim.
+        """
+        problem, norm = self.problem, self.model.norm
         protocol = source if isinstance(source, Protocol) else None
-        distribution = Distribution.of(source, self.problem.shape) if isinstance(source, Protocol) else source
+        distribution = Distribution.of(source, problem.shape) if isinstance(source, Protocol) else source
         witness, leak = self._witness(float(distribution.false_one))
-        allowance = float(distribution.false_zero) * self.problem.mass(self.model.norm) + leak
-        coin = find_good_coin(self.problem, distribution, witness, self.model.norm, allowance, self.seed)
-        return Attempt(protocol, distribution, witness, coin)
+        allowance = float(distribution.false_zero) * problem.mass(norm) + leak
+        search = partial(find_good_coin, problem, distribution, witness, norm, allowance, self.seed)
+        coin, unlucky = search(), None
+        sampled = not coin.good and coin.tries < distribution.size
+        profile = error_profile(protocol, problem.mask, self.seed) if protocol and (own or sampled) else None
+        if sampled and not (profile and (profile.false_zero.refutes or profile.false_one.refutes)):
+            if can_list(distribution, problem):
+                coin = search(distribution.size)
+            else:
+                unlucky = (
+                    f"none of the {coin.tries} coins drawn from {whole_number(distribution.size)} was good; "
+                    "good coins may be rare, and no declared error was refuted"
+                )
+        if own and protocol and protocol.weighted and not coin.good:
+            unlucky = "the protocol was made for other weights, and promises nothing of this data"
+        return Attempt(protocol, distribution, witness, coin, profile, unlucky)
 
     def _witness(self, eps2: float) -> tuple[Factored, float]:
         """The witness and its third term. Any rank-k H will do, and the best fit may be huge where hidden."""
@@ -83,7 +110,9 @@ class Prover:
         return self.rank or self.k * len(attempt.coin.partition.ones)
 
     def vacuous(self, attempt: Attempt) -> str | None:
-        return rank_vacuity(self.model, self.problem, self.rank_of(attempt))
+        """Why the attempt is sure to show nothing, as far as can be told before any solver runs."""
+        eps1 = float(attempt.distribution.false_zero)
+        return vacuity(self.model, self.problem, self.rank_of(attempt), eps1) or attempt.unlucky
 
     def heuristic(self, rank: int, comparison: Comparison) -> Factored:
         """L. Except where the theorem's own answer is Lbar, it comes from a solver that sees only Z."""
@@ -116,5 +145,6 @@ class Prover:
             heuristic=self.heuristic(self.rank_of(attempt), comparison),
             opt_lower=lower.value,
             rank=self.rank,
+            unlucky=attempt.unlucky,
         )
         return evidence, lower

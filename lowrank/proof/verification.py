@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 from lowrank.checks.certificate import Certificate, Link, Verdict
+from lowrank.checks.tolerance import Rounding
 from lowrank.data.factored import Factored
 from lowrank.lower_bounds import LowerBound
 from lowrank.proof.chain import Evidence, Quantities, links
+from lowrank.proof.ranks import costs_by_rank
 from protocols.canvas.pictured import Pictured
 from protocols.protocol import Protocol
 from protocols.results import Result
+from protocols.threads import one_thread
 from rectangles.distribution import Distribution
 
 if TYPE_CHECKING:
@@ -56,8 +60,29 @@ class Verification(Result, Pictured):
         """The six links, even where a rank of the user's choosing keeps them out of the verdict."""
         return links(self.evidence, self.quantities)
 
+    @cached_property
+    def rank_costs(self) -> list[float] | None:
+        """The heuristic's cost at ranks 1 to k', for a real matrix in the Frobenius norm; else None."""
+        e = self.evidence
+        if not (e.model.reliable and len(e.problem.shape) == 2):
+            return None
+        with one_thread():
+            costs = costs_by_rank(e.problem, e.heuristic, self.quantities.rank)
+        return None if costs is None else costs.tolist()
+
+    @property
+    def least_rank(self) -> int | None:
+        """The first of those ranks that meets the bound taken against the witness; None if none does.
+
+        That bound is at least the one taken against OPT, so every lower rank provably misses.
+        """
+        e, bound = self.evidence, self.quantities.witness_bound
+        bound += Rounding.of(e.problem, e.model.norm).slack(bound)
+        return next((rank for rank, cost in enumerate(self.rank_costs or (), 1) if cost <= bound), None)
+
     def to_json(self) -> dict[str, Any]:
         e = self.evidence
+        by_rank = {"rank_costs": self.rank_costs, "least_rank": self.least_rank}
         return {
             "format": 1,
             "shape": list(e.problem.shape),
@@ -79,6 +104,7 @@ class Verification(Result, Pictured):
             "paper_rank": self.paper_rank,
             "heuristic_rank": e.heuristic.rank,
             **asdict(self.quantities),
+            **(by_rank if self.rank_costs is not None else {}),
             "premises": [link.to_json() for link in self.certificate.premises],
             "steps": [link.to_json() for link in self.steps],
             "conclusion": self.certificate.conclusion.to_json(),

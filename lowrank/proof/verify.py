@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from lowrank.checks.certificate import Link
@@ -18,12 +19,14 @@ from lowrank.proof.verification import Verification
 from protocols.errors import InputError
 from protocols.limits import check_eps, check_rank, check_seed
 from protocols.protocol import Protocol
+from protocols.threads import one_thread
 from rectangles.distribution import Distribution
 from rectangles.inspection import longest_conversation
-from rectangles.profile import ErrorProfile, error_profile
+from rectangles.profile import ErrorProfile
 from rectangles.synthesis.selection import Selection
 
 
+@one_thread()
 def verify(
     data: Any,
     mask: Any = None,
@@ -61,9 +64,9 @@ def verify(
         attempt = prover.attempt(protocol)
     else:
         selection = Selection(problem.mask, eps, prover.weights, "preferred" if kind.boolean else "refused")
-        attempt, passed_over = selection.choose(protocol, prover.attempt, prover.vacuous)
-    # The user's own protocol is profiled as well, or one lucky coin would cover up a false claim.
-    profile = error_profile(protocol, problem.mask, seed) if isinstance(protocol, Protocol) else None
+        search = partial(prover.attempt, own=isinstance(protocol, Protocol))
+        attempt, passed_over = selection.choose(protocol, search, prover.vacuous)
+    profile = attempt.profile
     evidence, lower = prover.evidence(attempt)
     quantities = measure(evidence)
 

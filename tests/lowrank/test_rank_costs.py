@@ -1,0 +1,75 @@
+"""Was the theorem needed? The costs at every rank, against NumPy's full SVD."""
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+
+from lowrank import plant, verify
+from lowrank.data import inputs
+from protocols import named_mask
+
+
+def by_svd(data, ones, ranks):
+    z = np.where(ones, data, 0)
+    left, singular, right = np.linalg.svd(z, full_matrices=False)
+    return [((z - left[:, :r] * singular[:r] @ right[:r])[ones] ** 2).sum() for r in range(1, ranks + 1)]
+
+
+def smooth(shape, seed=0):
+    rng = np.random.default_rng(seed)
+    return 3 + rng.standard_normal(shape).cumsum(0).cumsum(1) / 100 + rng.standard_normal(shape) / 10
+
+
+SCATTERED = np.random.default_rng(1).random((140, 140)) < 0.7
+
+
+@pytest.mark.parametrize(
+    ("mask", "options"),
+    [
+        ("diagonal", {}),
+        ("toeplitz:p=3", {"eps": 0.02}),
+        ("triangular", {"eps": 0.03}),
+        ("triangular", {"protocol": "gt-one-round"}),
+        ("banded:p=30", {"rank": 7}),
+        ("blocks:size=35", {"rank": 150}),
+        (SCATTERED, {"rank": 30}),
+    ],
+)
+@pytest.mark.parametrize("scale", [1, 1e-100])
+def test_costs_and_least_rank_are_numpys(mask, options, scale):
+    data = scale * smooth((140, 140))
+    result = verify(data, mask, 1, **options)
+    found, ones, witness = result.to_json(), result.evidence.problem.mask.dense(), result.evidence.witness
+    expected = by_svd(data, ones, found["rank"])
+    assert found["rank_costs"] == pytest.approx(expected, rel=1e-9, abs=1e-14 * found["mass"])
+    third = found["eps2"] * (witness.dense()[~ones] ** 2).sum()
+    bound = found["opt_upper"] + found["eps1"] * found["mass"] + third
+    assert found["least_rank"] == next((r for r, cost in enumerate(expected, 1) if cost <= bound), None)
+
+
+def test_the_least_rank_is_judged_against_the_witness_and_not_the_proved_bound():
+    result = verify(np.random.default_rng(0).standard_normal((140, 140)), "diagonal", 3, eps=0.03)
+    assert result.proved and result.bound < result.rank_costs[result.least_rank - 1] <= result.witness_bound
+
+
+def test_a_small_cost_survives_a_large_mass():
+    data = 1e5 + smooth((60, 60))
+    expected = by_svd(data, named_mask("blocks:size=30", (60, 60)).dense(), 4)
+    assert verify(data, "blocks:size=30", 2).rank_costs == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("mask", ["diagonal", "triangular"])
+def test_large_sparse_data_gives_nearly_the_same(mask, monkeypatch):
+    monkeypatch.setattr(inputs, "_DENSIFY_CELLS", 0)
+    data = smooth((400, 400)) * (np.random.default_rng(0).random((400, 400)) < 0.4)
+    result = verify(csr_array(data), mask, 1, eps=0.2)
+    assert result.evidence.problem.sparse and result.rank_costs[-1] == pytest.approx(result.heuristic_cost)
+    expected = by_svd(data, named_mask(mask, data.shape).dense(), result.rank)
+    assert result.rank_costs == pytest.approx(expected, rel=0.01)
+
+
+def test_no_rank_and_other_models_have_no_least_rank():
+    nothing = verify(np.ones((9, 9)), np.zeros((9, 9)))
+    assert (nothing.rank_costs, nothing.least_rank) == ([], None)
+    other = verify(plant((20, 20), 1, norm="l1"), "diagonal", eps=0.5, norm="l1")
+    assert other.rank_costs is other.least_rank is None and "rank_costs" not in other.to_json()
