@@ -10,6 +10,7 @@ from .conversation import Transcript as Transcript
 from .conversation import run as run
 from .errors import InputError as InputError
 from .errors import ProtocolError as ProtocolError
+from .function import Function as Function
 from .hashing import hashes as hashes
 from .library.deterministic import disjointness as disjointness
 from .library.deterministic import inner_product as inner_product

@@ -52,6 +52,7 @@ def negate(protocol: Protocol) -> Protocol:
         false_zero=protocol.false_one,
         false_one=protocol.false_zero,
         one_leaves=_leaves(protocol),
+        function=None,
     )
 
 
@@ -70,6 +71,7 @@ def map_inputs(protocol: Protocol, *maps: Message | None, vectorized: bool = Fal
         protocol,
         tree=lambda coin: recast(protocol.tree(coin), maps),
         vectorized=protocol.vectorized and vectorized,
+        function=None,
     )
 
 

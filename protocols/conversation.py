@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
 
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
-from protocols.limits import MAX_NODES, check_count
-from protocols.protocol import Protocol
+from protocols.limits import MAX_NODES, check_count, check_kind
+from protocols.protocol import Protocol, inputs_at
 from protocols.tree import Guess, Node, Output, Send, bits_for
 from protocols.walking import Messages, child, root, speak, too_many_nodes
 
@@ -37,10 +39,10 @@ class Step:
 class Transcript(Pictured):
     """What was said on `inputs` under coin number `coin`, and the answer."""
 
-    inputs: tuple[int, ...]
+    inputs: tuple[Any, ...]
     coin: int
     steps: tuple[Step, ...]
-    output: int
+    output: Any
 
     @property
     def bits(self) -> int:
@@ -55,28 +57,57 @@ class Transcript(Pictured):
         return cast("Diagram", self._diagram(width, depth))
 
 
-def run(protocol: Protocol, inputs: Sequence[int], coin: int = 0) -> Transcript:
-    """Run on one input for each player.
+def run(protocol: Protocol, inputs: Sequence[Any], coin: int = 0) -> Transcript:
+    """Run a protocol on one input for each player, message by message.
 
-    Where there are guesses, the transcript is the first that ends in 1, or the very first if none does.
+    Parameters
+    ----------
+    protocol : Protocol
+        The protocol to run.
+    inputs : sequence
+        One input for each player, of any kind that the messages understand.
+    coin : int, default 0
+        The number of the public coin.
 
-    >>> from protocols.library.equal import equality
+    Returns
+    -------
+    Transcript
+        Where there are guesses, it is the first that ends in 1, or the very first if none does.
+
+    Raises
+    ------
+    InputError
+        If the inputs do not suit the protocol, or the protocol breaks a rule of the tree.
+
+    Examples
+    --------
+    >>> from protocols import equality
     >>> transcript = run(equality(8), (5, 5))
     >>> transcript.path, transcript.bits, transcript.output
     ((5, 1), 4, 1)
     """
-    if len(inputs) != protocol.players:
+    check_kind("the protocol", protocol, Protocol)
+    if len(check_inputs(inputs)) != protocol.players:
         raise InputError(f"{protocol.name} takes {protocol.players} inputs, not {len(inputs)}")
-    for value in inputs:
-        if type(value) is not int or value < 0:
-            check_count("an input", value, least=0)
-    runs = all_runs(protocol, tuple(map(int, inputs)), coin)
+    if protocol.function:
+        inputs = inputs_at(protocol, protocol.function.cell(inputs))
+    elif protocol.vectorized or protocol.indexed:
+        inputs = [x if type(x) is int and x >= 0 else check_count("an input", x, least=0) for x in inputs]
+    runs = all_runs(protocol, tuple(int(x) if isinstance(x, np.integer) else x for x in inputs), coin)
     first = next(runs)
-    return first if first.output else next((later for later in runs if later.output), first)
+    return first if first.output == 1 else next((later for later in runs if later.output == 1), first)
 
 
-def all_runs(protocol: Protocol, inputs: tuple[int, ...], coin: int) -> Iterator[Transcript]:
+def check_inputs(inputs: Sequence[Any]) -> Sequence[Any]:
+    """Refuse anything that does not hold one input after another."""
+    return check_kind(
+        "the inputs", inputs, (tuple, list, range, np.ndarray), "a tuple, with one for each player"
+    )
+
+
+def all_runs(protocol: Protocol, inputs: tuple[Any, ...], coin: int) -> Iterator[Transcript]:
     """The transcript for each sequence of guesses: just one, if there are none."""
+    heard = protocol.function.cell(inputs) if protocol.function and protocol.indexed else inputs
     node: Node = root(protocol, coin)
     steps: list[Step] = []
     path: Messages = ()
@@ -90,7 +121,7 @@ def all_runs(protocol: Protocol, inputs: tuple[int, ...], coin: int) -> Iterator
             last = steps.pop()
             node, message = last.node, last.message + 1
         else:
-            message = 0 if isinstance(node, Guess) else speak(node, inputs[node.speaker], path)
+            message = 0 if isinstance(node, Guess) else speak(node, heard[node.speaker], path)
         path = (*path[: len(steps)], message)
         steps.append(Step(node, message))
         node = child(protocol, node, path)

@@ -1,7 +1,9 @@
 """The exceptions that a user is meant to read."""
 
 import difflib
+import traceback
 from collections.abc import Collection
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -20,3 +22,23 @@ def suggestion(word: str, known: Collection[str], plural: str) -> str:
     """
     close = difflib.get_close_matches(word.lower(), known, n=1)
     return f"did you mean {close[0]}?" if close else f"the {plural} are {', '.join(known)}"
+
+
+def blame(error: BaseException, whose: str = "the protocol") -> str:
+    """An exception in words, with the last line of the user's own code that it passed through."""
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    own = [frame for frame in frames if _is_users(frame.filename)] or frames
+    where = f"{Path(own[-1].filename).name}, line {own[-1].lineno}" if own else whose
+    if isinstance(error, RecursionError):
+        return f"{where} recurses without end: the tree seems endless"
+    if isinstance(error, InputError):
+        return f"{where}: {error}"
+    return f"{where} raised {type(error).__name__}: {error}"
+
+
+def _is_users(filename: str) -> bool:
+    path = Path(filename)
+    library = Path(__file__).parent in path.parents or "site-packages" in path.parts
+    return (
+        not library and not filename.startswith("<frozen") and Path(traceback.__file__).parent != path.parent
+    )

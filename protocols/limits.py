@@ -5,7 +5,7 @@ Each limit is checked before the memory is taken.
 
 import math
 from numbers import Integral, Real
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from protocols.arrays import Shape, show_shape
 from protocols.errors import InputError
 
 Seed: TypeAlias = "int | np.random.Generator | None"
+_Value = TypeVar("_Value")
 
 MAX_DENSE_CELLS = 2**28
+MAX_TABLE_CELLS = 2**24
 MAX_SIDE = 2**22
 MAX_ORDER = 6
 MAX_DEPTH = 2**12
@@ -27,6 +29,8 @@ MIN_EPS = 1e-9
 
 def check_shape(shape: Shape) -> None:
     """Refuse a shape that not even an implicit mask or sparse data may have."""
+    if not isinstance(shape, tuple | list) or not all(isinstance(side, Integral) for side in shape):
+        raise InputError(f"the shape must be a tuple of whole numbers, such as (8, 8), not {shape!r:.60}")
     if not 2 <= len(shape) <= MAX_ORDER:
         raise InputError(f"the order (number of axes) must be from 2 to {MAX_ORDER}, not {len(shape)}")
     if min(shape) < 1:
@@ -59,6 +63,14 @@ def check_count(name: str, value: int, least: int = 1) -> int:
     return int(value)
 
 
+def check_kind(name: str, value: _Value, kind: Any, wanted: str = "") -> _Value:
+    """Refuse an argument of the wrong kind, by its name. `wanted` says the right kind in words."""
+    if not isinstance(value, kind):
+        found = "None" if value is None else f"a value of type {type(value).__name__}"
+        raise InputError(f"{name} must be {wanted or f'a {kind.__name__}'}, not {found}")
+    return value
+
+
 def check_seed(seed: Seed) -> int:
     """The whole number that a run draws from, and records. None and a generator each give a new one."""
     if seed is None or hasattr(seed, "bit_generator"):
@@ -75,7 +87,7 @@ def check_rank(name: str, value: int) -> int:
 
 def cube(n: int | None, order: int) -> Shape | None:
     """The shape that a side and an order give, or None where there is no side."""
-    if not 2 <= order <= MAX_ORDER:
+    if not isinstance(order, Integral) or not 2 <= order <= MAX_ORDER:
         raise InputError(f"the order (number of axes) must be from 2 to {MAX_ORDER}, not {order}")
     if n is None:
         return None

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
+from protocols.arrays import show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.coins import NO_COINS, Coins
 from protocols.errors import ProtocolError
-from protocols.limits import check_count
+from protocols.function import Function, Target
+from protocols.limits import check_count, check_kind
 from protocols.tree import Node
 
 if TYPE_CHECKING:
@@ -20,20 +22,64 @@ if TYPE_CHECKING:
 Probability: TypeAlias = Fraction | float
 
 
+_UNDECLARED: Any = None
+
+
 @dataclass(frozen=True)
 class Protocol(Pictured):
-    """`tree(coin)` is the deterministic protocol that the players follow once they have seen the coin.
+    """A message tree for each public coin, and what its author declares about them.
 
-    The declarations are promises about every input, and they are checked, not trusted:
+    The declarations are promises about every input. `inspect` and `verify` check them, and trust none.
 
-    - `false_zero`, `false_one`: the most probability of answering 0 where the mask is 1, and the reverse.
-    - `bits`, `one_leaves`: the longest conversation, and the most leaves labelled 1 that inputs reach.
-    - `paper_leaves`: the paper's own count of rectangles, such as 32/eps, where that is not 2^bits.
-    - `vectorized`: the message functions also accept an array of inputs. Otherwise they only ever
-      see one Python int at a time, so nothing can overflow or change its meaning unnoticed.
-    - `nondeterministic`: the tree holds guesses, so that its rectangles may overlap.
-    - `weighted`: `false_zero` is a share of the cell weights that the protocol was made for, and no
-      promise about any one cell.
+    Parameters
+    ----------
+    tree : callable
+        ``tree(coin)`` is the root of the tree that the players follow once they have seen the coin.
+    coins : Coins, optional
+        The public coins. By default there is one, None, so the protocol is deterministic.
+    name : str, default "custom"
+        What reports and pictures call it.
+    players : int, default 2
+        The number of players, one for each axis.
+    error : float or Fraction, optional
+        The most probability, in any cell, of a wrong output.
+    false_zero, false_one : float or Fraction, optional
+        The most probability, in any cell, of a wrong 0 and of a wrong 1. Each is ``error`` by default, and 0
+        if that is not declared either.
+    bits : int, optional
+        The length of the longest conversation.
+    one_leaves : int, optional
+        The most leaves labelled 1 that inputs reach under one coin.
+    paper_leaves : int, optional
+        The paper's own count of rectangles, such as 32/eps, where that is not 2^bits.
+    function : Function, optional
+        What it computes. Its messages then see that function's inputs, and `inspect` needs nothing else.
+    vectorized : bool, default False
+        Whether the messages also accept a NumPy array of indices. Otherwise they see one input at a time,
+        so that nothing can overflow or change its meaning unnoticed.
+    indexed : bool, default False
+        Whether the messages see the index of an input even where a `Function` names the inputs, as those
+        of a protocol that was made for a mask do.
+    nondeterministic : bool, default False
+        Whether the tree holds guesses, so that its rectangles may overlap.
+    weighted : bool, default False
+        Whether ``false_zero`` is a share of the cell weights that the protocol was made for, and no promise
+        about any one cell.
+    rule : str, optional
+        The rule by which `repeat` made it. Its errors then hold only for a function that suits the rule.
+
+    Raises
+    ------
+    ProtocolError
+        If an argument is of the wrong kind, or an error is no probability.
+
+    Examples
+    --------
+    >>> from protocols import ALICE, BOB, Output, Send, run
+    >>> larger = Protocol(lambda coin: Send(ALICE, lambda x: x, 8, lambda x:
+    ...                                Send(BOB, lambda y: max(x, y), 8, Output)), bits=6)
+    >>> run(larger, (3, 5)).output
+    5
     """
 
     tree: Callable[[Any], Node]
@@ -41,31 +87,113 @@ class Protocol(Pictured):
     _: KW_ONLY
     name: str = "custom"
     players: int = 2
-    false_zero: Probability = 0
-    false_one: Probability = 0
+    error: Probability | None = None
+    false_zero: Probability = _UNDECLARED
+    false_one: Probability = _UNDECLARED
     bits: int | None = None
     one_leaves: int | None = None
     paper_leaves: int | None = None
+    function: Function | None = None
     vectorized: bool = False
+    indexed: bool = False
     nondeterministic: bool = False
     weighted: bool = False
+    rule: str | None = None
 
     def __post_init__(self) -> None:
         if not callable(self.tree):
             raise ProtocolError("a protocol's tree must be a function from the coin to the root node")
         if not isinstance(self.coins, Coins):
             raise ProtocolError("a protocol's coins must be a Coins, such as Coins.of(range(10))")
-        for side in ("false_zero", "false_one"):
-            error = getattr(self, side)
-            if not isinstance(error, Real) or not 0 <= float(error) <= 1:
-                raise ProtocolError(f"{side} is a probability from 0 to 1, not {error!r}")
+        for kind in ("error", "false_zero", "false_one"):
+            error = getattr(self, kind)
+            if error is None and kind != "error":
+                object.__setattr__(self, kind, self.error or 0)
+            elif error is not None and not (isinstance(error, Real) and 0 <= float(error) <= 1):
+                raise ProtocolError(f"{kind} is a probability from 0 to 1, not {error!r}")
         check_count("the number of players", self.players, least=2)
+        for count in ("bits", "one_leaves", "paper_leaves"):
+            if getattr(self, count) is not None:
+                check_count(count, getattr(self, count), least=0)
+        if self.function is not None:
+            self._check_suits(check_kind("function", self.function, Function))
+
+    def _check_suits(self, function: Function) -> None:
+        if len(function.shape) != self.players:
+            raise ProtocolError(
+                f"{self.name} has {self.players} players, but the function is {show_shape(function.shape)}"
+            )
+        if self.rule and function.structure == "relation":
+            raise ProtocolError(
+                "a protocol for a relation cannot be repeated: its runs may all be right and still disagree"
+            )
+        if self.rule in ("all", "any") and not function.boolean:
+            raise ProtocolError(f"the rule {self.rule!r} needs a function with outputs 0 and 1")
 
     @property
     def one_sided(self) -> bool:
         """Whether it promises never to answer 1 on a hidden cell."""
         return self.false_one == 0
 
+    @property
+    def any_error(self) -> Probability:
+        """The most probability of a wrong output that it declares: ``error``, or else the larger side's."""
+        return max(self.false_zero, self.false_one) if self.error is None else self.error
+
+    def on(self, target: Target) -> Protocol:
+        """Give the same protocol with the inputs of a function, which its messages then see.
+
+        Parameters
+        ----------
+        target : Function or Mask
+            A function, or a mask that was made from one. Any other mask changes nothing.
+
+        Returns
+        -------
+        Protocol
+            It has that ``function``, and compiles on a grid of the function's shape.
+
+        Raises
+        ------
+        ProtocolError
+            If the players are not as many, or the protocol is a repetition that the function does not allow.
+        """
+        function = check_kind("the target", target, Target, "a Function or a Mask").function
+        return self if function is None or function is self.function else replace(self, function=function)
+
     def diagram(self, width: int = 3, depth: int = 2, coin: int = 0) -> Diagram:
-        """One coin's tree, folded to `width` children a node and `depth` messages."""
+        """Fold one coin's tree to a size that can be drawn.
+
+        Parameters
+        ----------
+        width : int, default 3
+            The most children that a node shows.
+        depth : int, default 2
+            The most messages that a path shows.
+        coin : int, default 0
+            The number of the coin.
+
+        Returns
+        -------
+        Diagram
+            It draws itself, and has the methods ``dot`` and ``networkx``.
+
+        Raises
+        ------
+        InputError
+            If there is no such coin, or the diagram would be too large.
+        """
         return cast("Diagram", self._diagram(width, depth, coin))
+
+
+def heard_inputs(protocol: Protocol) -> tuple[tuple[Any, ...], ...] | None:
+    """For each player, the input that a message sees at each index. None if it sees the index itself."""
+    function = protocol.function
+    return function.inputs if function and not protocol.indexed and any(function.labels) else None
+
+
+def inputs_at(protocol: Protocol, cell: Sequence[int]) -> tuple[Any, ...]:
+    """The inputs to give to `run` for a cell of the grid."""
+    if protocol.function is None:
+        return tuple(cell)
+    return tuple(own[index] for own, index in zip(protocol.function.inputs, cell, strict=True))

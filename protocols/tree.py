@@ -18,6 +18,7 @@ import numpy as np
 
 from protocols.canvas.pictured import Pictured
 from protocols.errors import ProtocolError
+from protocols.labels import as_output
 
 ALICE, BOB, CAROL, DAVE = range(4)
 _NAMES = ("Alice", "Bob", "Carol", "Dave", "Erin", "Frank")
@@ -28,14 +29,29 @@ Message: TypeAlias = Callable[[Any], Any]
 
 @dataclass(frozen=True, slots=True)
 class Output(Pictured):
-    """A leaf: everyone now knows the answer, 0 or 1."""
+    """A leaf: everyone now knows the answer.
 
-    label: int
+    Parameters
+    ----------
+    label : hashable
+        The answer. True and False are stored as 1 and 0, which are the only answers that a mask has.
+
+    Raises
+    ------
+    ProtocolError
+        If the label is unhashable.
+
+    Examples
+    --------
+    >>> Output(3 > 2), Output("left")
+    (Output(label=1), Output(label='left'))
+    """
+
+    label: Any
 
     def __post_init__(self) -> None:
-        if self.label not in (0, 1):
-            raise ProtocolError(f"a leaf's label must be 0 or 1, not {self.label!r}")
-        object.__setattr__(self, "label", int(self.label))
+        if type(self.label) is not int:
+            object.__setattr__(self, "label", as_output(self.label))
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,14 +5,14 @@ The step-by-step run and the compiler both move by these.
 
 from __future__ import annotations
 
-import traceback
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from protocols.errors import ProtocolError
+from protocols.errors import ProtocolError, blame
+from protocols.labels import briefly
 from protocols.limits import MAX_DEPTH, MAX_NODES
 from protocols.protocol import Protocol
 from protocols.tree import Guess, Node, Output, Send, player_name
@@ -38,7 +38,7 @@ def child(protocol: Protocol, node: Send | Guess, path: Messages) -> Node:
     return _checked(protocol, guarded(node.then, path[-1], path), path)
 
 
-def speak(node: Send, own_input: int, path: Messages) -> int:
+def speak(node: Send, own_input: Any, path: Messages) -> int:
     """What the speaker says on one input."""
     message = guarded(node.message, own_input, path)
     if not (isinstance(message, int | np.integer | np.bool_) and 0 <= int(message) < node.size):
@@ -56,23 +56,12 @@ def guarded(function: Callable[[Any], Any], argument: Any, path: Messages) -> An
         raise ProtocolError(f"at {describe(path)}, {blame(error)}") from error
 
 
-def blame(error: BaseException) -> str:
-    """An exception in words, with the last line of the user's own code that it passed through."""
-    frames = traceback.extract_tb(error.__traceback__)[1:]
-    own = [frame for frame in frames if _is_users(frame.filename)] or frames
-    where = f"{Path(own[-1].filename).name}, line {own[-1].lineno}" if own else "the protocol"
-    if isinstance(error, RecursionError):
-        return f"{where} recurses without end: the tree seems endless"
-    if isinstance(error, ProtocolError):
-        return f"{where}: {error}"
-    return f"{where} raised {type(error).__name__}: {error}"
-
-
-def outside_alphabet(node: Send, own_input: int, message: Any, path: Messages) -> ProtocolError:
+def outside_alphabet(node: Send, own_input: Any, message: Any, path: Messages) -> ProtocolError:
     shown = message.item() if isinstance(message, np.generic) else message
     return ProtocolError(
-        f"at {describe(path)}, {player_name(node.speaker)} sends {shown!r} on input {own_input}, outside "
-        f"the alphabet of whole numbers 0..{node.size - 1}{_defined_at(node.message)}"
+        f"at {describe(path)}, {player_name(node.speaker)} sends {shown!r} "
+        f"on input {briefly(own_input)}, "
+        f"outside the alphabet of whole numbers 0..{node.size - 1}{_defined_at(node.message)}"
     )
 
 
@@ -103,14 +92,6 @@ def _checked(protocol: Protocol, node: Any, path: Messages) -> Node:
     if isinstance(node, Guess) and not protocol.nondeterministic:
         raise ProtocolError(f"{describe(path)} is a Guess, so the Protocol needs nondeterministic=True")
     return node
-
-
-def _is_users(filename: str) -> bool:
-    path = Path(filename)
-    library = Path(__file__).parent in path.parents or "site-packages" in path.parts
-    return (
-        not library and not filename.startswith("<frozen") and Path(traceback.__file__).parent != path.parent
-    )
 
 
 def _defined_at(function: Callable[[Any], Any]) -> str:

@@ -10,8 +10,9 @@ import numpy as np
 
 from protocols.arrays import Bools, Ints, Shape, frozen, show_shape
 from protocols.errors import ProtocolError
-from protocols.limits import MAX_DENSE_CELLS, MAX_NODES, check_shape
-from protocols.protocol import Protocol
+from protocols.function import Target
+from protocols.limits import MAX_DENSE_CELLS, MAX_NODES, check_kind, check_shape
+from protocols.protocol import Protocol, heard_inputs
 from protocols.tree import Guess, Node, Output, Send
 from protocols.walking import (
     Messages,
@@ -32,7 +33,7 @@ Parts: TypeAlias = list[tuple[int, Ints]]
 _FEW = 4  # inputs, up to which one call each is quicker than one call on an array
 
 
-def compile_protocol(protocol: Protocol, shape: Shape, coin: int = 0) -> Partition:
+def compile_protocol(protocol: Protocol, shape: Shape | Target, coin: int = 0) -> Partition:
     """The non-empty rectangles into which coin number `coin` cuts a grid of this shape.
 
     >>> from protocols import inequality
@@ -42,6 +43,9 @@ def compile_protocol(protocol: Protocol, shape: Shape, coin: int = 0) -> Partiti
     [1] [0 2]
     [2] [0 1]
     """
+    check_kind("the protocol", protocol, Protocol)
+    if isinstance(shape, Target):
+        protocol, shape = protocol.on(shape), shape.shape
     check_shape(shape)
     return Partition(tuple(shape), tuple(leaves(protocol, whole(shape), coin)), protocol.nondeterministic)
 
@@ -69,7 +73,10 @@ def descend(protocol: Protocol, sides: Sides, coin: int) -> Iterator[tuple[Node,
     if len(sides) != protocol.players:
         grid = show_shape(tuple(map(len, sides)))
         raise ProtocolError(f"{protocol.name} has {protocol.players} players, but the mask is {grid}")
-    sides = tuple(map(frozen, sides))
+    if protocol.function and any(s[-1] >= n for s, n in zip(sides, protocol.function.shape, strict=True)):
+        grid = show_shape(protocol.function.shape)
+        raise ProtocolError(f"{protocol.name} is for a function of {grid}, and this grid is larger")
+    sides, heard = tuple(map(frozen, sides)), heard_inputs(protocol)
     node: Node = root(protocol, coin)
     path: Messages = ()
     waiting: list[tuple[Send | Guess, Messages, Sides]] = []
@@ -82,7 +89,7 @@ def descend(protocol: Protocol, sides: Sides, coin: int) -> Iterator[tuple[Node,
             node, path, sides = waiting.pop()
         else:
             speaker = node.speaker
-            parts = split(node, sides[speaker], path, protocol.vectorized)
+            parts = split(node, sides[speaker], path, protocol.vectorized, heard)
             reached += len(parts)
             if reached > MAX_NODES:
                 raise too_many_nodes(protocol)
@@ -95,10 +102,15 @@ def descend(protocol: Protocol, sides: Sides, coin: int) -> Iterator[tuple[Node,
         node = child(protocol, node, path)
 
 
-def split(node: Send | Guess, inputs: Ints, path: Messages, vectorized: bool) -> Parts:
-    """Each message that the speaker sends on some of `inputs`, with those inputs."""
+def split(node: Send | Guess, inputs: Ints, path: Messages, vectorized: bool, heard: Any = None) -> Parts:
+    """Each message that the speaker sends on some of `inputs`, with those inputs.
+
+    `inputs` are indices. `heard[speaker][index]` is what a message sees, where that is not the index.
+    """
     if isinstance(node, Guess):
         return [(guess, inputs) for guess in range(min(node.size, MAX_NODES))]  # no more can be reached
+    if heard:
+        return _split_one_by_one(node, inputs, path, heard[node.speaker])
     if not vectorized or len(inputs) <= _FEW:
         return _split_one_by_one(node, inputs, path)
     messages = np.asarray(guarded(node.message, inputs, path))
@@ -124,12 +136,15 @@ def _all_alike(messages: Any) -> bool:
     return raw == raw[: messages.itemsize] * len(messages)
 
 
-def _split_one_by_one(node: Send, inputs: Ints, path: Messages) -> Parts:
-    values = inputs.tolist()
+def _split_one_by_one(node: Send, inputs: Ints, path: Messages, own: Any = None) -> Parts:
+    indices = inputs.tolist()
+    values = indices if own is None else [own[index] for index in indices]
     groups: dict[int, list[int]] = {}
-    for value, message in zip(values, guarded(list, map(node.message, values), path), strict=True):
+    for index, value, message in zip(
+        indices, values, guarded(list, map(node.message, values), path), strict=True
+    ):
         plain = type(message) in (int, bool) and 0 <= message < node.size
-        groups.setdefault(int(message) if plain else speak(node, value, path), []).append(value)
+        groups.setdefault(int(message) if plain else speak(node, value, path), []).append(index)
     if len(groups) == 1:
         return [(next(iter(groups)), inputs)]
     return [(message, frozen(np.array(group))) for message, group in sorted(groups.items())]

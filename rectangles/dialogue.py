@@ -12,9 +12,9 @@ from protocols.coins import draw_indices
 from protocols.conversation import Transcript, run
 from protocols.errors import InputError
 from protocols.library.equal import equality_mod
-from protocols.library.functions import FUNCTIONS, Function
+from protocols.library.functions import FUNCTIONS, NumberFunction
 from protocols.limits import MAX_BITS, MAX_ORDER, check_count, check_eps, check_seed
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, heard_inputs
 from protocols.results import Result
 from protocols.tree import Guess, player_name
 from rectangles.compiler import Sides, split, whole
@@ -122,19 +122,25 @@ def replay(protocol: Protocol, transcript: Transcript, sides: Sides) -> tuple[Si
     stages = [sides]
     for depth, step in enumerate(transcript.steps):
         if not isinstance(step.node, Guess):
-            parts = split(step.node, sides[step.speaker], transcript.path[:depth], protocol.vectorized)
+            parts = split(
+                step.node,
+                sides[step.speaker],
+                transcript.path[:depth],
+                protocol.vectorized,
+                heard_inputs(protocol),
+            )
             side = next(side for message, side in parts if message == step.message)
             sides = (*sides[: step.speaker], side, *sides[step.speaker + 1 :])
         stages.append(sides)
     return tuple(stages)
 
 
-def _function_of(name: str, players: int) -> Function:
+def _function_of(name: str, players: int) -> NumberFunction:
     function = next((function for function in FUNCTIONS.values() if name in function.protocols), None)
     if modulus := re.fullmatch("eq-mod:p=([1-9][0-9]{0,999})", name):
         p = int(modulus[1])
         builders = {name: lambda n, eps, players: equality_mod(p, eps)}
-        function = Function(f"is x = y modulo {p}?", lambda x, y: x % p == y % p, builders)
+        function = NumberFunction(f"is x = y modulo {p}?", lambda x, y: x % p == y % p, builders)
     if function is None:
         raise InputError(
             f"unknown protocol {name!r}: choose from {', '.join(PROTOCOL_NAMES)} or file.py:function"

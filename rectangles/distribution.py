@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from protocols.arrays import Shape
 from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
+from protocols.limits import check_count, check_kind
 from protocols.protocol import Probability, Protocol
 from rectangles.compiler import compile_protocol
 from rectangles.partition import Partition
+from rectangles.rectangle import check_bit
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,20 @@ class Distribution(Pictured):
     false_zero: Probability = 0
     false_one: Probability = 0
     probabilities: tuple[Probability, ...] | None = None
+
+    def __post_init__(self) -> None:
+        check_count("the size", self.size)
+        unchecked = check_kind(
+            "partition", self.partition, Callable, "a function from a number to a Partition"
+        )
+
+        def partition(number: int) -> Partition:
+            found = check_kind(f"partition({number})", unchecked(number), Partition)
+            for rectangle in found:
+                check_bit(rectangle)
+            return found
+
+        object.__setattr__(self, "partition", partition)
 
     @staticmethod
     def of(protocol: Protocol, shape: Shape) -> Distribution:

@@ -98,6 +98,8 @@ def inspect(
     eps, seed = check_eps(eps), check_seed(seed)
     mask = as_mask(mask, cube(n, order), seed)
 
+    protocol = protocol.on(mask) if isinstance(protocol, Protocol) else protocol
+
     def attempt(candidate: Protocol) -> tuple[Protocol, int, Partition]:
         coin = next(draw_indices(candidate.coins.size, 1, seed))
         return candidate, coin, compile_protocol(candidate, mask.shape, coin)

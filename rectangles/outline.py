@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from protocols.arrays import Shape
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, heard_inputs
 from protocols.tree import Node, Output
 from protocols.walking import Messages, child, root
 from rectangles.compiler import Sides, split, whole
@@ -30,7 +30,7 @@ def outline(
     def grow(node: Node, path: Messages, sides: Sides) -> Outline:
         if isinstance(node, Output):
             return Outline(node, path, sides)
-        parts = split(node, sides[node.speaker], path, protocol.vectorized)
+        parts = split(node, sides[node.speaker], path, protocol.vectorized, heard_inputs(protocol))
         on_path = lit[len(path) : len(path) + 1] if lit[: len(path)] == path else ()
         room = width if len(path) < depth else len(on_path)
         shown = sorted(

@@ -34,8 +34,8 @@ class Partition(Pictured):
     def __post_init__(self) -> None:
         object.__setattr__(self, "rectangles", tuple(self.rectangles))
         for number, rectangle in enumerate(self.rectangles):
-            if len(rectangle.sides) != len(self.shape) or rectangle.label not in (0, 1):
-                raise InputError(f"rectangle {number} needs {len(self.shape)} sides and a label of 0 or 1")
+            if len(rectangle.sides) != len(self.shape):
+                raise InputError(f"rectangle {number} needs {len(self.shape)} sides")
 
     def __len__(self) -> int:
         return len(self.rectangles)
@@ -53,7 +53,7 @@ class Partition(Pictured):
     @cached_property
     def ones(self) -> tuple[Rectangle, ...]:
         """The non-empty rectangles labelled 1. They alone cost rank."""
-        return tuple(rectangle for rectangle in self.rectangles if rectangle.label and rectangle.cells)
+        return tuple(rectangle for rectangle in self.rectangles if rectangle.label == 1 and rectangle.cells)
 
     def output(self) -> Bools:
         """W', the answer in every cell."""

@@ -15,9 +15,10 @@ from protocols.coins import draw_indices
 from protocols.conversation import run
 from protocols.limits import MAX_ENUMERATED_COINS
 from protocols.masks.mask import Mask
-from protocols.protocol import Probability, Protocol
+from protocols.protocol import Probability, Protocol, inputs_at
 from protocols.results import Result
 from rectangles.compiler import Sides, leaves, whole
+from rectangles.rectangle import check_bit
 
 CONFIDENCE = 0.999
 _BUDGET = 8 * 10**6  # in the units of `_work`, which are about a microsecond
@@ -82,6 +83,7 @@ def error_profile(protocol: Protocol, mask: Mask, seed: int = 0) -> ErrorProfile
     >>> profile.method, profile.false_zero.probability, profile.false_one.probability
     ('enumerated', Fraction(2, 5), Fraction(0, 1))
     """
+    protocol = protocol.on(mask)
     size, sides = protocol.coins.size, whole(mask.shape)
     first = next(draw_indices(size, 1, seed))
     enumerated = size <= MAX_ENUMERATED_COINS and math.prod(mask.shape) <= _MOST_CELLS
@@ -120,7 +122,7 @@ def _estimate(
 ) -> WorstCell:
     """Measure the suspect cell on fresh coins: on those that singled it out, it looks too bad."""
     coins = list(draw_indices(protocol.coins.size, _FRESH_COINS, seed + 1))
-    errors = sum(run(protocol, cell, coin).output != right for coin in coins)
+    errors = sum(run(protocol, inputs_at(protocol, cell), coin).output != right for coin in coins)
     if len(coins) == protocol.coins.size:
         return WorstCell(cell, Fraction(errors, len(coins)), (errors / len(coins),) * 2, declared)
     errors = max(1, errors)  # it was seen to err, so its probability is not 0
@@ -140,7 +142,7 @@ def _answers(protocol: Protocol, sides: Sides, coin: int) -> Bools:
     answers = np.zeros([len(side) for side in sides], dtype=bool)
     complete = all(side[-1] == len(side) - 1 for side in sides)
     for rectangle in leaves(protocol, sides, coin):
-        if rectangle.label:
+        if check_bit(rectangle).label:
             places = rectangle.index
             answers[places if complete else tuple(map(np.searchsorted, sides, places))] = True
     return answers

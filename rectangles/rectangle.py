@@ -5,12 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from protocols.arrays import Bools, Ints, Shape
 from protocols.canvas.pictured import Pictured
+from protocols.errors import ProtocolError
+from protocols.labels import briefly
 from protocols.limits import check_dense
+from protocols.walking import describe
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -22,7 +26,7 @@ class Rectangle(Pictured):
     """
 
     sides: tuple[Ints, ...]
-    label: int = 1
+    label: Any = 1
     path: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
@@ -41,6 +45,17 @@ class Rectangle(Pictured):
     @property
     def cells(self) -> int:
         return math.prod(self.shape)
+
+
+def check_bit(rectangle: Rectangle) -> Rectangle:
+    """Refuse a leaf that a mask, or a protocol with guesses, has no meaning for."""
+    if rectangle.label not in (0, 1):
+        where = describe(rectangle.path) if rectangle.path else "a rectangle"
+        raise ProtocolError(
+            f"{where} is labelled {briefly(rectangle.label)}, but for a mask or after a guess "
+            "a label must be 0 or 1"
+        )
+    return rectangle
 
 
 def side_tables(rectangles: Sequence[Sequence[Ints]], shape: Shape, name: str = "side") -> dict[str, Bools]:

@@ -1,4 +1,4 @@
-"""Load the user's own protocol from `file.py:function`."""
+"""Load the user's own protocol, mask or function from `file.py:name`."""
 
 from __future__ import annotations
 
@@ -10,24 +10,29 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from protocols.errors import InputError, ProtocolError
-from protocols.masks.mask import Mask
+from protocols.arrays import Shape
+from protocols.errors import InputError, ProtocolError, blame
+from protocols.function import Target
 from protocols.protocol import Protocol
 from protocols.tree import Guess, Output, Send, bits_for
-from protocols.walking import blame
 
 
-def is_protocol_file(spec: str) -> bool:
-    return spec.endswith(".py") or ".py:" in spec
+def is_protocol_file(spec: object) -> bool:
+    """Whether this names a Python file, as `file.py:name` does."""
+    return isinstance(spec, str) and (spec.endswith(".py") or ".py:" in spec)
 
 
-def protocol_for(spec: str, mask: Mask, eps: float) -> str | Protocol:
+def protocol_for(spec: str, mask: Target, eps: float) -> str | Protocol:
     """What `--protocol` stands for on this mask: a name stays a name, and a file is loaded."""
     if not is_protocol_file(spec):
         return spec
-    n = max(mask.shape)
-    offered = {"n": n, "bits": max(1, bits_for(n)), "shape": mask.shape, "players": len(mask.shape)}
-    return load_protocol(spec, offered | {"eps": eps, "mask": mask})
+    return load_protocol(spec, offered_for(mask.shape, eps) | {"mask": mask}).on(mask)
+
+
+def offered_for(shape: Shape, eps: float) -> dict[str, Any]:
+    """The arguments that a function which makes a protocol may ask for."""
+    n = max(shape)
+    return {"n": n, "bits": max(1, bits_for(n)), "shape": shape, "players": len(shape), "eps": eps}
 
 
 def load_protocol(spec: str, offered: Mapping[str, Any]) -> Protocol:
@@ -35,14 +40,7 @@ def load_protocol(spec: str, offered: Mapping[str, Any]) -> Protocol:
 
     It may return a `Protocol`, or just the root of a deterministic tree.
     """
-    file, _, name = spec.rpartition(":")
-    if not file.endswith(".py") or not name:
-        raise InputError(f"name the function too, as in {spec.rstrip(':')}:function")
-    if not Path(file).is_file():
-        raise InputError(f"no such file: {file}")
-    made = _call(lambda: _run(file)).get(name)
-    if made is None:
-        raise InputError(f"{file} defines no {name!r}")
+    made = _named(spec)
     if callable(made):
         function, arguments = made, _arguments(made, spec, offered)
         made = _call(lambda: function(**arguments))
@@ -53,7 +51,41 @@ def load_protocol(spec: str, offered: Mapping[str, Any]) -> Protocol:
         raise ProtocolError(
             f"{spec} must give a Protocol or the root node of a tree, not {type(made).__name__}"
         )
-    return replace(made, name=name) if made.name == "custom" else made
+    return replace(made, name=spec.rpartition(":")[2]) if made.name == "custom" else made
+
+
+def load_mask(spec: str) -> Any:
+    """What `file.py:name` stands for as a mask, in a form that `as_mask` and `as_target` take.
+
+    That is a `Function`, a plain function of the indices, a `Mask` or an array. A function of no
+    arguments is called for one of these, and a `Protocol` gives the function that it computes.
+    """
+    made = load_target(spec)
+    return made.function if isinstance(made, Protocol) else made
+
+
+def load_target(spec: str) -> Any:
+    """As `load_mask`, but a `Protocol` that knows its function is kept whole."""
+    made, name = _named(spec), spec.rpartition(":")[2]
+    if callable(made) and not _required(made):
+        made = _call(made)
+    if isinstance(made, Protocol) and made.function:
+        return replace(made, name=name) if made.name == "custom" else made
+    if isinstance(made, Protocol | Send | Guess | Output):
+        raise InputError(f"{spec} is a protocol with no function: give it one, or pass it to --protocol")
+    return made
+
+
+def _named(spec: str) -> Any:
+    file, _, name = spec.rpartition(":")
+    if not file.endswith(".py") or not name:
+        raise InputError(f"name the function too, as in {spec.rstrip(':')}:function")
+    if not Path(file).is_file():
+        raise InputError(f"no such file: {file}")
+    made = _call(lambda: _run(file)).get(name)
+    if made is None:
+        raise InputError(f"{file} defines no {name!r}")
+    return made
 
 
 def _run(file: str) -> dict[str, Any]:
@@ -65,13 +97,25 @@ def _run(file: str) -> dict[str, Any]:
         sys.path.pop()
 
 
+def _parameters(function: Any) -> Mapping[str, inspect.Parameter]:
+    try:
+        return inspect.signature(function).parameters
+    except ValueError:  # some built-in functions have no signature
+        return inspect.signature(lambda x, y: None).parameters
+
+
+def _required(function: Any) -> list[str]:
+    return [
+        p.name for p in _parameters(function).values() if p.default is p.empty and p.kind != p.VAR_KEYWORD
+    ]
+
+
 def _arguments(function: Any, spec: str, offered: Mapping[str, Any]) -> dict[str, Any]:
-    parameters = inspect.signature(function).parameters.values()
-    for parameter in parameters:
-        optional = parameter.default is not parameter.empty or "VAR" in parameter.kind.name
-        if parameter.name not in offered and not optional:
-            raise InputError(f"{spec} takes {parameter.name!r}, but can only be given {', '.join(offered)}")
-    return {parameter.name: offered[parameter.name] for parameter in parameters if parameter.name in offered}
+    parameters = _parameters(function)
+    for name in _required(function):
+        if name not in offered and "VAR" not in parameters[name].kind.name:
+            raise InputError(f"{spec} takes {name!r}, but can only be given {', '.join(offered)}")
+    return {name: offered[name] for name in parameters if name in offered}
 
 
 def _call(users_code: Any) -> Any:

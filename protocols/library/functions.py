@@ -15,7 +15,7 @@ from protocols.protocol import Protocol
 
 
 @dataclass(frozen=True)
-class Function:
+class NumberFunction:
     """`value(*inputs)` is the right answer, on ints or index arrays.
 
     `protocols[name](n, eps, players)` computes it for inputs below n. The paper's has the function's name.
@@ -44,13 +44,13 @@ def _compare(comparer: Comparer, n: int, eps: float, players: int) -> Protocol:
 
 
 FUNCTIONS = {
-    "eq": Function(
+    "eq": NumberFunction(
         "are the inputs equal?",
         _all_equal,
         {"eq": equality, "eq-deterministic": lambda n, eps, players: equality(n, 0, players)},
         multiparty=True,
     ),
-    "neq": Function(
+    "neq": NumberFunction(
         "do the inputs differ?",
         _some_differ,
         {
@@ -61,13 +61,15 @@ FUNCTIONS = {
         },
         multiparty=True,
     ),
-    "gt": Function("is x > y?", operator.gt, {name: partial(_compare, c) for name, c in COMPARERS.items()}),
-    "disj": Function(
+    "gt": NumberFunction(
+        "is x > y?", operator.gt, {name: partial(_compare, c) for name, c in COMPARERS.items()}
+    ),
+    "disj": NumberFunction(
         "have x and y no 1-bit in common?",
         deterministic.disjoint,
         {"disj": _errorless(deterministic.disjointness)},
     ),
-    "not-disj": Function(
+    "not-disj": NumberFunction(
         "have x and y a 1-bit in common?",
         deterministic.intersect,
         {
@@ -75,7 +77,7 @@ FUNCTIONS = {
             "not-disj-deterministic": _errorless(deterministic.intersection),
         },
     ),
-    "ip": Function(
+    "ip": NumberFunction(
         "have x and y an odd number of 1-bits in common?",
         deterministic.odd_overlap,
         {"ip": _errorless(deterministic.inner_product)},

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -135,4 +135,4 @@ class GridBandMask(_Band):
         return 2 * self.p * (self.p - 1) + 1
 
     def _compared(self, eps: float, comparer: Comparer) -> Protocol:
-        return far_on_grid(self.side, self.p, eps, comparer)
+        return replace(far_on_grid(self.side, self.p, eps, comparer), indexed=True)

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from protocols.arrays import Bools, Floats, Ints, Shape, frozen, show_shape
-from protocols.canvas.pictured import Pictured
 from protocols.combinators import map_inputs
+from protocols.function import Function, Target
+from protocols.labels import Labels
 from protocols.limits import check_dense
 from protocols.protocol import Protocol
 from protocols.tree import Message
@@ -21,7 +23,7 @@ Menu: TypeAlias = dict[str, Callable[[], Protocol]]
 """The protocols that compute a mask, by name. Each is built only when it is asked for."""
 
 
-class Mask(Pictured, ABC):
+class Mask(Target):
     """A 0/1 array W in which 1 means that the cell counts.
 
     A family with a formula overrides the methods that would otherwise build all of W.
@@ -29,6 +31,9 @@ class Mask(Pictured, ABC):
 
     shape: Shape
     structure: str
+    answers = (frozenset({0}), frozenset({1}))
+    labels: Labels = ()
+    function: Function | None = None
 
     @abstractmethod
     def contains(self, *index: Ints) -> Bools:
@@ -80,8 +85,23 @@ class Mask(Pictured, ABC):
         """The rows in an order that makes neighbours alike, where the structure knows of one."""
         return None
 
+    def answer_numbers(self, sides: Sequence[Ints]) -> Any:
+        return self.block(sides).view(np.uint8)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return self.dense().astype(dtype or np.int64)
+
     def __repr__(self) -> str:
         return f"<{self.structure} mask, {show_shape(self.shape)}>"
+
+
+def labelled(mask: Mask, labels: Labels, function: Function | None = None) -> Mask:
+    """The same mask with names for its indices, and the function whose inputs they are."""
+    if not any(labels) and function is None:
+        return mask
+    twin = object.__new__(type(mask))
+    vars(twin).update(vars(mask), labels=tuple(labels) if any(labels) else (), function=function)
+    return twin
 
 
 def through_keys(protocol: Protocol, keys: Sequence[Ints]) -> Protocol:
@@ -92,4 +112,4 @@ def through_keys(protocol: Protocol, keys: Sequence[Ints]) -> Protocol:
             return None
         return lambda x: table.take(x) if isinstance(x, np.ndarray) else table.item(x)
 
-    return map_inputs(protocol, *map(lookup, keys), vectorized=True)
+    return replace(map_inputs(protocol, *map(lookup, keys), vectorized=True), indexed=True)

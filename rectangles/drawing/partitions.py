@@ -18,7 +18,7 @@ from protocols.conversation import run
 from protocols.drawing.trees import MOST_DEPTH, check_folding, words_of
 from protocols.errors import InputError
 from protocols.masks.mask import Mask
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, inputs_at
 from protocols.text import counted
 from protocols.tree import Output
 from rectangles.drawing.tiles import Tiling, legend
@@ -112,7 +112,7 @@ def tiled_diagram(
         index >= side for index, side in zip(inputs, partition.shape, strict=False)
     ):
         raise InputError(f"the cell {tuple(inputs)} lies outside the grid of {show_shape(partition.shape)}")
-    lit = None if inputs is None else run(protocol, inputs, coin).path[:MOST_DEPTH]
+    lit = None if inputs is None else run(protocol, inputs_at(protocol, inputs), coin).path[:MOST_DEPTH]
     numbers = {one.path: number for number, one in enumerate(partition.ones)}
 
     def convert(at: Outline) -> Diagram:
