@@ -49,8 +49,8 @@ def watching() -> Iterator[None]:
         alarm.setblocking(False)
         stack.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(alarm.fileno()))
         if line.terminal:
-            stack.enter_context(redirect_stdout(sys.stdout and _Clearing(sys.stdout, line)))  # type: ignore[type-var]
-            stack.enter_context(redirect_stderr(_Clearing(sys.stderr, line)))  # type: ignore[type-var]
+            stack.enter_context(redirect_stdout(sys.stdout and _Clearing(sys.stdout, line)))
+            stack.enter_context(redirect_stderr(_Clearing(sys.stderr, line)))
         yield
 
 

@@ -56,7 +56,7 @@ def describe(modules: list[str]) -> str:
     >>> describe(["lowrank.proof.verify", "lowrank.proof.comparison", "lowrank.solvers.svd.krylov", "numpy"])
     'building the comparison matrix: taking an SVD'
     """
-    steps = {}
+    steps: dict[str, None] = {}
     for module in modules:
         while module and module not in STEPS:
             module = module.rpartition(".")[0]

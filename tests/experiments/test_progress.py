@@ -12,7 +12,7 @@ from importlib.util import find_spec
 import pytest
 
 from experiments.cli.progress import FINISHING, WRITING
-from experiments.cli.steps import STEPS
+from experiments.cli.steps import STEPS, describe
 
 pty = pytest.importorskip("pty")
 
@@ -119,7 +119,7 @@ def test_nothing_is_shown_in_a_pipe():
 )
 def test_ctrl_c_ends_a_call_that_does_not_return_unless_something_would_be_lost(module, ends_after):
     with on_terminal(*watched(f"inside({module!r}, 'deaf()')")) as terminal:
-        terminal.read(until=STEPS[module])
+        terminal.read(until=describe([module]))
         for _ in range(ends_after or 2):
             assert terminal.process.poll() is None
             terminal.process.send_signal(signal.SIGINT)
@@ -131,12 +131,10 @@ def test_ctrl_c_ends_a_call_that_does_not_return_unless_something_would_be_lost(
             assert terminal.process.poll() is None
 
 
-def test_a_step_that_answers_ctrl_c_is_left_to_finish():
+def test_bounds_is_left_to_give_its_brackets():
     with on_terminal(
         *watched(
-            "try: time.sleep(60)",
-            "except KeyboardInterrupt: end = time.monotonic() + 0.6",
-            "while time.monotonic() < end: pass",
+            f"inside({FINISHING[0]!r}, 'try: time.sleep(60)\\nexcept KeyboardInterrupt: time.sleep(0.6)')",
             "print('brackets')",
         )
     ) as terminal:
@@ -150,11 +148,7 @@ def test_a_step_that_answers_ctrl_c_is_left_to_finish():
 def test_ctrl_c_ends_the_command_inside_lapack(tmp_path):
     words = f"verify --n 6000 -k 1 --rank 1 --save {tmp_path / 'proof.npz'}".split()
     with on_terminal("-m", "protile", *words) as terminal:
-        while (
-            terminal.text.count("searching for factors: taking an SVD")
-            + terminal.text.count("verifying: taking an SVD")
-            < 3
-        ):
+        while terminal.text.count("verifying: taking an SVD") < 3:
             terminal.text += os.read(terminal.descriptor, 4096).decode()
         terminal.process.send_signal(signal.SIGINT)
         assert terminal.read() == 130
