@@ -1,19 +1,5 @@
 """The one reader that serves every command, and the writers."""
 
-from experiments.files.options import ReadOptions
-from experiments.files.reader import Reading, read_graph, read_table
-from experiments.files.sources import read_text
-from experiments.files.writing import check_writable, csv_text, save_arrays, write_atomically, write_table
+import lazy_loader
 
-__all__ = [
-    "ReadOptions",
-    "Reading",
-    "check_writable",
-    "csv_text",
-    "read_graph",
-    "read_table",
-    "read_text",
-    "save_arrays",
-    "write_atomically",
-    "write_table",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import re
 from typing import Any
 
@@ -59,27 +58,6 @@ def read_dimacs(text: str, remarks: Remarks) -> Any:
     one_way = coo_array((np.ones(len(edges)), tuple(ends_of)), shape=(vertices, vertices))
     remarks.notes.append("the adjacency matrix of a DIMACS graph")
     return (one_way + one_way.T).tocsr().sign()
-
-
-def shipped_graph(name: str) -> Any:
-    """One of networkx's social networks or small named graphs, such as les_miserables or petersen."""
-    import networkx as nx
-
-    makers = {
-        maker.removesuffix("_graph").lower(): getattr(nx, maker)
-        for maker in nx.generators.social.__all__ + nx.generators.small.__all__
-    }
-    makers = {
-        key: maker
-        for key, maker in makers.items()
-        if all(
-            p.default is not p.empty or p.kind == p.VAR_KEYWORD
-            for p in inspect.signature(maker).parameters.values()
-        )
-    }
-    if (maker := makers.get(name.lower().removesuffix("_graph"))) is None:
-        raise InputError(f"networkx ships no graph {brief(name)!r}; it has {', '.join(makers)}")
-    return maker()
 
 
 def adjacency_graph(values: Any) -> Any:

@@ -1,16 +1,19 @@
-"""Load a command's data and its mask."""
+"""Load a command's data and its masks."""
 
 from __future__ import annotations
 
 import difflib
 import os
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from experiments.files.graphs import NETWORKX
-from experiments.files.numbering import are_placeholders
 from experiments.files.options import ReadOptions
-from experiments.files.reader import Reading, read_table, split_variable
+from experiments.files.reader import Reading, read_table
+from experiments.files.shipped import is_shipped
+from experiments.files.sources import split_variable
+from lowrank.data.inputs import MISSING
+from lowrank.data.labels import label_warnings
 from lowrank.data.table import Table
 from protocols.errors import InputError
 from protocols.masks.named import MASK_NAMES, is_mask_name
@@ -18,69 +21,45 @@ from protocols.masks.named import MASK_NAMES, is_mask_name
 
 @dataclass(frozen=True)
 class Loaded:
-    """A command's data and mask, ready for `as_problem`, with what the reader has to say about both."""
+    """A command's data and mask, ready for `as_problem`, with what the reader has to say about both.
+
+    `mask` is None, a name, a `Table`, a user's function, or a tuple of two or more of those.
+    """
 
     table: Table | None
-    mask: str | Table | None
+    mask: Any
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     label_title: str = ""
 
 
-def load(data: str | None, mask: str | None, options: ReadOptions) -> Loaded:
-    """Read DATA and `--mask`, either of which may be absent. Without DATA, the options describe the mask."""
-    if data == mask == "-":
-        raise InputError("the data and the mask cannot both come from standard input")
+def load(data: str | None, masks: str | Sequence[str] | None, options: ReadOptions) -> Loaded:
+    """Read DATA and each `--mask`; either may be absent. Without DATA, the options describe the masks."""
+    specs = [masks] if isinstance(masks, str) else list(masks or ())
+    if [data, *specs].count("-") > 1:
+        raise InputError("the data and a mask, or two masks, cannot both come from standard input")
+    found = [_read_mask(spec, options if data is None else ReadOptions()) for spec in specs]
+    files = [one for one in found if isinstance(one, Reading)]
+    each = tuple(one.table if isinstance(one, Reading) else one for one in found)
+    mask = each if len(each) > 1 else next(iter(each), None)
+    warnings = tuple(warning for file in files for warning in file.warnings)
     if data is None:
-        found = None if mask is None else _read_mask(mask, options)
-        if isinstance(found, Reading):
-            return Loaded(None, found.table, found.notes, found.warnings)
-        if given := options.first_given():
+        if not files and (given := options.first_given()):
             raise InputError(f"--{given} describes a data file, but none is given")
-        return Loaded(None, found, (), ())
-    found = None if mask is None else _read_mask(mask, ReadOptions())
+        return Loaded(None, mask, tuple(note for file in files for note in file.notes), warnings)
     reading = read_table(data, options)
-    if not isinstance(found, Reading):
-        return Loaded(reading.table, found, reading.notes, reading.warnings, reading.label_title)
-    matched, guesses = _reconciled(found.table, reading.table)
-    warnings = tuple(f"in the mask file, {warning}" for warning in found.warnings)
-    return Loaded(
-        reading.table, matched, reading.notes, reading.warnings + warnings + guesses, reading.label_title
-    )
+    # What is said of the data's labels travels with them, and so comes back in the result's own warnings.
+    own = [warning for warning in reading.warnings if warning not in label_warnings(reading.table.labels)]
+    warnings = (*own, *(f"in the mask file, {warning}" for warning in warnings))
+    return Loaded(reading.table, mask, reading.notes, warnings, reading.label_title)
 
 
-def _read_mask(spec: str, options: ReadOptions) -> str | Reading:
-    if is_mask_name(spec):
+def _read_mask(spec: str, options: ReadOptions) -> Any:
+    if spec == MISSING or is_mask_name(spec):
         return spec
-    if spec == "-" or spec.startswith(NETWORKX) or os.path.exists(split_variable(spec)[0]):
+    if spec == "-" or is_shipped(spec) or os.path.exists(split_variable(spec)[0]):
         return read_table(spec, options)
-    close = difflib.get_close_matches(spec.partition(":")[0].lower(), MASK_NAMES, n=1, cutoff=0.75)
+    names = (*MASK_NAMES, MISSING)
+    close = difflib.get_close_matches(spec.partition(":")[0].lower(), names, n=1, cutoff=0.75)
     hint = f" (did you mean {close[0]}?)" if close and "." not in spec else ""
-    raise InputError(f"unknown mask {spec!r}{hint}: no such file, and the names are {', '.join(MASK_NAMES)}")
-
-
-def _reconciled(mask: Table, data: Table) -> tuple[Table, tuple[str, ...]]:
-    """Undo what saving does to labels: R and pandas make them up, and R turns `a b` into `a.b`."""
-    labels, warnings = list(mask.labels), []
-    for axis, (kind, theirs, ours) in enumerate(
-        zip(("rows", "columns"), mask.labels, data.labels, strict=False)
-    ):
-        if not theirs or not ours or len(theirs) != len(ours) or set(theirs) == set(ours):
-            continue
-        made_up = are_placeholders(theirs), are_placeholders(ours)
-        spelled = {_loosely(name): name for name in ours}
-        if len(spelled) == len(ours) and set(map(_loosely, theirs)) == set(spelled):
-            labels[axis], how = (
-                tuple(spelled[_loosely(name)] for name in theirs),
-                "ignoring case and punctuation",
-            )
-        elif all(made_up) or (any(made_up) and set(theirs).isdisjoint(ours)):
-            labels[axis], how = None, "by position, not by label"
-        else:
-            continue
-        warnings.append(f"the {kind} of the data and the mask were matched {how}")
-    return Table(mask.values, tuple(labels)), tuple(warnings)
-
-
-def _loosely(name: str) -> str:
-    return re.sub(r"[\W_]", ".", name.casefold())
+    raise InputError(f"unknown mask {spec!r}{hint}: no such file, and the names are {', '.join(names)}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -54,12 +53,6 @@ def stands_out(line: Floats, rest: Floats) -> bool:
         return bool(_are_years(rest).mean() < 0.5) and (len(line) >= 3 or line[1] - line[0] <= 10)
     fractional = bool((rest != np.round(rest)).mean() > 0.5)
     return fractional and counts(line) and len(line) >= (3 if line[0] == 0 else 5)
-
-
-def are_placeholders(labels: Sequence[str]) -> bool:
-    """Labels that a program made up, in their first order: 0, 1, 2 or 1, 2, 3 or V1, V2, V3."""
-    first = re.fullmatch(r"(|V|X|Var|Column ?)([01])", labels[0])
-    return first is not None and all(name == f"{first[1]}{i}" for i, name in enumerate(labels, int(first[2])))
 
 
 def _are_years(values: Floats) -> Bools:

@@ -16,14 +16,16 @@ from experiments.files.arrays import read_npy, read_npz
 from experiments.files.cells import missing_numbers
 from experiments.files.delimited import parse_text
 from experiments.files.frame import find_frame
-from experiments.files.graphs import NETWORKX, adjacency_graph, is_dimacs, read_dimacs, shipped_graph
+from experiments.files.graphs import adjacency_graph, is_dimacs, read_dimacs
 from experiments.files.grid import Grid
 from experiments.files.long import long_table
 from experiments.files.market import BANNER, read_market
 from experiments.files.matlab import has_mat_header, read_mat
 from experiments.files.options import ReadOptions, Remarks, some
 from experiments.files.selection import select
-from experiments.files.sources import check_bytes, decode, opened, parsing, peek, read_all
+from experiments.files.sources import check_bytes, decode, opened, parsing, peek, read_all, split_variable
+from experiments.files.shipped import is_shipped, shipped
+from lowrank.data.labels import is_shuffled, label_warnings
 from experiments.files.triangle import mirrored
 from experiments.files.wide import wide_table
 from experiments.files.workbook import parse_workbook
@@ -80,21 +82,15 @@ def read_table(source: str | Path, options: ReadOptions = _DEFAULTS) -> Reading:
     ('77 x 77', 'the weighted adjacency matrix of a graph')
     """
     reading = _read(source, options)
-    if not _is_shuffled(reading.table):
-        return reading
-    warning = (
-        "the rows and the columns have the same names in different orders, so the cells (i, i) "
-        "do not pair a name with itself; --columns orders the columns"
-    )
-    return dataclasses.replace(reading, warnings=(*reading.warnings, warning))
+    return dataclasses.replace(reading, warnings=reading.warnings + label_warnings(reading.table.labels))
 
 
 def _read(source: str | Path, options: ReadOptions) -> Reading:
     remarks = Remarks()
-    if str(source).startswith(NETWORKX):
-        graph = shipped_graph(str(source).removeprefix(NETWORKX))
-        remarks.notes.append("the weighted adjacency matrix of a graph")
-        table = _from_array(graph, options, remarks)
+    if is_shipped(str(source)):
+        content, note = shipped(str(source))
+        remarks.notes.append(note)
+        table = _from_array(content, options, remarks)
     else:
         path, variable = split_variable(str(source))
         options = dataclasses.replace(options, variable=variable or options.variable)
@@ -120,17 +116,11 @@ def read_graph(source: str | Path, options: ReadOptions = _DEFAULTS) -> GraphRea
     """
     reading = _read(source, options)
     values, (rows, columns, *_) = reading.table.values, reading.table.labels
-    if _is_shuffled(reading.table):
+    if is_shuffled(reading.table.labels):
         place = {name: index for index, name in enumerate(columns or ())}
         values = values[:, [place[name] for name in rows or ()]]
     graph = adjacency_graph(values)
     return GraphReading(graph, rows or columns or tuple(map(str, graph)), reading.notes, reading.warnings)
-
-
-def split_variable(source: str) -> tuple[str, str | None]:
-    """`data.mat:X` as a file and a name in it, unless a file has that whole name."""
-    path, _, name = source.rpartition(":")
-    return (path, name) if name and not os.path.exists(source) and os.path.isfile(path) else (source, None)
 
 
 def _content(stream: IO[bytes], path: str, options: ReadOptions, remarks: Remarks) -> Any:
@@ -205,15 +195,3 @@ def _adjusted(table: Table, options: ReadOptions, remarks: Remarks) -> Table:
 def _dense(table: Table) -> Any:
     check_dense(table.values.shape)
     return dense(table.values)
-
-
-def _is_shuffled(table: Table) -> bool:
-    """Whether the columns have the rows' names in another order."""
-    rows, columns = table.labels[:2]
-    return bool(
-        rows
-        and columns
-        and rows != columns
-        and len(rows) == len(columns)
-        and sorted(rows) == sorted(set(columns))
-    )

@@ -7,6 +7,7 @@ import codecs
 import gzip
 import io
 import lzma
+import os
 import re
 import sys
 import zlib
@@ -40,6 +41,12 @@ def read_text(source: str | Path, encoding: str | None = None) -> str:
     r"""The text of a file, or of standard input for `-`, whatever its encoding. Every line end becomes \n."""
     with opened(source) as stream:
         return decode(read_all(stream), encoding, Remarks())
+
+
+def split_variable(source: str) -> tuple[str, str | None]:
+    """`data.mat:X` as a file and a name in it, unless a file has that whole name."""
+    path, _, name = source.rpartition(":")
+    return (path, name) if name and not os.path.exists(source) and os.path.isfile(path) else (source, None)
 
 
 @contextmanager

@@ -3,32 +3,58 @@
 from __future__ import annotations
 
 import math
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
 from lowrank.data.problem import Labels, Problem, stored
-from lowrank.data.table import Table, as_table
-from protocols.arrays import frozen
+from lowrank.data.table import Table, align, as_table
+from lowrank.data.labels import Axes, label_warnings
+from protocols.arrays import Shape, frozen
 from protocols.errors import InputError
-from protocols.limits import check_seed
+from protocols.limits import Seed, check_seed
 from protocols.masks.explicit import FullMask
 from protocols.masks.mask import Mask
 from protocols.masks.sparse import SparseMask
 from rectangles.synthesis.recognition import as_mask
 
+MISSING = "missing"
+"""The name of the mask that hides the data's missing cells."""
+
 _DENSIFY_CELLS = 2**20
 _LARGEST, _SMALLEST = 1e140, 1e-140  # so that a sum of squares stays inside float64
 
 
-def as_problem(data: Any, mask: Any = None, seed: int = 0) -> Problem:
-    """Z = A o W, formed by selection, so that a hidden cell may hold anything.
+def as_problem(data: Any, mask: Any = None, seed: Seed = 0) -> Problem:
+    """Join data and a mask into Z = A o W. Z is formed by selection, so a hidden cell may hold anything.
 
-    The mask is a name, a `Mask` or a 0/1 table; with none, the data's missing cells are hidden.
+    Parameters
+    ----------
+    data : array_like
+        Anything that `as_table` accepts.
+    mask : optional
+        A name, a `Mask`, a function of the indices, or a 0/1 table, which is matched to the data by label on
+        each axis that both have labelled. Under a tuple of masks, a cell is observed if it is so in each.
+        The default, whose name is ``"missing"``, hides the data's missing cells.
+    seed : int, numpy.random.Generator or None, optional
+        The seed of a random mask.
 
-    >>> as_problem([[1, 2], [3, float("nan")]]).values
-    array([[1., 2.],
-           [3., 0.]])
+    Returns
+    -------
+    Problem
+        The observed cells, the mask and the labels.
+
+    Raises
+    ------
+    InputError
+        If the mask does not fit the data, or an observed cell is missing or infinite.
+
+    Examples
+    --------
+    >>> as_problem([[1, 2], [float("nan"), 4]], ("diagonal", "missing")).values
+    array([[0., 2.],
+           [0., 0.]])
     """
     seed = check_seed(seed)
     if isinstance(data, Problem) and mask is None:
@@ -36,13 +62,11 @@ def as_problem(data: Any, mask: Any = None, seed: int = 0) -> Problem:
     table = as_table(data)
     if not isinstance(table.values, np.ndarray) and math.prod(table.values.shape) <= _DENSIFY_CELLS:
         table = Table(table.values.toarray(), table.labels)
-    if mask is None:
-        resolved = _missing_cells(table)
-    elif isinstance(mask, str | Mask):
-        resolved = as_mask(mask, table.values.shape, seed)
-    else:
-        resolved = as_mask(_aligned(as_table(mask, "the mask"), table), table.values.shape)
-    problem = Problem(_select(table, resolved), resolved, table.labels)
+    masks = _each(mask, table.values.ndim)
+    resolved, guesses = _joint(masks, table, seed)
+    by_position = any(isinstance(one, Mask | str) and one != MISSING for one in masks)
+    labels = Axes(table.labels, warnings=(*label_warnings(table.labels, by_position), *guesses))
+    problem = Problem(_select(table, resolved), resolved, labels)
     if problem.scale and not _SMALLEST <= problem.scale <= _LARGEST:
         raise InputError(
             f"the data's largest magnitude is {problem.scale:.3g}, whose square is out of range; "
@@ -51,16 +75,25 @@ def as_problem(data: Any, mask: Any = None, seed: int = 0) -> Problem:
     return problem
 
 
-def mask_of(table: Table) -> tuple[Mask, tuple[str, ...]]:
-    """The mask that a table stands for on its own, and a warning if that took a guess.
+def mask_of(mask: Any, shape: Shape | None = None, seed: int = 0) -> tuple[Mask, tuple[str, ...]]:
+    """The mask that a mask in any form, or a tuple of them, stands for without data; and warnings of guesses.
 
-    A table with missing cells is data, and they are what it hides. Any other must hold only 0 and 1.
+    The first table gives its shape and its order of labels to the others. A table with missing cells is
+    data, and they are what it hides. Any other must hold only 0 and 1.
     """
-    if missing := int(np.isnan(stored(table.values)).sum()):
-        return _missing_cells(table), (
-            f"the file is taken as data, and its {missing:,} missing cells as the mask",
-        )
-    return as_mask(table.values), ()
+    masks, warnings = _each(mask, len(shape or "ij")), []
+    for place, one in enumerate(masks):
+        if isinstance(one, Table) and (missing := int(np.isnan(stored(one.values)).sum())):
+            masks[place] = Table(_missing_cells(one).dense(), one.labels)
+            warnings.append(f"the file is taken as data, and its {missing:,} missing cells as the mask")
+    if not warnings and any(isinstance(one, str) and one == MISSING for one in masks):
+        raise InputError("the mask `missing` hides the missing cells of the data, but no data is given")
+    first = next((one for one in masks if isinstance(one, Table)), None)
+    if first is None:
+        start = as_mask(masks[0], shape, seed)
+        return _common([start, *(as_mask(one, start.shape, seed) for one in masks[1:])]), ()
+    joint, guesses = _joint(masks, first, seed)
+    return as_mask(joint, shape), (*warnings, *guesses)
 
 
 def name_cell(cell: tuple[int, ...], labels: Labels = ()) -> str:
@@ -96,18 +129,39 @@ def _missing_cells(table: Table) -> Mask:
     return SparseMask.hiding([axis[missing].astype(np.int64) for axis in entries.coords], values.shape)
 
 
-def _aligned(mask: Table, data: Table) -> Any:
-    """The mask's cells in the data's order, on each axis that both have labelled."""
-    cells = mask.values
-    if cells.ndim != data.values.ndim:
-        return cells
-    for axis, (theirs, ours) in enumerate(zip(mask.labels, data.labels, strict=True)):
-        if theirs is None or ours is None or theirs == ours:
-            continue
-        kind = ("row", "column")[axis] if axis < 2 else f"axis {axis}"
-        places = label_places(ours, theirs, kind, "the data", "the mask", "has")
-        cells = cells[(slice(None),) * axis + (places,)]
-    return cells
+def _each(mask: Any, order: int) -> list[Any]:
+    """The masks of a tuple, or the one mask, with those that are cells as tables. Rows are not masks."""
+    several = isinstance(mask, tuple | list) and any(_is_mask(one, order) for one in mask[:1])
+    masks = [MISSING if one is None else one for one in (mask if several else [mask])]
+    return [one if isinstance(one, str | Mask) or callable(one) else as_table(one, "the mask") for one in masks]
+
+
+def _is_mask(item: Any, order: int) -> bool:
+    """Whether the first item of a tuple is a whole mask for data of that order, and not a slice of one."""
+    if isinstance(item, tuple | list):
+        return bool(item) and _is_mask(item[0], order - 1)
+    return bool((0 if isinstance(item, Number) else getattr(item, "ndim", order)) >= order)
+
+
+def _joint(masks: list[Any], data: Table, seed: int) -> tuple[Mask, list[str]]:
+    """The cells of the data that every mask observes, and the guesses made in matching labels."""
+    resolved, guesses = [], []
+    for mask in masks:
+        one = mask
+        if isinstance(mask, Table):
+            aligned = align(mask, data.labels, "the data", "the mask")
+            one = aligned.values
+            guesses += Axes(aligned.labels).warnings
+        elif isinstance(mask, str) and mask == MISSING:
+            one = _missing_cells(data)
+        resolved.append(as_mask(one, data.values.shape, seed))
+    return _common(resolved), guesses
+
+
+def _common(masks: list[Mask]) -> Mask:
+    """A mask that stands alone keeps its formula. The structure of an intersection is recognized anew."""
+    hiding = [mask for mask in masks if not isinstance(mask, FullMask)] or masks[:1]
+    return hiding[0] if len(hiding) == 1 else as_mask(np.logical_and.reduce([m.dense() for m in hiding]))
 
 
 def _select(table: Table, mask: Mask) -> Any:

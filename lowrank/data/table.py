@@ -3,36 +3,81 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from lowrank.data.problem import Labels, Values
+from lowrank.data.factored import Factored
+from lowrank.data.labels import Axes, match
+from lowrank.data.problem import Labels, Problem, Values, dense
+from protocols.masks.mask import Mask
+from protocols.arrays import show_shape
 from protocols.errors import InputError
 from protocols.limits import check_dense, check_shape
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Real numbers, with NaN in the missing cells, and the labels of each axis that has them."""
+    """Real numbers, with NaN in the missing cells, and the labels of each axis that has them.
+
+    Parameters
+    ----------
+    values : numpy.ndarray or scipy.sparse.csr_array
+        The cells, of any order from 2.
+    labels : tuple, optional
+        For each axis a tuple of strings, or None.
+
+    Examples
+    --------
+    >>> Table(np.eye(2), (("a", "b"), None)).labels
+    (('a', 'b'), None)
+    """
 
     values: Values
     labels: Labels = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "labels", self.labels or (None,) * self.values.ndim)
+        object.__setattr__(self, "labels", Axes(self.labels or (None,) * np.ndim(self.values)))
 
 
 def as_table(data: Any, what: str = "the data") -> Table:
-    """Accept an array, a masked or sparse array, nested lists, a DataFrame or a networkx graph.
+    """Bring data in any form to a `Table`.
 
+    Parameters
+    ----------
+    data : array_like
+        An array, a masked or sparse array, nested lists, a DataFrame, a networkx graph, or what another
+        call returned: a `Table`, `Reading`, `Planted`, `Factored`, `Problem` or `Mask`.
+    what : str, optional
+        What a refusal calls the data.
+
+    Returns
+    -------
+    Table
+        The values as floats, with NaN in the missing cells.
+
+    Raises
+    ------
+    InputError
+        If the data is ragged, too large, or not a matrix or tensor of real numbers.
+
+    Examples
+    --------
     >>> as_table(np.ma.masked_equal([[1, 2], [3, 9]], 9)).values
     array([[ 1.,  2.],
            [ 3., nan]])
     """
     if isinstance(data, Table):
         return Table(as_table(data.values, what).values, data.labels)
+    if isinstance(data, Problem):
+        return Table(np.where(data.mask.dense(), dense(data.values), np.nan), data.labels)
+    if isinstance(data, Factored | Mask):
+        data = data.dense()
+    for field in ("table", "data") * is_dataclass(data):  # Reading and Planted belong to layers above
+        if hasattr(data, field):
+            return as_table(getattr(data, field), what)
     if _is_a(data, "pandas", "DataFrame"):
         return _from_frame(data, what)
     if _is_a(data, "networkx", "Graph"):
@@ -44,11 +89,44 @@ def as_table(data: Any, what: str = "the data") -> Table:
     except ValueError:
         raise InputError(f"{what} is ragged: its rows differ in length") from None
     if array.ndim < 2:
-        raise InputError(f"{what} must be a matrix or a tensor, but it has {array.ndim} axes")
+        found = "it has 1 axis" if array.ndim else f"it is of type {type(data).__name__}"
+        hint = "; read_table reads a file" * isinstance(data, str | PathLike)
+        raise InputError(f"{what} must be a matrix or a tensor, but {found}{hint}")
     check_shape(array.shape)
     check_dense(array.shape, what)
     values = _real(np.ma.getdata(array, subok=False), what)
     return Table(np.where(np.ma.getmaskarray(array), np.nan, values) if np.ma.is_masked(array) else values)
+
+
+def align(table: Table, to: Labels, we: str, they: str, first_axis: int = 0) -> Table:
+    """The table in the order of the labels `to`, on each axis from `first_axis` on that both have labelled.
+
+    Those axes get the labels `to`, and any guess joins the labels' warnings. In messages, `we` is the
+    owner of `to`, and `they` is the table. A table that still has the wrong shape is the caller's to refuse.
+
+    >>> align(Table(np.array([[1, 2]]), (None, ("b", "a"))), (None, ("a", "b")), "the fit", "the row").values
+    array([[2, 1]])
+    """
+    values, ours, theirs, guesses = table.values, Axes(to), Axes(table.labels), []
+    if len(ours) != len(theirs):
+        return table
+    for axis in range(first_axis, len(ours)):
+        places, guess = match(ours, theirs, axis, we, they)
+        values = values if places is None else values[(slice(None),) * axis + (places,)]
+        guesses += [guess] if guess else []
+    indexes = theirs.indexes[:first_axis] + ours.indexes[first_axis:]
+    return Table(values, Axes(theirs[:first_axis] + ours[first_axis:], indexes, guesses))
+
+
+def as_frame(values: Any, labels: Labels) -> Any:
+    """A DataFrame with the very index and columns that the labels came from, or else with their text."""
+    import pandas as pd
+
+    if values.ndim != 2:
+        raise InputError(f"a tensor of {show_shape(values.shape)} has no DataFrame")
+    axes = Axes(labels or (None, None))
+    sides = zip(axes, axes.indexes, strict=True)
+    return pd.DataFrame(values, *(names and list(names) if index is None else index for names, index in sides))
 
 
 def _is_a(data: Any, module: str, name: str) -> bool:
@@ -77,8 +155,11 @@ def _from_frame(frame: Any, what: str) -> Table:
         present = column.notna().to_numpy()
         values[present, position] = _real(column[present].to_numpy(), f"column {name!r} of {what}")
     numbered = [isinstance(axis, pd.RangeIndex) and axis.step == 1 and axis.start == 0 for axis in frame.axes]
-    labels = (None if plain else tuple(map(str, a)) for plain, a in zip(numbered, frame.axes, strict=True))
-    return Table(values, tuple(labels))
+    names = (
+        None if plain else tuple(str(label).removesuffix(" 00:00:00") for label in axis)
+        for plain, axis in zip(numbered, frame.axes, strict=True)
+    )
+    return Table(values, Axes(names, frame.axes))
 
 
 def _from_graph(graph: Any) -> Table:

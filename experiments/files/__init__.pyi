@@ -1,0 +1,10 @@
+from .options import ReadOptions as ReadOptions
+from .reader import Reading as Reading
+from .reader import read_graph as read_graph
+from .reader import read_table as read_table
+from .sources import read_text as read_text
+from .writing import check_writable as check_writable
+from .writing import csv_text as csv_text
+from .writing import save_arrays as save_arrays
+from .writing import write_atomically as write_atomically
+from .writing import write_table as write_table
