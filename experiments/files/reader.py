@@ -23,13 +23,13 @@ from experiments.files.market import BANNER, read_market
 from experiments.files.matlab import has_mat_header, read_mat
 from experiments.files.options import ReadOptions, Remarks, some
 from experiments.files.selection import select
-from experiments.files.sources import check_bytes, decode, opened, parsing, peek, read_all, split_variable
 from experiments.files.shipped import is_shipped, shipped
-from lowrank.data.labels import is_shuffled, label_warnings
+from experiments.files.sources import check_bytes, decode, opened, parsing, peek, read_all, split_variable
 from experiments.files.triangle import mirrored
 from experiments.files.wide import wide_table
 from experiments.files.workbook import parse_workbook
 from lowrank.data.correlation import correlate
+from lowrank.data.labels import is_shuffled, label_warnings
 from lowrank.data.problem import dense, stored
 from lowrank.data.table import Table, as_table
 from protocols.arrays import show_shape

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from lowrank.data.labels import Axes, label_warnings
 from lowrank.data.problem import Labels, Problem, stored
 from lowrank.data.table import Table, align, as_table
-from lowrank.data.labels import Axes, label_warnings
 from protocols.arrays import Shape, frozen
 from protocols.errors import InputError
 from protocols.limits import Seed, check_seed
@@ -133,7 +133,9 @@ def _each(mask: Any, order: int) -> list[Any]:
     """The masks of a tuple, or the one mask, with those that are cells as tables. Rows are not masks."""
     several = isinstance(mask, tuple | list) and any(_is_mask(one, order) for one in mask[:1])
     masks = [MISSING if one is None else one for one in (mask if several else [mask])]
-    return [one if isinstance(one, str | Mask) or callable(one) else as_table(one, "the mask") for one in masks]
+    return [
+        one if isinstance(one, str | Mask) or callable(one) else as_table(one, "the mask") for one in masks
+    ]
 
 
 def _is_mask(item: Any, order: int) -> bool:

@@ -70,6 +70,8 @@ def match(ours: Axes, theirs: Axes, axis: int, we: str, they: str) -> tuple[Sequ
     wanted, offered = ours.spelled(axis), theirs.spelled(axis)
     if wanted is None or offered is None or wanted == offered:
         return None, None
+    if ours[axis] is None and len(wanted) != len(offered):  # a default index picks no part of a longer one
+        return None, None
     mine, other = ours.indexes[axis], theirs.indexes[axis]
     frames = mine is not None and other is not None and other.is_unique and mine.nlevels == other.nlevels
     if frames and (found := other.get_indexer(mine)).min() >= 0:
@@ -88,7 +90,7 @@ def match(ours: Axes, theirs: Axes, axis: int, we: str, they: str) -> tuple[Sequ
         unnamed = ours[axis] is None or theirs[axis] is None
         if unnamed or all(made_up) or (any(made_up) and place.keys().isdisjoint(wanted)):
             return None, guess + "by position, not by label"
-    if ours[axis] is None or theirs[axis] is None:
+    if theirs[axis] is None:
         return None, None  # the lengths differ, which the caller refuses with both shapes
     if absent is None:
         raise InputError(f"the {kind} labels of {we} and {they} differ and repeat, so they cannot be matched")

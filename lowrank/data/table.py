@@ -12,10 +12,10 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.data.labels import Axes, match
 from lowrank.data.problem import Labels, Problem, Values, dense
-from protocols.masks.mask import Mask
 from protocols.arrays import show_shape
 from protocols.errors import InputError
 from protocols.limits import check_dense, check_shape
+from protocols.masks.mask import Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +126,9 @@ def as_frame(values: Any, labels: Labels) -> Any:
         raise InputError(f"a tensor of {show_shape(values.shape)} has no DataFrame")
     axes = Axes(labels or (None, None))
     sides = zip(axes, axes.indexes, strict=True)
-    return pd.DataFrame(values, *(names and list(names) if index is None else index for names, index in sides))
+    return pd.DataFrame(
+        values, *(names and list(names) if index is None else index for names, index in sides)
+    )
 
 
 def _is_a(data: Any, module: str, name: str) -> bool:

@@ -6,6 +6,7 @@ import pytest
 from experiments.files import ReadOptions, read_graph, read_table
 from experiments.files.loading import load
 from lowrank.data.inputs import as_problem
+from lowrank.data.labels import label_warnings
 from protocols.errors import InputError
 
 DATA = "name,a,b,c\np,1,2,3\nq,4,5,6\nr,7,8,9\n"
@@ -25,8 +26,9 @@ def test_a_mask_file_hides_the_same_cells(tmp_path, mask, by_position):
     (tmp_path / "data").write_text(DATA)
     (tmp_path / "mask").write_text(mask)
     loaded = load(str(tmp_path / "data"), str(tmp_path / "mask"), ReadOptions())
-    assert as_problem(loaded.table, loaded.mask).values.tolist() == [[1, 2, 0], [4, 5, 6], [0, 0, 9]]
-    assert any("by position" in warning for warning in loaded.warnings) == by_position
+    problem = as_problem(loaded.table, loaded.mask)
+    assert problem.values.tolist() == [[1, 2, 0], [4, 5, 6], [0, 0, 9]]
+    assert any("by position" in warning for warning in label_warnings(problem.labels)) == by_position
 
 
 def test_a_mask_is_a_name_or_a_file(tmp_path):
