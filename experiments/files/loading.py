@@ -12,6 +12,7 @@ from experiments.files.options import ReadOptions
 from experiments.files.reader import Reading, read_table
 from experiments.files.shipped import is_shipped
 from experiments.files.sources import split_variable
+from experiments.files.user_protocol import is_protocol_file, load_mask
 from lowrank.data.inputs import MISSING
 from lowrank.data.labels import label_warnings
 from lowrank.data.table import Table
@@ -57,6 +58,8 @@ def load(data: str | None, masks: str | Sequence[str] | None, options: ReadOptio
 def _read_mask(spec: str, options: ReadOptions) -> Any:
     if spec == MISSING or is_mask_name(spec):
         return spec
+    if is_protocol_file(spec):
+        return load_mask(spec)
     if spec == "-" or is_shipped(spec) or os.path.exists(split_variable(spec)[0]):
         return read_table(spec, options)
     names = (*MASK_NAMES, MISSING)

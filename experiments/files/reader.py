@@ -37,6 +37,8 @@ from protocols.errors import InputError
 from protocols.limits import check_dense
 from protocols.text import counted
 
+__all__ = ["GraphReading", "Reading", "read_graph", "read_table", "split_variable"]
+
 _DEFAULTS = ReadOptions()
 _NOT_READ = {
     rb"MATLAB 7\.[03]|\x89HDF": "an HDF5 or MATLAB 7.3 file; in MATLAB, use save -v7",

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
-from numbers import Number
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from lowrank.data.labels import Axes, label_warnings
+from lowrank.data.labels import Axes, label_warnings, match
 from lowrank.data.problem import Labels, Problem, stored
 from lowrank.data.table import Table, align, as_table
 from protocols.arrays import Shape, frozen
 from protocols.errors import InputError
+from protocols.function import Function
 from protocols.limits import Seed, check_seed
 from protocols.masks.explicit import FullMask
-from protocols.masks.mask import Mask
+from protocols.masks.mask import Mask, labelled
 from protocols.masks.sparse import SparseMask
+from rectangles.synthesis.cells import are_several, unwrapped
 from rectangles.synthesis.recognition import as_mask
 
 MISSING = "missing"
@@ -62,10 +64,11 @@ def as_problem(data: Any, mask: Any = None, seed: Seed = 0) -> Problem:
     table = as_table(data)
     if not isinstance(table.values, np.ndarray) and math.prod(table.values.shape) <= _DENSIFY_CELLS:
         table = Table(table.values.toarray(), table.labels)
-    masks = _each(mask, table.values.ndim)
-    resolved, guesses = _joint(masks, table, seed)
-    by_position = any(isinstance(one, Mask | str) and one != MISSING for one in masks)
-    labels = Axes(table.labels, warnings=(*label_warnings(table.labels, by_position), *guesses))
+    masks = mask if are_several(mask, table.values.shape) else (MISSING if mask is None else mask,)
+    parts, guesses = zip(*(_matched(one, table, seed) for one in masks), strict=True)
+    resolved = parts[0] if len(parts) == 1 else as_mask(parts, table.values.shape)
+    by_position = any(isinstance(one, str | Mask) and one != MISSING for one in masks)
+    labels = Axes(table.labels, warnings=chain(label_warnings(table.labels, by_position), *guesses))
     problem = Problem(_select(table, resolved), resolved, labels)
     if problem.scale and not _SMALLEST <= problem.scale <= _LARGEST:
         raise InputError(
@@ -78,22 +81,17 @@ def as_problem(data: Any, mask: Any = None, seed: Seed = 0) -> Problem:
 def mask_of(mask: Any, shape: Shape | None = None, seed: int = 0) -> tuple[Mask, tuple[str, ...]]:
     """The mask that a mask in any form, or a tuple of them, stands for without data; and warnings of guesses.
 
-    The first table gives its shape and its order of labels to the others. A table with missing cells is
-    data, and they are what it hides. Any other must hold only 0 and 1.
+    A table with missing cells is data, and they are what it hides. Any other must hold only 0 and 1.
     """
-    masks, warnings = _each(mask, len(shape or "ij")), []
+    given = mask if are_several(mask, shape) else (mask,)
+    masks, warnings = [one for one in given if not isinstance(one, str) or one != MISSING], []
     for place, one in enumerate(masks):
         if isinstance(one, Table) and (missing := int(np.isnan(stored(one.values)).sum())):
-            masks[place] = Table(_missing_cells(one).dense(), one.labels)
+            masks[place] = labelled(_missing_cells(one), one.labels)
             warnings.append(f"the file is taken as data, and its {missing:,} missing cells as the mask")
-    if not warnings and any(isinstance(one, str) and one == MISSING for one in masks):
+    if len(masks) < len(given) and not warnings:
         raise InputError("the mask `missing` hides the missing cells of the data, but no data is given")
-    first = next((one for one in masks if isinstance(one, Table)), None)
-    if first is None:
-        start = as_mask(masks[0], shape, seed)
-        return _common([start, *(as_mask(one, start.shape, seed) for one in masks[1:])]), ()
-    joint, guesses = _joint(masks, first, seed)
-    return as_mask(joint, shape), (*warnings, *guesses)
+    return as_mask(masks[0] if len(masks) == 1 else tuple(masks), shape, seed), tuple(warnings)
 
 
 def name_cell(cell: tuple[int, ...], labels: Labels = ()) -> str:
@@ -129,41 +127,32 @@ def _missing_cells(table: Table) -> Mask:
     return SparseMask.hiding([axis[missing].astype(np.int64) for axis in entries.coords], values.shape)
 
 
-def _each(mask: Any, order: int) -> list[Any]:
-    """The masks of a tuple, or the one mask, with those that are cells as tables. Rows are not masks."""
-    several = isinstance(mask, tuple | list) and any(_is_mask(one, order) for one in mask[:1])
-    masks = [MISSING if one is None else one for one in (mask if several else [mask])]
-    return [
-        one if isinstance(one, str | Mask) or callable(one) else as_table(one, "the mask") for one in masks
-    ]
+def _matched(mask: Any, data: Table, seed: int) -> tuple[Mask, tuple[str, ...]]:
+    """One mask in the order of the data, and the guesses made in matching their labels."""
+    shape = data.values.shape
+    if isinstance(mask, str) and mask == MISSING:
+        return _missing_cells(data), ()
+    if isinstance(mask, str) or callable(mask):
+        return as_mask(mask, shape, seed), ()
+    held = unwrapped(mask)[0]
+    if not isinstance(held, Mask | Function):
+        aligned = align(as_table(mask, "the mask"), data.labels, "the data", "the mask")
+        return as_mask(aligned.values, shape), Axes(aligned.labels).warnings
+    held = as_mask(held)
+    if not held.labels:
+        return as_mask(held, shape), ()
+    aligned = align(Table(held.dense(), held.labels), data.labels, "the data", "the mask")
+    if aligned.values is not held.dense():  # a function is reordered through its inputs, and so stays one
+        held = aligned.values if held.function is None else _reordered(held.function, data.labels)
+    return as_mask(held, shape), Axes(aligned.labels).warnings
 
 
-def _is_mask(item: Any, order: int) -> bool:
-    """Whether the first item of a tuple is a whole mask for data of that order, and not a slice of one."""
-    if isinstance(item, tuple | list):
-        return bool(item) and _is_mask(item[0], order - 1)
-    return bool((0 if isinstance(item, Number) else getattr(item, "ndim", order)) >= order)
-
-
-def _joint(masks: list[Any], data: Table, seed: int) -> tuple[Mask, list[str]]:
-    """The cells of the data that every mask observes, and the guesses made in matching labels."""
-    resolved, guesses = [], []
-    for mask in masks:
-        one = mask
-        if isinstance(mask, Table):
-            aligned = align(mask, data.labels, "the data", "the mask")
-            one = aligned.values
-            guesses += Axes(aligned.labels).warnings
-        elif isinstance(mask, str) and mask == MISSING:
-            one = _missing_cells(data)
-        resolved.append(as_mask(one, data.values.shape, seed))
-    return _common(resolved), guesses
-
-
-def _common(masks: list[Mask]) -> Mask:
-    """A mask that stands alone keeps its formula. The structure of an intersection is recognized anew."""
-    hiding = [mask for mask in masks if not isinstance(mask, FullMask)] or masks[:1]
-    return hiding[0] if len(hiding) == 1 else as_mask(np.logical_and.reduce([m.dense() for m in hiding]))
+def _reordered(function: Function, labels: Labels) -> Function:
+    inputs = list(function.inputs)
+    for axis, given in enumerate(function.inputs):
+        places, _ = match(Axes(labels), Axes(function.labels), axis, "the data", "the mask")
+        inputs[axis] = given if places is None else tuple(given[place] for place in places)
+    return Function(function.f, *inputs, name=function.name)
 
 
 def _select(table: Table, mask: Mask) -> Any:

@@ -74,7 +74,7 @@ def as_table(data: Any, what: str = "the data") -> Table:
     if isinstance(data, Problem):
         return Table(np.where(data.mask.dense(), dense(data.values), np.nan), data.labels)
     if isinstance(data, Factored | Mask):
-        data = data.dense()
+        return Table(as_table(data.dense(), what).values, getattr(data, "labels", ()))
     for field in ("table", "data") * is_dataclass(data):  # Reading and Planted belong to layers above
         if hasattr(data, field):
             return as_table(getattr(data, field), what)

@@ -1,0 +1,96 @@
+"""Labels are labels: frames, masks and new rows meet by label, as they do in pandas."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lowrank import fit, plant
+from lowrank.data.inputs import as_problem, mask_of
+from lowrank.data.labels import label_warnings
+from lowrank.data.table import Table, as_frame, as_table
+from protocols.errors import InputError
+from protocols.function import Function
+from rectangles.synthesis.recognition import as_mask
+
+FRAME = pd.DataFrame([[1, 2, 3], [2, 4, 6], [3, 6, 100]])
+INDEXES = {
+    "default": pd.RangeIndex(3),
+    "integers": pd.Index([30, 10, 20], name="id"),
+    "dates": pd.date_range("2024-01-01", periods=3, tz="UTC"),
+    "levels": pd.MultiIndex.from_tuples([("a", 1), ("a", 2), ("b", 1)], names=["group", "wave"]),
+    "categories": pd.CategoricalIndex(["low", "high", "mid"]),
+    "intervals": pd.interval_range(0, 3),
+    "alike as text": pd.Index([1, "1", 2]),
+}
+
+
+@pytest.mark.parametrize("index", INDEXES.values(), ids=INDEXES)
+def test_a_sorted_frame_meets_its_mask_by_label(index):
+    frame = FRAME.set_axis(index, axis=0)
+    for order in ([2, 1, 0], [1, 0, 2]):
+        for data, mask in ((frame.iloc[order], frame < 100), (frame, (frame < 100).iloc[order, order])):
+            problem = as_problem(data, mask)
+            assert np.array_equal(problem.values, data.where(data < 100, 0))
+            assert label_warnings(problem.labels) == ()
+
+
+@pytest.mark.parametrize("index", INDEXES.values(), ids=INDEXES)
+def test_the_very_index_comes_back_even_through_a_pickle(index):
+    frame = FRAME.astype(float).set_axis(index, axis=0).set_axis(index, axis=1)
+    problem = pickle.loads(pickle.dumps(as_problem(frame)))
+    pd.testing.assert_frame_equal(as_frame(problem.values, problem.labels), frame, check_index_type=True)
+
+
+def test_an_array_has_no_labels_and_a_default_index_picks_no_part():
+    assert as_problem(FRAME.iloc[::-1], (FRAME < 100).to_numpy()).values[2].tolist() == [1, 2, 0]
+    assert as_problem(FRAME.iloc[[0, 2]], FRAME < 100).values.tolist() == [[1, 2, 3], [3, 6, 0]]
+    with pytest.raises(InputError, match="the mask is 3 x 3, but the data is 2 x 3"):
+        as_problem(FRAME.iloc[:2], FRAME < 100)
+    named = FRAME.set_axis(list("abc"), axis=0)
+    assert "by position" in label_warnings(as_problem(named, FRAME < 100).labels)[0]
+    with pytest.raises(InputError, match="row labelled 'c', but the mask has none"):
+        as_problem(named, (named < 100).set_axis(list("abd"), axis=0))
+    with pytest.raises(InputError, match="repeat"):
+        as_problem(named.iloc[[0, 1, 0]], (named < 100).iloc[[0, 0, 1]])
+
+
+def test_a_mask_by_position_warns_of_a_frame_sorted_on_one_axis():
+    assert "different orders" in label_warnings(as_problem(FRAME.iloc[::-1], "diagonal").labels)[0]
+    assert label_warnings(as_problem(FRAME.iloc[::-1, ::-1], "diagonal").labels) == ()
+
+
+def test_each_of_several_masks_is_matched_by_its_own_labels():
+    data = FRAME.where(FRAME != 4).set_axis(list("abc"), axis=0)
+    masks = ((data != 100).iloc[::-1], "missing", lambda i, j: (i, j) != (0, 1), np.tri(3, k=1))
+    assert as_problem(data, masks).values.tolist() == [[1, 0, 0], [2, 0, 6], [3, 6, 0]]
+    assert as_problem(np.ones((2, 2)), ((1, 0), (0, 1))).mask.observed == 2
+    assert as_problem(FRAME, ("missing", "banded:p=2")).mask.structure == "banded"
+
+
+def test_a_labelled_mask_or_function_follows_the_data():
+    data = FRAME.set_axis(list("cab"), axis=0).set_axis(list("abc"), axis=1)
+    differ = Function(lambda x, y: x != y, "abc", "abc")
+    for mask in (differ, as_mask(Table(1 - np.eye(3), (tuple("abc"),) * 2))):
+        assert as_problem(data, mask).values.tolist() == [[1, 2, 0], [0, 4, 6], [3, 0, 100]]
+    assert list(as_problem(data, differ).mask.function.inputs[0]) == list("cab")
+
+
+def test_masks_without_data():
+    gaps = Table(np.array([[5, np.nan], [7, 8]]), (("a", "b"), None))
+    mask, warnings = mask_of(("diagonal", gaps, "missing"))
+    assert (mask.dense().tolist(), mask.labels[0], len(warnings)) == ([[0, 0], [1, 0]], ("a", "b"), 1)
+    with pytest.raises(InputError, match="no data"):
+        mask_of("missing", (3, 3))
+
+
+def test_what_one_call_returns_is_data_for_the_next():
+    planted = plant((6, 5), 1)
+    assert np.array_equal(as_table(planted).values, planted.data)
+    assert fit(planted.factors).cost < 1e-20
+    assert as_table(as_mask("diagonal", (2, 2))).values.tolist() == [[0, 1], [1, 0]]
+    assert as_problem(as_problem(FRAME, FRAME < 100), ("missing", "diagonal")).mask.observed == 6
+    for wrong, words in (("data.csv", "read_table"), (None, "NoneType"), ([1, 2], "1 axis")):
+        with pytest.raises(InputError, match=words):
+            as_table(wrong)
