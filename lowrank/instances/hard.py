@@ -6,7 +6,7 @@ be tied, so the data itself leans, by `TIE_BREAK`, towards the heuristic's worst
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,16 +31,31 @@ class Piece:
     data: Floats
     witness: Factored
 
+    def planted(self, shape: Shape) -> Planted:
+        """The piece in its place, with zeros around it."""
+        data, factors = np.zeros(shape), [np.zeros((side, self.witness.rank)) for side in shape]
+        data[np.ix_(*self.sides)] = self.data
+        for factor, side, own in zip(factors, self.sides, self.witness.factors, strict=True):
+            factor[side] = own
+        return Planted(frozen(data), Factored(tuple(factors)))
 
-def assemble(pieces: Sequence[Piece], shape: Shape, k: int) -> Planted:
-    """The pieces side by side, with a witness of exactly k terms."""
-    data, factors, term = np.zeros(shape), [np.zeros((side, k)) for side in shape], 0
-    for piece in pieces:
-        data[np.ix_(*piece.sides)] = piece.data
-        for factor, side, own in zip(factors, piece.sides, piece.witness.factors, strict=True):
-            factor[side, term : term + piece.witness.rank] = own
-        term += piece.witness.rank
-    return Planted(frozen(data), Factored(tuple(factors)))
+
+def joined(pieces: Sequence[Piece], k: int) -> Piece:
+    """Pieces on disjoint indices as one, with zeros between them and a witness of exactly k terms."""
+    sides = tuple(np.concatenate(axis) for axis in zip(*(piece.sides for piece in pieces), strict=True))
+    data, factors = np.zeros([len(side) for side in sides]), [np.zeros((len(side), k)) for side in sides]
+    ends = np.cumsum([piece.data.shape for piece in pieces], axis=0)
+    for term, (piece, end) in enumerate(zip(pieces, ends, strict=True)):
+        box = tuple(map(slice, end - piece.data.shape, end))
+        data[box] = piece.data
+        for factor, rows, own in zip(factors, box, piece.witness.factors, strict=True):
+            factor[rows, term] = own[:, 0]
+    return Piece(sides, data, Factored(tuple(factors)))
+
+
+def single_cells(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
+    """Ones on k observed cells. Any mask has room for this, and it defeats every rank below k."""
+    return _leaning(_scaled_ones, list(disjoint(matching, cells, [1] * min(k, *cells.shape), rng)))
 
 
 def crossed(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
@@ -53,7 +68,7 @@ def crossed(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
     if _cells_in(patterns) <= k and cells.ndim > 2:
         return identity(cells, k, rank, rng)
     _require(patterns, k, "crossed", "observed cells with every cell between them hidden", "try identity")
-    return [_scaled_ones(pattern, lean) for pattern, lean in zip(patterns, _leans(patterns), strict=True)]
+    return _leaning(_scaled_ones, patterns)
 
 
 def identity(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
@@ -67,11 +82,11 @@ def identity(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
     wanted = [size] * min(k, *cells.shape)
     patterns = list(disjoint(triangle if cells.ndim == 2 else corner, cells, wanted, rng))
     _require(patterns, k, "identity", "observed cells with a hidden triangle above them")
-    return [_steep(pattern, lean) for pattern, lean in zip(patterns, _leans(patterns), strict=True)]
+    return _leaning(_steep, patterns)
 
 
 def tight_block(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
-    """Ones around hidden diagonals of the sizes at which the heuristic, its rank shared out, costs the most."""
+    """Ones around hidden diagonals, each of the size at which its share of the rank costs the most."""
     copies = min(k, rank, max(1, min(cells.shape) // 2))
     ranks = [(rank + copy) // copies for copy in reversed(range(copies))]
     sizes = [min(_tightest(share), max(share + 1, min(cells.shape) // copies)) for share in ranks]
@@ -85,6 +100,9 @@ def tight_block(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
                 f"but the search of this mask stopped at size {size}; try a lower rank, or another instance"
             )
     return [_tight(pattern, share, rng) for pattern, share in zip(patterns, ranks, strict=True)]
+
+
+PATTERNS = {"crossed": crossed, "tight-block": tight_block, "identity": identity}
 
 
 def _cells_in(patterns: Sequence[Pattern]) -> int:
@@ -102,10 +120,11 @@ def _require(patterns: Sequence[Pattern], k: int, name: str, what: str, hint: st
         )
 
 
-def _leans(patterns: Sequence[Pattern]) -> list[Floats]:
-    """A weight near 1 for each cell of each pattern, no two alike."""
+def _leaning(build: Callable[[Pattern, Floats], Piece], patterns: Sequence[Pattern]) -> list[Piece]:
+    """A piece on each pattern, from a weight near 1 for each of its cells. No two weights are alike."""
     weights = 1 + TIE_BREAK * np.linspace(1, -1, _cells_in(patterns))
-    return np.split(weights, np.cumsum([len(pattern[0]) for pattern in patterns[:-1]]))
+    ends = np.cumsum([len(pattern[0]) for pattern in patterns])
+    return list(map(build, patterns, np.split(weights, ends[:-1])))
 
 
 def _rank_one(pattern: Pattern, first: Floats, second: Floats) -> tuple[Pattern, Factored]:
@@ -145,7 +164,7 @@ def _tight(pattern: Pattern, rank: int, rng: Generator) -> Piece:
     """
     size = len(pattern[0])
     if size == 2:  # two crossed cells
-        return _scaled_ones(pattern, _leans([pattern])[0])
+        return _leaning(_scaled_ones, [pattern])[0]
     frame = rng.standard_normal((size, size - rank))
     for _ in range(200):  # alternate between rows of one length, and orthonormal columns that sum to zero
         frame /= np.linalg.norm(frame, axis=1, keepdims=True) if size - rank > 1 else np.abs(frame) ** 0.5

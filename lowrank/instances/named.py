@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 
 from lowrank.data.factored import Factored
-from lowrank.data.inputs import mask_of
 from lowrank.data.problem import Problem
-from lowrank.data.table import Table
 from lowrank.instances import generators, hard
 from lowrank.instances.planted import Planted, plant
 from lowrank.instances.worst_data import worst_data
@@ -19,7 +17,7 @@ from lowrank.models import choose_model
 from protocols.arrays import Shape, frozen
 from protocols.errors import InputError, suggestion
 from protocols.limits import Seed, check_dense, check_rank, check_seed
-from protocols.masks.mask import Mask
+from protocols.threads import one_thread
 from rectangles.synthesis.recognition import as_mask
 
 INSTANCE_NAMES = {
@@ -34,12 +32,6 @@ INSTANCE_NAMES = {
 }
 """The names that `make_instance` takes, each with a line that describes it."""
 
-_IN_THE_MASK = {
-    "crossed": hard.crossed,
-    "tight-block": hard.tight_block,
-    "identity": hard.identity,
-    "worst": worst_data,
-}
 _MODELS = {  # the others suit every model
     "noisy": ("real",),
     "heavy-tailed": ("real",),
@@ -49,6 +41,7 @@ _MODELS = {  # the others suit every model
 }
 
 
+@one_thread()
 def make_instance(
     name: str,
     mask: Any,
@@ -105,7 +98,7 @@ def make_instance(
         raise InputError(f"unknown instance {name!r}: {suggestion(str(name), INSTANCE_NAMES, 'instances')}")
     k, seed = check_rank("k", k), check_seed(seed)
     rank = k if rank is None else check_rank("the rank", rank)
-    resolved = resolve_mask(mask, shape, seed)
+    resolved = as_mask(mask, shape, seed)
     shape = resolved.shape
     if name == "planted":
         return plant(shape, k, model=model, norm=norm, seed=seed)
@@ -119,18 +112,15 @@ def make_instance(
     if name == "worst" and kind.norm.power != 2:
         raise InputError(f"the instance worst is for the norm fro; for {kind.norm.name}, try crossed")
     rng = generator(name, seed)
-    if name in _IN_THE_MASK:
-        planted = hard.assemble(_IN_THE_MASK[name](resolved.dense(), k, rank, rng), shape, k)
+    if name == "worst":
+        planted = worst_data(resolved.dense(), k, rank, rng).piece.planted(shape)
+    elif name in hard.PATTERNS:
+        planted = hard.joined(hard.PATTERNS[name](resolved.dense(), k, rank, rng), k).planted(shape)
     elif name == "power-law":
         planted = generators.power_law(shape)
     else:
         planted = (generators.noisy if name == "noisy" else generators.heavy_tailed)(shape, k, rng)
     return replace(planted, model=model) if model in ("real", "nonnegative") else _zero_one(planted, model)
-
-
-def resolve_mask(mask: Any, shape: Shape | None, seed: int) -> Mask:
-    """A mask in any form, for data that is yet to be made."""
-    return as_mask(mask_of(mask)[0] if isinstance(mask, Table) else mask, shape, seed)
 
 
 def generator(name: str, seed: int) -> np.random.Generator:

@@ -1,32 +1,100 @@
-"""The data on which the heuristic does worst under a mask."""
+"""The data on which the heuristic does worst under a mask: the best of the patterns, and of many ascents."""
 
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.instances.hard import Piece, assemble, crossed, identity, tight_block
-from protocols.arrays import Bools
+from lowrank.data.factored import Factored
+from lowrank.instances.ascent import climb, excess
+from lowrank.instances.hard import PATTERNS, Piece, joined, single_cells
+from protocols.arrays import Bools, Ints
 from protocols.errors import InputError
+from rectangles.synthesis.classes import slice_classes
+
+STARTS = 24
+_WINDOW = 32  # the side of the submatrix that an ascent works on, unless the rank needs more
+_STAGES = (  # how many of the starts go on, under which barrier, for how many steps
+    (1, 1e-2, 100),
+    (1 / 4, 3e-3, 200),
+    (1 / 12, 1e-3, 400),
+    (1 / 24, 1e-4, 400),
+)
+_NOTICEABLE = 1e-9
 
 
-def worst_data(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
-    """The pattern with the greatest excess."""
-    found: list[list[Piece]] = [[]]
-    for build in (crossed, tight_block, identity):
+class Found(NamedTuple):
+    """Data with its excess, and the name of the pattern that it is, or ``ascent``."""
+
+    excess: float
+    source: str
+    piece: Piece
+
+
+def worst_data(cells: Bools, k: int, rank: int, rng: Generator, starts: int = STARTS) -> Found:
+    """The greatest excess found. The work is counted in steps, so one seed gives one result."""
+    if not cells.any():
+        raise InputError("the mask hides every cell, so all data has a mass of 0 and there is no worst")
+    found = []
+    for source, build in {"single cells": single_cells, **PATTERNS}.items():
         with suppress(InputError):
-            found.append(build(cells, k, rank, rng))
+            piece = joined(build(cells, k, rank, rng), k)
+            found.append(Found(excess(piece, cells, rank), source, piece))
+    found += _ascents(cells, k, rank, rng, starts)
+    best = max(one.excess for one in found)
+    return next(one for one in found if one.excess >= best - _NOTICEABLE)
 
-    def excess(pieces: list[Piece]) -> float:
-        if not pieces:
-            return 0.0
-        planted = assemble(pieces, cells.shape, k)
-        used = np.ix_(planted.data.any(axis=1), planted.data.any(axis=0))
-        values = (planted.data * cells)[used]
-        left, singular, right = np.linalg.svd(values, full_matrices=False)
-        residual = (left[:, rank:] * singular[rank:] @ right[rank:])[cells[used]]
-        return float(np.square(residual).sum() / np.square(values).sum())
 
-    return max(found, key=excess)
+def _ascents(cells: Bools, k: int, rank: int, rng: Generator, starts: int) -> list[Found]:
+    """Every start climbs a little, and the best go on."""
+    lines = [_distinct(cells, axis, k) for axis in (0, 1)]
+    side = max(_WINDOW, 2 * rank)
+    starts = int(starts * min(1, (_WINDOW / min(side, max(map(len, lines)))) ** 2))
+    if min(map(len, lines)) <= rank or not starts:
+        return []
+    part = cells[np.ix_(*lines)]
+    pieces = []
+    for number in range(starts):
+        window = _window(part, side if number % 2 else int(rng.integers(rank + 1, side + 1)), rng)
+        sides = tuple(axis[chosen] for axis, chosen in zip(lines, window, strict=True))
+        pieces.append(_random_start(sides, k, rng))
+    for share, barrier, steps in _STAGES:
+        pieces = [climb(one, cells, rank, barrier, steps) for one in pieces[: max(1, int(share * starts))]]
+        pieces.sort(key=lambda one: -excess(one, cells, rank))
+    return [Found(excess(pieces[0], cells, rank), "ascent", pieces[0])]
+
+
+def _distinct(cells: Bools, axis: int, k: int) -> Ints:
+    """The lines that hold an observed cell, and of equal lines only k: a rank-k witness spans no more."""
+    classes = slice_classes(cells, axis)[0]
+    order = np.argsort(classes, kind="stable")
+    first = order[np.arange(len(order)) - np.searchsorted(classes[order], classes[order]) < k]
+    lines: Ints = first[cells.any(axis=1 - axis)[first]]
+    return lines
+
+
+def _window(cells: Bools, side: int, rng: Generator) -> list[Ints]:
+    """A submatrix grown from an observed cell, by the lines that bring it both kinds of cell."""
+    row = int(rng.integers(len(cells)))
+    chosen = [[row], [int(rng.choice(np.flatnonzero(cells[row])))]]
+    ones = [cells[:, chosen[1][0]].astype(np.int64), cells[row].astype(np.int64)]
+    for _ in range(side - 1):
+        for axis in (0, 1):
+            if len(chosen[axis]) < cells.shape[axis]:
+                mixed = np.minimum(ones[axis] + 0.5, len(chosen[1 - axis]) - ones[axis])
+                score = mixed + 1.5 * rng.random(len(mixed))
+                score[chosen[axis]] = -1
+                chosen[axis].append(line := int(score.argmax()))
+                ones[1 - axis] += cells.take(line, axis)
+    return [np.array(lines) for lines in chosen]
+
+
+def _random_start(sides: tuple[Ints, ...], k: int, rng: Generator) -> Piece:
+    """Factors of about one size: if a few cells held the mass, the barrier would drop the rest."""
+    witness = Factored(
+        tuple(rng.choice([-1, 1], (len(side), k)) * rng.lognormal(0, 0.3, (len(side), k)) for side in sides)
+    )
+    return Piece(sides, witness.dense() + 0.05 * rng.standard_normal(witness.shape), witness)

@@ -1,0 +1,1 @@
+"""How badly the heuristic can do under a mask: data from below, and a proved ceiling from above."""
