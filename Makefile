@@ -2,16 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2
 
-.PHONY: demo test test-slow lint docs pictures
+.PHONY: demo test test-slow test-oldest lint docs pictures
 
 demo: .venv/.installed
-	$(BIN)/protile verify networkx:les_miserables --mask diagonal -k 2
+	$(BIN)/protile verify matplotlib:elevation --mask toeplitz:p=3 -k 2
 
 test: .venv/.installed-test
 	$(PYTEST) -m "not slow"
 
 test-slow: .venv/.installed-test
 	$(PYTEST) -m slow
+
+test-oldest: .venv-oldest/.installed
+	$(subst $(BIN),.venv-oldest/bin,$(PYTEST)) -m "not slow"
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .
@@ -38,5 +41,12 @@ $(BIN)/python:
 	touch $@
 
 .venv/.installed-test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
 	touch $@ .venv/.installed .venv/.installed-docs
+
+# The oldest versions have wheels only for Python 3.11 and 3.12.
+.venv-oldest/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-oldest
+	.venv-oldest/bin/python .ci/floors.py > .venv-oldest/floors.txt
+	.venv-oldest/bin/python -m pip install --quiet --constraint .venv-oldest/floors.txt --editable ".[test]"
+	touch $@

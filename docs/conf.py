@@ -41,11 +41,7 @@ def public_names(package):
 
 def _entry(path, thing):
     module, _, name = path.rpartition(".")
-    directive = (
-        f".. data:: {name}\n   :value: {thing!r}"
-        if isinstance(thing, int)
-        else f".. autodata:: {name}\n   :no-value:"
-    )
+    directive = f".. data:: {name}\n   :value: {thing!r}"
     if inspect.isclass(thing):
         inherited = "" if issubclass(thing, Exception) else "\n   :inherited-members:"
         directive = f".. autoclass:: {name}\n   :members:{inherited}"
@@ -65,5 +61,13 @@ def _complete(app, page, source):
         )
 
 
+def _keep_norms(app, kind, name, thing, options, lines):
+    """|Z| is a norm in our docstrings, but a substitution to reStructuredText. Code is left alone."""
+    for number, line in enumerate(lines):
+        if not line.lstrip().startswith((">>>", "...")):
+            lines[number] = re.sub(r"`+[^`]*`+|\|(?=\S)", lambda m: r"\|" if m[0] == "|" else m[0], line)
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", _keep_norms)
     app.connect("source-read", _complete)

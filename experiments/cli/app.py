@@ -12,6 +12,7 @@ from contextlib import nullcontext
 import typer
 
 from experiments.cli.help import Command
+from experiments.cli.progress import watching
 from protocols.errors import InputError
 from protocols.text import printable
 from protocols.threads import one_thread
@@ -87,8 +88,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     first = (sys.argv[1:] if arguments is None else arguments)[:1]
     try:
-        # The limit comes before NumPy is imported. The benchmark's peers keep their own threads.
-        with nullcontext() if "bench" in first else one_thread():
+        # The watcher may end the process, so a host program gets none. The limit on threads comes before
+        # NumPy is imported, and the benchmark's peers keep their own.
+        with (
+            watching() if arguments is None else nullcontext(),
+            nullcontext() if "bench" in first else one_thread(),
+        ):
             app = build(first) if first and first[0] in COMMANDS else build()
             status = app(arguments, prog_name="protile", standalone_mode=False)
         sys.stdout.flush()

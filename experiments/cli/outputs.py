@@ -65,7 +65,7 @@ class Outputs:
 
 def check_apart(outputs: Sequence[Path], inputs: Sequence[str | None]) -> None:
     """Refuse an output that would replace one of the command's inputs, or another of its outputs."""
-    from experiments.files.reader import split_variable
+    from experiments.files.sources import split_variable
 
     taken = {os.path.realpath(split_variable(source)[0]) for source in inputs if source}
     for path in outputs:
