@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lowrank.checks.certificate import TOLERANCE
 from lowrank.data.factored import Factored
 from lowrank.instances.hard import Piece
 from lowrank.instances.planted import Planted
@@ -75,6 +76,11 @@ class WorstCase(Result, Pictured):
     def shape(self) -> Shape:
         """The shape of the mask and of the data."""
         return self.mask.shape
+
+    @property
+    def consistent(self) -> bool:
+        """Whether the excess is within the ceiling, rounding apart. If it is not, the theorem is false."""
+        return self.excess <= self.ceiling + TOLERANCE
 
     @property
     def planted(self) -> Planted:

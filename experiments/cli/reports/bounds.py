@@ -49,15 +49,17 @@ def report(source: str, result: Bounds, averaged: Averaged | None, warnings: Seq
 def _value(bracket: Bracket) -> str:
     """A bracket is rounded outwards, so that what is printed stays true."""
     if not bracket.exact:
-        return f"{_decimal(bracket.lower, ROUND_FLOOR)} to {_decimal(bracket.upper, ROUND_CEILING)}"
-    decimal = _decimal(bracket.lower, ROUND_HALF_EVEN)
+        return f"{decimal(bracket.lower, ROUND_FLOOR)} to {decimal(bracket.upper, ROUND_CEILING)}"
+    rounded = decimal(bracket.lower, ROUND_HALF_EVEN)
     if bracket.lower.denominator == 1:
-        return decimal
-    relation = "=" if Fraction(decimal) == bracket.lower else "~"
-    return f"{bracket.lower} {relation} {decimal}" if len(str(bracket.lower)) <= 13 else f"~ {decimal}"
+        return rounded
+    relation = "=" if Fraction(rounded) == bracket.lower else "~"
+    return f"{bracket.lower} {relation} {rounded}" if len(str(bracket.lower)) <= 13 else f"~ {rounded}"
 
 
-def _decimal(number: int | Fraction, rounding: str) -> str:
+def decimal(value: float | Fraction, rounding: str) -> str:
+    """Five digits, rounded in the given direction. A float stands for the decimal that Python prints."""
+    number = Fraction(str(value))
     if number.denominator == 1:
         return str(number)
     digits = 5 + max(0, int(math.log10(number)))
