@@ -99,7 +99,7 @@ def curves_panel(cases: Sequence[WorstCase], width: float = 400, height: float =
 
 def _headed(case: WorstCase, *rows: Scene) -> Scene:
     subtitle = (
-        f"The excess is the heuristic's cost less that of a witness of rank {case.k}, as a share of the mass. "
+        f"The excess is the heuristic's cost less that of a rank-{case.k} witness, as a share of the mass. "
         "The data is zero outside the rows and columns shown."
     )
     return headed(f"The worst case under a {case.mask.structure} mask, {by(case.shape)}", subtitle, *rows)

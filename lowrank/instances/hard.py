@@ -87,19 +87,18 @@ def identity(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
 
 def tight_block(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
     """Ones around hidden diagonals, each of the size at which its share of the rank costs the most."""
-    copies = min(k, rank, max(1, min(cells.shape) // 2))
-    ranks = [(rank + copy) // copies for copy in reversed(range(copies))]
-    sizes = [min(_tightest(share), max(share + 1, min(cells.shape) // copies)) for share in ranks]
-    patterns = list(disjoint(matching, ~cells, sizes, rng))
-    found = [len(rows) for rows, _ in patterns] + [0] * (copies - len(patterns))
-    for size, share in zip(found, ranks, strict=True):
-        if size <= share:
+    copies = min(k, rank, *cells.shape)
+    while True:
+        ranks = [(rank + copy) // copies for copy in reversed(range(copies))]
+        sizes = [min(_tightest(share), max(share + 1, min(cells.shape) // copies)) for share in ranks]
+        patterns = list(disjoint(matching, ~cells, sizes, rng))
+        if len(patterns) == copies and all(len(p[0]) > r for p, r in zip(patterns, ranks, strict=True)):
+            return [_tight(pattern, share, rng) for pattern, share in zip(patterns, ranks, strict=True)]
+        if not (copies := copies * 3 // 4):  # the mask may have room for fewer
             raise InputError(
-                f"tight-block at rank {rank} needs {'a' if copies == 1 else f'{copies} disjoint'} hidden "
-                f"diagonal{'s' * (copies > 1)} of size {share + 1}, with every cell around observed, "
-                f"but the search of this mask stopped at size {size}; try a lower rank, or another instance"
+                f"tight-block at rank {rank:,} needs a hidden diagonal of size {rank + 1:,} with every cell "
+                f"around it observed, but the largest found in this mask has size {_cells_in(patterns):,}"
             )
-    return [_tight(pattern, share, rng) for pattern, share in zip(patterns, ranks, strict=True)]
 
 
 PATTERNS = {"crossed": crossed, "tight-block": tight_block, "identity": identity}
@@ -153,7 +152,8 @@ def _steep(pattern: Pattern, lean: Floats) -> Piece:
 
 
 def _tightest(rank: int) -> int:
-    return max(range(rank + 1, 2 * rank + 1), key=lambda m: (m - rank) / (m**2 * (m - 1)))
+    near = range(max(rank + 1, 3 * rank // 2 - 1), 3 * rank // 2 + 2)
+    return max(near, key=lambda m: (m - rank) / (m**2 * (m - 1))) if rank > 1 else 2
 
 
 def _tight(pattern: Pattern, rank: int, rng: Generator) -> Piece:

@@ -18,7 +18,6 @@ import numpy as np
 from lowrank.worst_case.buckets import Dealing, at_random, by_search
 from protocols.arrays import Bools
 from protocols.masks.mask import Mask
-from protocols.text import counted
 from rectangles.distribution import Distribution
 from rectangles.measures.bitsets import Tile, as_set, flags, flipped
 from rectangles.measures.packing import line_by_line, packings
@@ -63,10 +62,8 @@ class Ceilings:
         """A matrix that lies in m rows and columns has at most m singular values."""
         lines = enough_for_anything(self.mask, min(self.mask.shape) - 1) or min(self.mask.shape)
         if rank >= lines:
-            return Ceiling(Fraction(0), f"rank {lines:,} fits any data under this mask exactly")
-        reason = (
-            f"the top {rank:,} of at most {lines:,} singular values hold at least their share of the mass"
-        )
+            return Ceiling(Fraction(0), f"rank {lines:,} fits any data")
+        reason = f"the top {rank:,} of {lines:,} singular values hold their share"
         return Ceiling(1 - Fraction(rank, lines), reason)
 
     def _by_partitions(self, k: int, rank: int) -> Ceiling:
@@ -74,10 +71,10 @@ class Ceilings:
         fewer, over = divmod(rank, k)
         low = self._distribution(fewer)
         if not over or not low.false_zero:
-            return Ceiling(Fraction(low.false_zero), _described(low, fewer), (low,))
+            return Ceiling(Fraction(low.false_zero), f"{low.name}; 1-rectangles <= {fewer:,}", (low,))
         high = self._distribution(fewer + 1)
         share = (Fraction(low.false_zero) * (k - over) + Fraction(high.false_zero) * over) / k
-        reason = f"interpolated between the ceilings at ranks {k * fewer:,} and {k * fewer + k:,}"
+        reason = f"the chord between ranks {k * fewer:,} and {k * fewer + k:,}"
         return Ceiling(share, reason, (low, high))
 
     def _distribution(self, count: int) -> Distribution:
@@ -95,7 +92,7 @@ class Ceilings:
         kept = min(count, len(tiles))
         yield _random_partition(
             self._reduced,
-            "an exact partition" if kept == len(tiles) else "a random part of an exact partition",
+            "an exact partition" if kept == len(tiles) else "part of an exact partition",
             1 if kept == len(tiles) else len(tiles),
             lambda coin: (tiles[coin:] + tiles[:coin])[:kept],
             1 - Fraction(kept, len(tiles)),
@@ -145,8 +142,3 @@ def _random_partition(
         return Partition(reduced.shape, (*map(reduced.lift, tiles), *zeros))
 
     return Distribution(name, size, partition, error)
-
-
-def _described(distribution: Distribution, count: int) -> str:
-    error = "misses each observed cell at most that often" if distribution.false_zero else "never errs"
-    return f"{distribution.name} has at most {counted(count, '1-rectangle')} and {error}"

@@ -26,7 +26,7 @@ def report(source: str, cases: Sequence[WorstCase], warnings: Sequence[str]) -> 
     for heading in ("rank", "excess", "ceiling"):
         table.add_column(heading, justify="right", no_wrap=True)
     table.add_column("the data", no_wrap=True)
-    table.add_column("why no data passes the ceiling", overflow="fold")
+    table.add_column("what proves the ceiling", overflow="fold")
     for case in cases:
         data = f"{case.source}, {show_shape(case.piece.data.shape)}"
         table.add_row(str(case.rank), *_ends(case), data, case.reason)
