@@ -19,6 +19,7 @@ from protocols.threads import one_thread
 
 COMMANDS = {
     "verify": "Check the theorem on a matrix, link by link.",
+    "worst": "Find the worst data for a mask, and prove a ceiling.",
     "inspect": "Show a mask's protocol, tree, rectangles and errors.",
     "run": "Replay one conversation, message by message.",
     "fit": "Find the best masked fit, and bound the optimum from below.",
