@@ -1,5 +1,6 @@
 # The public names. Each is loaded when it is first used.
 
+from . import gallery as gallery
 from . import limits as limits
 from .coins import Coins as Coins
 from .combinators import both as both
@@ -21,6 +22,8 @@ from .library.greater import greater_than as greater_than
 from .masks.mask import Mask as Mask
 from .masks.named import named_mask as named_mask
 from .protocol import Protocol as Protocol
+from .randomness import private_coins as private_coins
+from .randomness import repeat as repeat
 from .tree import ALICE as ALICE
 from .tree import BOB as BOB
 from .tree import CAROL as CAROL

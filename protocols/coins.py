@@ -10,6 +10,7 @@ from typing import Any
 
 from protocols.canvas.pictured import Pictured
 from protocols.errors import ProtocolError
+from protocols.labels import described
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Coins(Pictured):
     @staticmethod
     def of(values: Sequence[Any]) -> Coins:
         """One coin for each of `values`."""
+        if not hasattr(values, "__len__") or not hasattr(values, "__getitem__") or isinstance(values, dict):
+            raise ProtocolError(f"coins are made of a sequence, such as range(10), not {described(values)}")
         return Coins(len(values), values.__getitem__)
 
     @staticmethod

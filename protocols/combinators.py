@@ -8,14 +8,18 @@ from typing import Any
 
 from protocols.coins import Coins
 from protocols.errors import ProtocolError
+from protocols.labels import briefly
+from protocols.limits import check_kind
 from protocols.protocol import Protocol
 from protocols.tree import Guess, Message, Node, Output, Send
 
 
-def graft(node: Node, at_leaf: Callable[[int], Node]) -> Node:
+def graft(node: Node, at_leaf: Callable[[Any], Node]) -> Node:
     """The same tree, going on with `at_leaf(label)` wherever it used to end."""
     if isinstance(node, Output):
         return at_leaf(node.label)
+    if not isinstance(node, Send | Guess):
+        return node  # the walk refuses it, and can say where it stands
 
     def then(message: int) -> Node:
         return graft(node.then(message), at_leaf)
@@ -27,7 +31,7 @@ def graft(node: Node, at_leaf: Callable[[int], Node]) -> Node:
 
 def recast(node: Node, maps: Sequence[Message | None], seats: Sequence[int] | None = None) -> Node:
     """The same tree, with the part of player p played by `seats[p]` on the input `maps[p](own input)`."""
-    if isinstance(node, Output):
+    if not isinstance(node, Send | Guess):
         return node
 
     def then(message: int) -> Node:
@@ -43,15 +47,15 @@ def recast(node: Node, maps: Sequence[Message | None], seats: Sequence[int] | No
 
 def negate(protocol: Protocol) -> Protocol:
     """The protocol for NOT f. Its two errors change sides."""
-    if protocol.nondeterministic or protocol.weighted:
+    if check_kind("the protocol", protocol, Protocol).nondeterministic or protocol.weighted:
         raise ProtocolError(f"{protocol.name} cannot be negated: its promise has no mirror image")
     return replace(
         protocol,
-        tree=lambda coin: graft(protocol.tree(coin), lambda label: Output(1 - label)),
+        tree=lambda coin: graft(protocol.tree(coin), lambda label: Output(1 - as_bit(label, "negate"))),
         name=f"not({protocol.name})",
         false_zero=protocol.false_one,
         false_one=protocol.false_zero,
-        one_leaves=_leaves(protocol),
+        one_leaves=leaves_of(protocol),
         function=None,
     )
 
@@ -65,20 +69,25 @@ def map_inputs(protocol: Protocol, *maps: Message | None, vectorized: bool = Fal
     >>> run(map_inputs(equality(7), lambda x: x % 7, lambda y: y % 7), (3, 10)).output
     1
     """
-    if len(maps) != protocol.players:
+    for given in maps:
+        check_kind("a map", given, Callable | None, "a function of a player's input, or None")
+    if len(maps) != check_kind("the protocol", protocol, Protocol).players:
         raise ProtocolError(f"{protocol.name} has {protocol.players} players, so it needs as many maps")
     return replace(
         protocol,
         tree=lambda coin: recast(protocol.tree(coin), maps),
         vectorized=protocol.vectorized and vectorized,
         function=None,
+        side=None,
     )
 
 
 def swap_players(protocol: Protocol) -> Protocol:
     """The protocol for the transposed matrix."""
     seats = (1, 0, *range(2, protocol.players))
-    return replace(protocol, tree=lambda coin: recast(protocol.tree(coin), [None] * len(seats), seats))
+    return replace(
+        protocol, tree=lambda coin: recast(protocol.tree(coin), [None] * len(seats), seats), function=None
+    )
 
 
 def both(first: Protocol, second: Protocol) -> Protocol:
@@ -99,11 +108,14 @@ def either(first: Protocol, second: Protocol) -> Protocol:
         name=f"or({first.name}, {second.name})",
         false_zero=max(first.false_zero, second.false_zero),
         false_one=min(1, first.false_one + second.false_one),
-        one_leaves=_plus(first.one_leaves, _times(_leaves(first), second.one_leaves)),
+        one_leaves=_plus(first.one_leaves, _times(leaves_of(first), second.one_leaves)),
     )
 
 
 def _in_turn(first: Protocol, second: Protocol, go_on: int) -> Protocol:
+    needed_by = ("either", "both")[go_on]
+    check_kind("the first protocol", first, Protocol)
+    check_kind("the second protocol", second, Protocol)
     if first.players != second.players:
         raise ProtocolError(
             f"{first.name} has {first.players} players, but {second.name} has {second.players}"
@@ -115,9 +127,13 @@ def _in_turn(first: Protocol, second: Protocol, go_on: int) -> Protocol:
         )
 
     def tree(coins: tuple[Any, Any]) -> Node:
-        return graft(
-            first.tree(coins[0]), lambda label: second.tree(coins[1]) if label == go_on else Output(label)
-        )
+        def finish(label: Any) -> Node:
+            return Output(as_bit(label, needed_by))
+
+        def after_first(label: Any) -> Node:
+            return graft(second.tree(coins[1]), finish) if label == go_on else finish(label)
+
+        return graft(first.tree(coins[0]), after_first)
 
     return Protocol(
         tree,
@@ -125,11 +141,20 @@ def _in_turn(first: Protocol, second: Protocol, go_on: int) -> Protocol:
         players=first.players,
         bits=_plus(first.bits, second.bits),
         vectorized=first.vectorized and second.vectorized,
+        indexed=first.indexed and second.indexed,
         nondeterministic=first.nondeterministic or second.nondeterministic,
     )
 
 
-def _leaves(protocol: Protocol) -> int | None:
+def as_bit(label: Any, needed_by: str) -> int:
+    """A leaf's label, where only 0 and 1 have a meaning."""
+    if label not in (0, 1):
+        raise ProtocolError(f"{needed_by} needs outputs 0 and 1, but a leaf says {briefly(label)}")
+    return int(label)
+
+
+def leaves_of(protocol: Protocol) -> int | None:
+    """The most leaves that its declared bits allow."""
     return None if protocol.bits is None else 1 << protocol.bits
 
 

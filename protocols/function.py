@@ -78,6 +78,11 @@ def accepts(target: Target, label: Hashable) -> Bools:
     return np.array([answer is None or label in answer for answer in target.answers])
 
 
+def right_outputs(target: Target, cell: Sequence[int]) -> Answer:
+    """The right outputs of one cell."""
+    return target.answers[int(target.answer_numbers([np.array([index]) for index in cell]).item())]
+
+
 def index_name(target: Target, axis: int, index: int) -> str:
     """The label of an index, or else its number."""
     names = target.labels[axis] if target.labels else None

@@ -76,7 +76,10 @@ def as_fraction(eps: Probability) -> Fraction:
     """The fraction that was meant: 0.1 is one tenth, not the float nearest to it."""
     if not 0 < eps < 1:
         check_eps(float(eps))
-    return Fraction(float(eps)).limit_denominator(10**13) or Fraction(float(eps))
+    if isinstance(eps, Fraction):
+        return eps
+    simple = Fraction(float(eps)).limit_denominator(10**13)
+    return simple if math.isclose(simple, eps, rel_tol=1e-12) else Fraction(float(eps))
 
 
 @cache

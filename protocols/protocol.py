@@ -54,6 +54,8 @@ class Protocol(Pictured):
         The paper's own count of rectangles, such as 32/eps, where that is not 2^bits.
     function : Function, optional
         What it computes. Its messages then see that function's inputs, and `inspect` needs nothing else.
+    side : int, optional
+        The n of a protocol that was built for the inputs 0..n-1. `error_profile` gives it to a named mask.
     vectorized : bool, default False
         Whether the messages also accept a NumPy array of indices. Otherwise they see one input at a time,
         so that nothing can overflow or change its meaning unnoticed.
@@ -94,6 +96,7 @@ class Protocol(Pictured):
     one_leaves: int | None = None
     paper_leaves: int | None = None
     function: Function | None = None
+    side: int | None = None
     vectorized: bool = False
     indexed: bool = False
     nondeterministic: bool = False

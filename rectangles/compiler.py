@@ -31,6 +31,7 @@ Sides: TypeAlias = tuple[Ints, ...]
 Parts: TypeAlias = list[tuple[int, Ints]]
 
 _FEW = 4  # inputs, up to which one call each is quicker than one call on an array
+_MANY = 24  # answers of yes or no, above which NumPy sorts them more quickly than a loop
 
 
 def compile_protocol(protocol: Protocol, shape: Shape | Target, coin: int = 0) -> Partition:
@@ -138,11 +139,17 @@ def _all_alike(messages: Any) -> bool:
 
 def _split_one_by_one(node: Send, inputs: Ints, path: Messages, own: Any = None) -> Parts:
     indices = inputs.tolist()
-    values = indices if own is None else [own[index] for index in indices]
-    groups: dict[int, list[int]] = {}
-    for index, value, message in zip(
-        indices, values, guarded(list, map(node.message, values), path), strict=True
+    values = indices if own is None else own if len(own) == len(indices) else [own[i] for i in indices]
+    messages = guarded(list, map(node.message, values), path)
+    if (
+        len(messages) > _MANY
+        and node.size > 1
+        and set(map(type, messages)) == {bool}
+        and len(set(messages)) > 1
     ):
+        return _split_in_two(inputs, np.frombuffer(bytes(messages), dtype=bool))
+    groups: dict[int, list[int]] = {}
+    for index, value, message in zip(indices, values, messages, strict=True):
         plain = type(message) in (int, bool) and 0 <= message < node.size
         groups.setdefault(int(message) if plain else speak(node, value, path), []).append(index)
     if len(groups) == 1:

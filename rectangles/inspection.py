@@ -1,4 +1,4 @@
-"""What a protocol does to a mask: its tree, its rectangles and its errors, held against its declarations."""
+"""What a protocol does to a mask or a function: its rectangles, cost and errors, against its declarations."""
 
 from __future__ import annotations
 
@@ -10,39 +10,79 @@ import numpy as np
 
 from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
-from protocols.limits import check_eps, check_seed, cube
+from protocols.conversation import all_runs
+from protocols.errors import InputError
+from protocols.function import Function, Target, cell_name, right_outputs
+from protocols.gallery.names import gallery_protocol, is_gallery_name
+from protocols.labels import briefly, in_order, to_plain
+from protocols.limits import Seed, check_eps, check_kind, check_seed, cube
 from protocols.masks.mask import Mask
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, inputs_at
 from protocols.results import Result
-from protocols.tree import Output, bits_for
-from rectangles.compiler import compile_protocol, descend, whole
+from protocols.walking import describe
+from rectangles.compiler import compile_protocol, whole
 from rectangles.partition import Partition
-from rectangles.profile import ErrorProfile, error_profile
-from rectangles.synthesis.recognition import as_mask
+from rectangles.profile import FRESH_COINS, ErrorProfile, WorstCell, busiest_cell, measure
+from rectangles.synthesis.exact import exact
+from rectangles.synthesis.recognition import as_mask, as_target
 from rectangles.synthesis.selection import Selection
-from rectangles.vacuity import enough_for_anything
+from rectangles.tally import Tally, costed_leaves
+from rectangles.vacuity import why_vacuous
 
 if TYPE_CHECKING:
     from protocols.canvas.diagram import Diagram
 
+DEFAULT_EPS = 0.1
 _BOUND_SIDE = 1024
 
 
 @dataclass(frozen=True, eq=False)
 class Inspection(Result, Pictured):
-    """The `partition` is that of coin number `coin`, and the `error` is over all coins.
+    """What `inspect` found. Each key of its JSON is an attribute too.
 
-    `bits` is the declared length of the longest conversation, or this coin's where none is declared.
-    `rectangles_needed` bounds the 1-rectangles of any error-free partition of a matrix from below.
+    Attributes
+    ----------
+    mask : Mask or Function
+        What was to be computed. A total function with outputs 0 and 1 has become a `Mask`.
+    protocol : Protocol
+        The protocol that ran.
+    eps : float
+        The error that a built-in protocol was allowed.
+    seed, coin : int
+        The seed, and the number of the coin that it drew.
+    partition : Partition
+        The rectangles of that coin.
+    bits : int
+        The declared length of the longest conversation, or the longest seen where none is declared.
+    expected_bits : float
+        The mean length over the coins, in the worst cell inside the promise. It is exact if ``error`` is.
+    rounds : int
+        The most turns of speaking. Messages in a row from one player are one turn.
+    error : ErrorProfile
+        The errors, over all coins.
+    rectangles_needed : int or None
+        For a matrix mask, a lower bound on the 1-rectangles of any partition without error.
+    passed_over : tuple of str
+        The protocols that ``"auto"`` did not take, each with the reason.
+    false_claims : tuple of str
+        Each declaration that was refuted.
+
+    Examples
+    --------
+    >>> found = inspect("median")
+    >>> found.rounds, found.expected_bits, found.false_claims
+    (4, 11.0, ())
     """
 
-    mask: Mask
+    mask: Mask | Function
     protocol: Protocol
     eps: float
     seed: int
     coin: int
     partition: Partition
     bits: int
+    expected_bits: float
+    rounds: int
     error: ErrorProfile
     rectangles_needed: int | None
     passed_over: tuple[str, ...]
@@ -50,18 +90,27 @@ class Inspection(Result, Pictured):
 
     @property
     def vacuous(self) -> bool:
-        """Whether the rectangles already cost full rank at k = 1."""
-        return _too_many(self.partition, self.mask) is not None
+        """Whether any data under the mask would meet the bound that these rectangles give at k = 1."""
+        return self.vacuity is not None
+
+    @property
+    def vacuity(self) -> str | None:
+        """Why it is vacuous, or None if it is not. A function that is no mask gives no bound to judge."""
+        return _vacuity(self.mask, self.protocol, self.partition) if isinstance(self.mask, Mask) else None
 
     def to_json(self) -> dict[str, Any]:
         return {
             "format": 1,
             "shape": list(self.mask.shape),
             "structure": self.mask.structure,
+            "labels": to_plain(self.mask.labels) if any(self.mask.labels) else None,
+            "outputs": to_plain(self.mask.outputs),
             "protocol": self.protocol.name,
             "eps": self.eps,
             "seed": self.seed,
             "bits": self.bits,
+            "expected_bits": self.expected_bits,
+            "rounds": self.rounds,
             "rectangles": len(self.partition),
             "one_rectangles": len(self.partition.ones),
             "rectangles_needed": self.rectangles_needed,
@@ -73,10 +122,37 @@ class Inspection(Result, Pictured):
         }
 
     def arrays(self) -> dict[str, Any]:
+        """Give the rectangles as ``--save`` writes them.
+
+        Returns
+        -------
+        dict of ndarray
+            As `Partition.arrays`.
+        """
         return self.partition.arrays()
 
-    def diagram(self, width: int = 10, depth: int = 3, inputs: Sequence[int] | None = None) -> Diagram:
-        """This coin's tree with its tiles, folded. The run on `inputs`, if they are given, is lit."""
+    def diagram(self, width: int = 10, depth: int = 3, inputs: Sequence[Any] | None = None) -> Diagram:
+        """Fold this coin's tree to a size that can be drawn, with each leaf's tile.
+
+        Parameters
+        ----------
+        width : int, default 10
+            The most children that a node shows.
+        depth : int, default 3
+            The most messages that a path shows.
+        inputs : sequence, optional
+            One input for each player. Their run is lit, and shown to its end.
+
+        Returns
+        -------
+        Diagram
+            It draws itself, and has the methods ``dot`` and ``networkx``.
+
+        Raises
+        ------
+        InputError
+            If a player has no such input, or the diagram would be too deep.
+        """
         return cast("Diagram", self._diagram(width, depth, inputs))
 
 
@@ -85,72 +161,156 @@ def inspect(
     n: int | None = None,
     *,
     order: int = 2,
-    eps: float = 0.1,
+    eps: float | None = None,
     protocol: str | Protocol = "auto",
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> Inspection:
-    """Compile a protocol for a mask, and measure its error. A name takes its shape from `n` and `order`.
+    """Compile a protocol for a mask or a function, measure its cost and errors, and check what it declares.
 
+    Parameters
+    ----------
+    mask : str, array_like, Mask, Function, callable, tuple or Protocol
+        What to compute: anything that stands for a mask, or any `Function`. A name from the gallery, and a
+        protocol that knows its function, give both the function and the protocol.
+    n : int, optional
+        The side of a mask that is given by its name or as a plain function; in the gallery, the parameter n.
+    order : int, default 2
+        With ``n``, the number of axes.
+    eps : float, optional
+        The error that a built-in protocol may make. It is 0.1 by default, and the gallery has its own.
+    protocol : str or Protocol, default "auto"
+        ``"auto"``, ``"paper"``, ``"exact"``, ``"adaptive"``, the name of a built-in protocol, or your own.
+    seed : int, numpy.random.Generator or None, default 0
+        Draws the coin whose rectangles are kept, any sample, and the cells of a random mask.
+
+    Returns
+    -------
+    Inspection
+        A false declaration raises nothing: it is listed in ``false_claims``.
+
+    Raises
+    ------
+    InputError
+        If the protocol does not suit the mask, or breaks a rule of the tree.
+
+    Examples
+    --------
     >>> found = inspect("diagonal", n=16, eps=0.25)
     >>> len(found.partition.ones), found.error.method, found.error.false_zero.probability
     (4, 'enumerated', Fraction(7, 34))
     """
-    eps, seed = check_eps(eps), check_seed(seed)
-    mask = as_mask(mask, cube(n, order), seed)
-
-    protocol = protocol.on(mask) if isinstance(protocol, Protocol) else protocol
+    check_kind("the protocol", protocol, str | Protocol, "a name or a Protocol")
+    allowed, seed = check_eps(DEFAULT_EPS if eps is None else eps), check_seed(seed)
+    if isinstance(protocol, str) and is_gallery_name(protocol):
+        protocol = gallery_protocol(protocol, n, eps)
+    if is_gallery_name(mask):
+        mask, n = gallery_protocol(mask, n, eps), None
+    if isinstance(mask, Protocol):
+        protocol = mask if protocol == "auto" else protocol
+        mask = check_kind("the function of a protocol that is inspected alone", mask.function, Function)
+    given = as_target(mask, cube(n, order), seed)
+    target = as_mask(given) if isinstance(given, Function) and given.is_mask else given
 
     def attempt(candidate: Protocol) -> tuple[Protocol, int, Partition]:
-        coin = next(draw_indices(candidate.coins.size, 1, seed))
-        return candidate, coin, compile_protocol(candidate, mask.shape, coin)
+        candidate, coin = candidate.on(target), next(draw_indices(candidate.coins.size, 1, seed))
+        return candidate, coin, compile_protocol(candidate, target.shape, coin)
 
-    (chosen, coin, partition), passed_over = Selection(mask, eps).choose(
-        protocol, attempt, lambda a: _too_many(a[2], mask)
-    )
-    error = error_profile(chosen, mask, seed)
-    spoken = longest_conversation(chosen, partition, coin)
-    claims = false_errors(error)
+    if isinstance(target, Mask):
+        (chosen, coin, partition), passed_over = Selection(target, allowed).choose(
+            protocol, attempt, lambda found: _vacuity(target, found[0], found[2])
+        )
+    else:
+        (chosen, coin, partition), passed_over = attempt(_for_function(target, protocol)), ()
+    error, counts = measure(chosen, given, seed, with_bits=True)
+    _, lengths, turns = zip(*costed_leaves(chosen, whole(target.shape), coin), strict=True)
+    spoken, ones = max(counts.bits, *lengths), max(counts.one_leaves, len(partition.ones))
+    claims = _false_errors(error, target)
     if chosen.bits is not None and spoken > chosen.bits:
         claims.append(f"it declares {chosen.bits} bits, but sends {spoken}")
-    if chosen.one_leaves is not None and len(partition.ones) > chosen.one_leaves:
-        claims.append(f"it declares {chosen.one_leaves} 1-leaves, but reaches {len(partition.ones)}")
+    if chosen.one_leaves is not None and ones > chosen.one_leaves:
+        claims.append(f"it declares {chosen.one_leaves} 1-leaves, but reaches {ones}")
     bits = spoken if chosen.bits is None else chosen.bits
+    costs = (bits, _expected_bits(chosen, target, counts, seed), max(counts.rounds, *turns))
     return Inspection(
-        mask, chosen, eps, seed, coin, partition, bits, error, _needed(mask), passed_over, tuple(claims)
+        target,
+        chosen,
+        allowed,
+        seed,
+        coin,
+        partition,
+        *costs,
+        error,
+        _needed(target),
+        passed_over,
+        tuple(claims),
     )
 
 
-def false_errors(error: ErrorProfile) -> list[str]:
-    """Each declared error that the profile refutes, with its worst cell."""
-    return [
-        f"it declares a false {answer} with probability {float(worst.declared):.4g}, but in the cell "
-        f"{worst.cell} that has probability {float(worst.probability):.4g}"
-        for answer, worst in enumerate((error.false_zero, error.false_one))
-        if worst.refutes
-    ]
+def _for_function(function: Function, protocol: str | Protocol) -> Protocol:
+    if isinstance(protocol, Protocol):
+        return protocol
+    if protocol not in ("auto", "exact"):
+        raise InputError(
+            f"there is no protocol {protocol!r} for a {function.structure} that is no mask; "
+            "choose from auto, exact, file.py:function"
+        )
+    return exact(function)
+
+
+def wrong_leaf(worst: WorstCell, target: Target) -> str:
+    """In words, a leaf that is wrong in the worst cell."""
+    if worst.example is None or worst.cell is None:
+        return "its messages give different answers on the same input"
+    right = " or ".join(map(briefly, in_order(right_outputs(target, worst.cell) or ())[:6]))
+    leaf = describe(worst.example.path).replace("node", "leaf")
+    return f"{leaf} says {briefly(worst.example.output)}, where {right} is right"
+
+
+def _false_errors(error: ErrorProfile, target: Target) -> list[str]:
+    """Each declared error that the profile refutes. One fault is not told twice."""
+    sides = {"a false 0": error.false_zero, "a false 1": error.false_one}
+    both = {"a wrong output": error.any}
+    first, second = (
+        [
+            f"it declares {kind} with probability {float(worst.declared):.4g}, but in the cell "
+            f"{cell_name(target, worst.cell or ())} that has probability "
+            f"{f'{worst:.4g}' if worst else 'above 0'}: {wrong_leaf(worst, target)}"
+            for kind, worst in kinds.items()
+            if worst.refutes
+        ]
+        for kinds in ((sides, both) if target.boolean else (both, sides))
+    )
+    return first or second
+
+
+def _expected_bits(protocol: Protocol, target: Target, counts: Tally, seed: int) -> float:
+    """Where the coins were sampled, they only single out the worst cell, and fresh ones measure it."""
+    inside = np.array([answer is not None for answer in target.answers])[target.answer_numbers(counts.sides)]
+    sent = inside * counts.sent
+    if (
+        len(counts.coins) == protocol.coins.size
+        or not sent.any()
+        or sent.min() == counts.bits * len(counts.coins)
+    ):
+        return float(sent.max() / len(counts.coins))
+    inputs = inputs_at(protocol, busiest_cell(sent, counts.sides))
+    coins = draw_indices(protocol.coins.size, FRESH_COINS // 4, seed + 1)
+    return float(np.mean([max(talk.bits for talk in all_runs(protocol, inputs, coin)) for coin in coins]))
 
 
 def longest_conversation(protocol: Protocol, partition: Partition, coin: int) -> int:
     """The most bits that this coin's tree sends on any input."""
-    sent, longest = [0], 0  # sent[d] is the cost of reaching the current node at depth d
-    for node, path, _ in descend(protocol, whole(partition.shape), coin):
-        if isinstance(node, Output):
-            longest = max(longest, sent[len(path)])
-        else:
-            sent[len(path) + 1 :] = [sent[len(path)] + bits_for(node.size)]
-    return longest
+    return max(bits for _, bits, _ in costed_leaves(protocol, whole(partition.shape), coin))
 
 
-def _too_many(partition: Partition, mask: Mask) -> str | None:
-    count = len(partition.ones)
-    limit = enough_for_anything(mask, count)
-    return f"{count:,} 1-rectangles, where rank {limit:,} fits anything" if limit is not None else None
+def _vacuity(mask: Mask, protocol: Protocol, partition: Partition) -> str | None:
+    return why_vacuous(mask, len(partition.ones), float(protocol.false_zero))
 
 
-def _needed(mask: Mask) -> int | None:
+def _needed(mask: Target) -> int | None:
     """A part of a mask needs no more rectangles than all of it."""
     from rectangles.measures.cheap import rectangles_needed
 
-    if len(mask.shape) > 2:
+    if len(mask.shape) > 2 or not isinstance(mask, Mask):
         return None
     return rectangles_needed(np.array(mask.block([np.arange(min(side, _BOUND_SIDE)) for side in mask.shape])))

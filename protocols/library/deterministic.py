@@ -20,7 +20,7 @@ def tell_and_answer(name: str, n: int, function: Callable[[Any, Any], Any], ques
         return Send(BOB, lambda y: function(x, y), size=2, then=Output, says=question)
 
     tree = Send(ALICE, lambda x: x, size=n, then=answer, says="my value")
-    return Protocol(lambda _: tree, name=name, bits=bits_for(n) + 1, one_leaves=n, vectorized=True)
+    return Protocol(lambda _: tree, name=name, bits=bits_for(n) + 1, one_leaves=n, side=n, vectorized=True)
 
 
 def disjoint(x: Any, y: Any) -> Any:

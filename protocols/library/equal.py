@@ -47,6 +47,7 @@ def equality(n: int, eps: float = 0, players: int = 2) -> Protocol:
         bits=bits_for(buckets) + players - 1,
         one_leaves=buckets,
         paper_leaves=math.ceil(32 * (players - 1) * 2 ** (players - 2) / as_fraction(eps)) if eps else None,
+        side=n,
         vectorized=True,
     )
 

@@ -83,3 +83,24 @@ FUNCTIONS = {
         {"ip": _errorless(deterministic.inner_product)},
     ),
 }
+
+
+PROTOCOL_LINES = {
+    "eq": "Are the inputs equal? Alice sends a hash",
+    "eq-deterministic": "Are the inputs equal? Alice sends hers",
+    "eq-mod:p=7": "Is x = y modulo p? Alice sends her residue or its hash",
+    "neq": "Do the inputs differ? Alice sends a hash; never a false 1",
+    "neq-deterministic": "Do the inputs differ? Alice sends hers",
+    "neq-guess": "Do the inputs differ? Guess a bit in which they do",
+    "neq-antichain": "Do the inputs differ? The cover with the fewest rectangles",
+    "gt": "Is x > y? A noisy binary search for the first bit that differs",
+    "gt-search": "Is x > y? A plain binary search with hashes",
+    "gt-one-round": "Is x > y? One hashed test, and the fewest rectangles",
+    "gt-deterministic": "Is x > y? Alice sends x",
+    "disj": "Have x and y no 1-bit in common? Alice sends x",
+    "not-disj": "Have x and y a 1-bit in common? Guess which",
+    "not-disj-deterministic": "Have x and y a 1-bit in common? Alice sends x",
+    "ip": "Have x and y an odd number of 1-bits in common? Alice sends x",
+    "sparse": "For a mask with few hidden cells a row: Bob sends a hash",
+}
+"""Each built-in protocol with a line on what it does."""

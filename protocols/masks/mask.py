@@ -112,4 +112,5 @@ def through_keys(protocol: Protocol, keys: Sequence[Ints]) -> Protocol:
             return None
         return lambda x: table.take(x) if isinstance(x, np.ndarray) else table.item(x)
 
-    return replace(map_inputs(protocol, *map(lookup, keys), vectorized=True), indexed=True)
+    keyed = map_inputs(protocol, *map(lookup, keys), vectorized=True)
+    return replace(keyed, indexed=True, side=min(map(len, keys)))

@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from protocols.arrays import Ints, Shape, show_shape
 from protocols.errors import InputError, suggestion
-from protocols.limits import MAX_SIDE, check_dense, check_seed, check_shape
+from protocols.limits import MAX_SIDE, Seed, check_dense, check_kind, check_seed, check_shape
 from protocols.masks.bands import BandMask, GridBandMask
 from protocols.masks.bitwise import FunctionMask
 from protocols.masks.blocks import BlockMask
@@ -77,31 +77,48 @@ def _function(r: _Request) -> Mask:
     return FunctionMask(r.shape, r.name)
 
 
-# How each name is written, whether it has a meaning for tensors, and its builder.
-_FAMILIES: tuple[tuple[str, bool, Callable[[_Request], Mask]], ...] = (
-    ("diagonal", True, _diagonal),
-    ("blocks:size=32", True, _blocks),
-    ("blocks:sizes=3+5+8", True, _blocks),
-    ("toeplitz:p=7", True, lambda r: BlockMask(tuple(i % r["p"] for i in r.indices()), "toeplitz")),
-    ("banded:p=16", False, lambda r: BandMask((r.indices()[0], r.indices()[1]), r["p"])),
-    ("banded2d:p=3", False, _grid_band),
-    ("triangular", False, lambda r: MonotoneMask(r.indices()[0] + 1, r.indices()[1], "triangular")),
-    (
-        "monotone",
-        False,
-        lambda r: MonotoneMask(r.rng.integers(1, r.shape[1] + 1, r.shape[0]), r.indices()[1]),
-    ),
-    ("sparse:t=3", True, _sparse),
-    ("block-sparse:t=2,size=8", True, _sparse),
-    ("eq", True, _function),
-    ("neq", True, lambda r: BlockMask(r.indices(), "neq")),
-    ("gt", False, lambda r: MonotoneMask(r.indices()[0], r.indices()[1], "gt")),
-    ("disj", False, _function),
-    ("not-disj", False, _function),
-    ("ip", False, _function),
-    ("full", True, lambda r: FullMask(r.shape)),
+def _triangular(r: _Request) -> Mask:
+    return MonotoneMask(r.indices()[0] + 1, r.indices()[1], "triangular")
+
+
+def _monotone(r: _Request) -> Mask:
+    return MonotoneMask(r.rng.integers(1, r.shape[1] + 1, r.shape[0]), r.indices()[1])
+
+
+def _toeplitz(r: _Request) -> Mask:
+    return BlockMask(tuple(index % r["p"] for index in r.indices()), "toeplitz")
+
+
+def _band(r: _Request) -> Mask:
+    return BandMask((r.indices()[0], r.indices()[1]), r["p"])
+
+
+# How each name is written, whether it has a meaning for tensors, its builder, and what it hides.
+_FAMILIES: tuple[tuple[str, bool, Callable[[_Request], Mask], str], ...] = (
+    ("diagonal", True, _diagonal, "the cells with i = j"),
+    ("blocks:size=32", True, _blocks, "equal blocks along the diagonal"),
+    ("blocks:sizes=3+5+8", True, _blocks, "blocks of these sizes along the diagonal"),
+    ("toeplitz:p=7", True, _toeplitz, "the cells with i = j modulo p"),
+    ("banded:p=16", False, _band, "the cells with |i - j| < p"),
+    ("banded2d:p=3", False, _grid_band, "the pairs of grid points at an L1 distance below p"),
+    ("triangular", False, _triangular, "the cells with j > i"),
+    ("monotone", False, _monotone, "all but a random prefix of each row"),
+    ("sparse:t=3", True, _sparse, "t random cells in each row"),
+    ("block-sparse:t=2,size=8", True, _sparse, "t random blocks in each row of blocks"),
+    ("eq", True, _function, "all cells but those with i = j"),
+    ("neq", True, lambda r: BlockMask(r.indices(), "neq"), "the cells with i = j, on any shape"),
+    ("gt", False, lambda r: MonotoneMask(r.indices()[0], r.indices()[1], "gt"), "the cells with i <= j"),
+    ("disj", False, _function, "the cells where i and j share a 1-bit"),
+    ("not-disj", False, _function, "the cells where i and j share no 1-bit"),
+    ("ip", False, _function, "the cells where i and j share an even number of 1-bits"),
+    ("full", True, lambda r: FullMask(r.shape), "nothing"),
 )
-MASK_NAMES = tuple(dict.fromkeys(form.partition(":")[0] for form, _, _ in _FAMILIES))
+MASK_NAMES = tuple(dict.fromkeys(form.partition(":")[0] for form, *_ in _FAMILIES))
+
+
+def mask_lines() -> dict[str, str]:
+    """Each name as it is written, with a line on what it hides."""
+    return {form: f"Hides {hidden}" for form, _, _, hidden in _FAMILIES}
 
 
 def is_mask_name(spec: str) -> bool:
@@ -109,24 +126,45 @@ def is_mask_name(spec: str) -> bool:
     return spec.partition(":")[0] in MASK_NAMES
 
 
-def named_mask(spec: str, shape: Shape, seed: int = 0) -> Mask:
-    """Build a mask from its name. `seed` matters to the random families: monotone and the sparse ones.
+def named_mask(spec: str, shape: Shape, seed: Seed = 0) -> Mask:
+    """Build a mask from its name.
 
+    Parameters
+    ----------
+    spec : str
+        A name with its parameters, such as ``"diagonal"`` or ``"banded:p=16"``. ``protile list`` has them all.
+    shape : tuple of int
+        The length of each axis.
+    seed : int, numpy.random.Generator or None, default 0
+        Chooses the hidden cells of ``monotone``, ``sparse`` and ``block-sparse``.
+
+    Returns
+    -------
+    Mask
+        It holds a formula, so its cells are built only when they are asked for.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown or written wrongly, or has no meaning on this shape.
+
+    Examples
+    --------
     >>> named_mask("banded:p=2", (3, 4)).dense().astype(int)
     array([[0, 0, 1, 1],
            [0, 0, 0, 1],
            [1, 0, 0, 0]])
     """
-    name, numbers = _parse(spec)
+    name, numbers = _parse(check_kind("a mask's name", spec, str, "a string"))
     check_shape(shape)
     seed = check_seed(seed)
     request = _Request(name, tuple(map(int, shape)), numbers, np.random.default_rng([seed, *name.encode()]))
     forms = [family for family in _FAMILIES if family[0].partition(":")[0] == name]
-    for form, any_order, build in forms:
+    for form, any_order, build, _ in forms:
         if _parse(form)[1].keys() == numbers.keys():
             request.require(any_order or len(shape) == 2, "a matrix")
             return build(request)
-    raise InputError(f"the mask {spec!r} must be written like {' or '.join(form for form, _, _ in forms)}")
+    raise InputError(f"the mask {spec!r} must be written like {' or '.join(form for form, *_ in forms)}")
 
 
 def own_side(spec: str) -> int | None:

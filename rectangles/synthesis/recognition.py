@@ -16,6 +16,7 @@ import numpy as np
 from protocols.arrays import Bools, Ints, Shape, show_shape
 from protocols.errors import InputError
 from protocols.function import Function, check_is_mask, check_table
+from protocols.gallery.names import gallery_protocol, is_gallery_name
 from protocols.limits import MAX_DENSE_CELLS
 from protocols.masks.bands import BandMask, GridBandMask
 from protocols.masks.blocks import BlockMask
@@ -24,6 +25,7 @@ from protocols.masks.mask import Mask, labelled
 from protocols.masks.monotone import MonotoneMask
 from protocols.masks.named import named_mask, own_side
 from protocols.masks.sparse import SparseMask, list_zeros
+from protocols.protocol import Protocol
 from rectangles.synthesis.cells import are_several, as_cells, hiding_all, in_order_of, unwrapped
 from rectangles.synthesis.classes import slice_classes
 
@@ -47,6 +49,10 @@ def as_target(given: Any, shape: Shape | None = None, seed: int = 0) -> Mask | F
     """As `as_mask`, but a function of any kind stays a `Function`."""
     if are_several(given, shape):
         return as_mask(given, shape, seed)
+    if is_gallery_name(given):
+        given = gallery_protocol(given)
+    if isinstance(given, Protocol) and given.function:
+        given = given.function
     if isinstance(given, str):
         side = own_side(given)
         if shape is None and side is None:

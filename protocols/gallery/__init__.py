@@ -1,0 +1,5 @@
+"""Eight protocols of a first course. Each knows the `Function` that it computes."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
