@@ -5,24 +5,31 @@ from __future__ import annotations
 import sys
 from dataclasses import dataclass, replace
 
-from experiments.lesson.cases import smooth_instance
+import numpy as np
+
+from experiments.files import read_table
 from experiments.plots import write_plot
-from lowrank import verify
-from lowrank.drawing.bars import LBAR, chain_scene
-from lowrank.drawing.matrices import Heat, answer_on, data_on
+from lowrank import Factored, Verification, verify
+from lowrank.drawing.bars import PRIME
+from lowrank.drawing.rank_curve import rank_curve
+from protocols.arrays import Floats
 from protocols.canvas import palette
-from protocols.canvas.grids import View
+from protocols.canvas.grids import View, shades
 from protocols.canvas.pictured import Picture, Pictured
 from protocols.canvas.scene import Scene, below, beside, label, titled
+from protocols.canvas.words import TIMES
+from protocols.drawing.masks import mask_panel
 from protocols.errors import InputError
 from rectangles.drawing.tiles import Tiling
 
-_SHAPE = (12, 12)
+_PERIOD, _K = 3, 2
+_SIZE, _CORNER = 180, 12
+_HEIGHTS = ("#1b3a6b", "#2f7f9f", "#5fb08a", "#c9d67c", "#d9a55b", "#9c5f3f", "#f7f3ee")
 
 
 @dataclass(frozen=True)
 class Overview(Pictured):
-    """A real run of `verify`, small enough that every cell can be seen."""
+    """The demo: a real run of `verify` on which rank k fails and the theorem's rank does not."""
 
     seed: int = 0
 
@@ -30,34 +37,63 @@ class Overview(Pictured):
         return Picture(self._scene)
 
     def _scene(self) -> Scene:
-        result = verify(smooth_instance(_SHAPE, self.seed), "diagonal", k=1, eps=0.34, seed=self.seed)
-        e, view = result.evidence, replace(View.of(_SHAPE, 150), ticks=False)
-        tiles = Tiling.of(e.partition, view, e.problem.mask).regrouped()
-        z = data_on(e.problem, view)
-        heat, comparison = Heat.of(z), answer_on(e.comparison.matrix, tiles.view)
-        steps = beside(
-            heat.panel(
-                view, "1. A mask hides cells", z, "Z has zeros in their place.", ~e.problem.mask.dense()
-            ),
-            titled("2. Two players ask: does our cell count?", result.diagram().scene()),
-            tiles.panel("3. The leaves are tiles", "Hatched cells are missed."),
-            heat.panel(
-                tiles.view,
-                "4. An SVD in each tile",
-                comparison,
-                f"They add up to {LBAR}, of rank {e.comparison.matrix.rank}.",
-                over=[tiles.borders(palette.INK)],
-            ),
-            gap=20,
-        )
-        moral = (
-            "L is the plain SVD of Z, cut to that rank. It never sees the protocol. Yet on the cells that "
-            "count, it loses at most what the best rank-1 fit does (OPT), plus a share ε₁ of the mass |Z|."
-        )
-        chain = beside(chain_scene(result, 300), label(moral, 12, width=350), gap=30, align=0.5)
-        return below(
-            steps, titled("5. So zeroing the holes and taking one SVD is provably good", chain), gap=18
-        )
+        result = verify(read_table("matplotlib:elevation"), f"toeplitz:p={_PERIOD}", _K, seed=self.seed)
+        return below(_maps(result), _reason(result), gap=22)
+
+
+def _maps(result: Verification) -> Scene:
+    """The data and three answers, on one colour scale."""
+    e, q = result.evidence, result.quantities
+    observed = _blocks(e.problem.mask.dense() * 1.0)
+    view = replace(View.of(observed.shape, _SIZE), ticks=False)
+    truth = _blocks(e.problem.values) / observed
+
+    def panel(title: str, cells: Floats, note: str, colour: str = palette.MUTED) -> Scene:
+        heights = _blocks(cells * e.problem.mask.dense()) / observed
+        colours = shades((heights - truth.min() / 2) / (truth.max() - truth.min() / 2), _HEIGHTS)
+        return below(view.panel(title, colours), label(note, 11, colour, width=_SIZE), gap=5)
+
+    def svd(name: str, rank: int) -> Scene:
+        answer = Factored(tuple(factor[:, :rank] for factor in e.heuristic.factors))
+        cost = e.problem.cost(answer)
+        verdict, words = ("holds", "within") if cost <= q.bound else ("fails", "above")
+        note = f"error {cost / q.mass:.1%}: {words} the bound"
+        return panel(f"Plain SVD, rank {name} = {rank}", answer.dense(), note, palette.VERDICTS[verdict])
+
+    return beside(
+        panel("An elevation map", e.problem.values, "a third of its cells are hidden"),
+        panel(
+            f"Best rank-{e.k} fit found",
+            e.witness.dense(),
+            f"error {q.opt_upper / q.mass:.1%}; NP-hard in general",
+        ),
+        svd("k", e.k),
+        svd(f"k{PRIME}", q.rank),
+    )
+
+
+def _blocks(cells: Floats) -> Floats:
+    """Sums over squares of one period, in which hidden cells would otherwise beat against the pixels."""
+    count = len(cells) // _PERIOD
+    whole = cells[: count * _PERIOD, : count * _PERIOD]
+    sums: Floats = whole.reshape(count, _PERIOD, count, _PERIOD).sum(axis=(1, 3))
+    return sums
+
+
+def _reason(result: Verification) -> Scene:
+    """Where k' comes from, and how near it is to the rank that was needed."""
+    e, tiles = result.evidence, len(result.evidence.partition.ones)
+    corner = View(e.problem.shape, (np.arange(_CORNER),) * 2, _SIZE, ticks=False)
+    mask = mask_panel(e.problem.mask, corner, "The mask, in one corner")
+    hidden = f"Dark cells are hidden. The maps average the others over {_PERIOD}{TIMES}{_PERIOD} squares."
+    tiling = Tiling.of(e.partition, corner, e.problem.mask).regrouped()
+    rank = f"Reordered, it has {tiles} tiles, so the theorem gives rank k{PRIME} = {tiles}k."
+    needed = f"Error as a share of the data's mass. Rank {result.least_rank} is the first that is enough."
+    return beside(
+        below(mask, label(hidden, 10, palette.MUTED, width=_SIZE), gap=5),
+        tiling.panel("A protocol tiles it", rank),
+        titled("The SVD's error at each rank", rank_curve(result, 260, _SIZE - 42), needed),
+    )
 
 
 if __name__ == "__main__":

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import itertools
 import logging
-from collections.abc import Generator, Iterator
+import pickle
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from experiments.sweeps.provenance import SOURCE, VERSION
 from experiments.sweeps.rows import Row
 from experiments.sweeps.runs import Run
-from experiments.sweeps.worker import DIED, failed, perform
+from experiments.sweeps.worker import DIED, failed
 from protocols.errors import InputError
+from protocols.text import printable
 
 _CONNECT_SECONDS = 10
+_LOG = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -36,32 +40,80 @@ def connected(address: str) -> Iterator[Any]:
             yield client
 
 
-def on_cluster(runs: Iterator[Run], client: Any) -> Generator[Row, None, None]:
-    """Rows as they finish. Only a few runs a thread are sent ahead, however the cluster grows or shrinks."""
+def on_cluster(runs: Iterator[Run], client: Any, refused: dict[str, str]) -> Generator[Row, None, None]:
+    """Rows as they finish. Only a few runs a thread are sent ahead, however the cluster grows or shrinks.
+
+    Every run first checks the worker that it has come to, so a stale one gives no row whenever it joins.
+    Its run goes to the others, and `refused` gets a sentence under its address.
+    """
+    import cloudpickle
     from distributed import KilledWorker, wait
 
-    running: dict[Any, Run] = {}
-    idle = False
+    task, idle = _checked_task(), False
+    running: dict[Any, tuple[Run, set[str] | None]] = {}
+    again: list[Run] = []
     try:
         while True:
-            threads = sum(client.nthreads().values())
-            for run in itertools.islice(runs, max(0, 2 * threads + 2 - len(running))):
-                running[client.submit(perform, run, pure=False)] = run
-            if not running:
+            present = client.nthreads()
+            fit = present.keys() - refused.keys()
+            for future, (run, allowed) in list(running.items()):
+                if allowed is not None and not allowed & fit:  # it would wait for workers that are gone
+                    future.cancel()
+                    again.append(run)
+                    del running[future]
+            room = 2 * sum(present[address] for address in fit) + 2 - len(running)
+            again += itertools.islice(runs, max(0, room - len(again)))
+            if not running and not again:
                 return
-            if not threads and not idle:
-                logging.getLogger(__name__).warning("the scheduler has no workers; waiting for one to join")
-            idle = not threads
+            if present and not fit:
+                reasons = "; ".join(refused[address] for address in present)
+                raise InputError(f"no worker is left to use: {reasons}")
+            while again:
+                run, allowed = again.pop(0), fit if refused and fit else None
+                work = (VERSION, SOURCE, run.scripts), cloudpickle.dumps(run)
+                running[client.submit(task, *work, pure=False, workers=allowed)] = run, allowed
+            if not present and not idle:
+                _LOG.warning("the scheduler has no workers; waiting for one to join")
+            idle = not present
             with suppress(TimeoutError):
                 wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
-                run, error = running.pop(future), future.exception()
+                (run, _), error = running.pop(future), future.exception()
                 if error is not None and not isinstance(error, KilledWorker):
                     raise InputError(f"a worker cannot run protile ({type(error).__name__}: {error})")
-                yield failed(run, DIED) if error else future.result()
+                answer = failed(run, DIED) if error else future.result()
+                if isinstance(answer, dict):
+                    yield answer
+                else:
+                    _refuse(refused, *answer)
+                    again.append(run)
     except InputError:
         raise
     except (Exception, CancelledError) as error:
         raise InputError(
             f"the cluster failed ({type(error).__name__}: {error}); run again to resume"
         ) from None
+
+
+def _refuse(refused: dict[str, str], address: str, name: str, why: str) -> None:
+    if address not in refused:
+        worker = address if name == address else f"{name} at {address}"
+        refused[address] = printable(f"the worker {worker} was refused: {why}")
+
+
+def _checked_task() -> Callable[[tuple[Any, ...], bytes], Row | tuple[str, str, str]]:
+    """A local function travels as code, so it runs on a worker whatever protile that has, or none."""
+
+    def protile_run(expected: tuple[Any, ...], run: bytes) -> Row | tuple[str, str, str]:
+        from distributed import get_worker
+
+        try:
+            from experiments.sweeps.worker import objection, perform
+
+            why = objection(*expected)
+        except Exception as error:
+            why = f"it runs another version of protile than {expected[0]}, or none ({error})"
+        worker = get_worker()
+        return (worker.address, str(worker.name), why) if why else perform(pickle.loads(run))
+
+    return protile_run

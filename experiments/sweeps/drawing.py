@@ -1,4 +1,4 @@
-"""The picture of a sweep: the heuristic's cost under its bound, both as shares of the mass."""
+"""The picture of a sweep. By default it is the heuristic's cost under its bound, as shares of the mass."""
 
 from __future__ import annotations
 
@@ -10,105 +10,171 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from experiments.files.options import brief
+from experiments.sweeps.plot import Rows, SweepPlot, grouped, value
 from experiments.sweeps.result import Sweep
+from experiments.sweeps.rows import COLUMNS
 from protocols.canvas.figures import house_style
-from protocols.canvas.palette import ALARM, MUTED, PAPER, SERIES, SHADE
+from protocols.canvas.palette import ALARM, INK, MUTED, PAPER, SERIES, SHADE
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.text import printable
 
-Rows = Sequence[Mapping[str, Any]]
+Style = dict[str, Any]
 
 _MOST_PANELS = 12
 _MOST_TICKS = 8
-_ALONG = ("asked_rank", "eps", "n", "k", "order")
-_LINES: dict[str, dict[str, Any]] = {
-    "bound": {"label": "bound", "color": SERIES[1], "linestyle": "--", "marker": "_", "markersize": 12},
-    "heuristic_cost": {"label": "heuristic's cost (median)", "color": SERIES[0]},
-    "opt_lower": {"label": "lower bound on OPT", "color": MUTED, "linestyle": ":", "marker": "_"},
+_COLOURS = (*SERIES, "#117733", "#88ccee", "#aa4499", "#44aa99", "#999933", "#882255", "#777777")
+_SHAPES = "os^Dv<>ph*"
+_COST = "heuristic_cost/mass"
+_SHARES: dict[str, Style] = {
+    "bound/mass": {"label": "bound", "color": SERIES[1], "linestyle": "--", "marker": "_", "markersize": 12},
+    _COST: {"label": "heuristic's cost (median)", "color": SERIES[0]},
+    "opt_lower/mass": {"label": "lower bound on OPT", "color": MUTED, "linestyle": ":", "marker": "_"},
 }
-_MARKS: dict[str, dict[str, Any]] = {
-    "holds": {"marker": "o", "color": SERIES[0], "markersize": 4},
-    "vacuous": {"marker": "o", "color": SERIES[0], "markerfacecolor": PAPER, "markersize": 6},
-    "fails": {"marker": "X", "color": ALARM, "markersize": 8},
+_MARKS: dict[str, Style] = {
+    "holds": {"markersize": 4},
+    "vacuous": {"markerfacecolor": PAPER, "markersize": 6},
+    "fails": {"marker": "X", "markeredgecolor": ALARM, "markersize": 8},
 }
 _FLOOR = 1e-9  # 0 has no logarithm, and an exact fit would squeeze the other points together
+_WIDE = 20
+"""The ratio of the largest value to the smallest from which an axis of results is logarithmic."""
 
 
-def sweep_figure(rows: Rows, axes: Sequence[str]) -> Figure:
-    along = next((name for name in (*_ALONG, *axes) if name in axes), "k")
-    others = [name for name in axes if name not in (along, "seed")]
-    panels: dict[str, list[Mapping[str, Any]]] = {}
-    for row in rows:
-        panels.setdefault(", ".join(f"{name} = {_text(row[name])}" for name in others), []).append(row)
+def sweep_figure(plot: SweepPlot) -> Figure:
+    by_panel, by_line = plot.layout()
+    panels, lines = grouped(plot.rows, by_panel), list(grouped(plot.rows, by_line))
     shown = list(panels.items())[:_MOST_PANELS]
+    tints: dict[tuple[Any, ...], Style] = {
+        key: {"color": colour, "marker": shape}
+        for key, colour, shape in zip(lines, _COLOURS, _SHAPES, strict=False)
+    }
+    curves = {plot.y: {"color": SERIES[0]}} if plot.y else _SHARES
     across = 2 if len(shown) == 4 else min(3, len(shown))
     down = -(-len(shown) // across)
     with house_style():
         figure = Figure(figsize=(max(6.5, 3.6 * across), 1 + 2.8 * down), layout="constrained")
         grid = figure.subplots(down, across, sharey=True, squeeze=False)
-        for panel, (title, members) in zip(grid.flat, shown, strict=False):
-            _draw(panel, members, along)
-            panel.set_title(textwrap.fill(title, 40), fontsize=10)
+        for panel, (key, members) in zip(grid.flat, shown, strict=False):
+            place = _horizontal(panel, members, plot.x or plot.step)
+            for line, rows in grouped(members, by_line).items():
+                if line in tints:
+                    _draw(panel, plot, rows, place, curves, tints[line], tinted=bool(by_line))
+            _vertical(panel, plot)
+            panel.set_title(textwrap.fill(_setting(by_panel, key), 40), fontsize=10)
         for panel in grid.flat[len(shown) :]:
             panel.remove()
         for panel in grid[:, 0]:
-            panel.set_ylabel("share of the mass")
-        errors = sum(row["verdict"] == "error" for row in rows)
-        notes = [f"the first {len(shown)} of {len(panels):,} panels"] * (len(shown) < len(panels))
-        notes += [f"{errors:,} of {len(rows):,} runs ended in an error"] * bool(errors)
-        figure.suptitle("; ".join(["The heuristic and its bound", *notes]))
-        seen = {row["verdict"] for row in rows}
-        keys = [Line2D([], [], **style) for style in _LINES.values()]
-        keys += [Line2D([], [], ls="", label=name, **style) for name, style in _MARKS.items() if name in seen]
-        figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False)
+            panel.set_ylabel(_name(plot.y) if plot.y else "share of the mass")
+        errors = sum(row["verdict"] == "error" for row in plot.rows)
+        notes = ["The heuristic and its bound"] * (not plot.y)
+        notes += [f"the first {len(shown)} of {len(panels):,} panels"] * (len(shown) < len(panels))
+        notes += [f"the first {len(tints)} of {len(lines):,} lines"] * (len(tints) < len(lines))
+        notes += [f"{errors:,} of {len(plot.rows):,} runs ended in an error"] * bool(errors)
+        if notes:
+            figure.suptitle("; ".join(notes))
+        if keys := _legend(plot, by_line, tints):
+            figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False)
     return figure
 
 
-def _draw(panel: Axes, rows: Rows, along: str) -> None:
-    values = list(dict.fromkeys(row[along] for row in rows))
-    numeric = along in _ALONG and None not in values
-    place = {value: value if numeric else index for index, value in enumerate(values)}
-    values.sort(key=place.__getitem__)
-    drawn = [row for row in rows if row["verdict"] != "error" and row["mass"]]
-    panel.set(xscale="log" if numeric else "linear", yscale="log", xlabel=along.removeprefix("asked_"))
-    for column, style in _LINES.items():
-        shares: dict[Any, list[float]] = {}
-        for row in drawn:
-            if row[column] or column != "opt_lower":
-                shares.setdefault(place[row[along]], []).append(_share(row, column))
-        x = sorted(shares)
-        line: dict[str, Any] = {} if numeric else {"linestyle": ""}
-        panel.plot(x, [statistics.median(shares[at]) for at in x], **style | line)
+def _legend(plot: SweepPlot, by_line: list[str], tints: Mapping[tuple[Any, ...], Style]) -> list[Line2D]:
+    styles = [tint | {"label": _setting(by_line, key)} for key, tint in tints.items() if by_line]
+    neutral = {"color": INK} if by_line else {}
+    styles += [style | neutral for style in _SHARES.values() if not plot.y]
+    seen = {row["verdict"] for row in plot.rows} & _MARKS.keys()
+    dot = {"linestyle": "", "marker": "o", "color": SERIES[0]} | neutral
+    styles += [dot | _MARKS[name] | {"label": name} for name in _MARKS if name in seen != {"holds"}]
+    return [Line2D([], [], **style) for style in styles]
+
+
+def _draw(
+    panel: Axes,
+    plot: SweepPlot,
+    rows: Rows,
+    place: Mapping[Any, float] | None,
+    curves: Mapping[str, Style],
+    tint: Style,
+    tinted: bool,
+) -> None:
+    """A line through the medians of each step, and a dot a run. `place` positions names along x."""
+
+    def points(rows: Rows, column: str) -> list[tuple[float, float]]:
+        pairs = ((value(row, plot.x or plot.step), value(row, column)) for row in rows)
+        return [
+            (place[x] if place else x, y if plot.y else max(_FLOOR, y))
+            for x, y in pairs
+            if y is not None and (place or x is not None) and (y or column != "opt_lower/mass")
+        ]
+
+    steps = grouped(rows, [(plot.x or plot.step) if place else plot.step]).values()
+    for column, style in curves.items():
+        found = filter(None, (points(step, column) for step in steps))
+        medians = sorted(tuple(map(statistics.median, zip(*step, strict=True))) for step in found)
+        own = {"color": tint["color"]} if tinted else {}
+        joined = {"linestyle": ""} if place else {}
+        panel.plot([x for x, _ in medians], [y for _, y in medians], **style | own | joined)
     for verdict, style in _MARKS.items():
-        runs = [row for row in drawn if row["verdict"] == verdict]
-        panel.plot(
-            [place[r[along]] for r in runs], [_share(r, "heuristic_cost") for r in runs], ls="", **style
-        )
-    ticks = values[:: -(-len(values) // _MOST_TICKS)]
-    slant: dict[str, Any] = {} if numeric else {"rotation": 25, "ha": "right"}
-    panel.set_xticks([place[value] for value in ticks], [_text(value) for value in ticks], **slant)
-    panel.set_xticks([], minor=True)
-    low, high = place[values[0]], place[values[-1]]
-    panel.set_xlim((low / 1.2, high * 1.2) if numeric else (low - 0.5, high + 0.5))
-    panel.plot([low], [1], alpha=0)  # the whole mass stays in view, and an empty panel has a scale
+        dots = points([row for row in rows if row["verdict"] == verdict], plot.y or _COST)
+        panel.plot([x for x, _ in dots], [y for _, y in dots], linestyle="", **tint | style)
+
+
+def _horizontal(panel: Axes, rows: Rows, column: str) -> dict[Any, float] | None:
+    """Set the axis up. If its values are names, give the place of each."""
+    values = [key for (key,) in grouped(rows, [column])]
+    panel.set_xlabel(_name(column))
+    numbers = sorted(x for x in values if isinstance(x, int | float) and not isinstance(x, bool))
+    if not numbers or (None in values and column.startswith("asked_")):
+        ticks = values[:: -(-len(values) // (3 * _MOST_TICKS))]
+        place = {name: float(index) for index, name in enumerate(values)}
+        panel.set_xticks([place[name] for name in ticks], list(map(_text, ticks)), rotation=25, ha="right")
+        panel.set_xlim(-0.5, len(values) - 0.5)
+        return place
+    if numbers[0] > 0 and column != "seed":
+        panel.set(xscale="log", xlim=(numbers[0] / 1.2, numbers[-1] * 1.2))
+        ticks = numbers[:1]
+        for number in numbers:  # labels need room, and results may lie close together
+            ticks += [number] * (number / ticks[-1] > (numbers[-1] / numbers[0]) ** (1 / _MOST_TICKS))
+        panel.set_xticks(ticks, list(map(_text, ticks)))
+        panel.set_xticks([], minor=True)
+    return None
+
+
+def _vertical(panel: Axes, plot: SweepPlot) -> None:
+    heights = [y for row in plot.rows if (y := value(row, plot.y or _COST)) is not None]
+    if not any(len(line.get_xydata()) for line in panel.lines):  # type: ignore[arg-type]
+        panel.text(0.5, 0.5, "no run to show", transform=panel.transAxes, ha="center", color=MUTED)
+    if not plot.y:  # the whole mass stays in view, and an empty panel has a scale
+        panel.plot([panel.get_xlim()[0]], [1], alpha=0)
+    if not plot.y or (heights and 0 < _WIDE * min(heights) <= max(heights)):
+        panel.set_yscale("log")
+    elif COLUMNS.get(plot.y) is int:
+        panel.yaxis.set_major_locator(MaxNLocator(integer=True))
     panel.yaxis.set_major_formatter("{x:g}")
     panel.yaxis.set_minor_formatter("")
     panel.grid(color=SHADE)
     panel.spines[["top", "right"]].set_visible(False)
-    if not drawn:
-        panel.text(0.5, 0.5, "no run to show", transform=panel.transAxes, ha="center", color=MUTED)
 
 
-def _share(row: Mapping[str, Any], column: str) -> float:
-    return max(_FLOOR, float((row[column] or 0) / row["mass"]))
+def _name(column: str) -> str:
+    return printable(column.removeprefix("asked_"))
 
 
-def _text(value: Any) -> str:
-    return f"{value:.4g}" if isinstance(value, float) else printable(brief(str(value), 30))
+def _setting(columns: Sequence[str], values: Sequence[Any]) -> str:
+    return ", ".join(f"{printable(name)} = {_text(x)}" for name, x in zip(columns, values, strict=True))
+
+
+def _text(cell: Any) -> str:
+    return f"{cell:.4g}" if isinstance(cell, float) else printable(brief(str(cell), 30))
+
+
+@picture_of.register
+def _(plot: SweepPlot) -> Picture:
+    return Picture(lambda: sweep_figure(plot))
 
 
 @picture_of.register
 def _(sweep: Sweep) -> Picture:
-    return Picture(lambda: sweep_figure(sweep.rows, sweep.axes))
+    return picture_of(sweep.plot())

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 import tomllib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, time
 from numbers import Integral, Real
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from experiments.files import read_text
 from lowrank.data.norms import parse_norm
 from lowrank.data.table import as_table
+from lowrank.instances.named import INSTANCE_NAMES
 from lowrank.models.choice import check_model_name
 from protocols.errors import InputError, suggestion
-from protocols.limits import MAX_SWEEP_RUNS, check_count, check_eps, check_seed, cube
+from protocols.limits import MAX_SWEEP_RUNS, check_count, check_eps, check_kind, check_seed, cube
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,11 @@ class Key:
     check: Callable[[Any], object] = lambda _: None
 
 
+def _check_instance(name: str) -> None:
+    if name not in INSTANCE_NAMES:
+        raise InputError(f"unknown instance {name!r}: {suggestion(name, INSTANCE_NAMES, 'instances')}")
+
+
 FILE_KEYS = {
     **dict.fromkeys(("columns", "drop", "long", "missing", "variable"), Key(str)),
     "correlate": Key(bool, False),
@@ -36,6 +44,7 @@ FILE_KEYS = {
     **dict.fromkeys(("separator", "decimal", "encoding"), Key(str)),
 }
 RUN_KEYS = {
+    "instance": Key(str, "planted", _check_instance),
     "n": Key(int, None, lambda n: cube(n, 2)),
     "order": Key(int, 2, lambda order: cube(None, order)),
     "model": Key(str, "real", check_model_name),
@@ -74,21 +83,32 @@ class Grid:
         return math.prod(map(len, self.axes.values()))
 
 
-def as_grid(source: str | Path | Mapping[str, Any]) -> Grid:
+def as_grid(source: str | Path | Mapping[str, Any] | Grid, lines: Sequence[str] = ()) -> Grid:
     """Read a TOML file, or take the same keys from a mapping, in which `data` and `mask` may be arrays.
+
+    Each of `lines` is TOML too, and its key replaces that of the source.
 
     >>> len(as_grid({"mask": ["diagonal", "triangular"], "k": 2, "seed": [0, 1, 2]}))
     6
     """
+    if isinstance(source, Grid):
+        return source
+    check_kind("the grid", source, str | PathLike | Mapping, "a file's path or a mapping")
+    changes = {name: value for line in lines for name, value in _toml(line, f"--set {line}").items()}
     if isinstance(source, Mapping):
-        return Grid(_axes(source), Path.cwd())
-    text = read_text(source)
+        return Grid(_axes({**source, **changes}), Path.cwd())
+    given = _toml(read_text(source), str(source))
     try:
-        return Grid(_axes(tomllib.loads(text + "\n")), Path(source).absolute().parent)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{source} is not valid TOML: {error}{_hint(text)}") from None
+        return Grid(_axes(given | changes), Path(source).absolute().parent)
     except ValueError as error:  # an InputError, or a number of thousands of digits
         raise InputError(f"{source}: {error}") from None
+
+
+def _toml(text: str, name: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text + "\n")
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is not valid TOML: {error}{_hint(text)}") from None
 
 
 def _hint(text: str) -> str:
@@ -96,6 +116,8 @@ def _hint(text: str) -> str:
         return '; it has curly quotes, where TOML needs straight ones (")'
     if "\xa0" in text:
         return "; it has a no-break space, where TOML needs a plain one"
+    if re.search(r"=\s*\[?\s*(?!true|false)[A-Za-z]", text):
+        return "; text needs quotes"
     return "; write a path with backslashes in single quotes" if "\\" in text else ""
 
 
@@ -107,6 +129,8 @@ def _axes(given: Mapping[str, Any]) -> dict[str, list[Any]]:
             raise InputError(f"unknown key {name!r}: {hint}")
     if given.get("k") is None:
         raise InputError("a sweep needs the key k, the rank to compete with")
+    if given.get("data") is not None and given.get("instance") is not None:
+        raise InputError("the key instance makes data of its own, so it cannot go with the key data")
     listed = {name: _listed(given.get(name)) for name in KEYS}
     if (runs := math.prod(map(len, listed.values()))) > MAX_SWEEP_RUNS:
         raise InputError(f"the grid has {runs:,} runs, above the limit of {MAX_SWEEP_RUNS:,}")
@@ -126,9 +150,12 @@ def _value(name: str, value: Any) -> Any:
     key = KEYS[name]
     if value is None:
         return key.default
+    if name == "mask" and isinstance(value, list | tuple) and {type(part) for part in value} == {str}:
+        parts = tuple(_value(name, part) for part in value)  # as --mask, repeated
+        return parts if len(parts) > 1 else parts[0]
     if name in ("data", "mask") and not isinstance(value, str | Real | list | dict | date | time):
         return str(value) if isinstance(value, Path) else as_table(value, f"the {name}")
-    if name == "missing":  # the one option that may be given more than once
+    if name == "missing":  # it too may be given more than once
         return tuple(map(str, _listed(value))) or None
     accepted, words = _KINDS[key.kind]
     if not isinstance(value, accepted) or (isinstance(value, bool) and key.kind is not bool):

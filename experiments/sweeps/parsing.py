@@ -87,7 +87,7 @@ def _value(name: str, text: str) -> Any:
     if not word:
         return None
     if kind is str:
-        return word if name == "verdict" else text
+        return {"verdict": word, "version": word.replace(",", ".")}.get(name, text)
     if word in ("na", "nan"):  # as R and pandas write an empty cell
         return None
     try:

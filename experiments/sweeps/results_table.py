@@ -5,15 +5,16 @@ from __future__ import annotations
 import io
 import os
 import re
-import sys
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
+from filelock import BaseFileLock, FileLock, Timeout
+
 from experiments.files import check_writable, csv_text, write_atomically
 from experiments.files.sources import check_bytes
 from experiments.sweeps.parsing import KEY, parse_table
-from experiments.sweeps.rows import Row, header_for
+from experiments.sweeps.rows import ADDED, Row, header_for
 from protocols.errors import InputError
 
 
@@ -23,20 +24,22 @@ class ResultsTable:
     def __init__(self, path: str | Path, columns: Iterable[str]) -> None:
         check_writable(path, (".csv",))
         self._path, wanted = Path(path), list(columns)
-        for _ in range(3):  # replacing the file drops the lock, so it is then taken and read again
-            with ExitStack() as stack:
-                self._file = stack.enter_context(self._locked())
-                check_bytes(os.fstat(self._file.fileno()).st_size)
-                raw = self._file.readall()
-                found, self.rows = parse_table(_without_torn_row(raw, header_for(wanted)), str(path))
-                self.header = header_for([*found, *wanted])
-                if raw == self._text(self.rows.values()):
-                    stack.pop_all()
-                    return
+        with ExitStack() as stack:
+            stack.callback(self._lock().release)
+            self._open()
+            stack.callback(lambda: self._file.close())
+            check_bytes(os.fstat(self._file.fileno()).st_size)
+            raw = self._file.readall()
+            found, self.rows = parse_table(_without_torn_row(raw, header_for([*wanted, *ADDED])), str(path))
+            self.header = header_for([*(found or ADDED), *wanted])
+            if raw != self._text(self.rows.values()):
                 self.rewrite(self.rows.values())
-        raise InputError(f"{path} keeps changing: is another program writing to it?")
+            self._held = stack.pop_all()
 
     def append(self, row: Row) -> None:
+        if not set(ADDED) <= set(self.header):
+            self.header = header_for([*self.header, *ADDED])
+            self.rewrite(self.rows.values())
         self._check_in_place()
         line = self._text([row], header=False)
         try:
@@ -48,46 +51,40 @@ class ResultsTable:
         self.rows[row["run"]] = row
 
     def rewrite(self, rows: Iterable[Row]) -> None:
-        """Replace the whole file at once. Nothing can be appended afterwards."""
+        """Replace the whole file at once."""
         self._check_in_place()
-        if sys.platform == "win32":  # where an open file cannot be replaced
-            self.close()
+        self._file.close()  # Windows cannot replace a file that is open
         write_atomically(self._path, self._text(rows))
+        self._open()
 
     def close(self) -> None:
-        self._file.close()
+        self._held.close()
 
     def _text(self, rows: Iterable[Row], header: bool = True) -> bytes:
         cells = ([_cell(row.get(name)) for name in self.header] for row in rows)
         return (csv_text([self.header] * header) + csv_text(cells)).encode(errors="backslashreplace")
 
-    def _locked(self) -> io.FileIO:
-        """The system lifts the lock when its holder dies, so none is ever stale."""
+    def _lock(self) -> BaseFileLock:
+        """The system lifts the lock when its holder dies. Its file stays, since removing it is a race."""
+        real = Path(os.path.realpath(self._path))
+        lock = FileLock(real.with_name(f".{real.name}.lock"), timeout=0)
         try:
-            file = io.FileIO(self._path, "a+")
+            lock.acquire()
+        except Timeout:
+            raise InputError(f"cannot write {self._path}: another sweep is writing to it") from None
+        except (OSError, NotImplementedError) as error:
+            raise InputError(f"cannot write {self._path}: it takes no lock ({error})") from None
+        return lock
+
+    def _open(self) -> None:
+        try:
+            self._file = io.FileIO(self._path, "a+")
         except OSError as error:
             raise InputError(f"cannot write {self._path}: {error.strerror}") from None
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError as error:
-                file.close()
-                busy = isinstance(error, BlockingIOError)
-                cause = "another sweep is writing to it" if busy else f"it takes no lock ({error.strerror})"
-                raise InputError(f"cannot write {self._path}: {cause}") from None
-        if not self._in_place(file):
-            file.close()
-            return self._locked()
-        file.seek(0)
-        return file
-
-    def _in_place(self, file: io.FileIO) -> bool:
-        return self._path.exists() and os.path.samestat(self._path.stat(), os.fstat(file.fileno()))
+        self._file.seek(0)
 
     def _check_in_place(self) -> None:
-        if not self._in_place(self._file):
+        if not (self._path.exists() and os.path.samestat(self._path.stat(), os.fstat(self._file.fileno()))):
             raise InputError(f"{self._path} was moved or replaced during the sweep; run again to resume")
 
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -12,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from experiments.files import ReadOptions
-from experiments.files.graphs import NETWORKX
 from experiments.files.loading import Loaded, load
-from experiments.files.sources import opened, read_all
+from experiments.files.shipped import is_shipped
 from experiments.files.user_protocol import is_protocol_file
 from experiments.sweeps.grid import FILE_KEYS, KEYS, RUN_KEYS
+from experiments.sweeps.provenance import digest, script_of
 from experiments.sweeps.rows import FORMAT, Row, column_of
+from lowrank.data.labels import Axes, match
 from lowrank.data.table import Table
 from protocols.errors import InputError
 from protocols.masks.named import is_mask_name, own_side
@@ -25,11 +25,15 @@ from protocols.masks.named import is_mask_name, own_side
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """All that a worker needs. The data travels with it, so that workers need not share a disk."""
+    """All that a worker needs. The data travels with it, so that workers need not share a disk.
+
+    `scripts` holds a hash of each file that the worker has to read for itself.
+    """
 
     inputs: Row
     loaded: Loaded
     options: dict[str, Any]
+    scripts: dict[str, str]
 
     @property
     def key(self) -> str:
@@ -51,43 +55,65 @@ class Planner:
         if named:
             own_side(mask)  # refuses a misspelt parameter
             loaded = replace(loaded, mask=mask)
-        options = {name: point[name] for name in RUN_KEYS}
+        point = point | {"instance": point["instance"] if data is None else None}
+        options, scripts = {name: point[name] for name in RUN_KEYS}, {}
         if is_protocol_file(protocol):
-            options["protocol"] = self._path(protocol)
-            with opened(options["protocol"].rpartition(".py")[0] + ".py") as stream:
-                content = _digest(content, bytes(read_all(stream)))
+            options["protocol"] = path = self._path(protocol)
+            script = script_of(path)
+            content, scripts = digest(content, script), {path: digest(script)}
         shown = {name: "(array)" if isinstance(value, Table) else value for name, value in point.items()}
         # Defaults stay out of the hash, so that spelling one out, or a new option, keeps the old rows.
-        given = {name: value for name, value in shown.items() if value != KEYS[name].default}
-        key = "r" + _digest(FORMAT, sorted(given.items()), content)
+        given = {name: value for name, value in shown.items() if value not in (None, KEYS[name].default)}
+        key = "r" + digest(FORMAT, sorted(given.items()), content)
         inputs = {
             column_of(name): " ".join(value) if isinstance(value, tuple) else value
             for name, value in shown.items()
             if name in given or name not in FILE_KEYS
         }
         return Run(
-            inputs | {"content": content and f"c{content}", "format": FORMAT, "run": key}, loaded, options
+            inputs | {"content": content and f"c{content}", "format": FORMAT, "run": key},
+            loaded,
+            options,
+            scripts,
         )
 
     def _load(self, data: Any, mask: Any, options: ReadOptions) -> tuple[Loaded, str | None]:
-        if (given := options.first_given()) and not isinstance(mask if data is None else data, str):
+        specs = [mask] if isinstance(mask, str) else list(mask) if isinstance(mask, tuple) else []
+        if (given := options.first_given()) and not (specs if data is None else isinstance(data, str)):
             raise InputError(f"the key {given} describes a data file, but the sweep names none")
-        data_file, mask_file = (self._path(x) if isinstance(x, str) else None for x in (data, mask))
-        loaded = load(data_file, mask_file, options)
+        specs = [spec if is_mask_name(spec) else self._path(spec) for spec in specs]
+        loaded = load(self._path(data) if isinstance(data, str) else None, specs, options)
         loaded = replace(loaded, table=data) if isinstance(data, Table) else loaded
         loaded = replace(loaded, mask=mask) if isinstance(mask, Table) else loaded
         if data is None and mask is None:
             return loaded, None
-        return loaded, _digest(*_parts(loaded.table), *_parts(loaded.mask))
+        masks = loaded.mask if isinstance(loaded.mask, tuple) else (loaded.mask,)
+        against = loaded.table if specs and isinstance(data, str) else None
+        parts = [part for one in masks for part in _parts(_as_matched(one, against))]
+        return loaded, digest(*_parts(loaded.table), *parts, *map(script_of, filter(is_protocol_file, specs)))
 
     def _path(self, source: str) -> str:
         if source == "-":
             raise InputError("a sweep cannot take data from standard input, since it may have to resume")
-        if source.startswith(NETWORKX):
+        if is_shipped(source):
             return source
         path = self._folder / Path(source).expanduser() if source.startswith("~/") else self._folder / source
         # A bare word that names no file is a misspelt mask, and the loader has the better message for that.
         return str(path) if path.exists() or "." in source or Path(source).exists() else source
+
+
+def _as_matched(mask: Any, data: Table | None) -> Any:
+    """A mask file's labels enter the hash as they were understood: in the data's spelling, or not at all."""
+    if not isinstance(mask, Table) or data is None or mask.values.shape != data.values.shape:
+        return mask
+    labels = list(mask.labels)
+    for axis, (theirs, ours) in enumerate(zip(mask.labels, data.labels, strict=True)):
+        if theirs and ours:
+            with suppress(InputError):  # the run reports it
+                places, _ = match(Axes(data.labels), Axes(mask.labels), axis, "the data", "the mask")
+                spelled = places and tuple(name for _, name in sorted(zip(places, ours, strict=True)))
+                labels[axis] = spelled or (theirs if theirs == ours else None)
+    return Table(mask.values, tuple(labels))
 
 
 def _parts(table: Any) -> list[Any]:
@@ -100,12 +126,3 @@ def _parts(table: Any) -> list[Any]:
     else:
         arrays = [values.data, values.indices.astype(np.int64), values.indptr.astype(np.int64)]
     return [list(map(int, values.shape)), table.labels, *(np.ascontiguousarray(a).data for a in arrays)]
-
-
-def _digest(*parts: Any) -> str:
-    """Sixteen hex digits. In the table a letter goes first, or a spreadsheet might read 12e34 as a number."""
-    whole = hashlib.sha256()
-    for part in parts:
-        content = part if isinstance(part, bytes | memoryview) else json.dumps(part).encode()
-        whole.update(hashlib.sha256(content).digest())
-    return whole.hexdigest()[:16]

@@ -4,25 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing
+from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
 from experiments.sweeps.cluster import connected, on_cluster
-from experiments.sweeps.grid import as_grid
+from experiments.sweeps.grid import Grid, as_grid
 from experiments.sweeps.local import on_processes
 from experiments.sweeps.result import Sweep
 from experiments.sweeps.results_table import ResultsTable
-from experiments.sweeps.rows import Row, header_for
+from experiments.sweeps.rows import ADDED, Row, header_for
 from experiments.sweeps.runs import Planner, Run
 from protocols.errors import InputError
-from protocols.limits import check_count
+from protocols.limits import check_count, check_kind
 
 MAX_WORKERS = 256
 
 
 def sweep(
-    grid: str | Path | Mapping[str, Any],
+    grid: str | Path | Mapping[str, Any] | Grid,
     out: str | Path | None = None,
     *,
     workers: int | None = None,
@@ -32,15 +33,51 @@ def sweep(
 ) -> Sweep:
     """Run `verify` at every point of a grid: a TOML file, or a mapping with the same keys.
 
-    Each row goes to the CSV file `out` as it finishes, and a row that is there already is not run again,
-    unless it is an error and `retry` is set. The runs go to `workers` local processes (by default one a
-    core), or to the Dask scheduler at the address `scheduler`. The table is the same either way.
+    The table is the same, byte for byte, on any number of local processes or on a cluster.
+
+    Parameters
+    ----------
+    grid : str, pathlib.Path or mapping
+        Each key is an option of `verify`, and a list is an axis. In a mapping, ``data`` and ``mask`` may be
+        arrays.
+    out : str or pathlib.Path, optional
+        A CSV file that gets each row as it finishes. A row that is there already is not run again.
+    workers : int, optional
+        The number of local processes. The default is one a core.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on instead. A worker with another version of protile, or
+        another copy of the protocol file, is refused, and its runs go to the others.
+    retry : bool, default False
+        Run the rows that ended in an error again.
+    progress : callable, optional
+        It is called with the number of finished runs and the number of all runs.
+
+    Returns
+    -------
+    Sweep
+        One row a run, in the grid's order.
+
+    Raises
+    ------
+    InputError
+        If the grid or the table is not understood, another sweep is writing the table, the cluster fails,
+        or all its workers are refused.
+
+    Examples
+    --------
+    >>> grid = {"instance": ["planted", "crossed"], "mask": "diagonal", "n": 40, "k": 1}
+    >>> [row["least_rank"] for row in sweep(grid, workers=1).rows]
+    [1, 2]
     """
+    check_kind("out", out, str | PathLike | None, "a file's path")
+    check_kind("the scheduler", scheduler, str | None, "an address")
+    check_kind("progress", progress, Callable, "a function of (done, total)")
     _check_workers(workers, scheduler)
     points = as_grid(grid)
     planner = Planner(points.folder)
     plan = {(run := planner.run(point)).key: (point, run.inputs) for point in points}
-    columns = dict.fromkeys(name for _, inputs in plan.values() for name in inputs)
+    columns = dict.fromkeys(name for _, inputs in plan.values() for name in inputs if name not in ADDED)
+    refused: dict[str, str] = {}
 
     def planned(keys: list[str]) -> Iterator[Run]:
         for key in keys:
@@ -50,25 +87,26 @@ def sweep(
 
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
-        ledger = None if out is None else stack.enter_context(closing(ResultsTable(out, columns)))
-        rows: dict[str, Row] = dict(ledger.rows) if ledger else {}
+        table = None if out is None else stack.enter_context(closing(ResultsTable(out, columns)))
+        rows: dict[str, Row] = dict(table.rows) if table else {}
         todo = [key for key in plan if key not in rows or (retry and rows[key]["verdict"] == "error")]
         resumed = len(plan) - len(todo)
         progress(resumed, len(plan))
-        finished = on_cluster(planned(todo), client) if client else on_processes(planned(todo), workers)
+        finished = (
+            on_cluster(planned(todo), client, refused) if client else on_processes(planned(todo), workers)
+        )
         for done, row in enumerate(stack.enter_context(closing(finished)), start=resumed + 1):
-            if ledger:
-                ledger.append(row)
+            if table:
+                table.append(row)
             rows[row["run"]] = rows.get(row["run"], {}) | row
             progress(done, len(plan))
         # Runs finish in any order. The inputs are set afresh, since a spreadsheet may have changed them.
         ours = [rows.pop(key) | inputs for key, (_, inputs) in plan.items()]
-        if ledger:
-            ledger.rewrite([*rows.values(), *ours])
-    header = ledger.header if ledger else header_for(columns)
-    return Sweep(
-        tuple(MappingProxyType({name: row.get(name) for name in header}) for row in ours), resumed, len(rows)
-    )
+        if table:
+            table.rewrite([*rows.values(), *ours])
+    header = table.header if table else header_for([*columns, *ADDED])
+    frozen = tuple(MappingProxyType({name: row.get(name) for name in header}) for row in ours)
+    return Sweep(frozen, resumed, len(rows), tuple(refused.values()))
 
 
 def _check_workers(workers: int | None, scheduler: str | None) -> None:

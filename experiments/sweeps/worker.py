@@ -4,21 +4,27 @@ from __future__ import annotations
 
 import importlib
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Mapping
 
+from experiments.sweeps.provenance import SOURCE, VERSION, digest, script_of
 from experiments.sweeps.rows import RESULTS, Row
 from experiments.sweeps.runs import Run
 from experiments.verify import verify_inputs
 from protocols.arrays import show_shape
 from protocols.errors import InputError
+from protocols.threads import one_thread
 
 DIED = "its worker died each time it was tried, perhaps for want of memory"
 
+_IMPORTING = threading.Lock()
+
 
 def perform(run: Run) -> Row:
+    """BLAS rounds differently on different numbers of threads, so every run gets one."""
+    with _IMPORTING:  # A Dask worker has runs side by side, and none may meet SciPy half imported.
+        importlib.import_module("scipy.sparse.linalg")
     try:
-        with _ONE_THREAD.held():
+        with one_thread(strict=True):
             result = verify_inputs(run.loaded.table, run.loaded.mask, **run.options).to_json()
     except InputError as error:
         return failed(run, str(error))
@@ -26,39 +32,26 @@ def perform(run: Run) -> Row:
         return failed(run, f"{type(error).__name__}: {error}")
     result["shape"] = show_shape(result["shape"])
     result["warnings"] = "; ".join([*run.loaded.warnings, *result["warnings"]]) or None
-    return run.inputs | {name: result.get(name) for name in RESULTS}
+    return run.inputs | {name: result.get(name) for name in RESULTS} | {"version": VERSION}
 
 
 def failed(run: Run, cause: str) -> Row:
-    return run.inputs | {"verdict": "error", "error": " ".join(cause.split())[:1000]}
+    return run.inputs | {"verdict": "error", "error": " ".join(cause.split())[:1000], "version": VERSION}
 
 
-class _OneThread:
-    """BLAS rounds differently on different numbers of threads, so every run gets one.
+def objection(version: str, source: str, scripts: Mapping[str, str]) -> str | None:
+    """Why this worker might give another row than the sweep's own machine would, if it might.
 
-    The limit belongs to the process, and a Dask worker has runs side by side: the last to leave lifts it.
+    Other versions of protile call this, so its name and its arguments have to stay.
     """
-
-    def __init__(self) -> None:
-        self._lock, self._limit, self._users = threading.Lock(), ExitStack(), 0
-
-    @contextmanager
-    def held(self) -> Iterator[None]:
-        from threadpoolctl import threadpool_limits
-
-        with self._lock:
-            if not self._users:
-                # SciPy brings its own BLAS, and no other thread may meet its modules half imported.
-                importlib.import_module("scipy.sparse.linalg")
-                self._limit.enter_context(threadpool_limits(1))
-            self._users += 1
+    if version != VERSION:
+        return f"it runs protile {VERSION}, not {version}"
+    if source != SOURCE:
+        return f"its copy of protile {VERSION} has other source code"
+    for spec, expected in scripts.items():
         try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._limit.close()
-
-
-_ONE_THREAD = _OneThread()
+            if digest(script_of(spec)) != expected:
+                return f"it has another copy of {spec}"
+        except InputError as error:
+            return f"it cannot read the protocol file ({error})"
+    return None

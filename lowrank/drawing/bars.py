@@ -48,8 +48,9 @@ def chain_bars(result: Verification) -> list[Bar]:
     delta = (("Δ", q.delta, "solver"),) * bool(q.delta)
     times = f"{q.overlap} " * (q.overlap > 1)
     optimum = ("OPT lower", q.opt_lower) if q.proved else (f"{times}cost(H)", q.overlap * q.opt_upper)
-    slack = (("ε₁ mass", e.eps1 * q.mass, "lost"),) * bool(e.eps1)
-    leak = (("ε₂ hidden(H)", q.overlap * e.eps2 * q.witness_hidden, "lost"),) * bool(e.eps2)
+    shared = (f"{times}ε₁ mass", q.overlap * e.eps1 * q.mass) if e.eps2 else ("ε₁ mass", e.eps1 * q.mass)
+    slack = ((*shared, "lost"),) * bool(e.eps1)
+    leak = ((f"{times}ε₂ hidden(H)", q.overlap * e.eps2 * q.witness_hidden, "lost"),) * bool(e.eps2)
     bars = [
         Bar((("cost(L)", q.heuristic_cost, "error"),)),
         Bar(((f"|Z {MINUS} L|", q.heuristic_error, "error"),)),

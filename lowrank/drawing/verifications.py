@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
 
-from lowrank.drawing.bars import (
-    LBAR,
-    chain_scene,
-    links_scene,
-    shown_links,
-    verdict_line,
-)
+import numpy as np
+
+from lowrank.drawing.bars import LBAR, chain_scene, links_scene, shown_links, verdict_line
 from lowrank.drawing.matrices import Heat, answer_on, data_on
+from lowrank.drawing.rank_curve import rank_panel
 from lowrank.proof.verification import Verification
 from protocols.canvas import palette
-from protocols.canvas.grids import View
+from protocols.canvas.grids import View, sample
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Scene, below, beside, headed, in_rows, titled
 from protocols.canvas.words import MINUS, TIMES, by, real_number
@@ -24,55 +23,87 @@ from rectangles.drawing.inspections import tree_and_tiles
 from rectangles.drawing.partitions import tiled_diagram
 from rectangles.drawing.tiles import Tiling, legend
 
+_PROOF = ("data", "mask", "zeroed", "tiles", "regrouped", "comparison", "heuristic", "residual")
+"""The proof in reading order."""
+_FEW = 32
 
-def verification_scene(result: Verification) -> Scene:
-    """The proof in reading order: data, mask, tiles, comparison matrix, heuristic, chain."""
+
+def _matrices(result: Verification) -> dict[str, Scene]:
+    """The panels of `_PROOF`, which share their cells and their colour scale, and their `legend`."""
     e, q = result.evidence, result.quantities
-    view = View.of(e.problem.shape, 196, labels=e.problem.labels)
+    view = _view(result)
     tiling = Tiling.of(e.partition, view, e.problem.mask)
     grouped = tiling.regrouped()
     z, heuristic = data_on(e.problem, view), answer_on(e.heuristic, view)
     hidden = ~view.flat(e.problem.mask.block(view.sides))
     heat, comparison = Heat.of(z), e.comparison.matrix
     borders = [grouped.borders(palette.INK, 0.6)] if len(e.partition) <= 32 and not e.partition.cover else []
-    panels = [
-        heat.panel(view, "Data A", z, f"mass {real_number(q.mass)}", hidden),
-        mask_panel(e.problem.mask, view),
-        heat.panel(view, "Z: hidden cells zeroed", z),
-        grouped.panel("Tiles, regrouped", counted(len(e.partition.ones), "tile")),
-        heat.panel(
+    return {
+        "data": heat.panel(view, "Data A", z, f"mass {real_number(q.mass)}", hidden),
+        "mask": mask_panel(e.problem.mask, view),
+        "zeroed": heat.panel(view, "Z: hidden cells zeroed", z),
+        "tiles": grouped.panel("Tiles, regrouped", counted(len(e.partition.ones), "tile")),
+        "regrouped": heat.panel(
             grouped.view,
             f"Comparison {LBAR}, regrouped",
             answer_on(comparison, grouped.view),
             f"rank {e.k} on each tile",
             over=borders,
         ),
-        heat.panel(
+        "comparison": heat.panel(
             view, f"Comparison {LBAR}", answer_on(comparison, view), f"rank at most {comparison.rank:,}"
         ),
-        heat.panel(view, "Heuristic L", heuristic, f"rank at most {e.heuristic.rank:,}"),
-        heat.panel(
+        "heuristic": heat.panel(view, "Heuristic L", heuristic, f"rank at most {e.heuristic.rank:,}"),
+        "residual": heat.panel(
             view, f"Residual A {MINUS} L", z - heuristic, f"cost {real_number(q.heuristic_cost)}", hidden
         ),
-    ]
+        "legend": beside(heat.legend(hidden=False), legend(tiling), align=0.5),
+    }
+
+
+def _view(result: Verification) -> View:
+    """A sample would miss data that lies on a few rows and columns, as a hard instance does."""
+    problem = result.evidence.problem
+    view = View.of(problem.shape, 196, labels=problem.labels if any(problem.labels) else problem.mask.labels)
+    if len(problem.shape) > 2 or view.cells == problem.shape or np.count_nonzero(problem.stored) > _FEW**2:
+        return view
+    used = np.union1d(*problem.values.nonzero())
+    if len(used) > 2 * _FEW:
+        return view
+    sides = tuple(np.union1d(used[used < side], sample(side, _FEW // 2)) for side in problem.shape)
+    return replace(view, sides=sides, ticks=False)
+
+
+def _panels(result: Verification) -> dict[str, Callable[[], Scene]]:
+    e, proved = result.evidence, result.quantities.proved
+    basis = "OPT lower is a proved lower bound on the best" if proved else "H is a witness: a known"
+    note = f"{basis} rank-{e.k} {'cost' if proved else 'fit'}."
+    matrices = cache(lambda: _matrices(result))
+    panels: dict[str, Callable[[], Scene]] = {
+        name: partial(lambda name: matrices()[name], name) for name in (*_PROOF, "legend")
+    }
+    panels["chain"] = lambda: titled("The chain", chain_scene(result), note)
+    panels["links"] = lambda: titled("Link by link", links_scene(shown_links(result.certificate)))
+    if result.rank_costs:
+        panels["ranks"] = lambda: rank_panel(result)
+    return panels
+
+
+def verification_scene(result: Verification) -> Scene:
+    e, q = result.evidence, result.quantities
+    drawn = {name: draw() for name, draw in _panels(result).items()}
     rank = (
         f"{e.k} {TIMES} {len(e.partition.ones):,} = {q.rank:,}" if e.rank is None else f"{e.rank:,}, as asked"
     )
-    basis = "OPT lower is a proved lower bound on the best" if q.proved else "H is a witness: a known"
-    note = f"{basis} rank-{e.k} {'cost' if q.proved else 'fit'}."
     return headed(
         f"{result.distribution.name} on the {e.problem.mask.structure} mask, {by(e.problem.shape)}",
         f"Model {e.model.name}, norm {e.model.norm.name}, k = {e.k}; "
-        f"declared errors ε₁ = {e.eps1:.3g} and ε₂ = {e.eps2:.3g}; rank allowed {rank}.{view.note}",
+        f"declared errors ε₁ = {e.eps1:.3g} and ε₂ = {e.eps2:.3g}; rank allowed {rank}.{_view(result).note}",
         verdict_line(result.certificate),
-        below(
-            in_rows(panels, 4, gap=18), beside(heat.legend(hidden=False), legend(tiling), align=0.5), gap=10
-        ),
-        beside(
-            titled("The chain", chain_scene(result), note),
-            titled("Link by link", links_scene(shown_links(result.certificate))),
-            gap=36,
-        ),
+        below(in_rows([drawn[name] for name in _PROOF], 4, gap=18), drawn["legend"], gap=10),
+        beside(below(drawn["chain"], drawn["links"]), drawn["ranks"], gap=36)
+        if "ranks" in drawn
+        else beside(drawn["chain"], drawn["links"], gap=36),
     )
 
 
@@ -83,4 +114,5 @@ def _(result: Verification) -> Picture:
         lambda: verification_scene(result),
         lambda: tree_and_tiles(*run, result.evidence.problem.mask),
         partial(tiled_diagram, *run),
+        _panels(result),
     )

@@ -18,19 +18,18 @@ from numpy.random import Generator
 from lowrank.checks.certificate import Certificate, Link, Verdict
 from lowrank.checks.tolerance import Rounding
 from lowrank.data.factored import Factored
-from lowrank.data.inputs import as_problem
 from lowrank.data.norms import FROBENIUS
 from lowrank.data.problem import Problem
-from lowrank.instances.planted import Planted
 from lowrank.models.real import Real
 from lowrank.proof.chain import vacuity
 from lowrank.proof.coin import leaked_mass, missed_mass
 from lowrank.proof.comparison import build_comparison
+from lowrank.proof.setting import pose
 from lowrank.solvers.svd.kernels import full_svd
 from protocols.arrays import show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
-from protocols.limits import check_rank
+from protocols.limits import Seed, check_rank, check_seed
 from protocols.results import Result
 from protocols.threads import one_thread
 from rectangles.distribution import Distribution
@@ -85,18 +84,46 @@ class _Terms(NamedTuple):
 
 
 @one_thread()
-def verify_averaged(data: Any, mask: Any, distribution: Distribution, k: int = 1, seed: int = 0) -> Averaged:
+def verify_averaged(data: Any, mask: Any, distribution: Distribution, k: int = 1, seed: Seed = 0) -> Averaged:
     """Check the heuristic at rank ceil(k E|P1|), for real matrices in the Frobenius norm.
 
+    E|P1| is the expected number of rectangles labelled 1. No one partition need be both good and that small,
+    so every link is averaged over the whole distribution.
+
+    Parameters
+    ----------
+    data : array_like, sparse array, DataFrame, Table or Planted
+        The matrix.
+    mask : str, Mask, array_like, Function, callable or tuple of these
+        Which cells are observed, as `verify` takes it.
+    distribution : Distribution
+        At most 4,096 partitions of the grid, such as the witness of the public-coin partition bound.
+    k : int, default 1
+        The rank of the fit to compete with.
+    seed : int, None or numpy.random.Generator, default 0
+        One seed gives one result.
+
+    Returns
+    -------
+    Averaged
+        The verdict, the rank and the certificate.
+
+    Raises
+    ------
+    InputError
+        If the data is no matrix, or `distribution` is no distribution over partitions of its grid.
+
+    Examples
+    --------
     >>> from lowrank import plant
     >>> from rectangles.measures import bounds
     >>> best = bounds("blocks:sizes=20+20+20", one_sided=True).public_coin_partition_bound
     >>> verify_averaged(plant((60, 60), k=2), "blocks:sizes=20+20+20", best.witness, k=2).verdict
     'holds'
     """
-    k = check_rank("k", k)
-    planted = data if isinstance(data, Planted) else None
-    problem = as_problem(planted.data if planted else data, mask, seed).densified()
+    k, seed = check_rank("k", k), check_seed(seed)
+    setting = pose(data, mask, k, seed=seed)
+    problem, planted = setting.problem.densified(), setting.planted
     chances, partitions = _members(distribution, problem)
     rng, model = np.random.default_rng([seed, *b"averaged"]), Real()
     eps1, eps2 = float(distribution.false_zero), float(distribution.false_one)

@@ -25,10 +25,47 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verification(Result, Pictured):
-    """The matrices (`evidence`), the numbers measured on them (`quantities`), and what they show.
+    """What `verify` found: the matrices, the numbers measured on them, and what they show.
 
-    The partition is that of coin number `coin`, found in `tries` draws. `protocol` is None where the
-    distribution came from elsewhere. `generated` names the inputs that the user has no copy of.
+    Each key of `to_json` is an attribute too, such as ``rank``, ``mass``, ``heuristic_cost`` and ``bound``.
+
+    Attributes
+    ----------
+    evidence : Evidence
+        The problem, the partition, the witness, the comparison matrix and the heuristic.
+    quantities : Quantities
+        The costs and the bound, measured on those matrices.
+    certificate : Certificate
+        The premises, the links and the conclusion, each with both of its sides.
+    distribution : Distribution
+        The partitions from which one was drawn.
+    protocol : Protocol or None
+        The protocol that made them, or None if they came from elsewhere.
+    lower : LowerBound
+        The weighted rectangles behind ``opt_lower``.
+    seed : int
+        The seed that gives this result again.
+    coin : int
+        The number of the coin whose partition was used.
+    tries : int
+        How many coins were drawn to find it.
+    paper_rank : int
+        The rank by the paper's own count of rectangles.
+    passed_over : tuple of str
+        The protocols that ``auto`` did not take, and why.
+    warnings : tuple of str
+        What a reader of the verdict should know.
+    generated : tuple of (str, numpy.ndarray)
+        The inputs of which the user has no copy, by name.
+    instance : str or None
+        The name of the instance, if `verify` made the data.
+
+    Examples
+    --------
+    >>> from lowrank import verify
+    >>> result = verify(mask="diagonal", instance="crossed", n=40)
+    >>> result.verdict, result.k, result.least_rank, result.rank
+    ('holds', 1, 2, 10)
     """
 
     evidence: Evidence
@@ -44,6 +81,7 @@ class Verification(Result, Pictured):
     passed_over: tuple[str, ...]
     warnings: tuple[str, ...]
     generated: tuple[tuple[str, Any], ...] = ()
+    instance: str | None = None
 
     def __repr__(self) -> str:
         q = self.quantities
@@ -53,6 +91,7 @@ class Verification(Result, Pictured):
 
     @property
     def verdict(self) -> Verdict:
+        """``holds``, ``fails``, or ``vacuous`` if the run shows nothing either way."""
         return self.certificate.verdict
 
     @property
@@ -81,11 +120,19 @@ class Verification(Result, Pictured):
         return next((rank for rank, cost in enumerate(self.rank_costs or (), 1) if cost <= bound), None)
 
     def to_json(self) -> dict[str, Any]:
+        """Give the result as ``protile verify --json`` prints it.
+
+        Returns
+        -------
+        dict
+            Plain lists, numbers and strings, with no NaN or infinity.
+        """
         e = self.evidence
         by_rank = {"rank_costs": self.rank_costs, "least_rank": self.least_rank}
         return {
             "format": 1,
             "shape": list(e.problem.shape),
+            "instance": self.instance,
             "observed": e.problem.mask.observed,
             "structure": e.problem.mask.structure,
             "protocol": self.distribution.name,
@@ -113,7 +160,13 @@ class Verification(Result, Pictured):
         }
 
     def arrays(self) -> dict[str, Any]:
-        """All that it takes to recompute each cost with NumPy alone."""
+        """Give all that it takes to recompute each cost with NumPy alone.
+
+        Returns
+        -------
+        dict of str to numpy.ndarray
+            The arrays that ``protile verify --save`` writes, by name.
+        """
         e = self.evidence
         saved = e.partition.arrays() | self.lower.arrays() | dict(self.generated)
         matrices = {"heuristic": e.heuristic, "comparison": e.comparison.matrix, "witness": e.witness}
@@ -122,7 +175,27 @@ class Verification(Result, Pictured):
         return saved
 
     def diagram(self, width: int = 10, depth: int = 3, inputs: Sequence[int] | None = None) -> Diagram:
-        """This coin's tree with its tiles, folded. The run on `inputs`, if they are given, is lit."""
+        """Draw this coin's message tree with its tiles.
+
+        Parameters
+        ----------
+        width : int, default 10
+            The most children that a node shows.
+        depth : int, default 3
+            The most messages that a path shows.
+        inputs : sequence of int, optional
+            One index a player. The conversation on them is highlighted.
+
+        Returns
+        -------
+        Diagram
+            The folded tree, which gives a figure, TikZ or DOT.
+
+        Raises
+        ------
+        InputError
+            If the partition did not come from a protocol.
+        """
         return cast("Diagram", self._diagram(width, depth, inputs))
 
 

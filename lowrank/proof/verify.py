@@ -7,17 +7,17 @@ from functools import partial
 from typing import Any
 
 from lowrank.checks.certificate import Link
-from lowrank.data.inputs import as_problem
+from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Problem
-from lowrank.instances.planted import Planted
 from lowrank.models import choose_model
 from lowrank.models.model import Model
 from lowrank.models.tensor import ProjectedTensor, Tensor
 from lowrank.proof.chain import Evidence, Quantities, certify, measure
 from lowrank.proof.evidence import Attempt, Prover
+from lowrank.proof.setting import pose
 from lowrank.proof.verification import Verification
 from protocols.errors import InputError
-from protocols.limits import check_eps, check_rank, check_seed
+from protocols.limits import Seed, check_eps, check_rank, check_seed
 from protocols.protocol import Protocol
 from protocols.threads import one_thread
 from rectangles.distribution import Distribution
@@ -28,7 +28,7 @@ from rectangles.synthesis.selection import Selection
 
 @one_thread()
 def verify(
-    data: Any,
+    data: Any = None,
     mask: Any = None,
     k: int = 1,
     *,
@@ -38,21 +38,79 @@ def verify(
     model: str = "real",
     rank: int | None = None,
     project: bool = False,
-    seed: int = 0,
+    seed: Seed = 0,
+    instance: str | None = None,
+    n: int | None = None,
+    order: int = 2,
 ) -> Verification:
     """Check, link by link, that "zero the hidden cells, take an SVD" competes with the best rank-k fit.
 
-    `rank` overrides the theorem's k'. `project` takes the provable, dearer route for tensors.
+    A communication protocol for the mask cuts the grid into rectangles. The theorem says that the
+    heuristic, at k times as many terms as there are rectangles labelled 1, costs at most the optimum plus a
+    share eps of the mass (Theorems 1, 2 and 17). Both sides of every step are measured on the matrices.
 
+    Parameters
+    ----------
+    data : array_like, sparse array, DataFrame, Table or Planted
+        The matrix or tensor. Its hidden cells may hold anything. Leave it out if `instance` is given.
+    mask : str, Mask, array_like, Function, callable or tuple of these, optional
+        Which cells are observed: a name such as ``"diagonal"``, a table in which 1 marks them, or a function
+        of the indices. In a tuple, a cell must be observed in each. By default the data's missing cells are
+        hidden, or the diagonal of an instance.
+    k : int, default 1
+        The rank of the fit to compete with.
+    eps : float, default 0.1
+        The probability with which the protocol may err, and so the share of the mass that the bound adds.
+    protocol : str, Protocol or Distribution, default "auto"
+        ``auto``, ``paper``, ``exact``, ``adaptive``, the name of a built-in protocol, or your own.
+    norm : str or callable, default "fro"
+        ``fro`` (squared), ``l0``, ``l1``, ``lp:P``, or a function g that is summed over the cells.
+    model : str, default "real"
+        The kind of factors: ``real``, ``nonnegative``, ``binary`` or ``boolean``.
+    rank : int, optional
+        A rank for the heuristic in place of the theorem's. The verdict then rests on the conclusion alone.
+    project : bool, default False
+        For a tensor, take the slower heuristic that has a guarantee.
+    seed : int, None or numpy.random.Generator, default 0
+        One seed gives one result.
+    instance : str, optional
+        Make the data: ``planted``, ``noisy``, ``heavy-tailed``, ``power-law``, or one of the hard instances
+        ``crossed``, ``tight-block``, ``identity`` and ``worst``. A hard instance is made to defeat the
+        heuristic at `rank`, or at rank k if there is none.
+    n : int, optional
+        The side of the instance. The default is the mask's own, or else 256.
+    order : int, default 2
+        The number of axes that go with `n`.
+
+    Returns
+    -------
+    Verification
+        The verdict, with every matrix and number behind it.
+
+    Raises
+    ------
+    InputError
+        If an observed cell is missing or infinite, the shapes differ, the protocol or the instance does not
+        suit the mask, or an argument is of the wrong kind or out of range.
+
+    Examples
+    --------
     >>> from lowrank import plant
     >>> result = verify(plant((60, 60), k=2), "diagonal", k=2, eps=0.25)
-    >>> result.verdict, result.quantities.rank, result.paper_rank
+    >>> result.verdict, result.rank, result.paper_rank
     ('holds', 8, 256)
+
+    On that data rank k was enough. On a hard instance it is not.
+
+    >>> result.least_rank, verify(mask="diagonal", k=2, instance="crossed", n=60).least_rank
+    (2, 4)
     """
     k, eps, seed = check_rank("k", k), check_eps(eps), check_seed(seed)
     rank = None if rank is None else check_rank("the rank", rank)
-    planted = data if isinstance(data, Planted) else None
-    problem = as_problem(planted.data if planted else data, mask, seed)
+    setting = pose(
+        data, mask, k, instance=instance, n=n, order=order, rank=rank, model=model, norm=norm, seed=seed
+    )
+    problem, planted = setting.problem, setting.planted
     kind = _model(model, norm, problem, eps if project else None)
     if not kind.takes_sparse:
         problem = problem.densified()
@@ -69,10 +127,6 @@ def verify(
     profile = attempt.profile
     evidence, lower = prover.evidence(attempt)
     quantities = measure(evidence)
-
-    generated: dict[str, Any] = {"data": planted.data} if planted else {}
-    if isinstance(mask, str) and not problem.sparse:
-        generated["mask"] = problem.mask.dense()
     return Verification(
         evidence=evidence,
         quantities=quantities,
@@ -86,7 +140,8 @@ def verify(
         paper_rank=k * _paper_leaves(attempt),
         passed_over=passed_over,
         warnings=tuple(_warnings(evidence, quantities, profile)),
-        generated=tuple(generated.items()),
+        generated=setting.generated(),
+        instance=setting.instance,
     )
 
 
@@ -124,7 +179,7 @@ def _refuted(profile: ErrorProfile) -> tuple[Link, ...]:
 
 
 def _warnings(e: Evidence, q: Quantities, profile: ErrorProfile | None) -> list[str]:
-    warnings = []
+    warnings = list(label_warnings(e.problem.labels))
     if profile and profile.method == "sampled":
         warnings.append(
             "the protocol's declared errors were only sampled; the verdict rests on the coin found"
@@ -137,8 +192,10 @@ def _warnings(e: Evidence, q: Quantities, profile: ErrorProfile | None) -> list[
         warnings.append("no cell is hidden, so this is plain low-rank approximation; --mask hides some")
     if e.rank and e.problem.sparse:
         warnings.append("sparse data gets an iterative solver, so a miss by under a percent may be its own")
+    if e.rank and not e.model.reliable and q.heuristic_cost > q.bound:
+        warnings.append("no solver is exact in this norm and model, so the miss may be the solver's own")
     if not q.mass:
-        warnings.append("the data is zero on every cell that counts")
+        warnings.append("the data is zero on every observed cell")
     if q.delta > e.eps * q.mass and not e.reliable and not e.model.boolean:
         warnings.append("Delta exceeds eps of the mass: that is a weak solver, not a false theorem")
     return warnings

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
 from protocols.errors import InputError
-from protocols.limits import check_eps
+from protocols.limits import check_eps, check_kind
 from protocols.masks.mask import Mask, Menu
 from protocols.protocol import Protocol
 from rectangles.synthesis.adaptive import adaptive
@@ -38,7 +38,7 @@ class Selection:
 
         `auto` takes the first candidate that is not `vacuous`, or the very first if all are.
         """
-        if spec != "auto":
+        if check_kind("the protocol", spec, str | Protocol, "a name or a Protocol") != "auto":
             return attempt(self.named(spec)), ()
         passed_over: list[str] = []
         results: list[tuple[Result, str]] = []
@@ -68,7 +68,7 @@ class Selection:
             cause = "the paper has no protocol" if spec == "paper" else f"there is no protocol {spec!r}"
             names = ", ".join(["auto", *menu, "file.py:function"])
             raise InputError(f"{cause} for a {self.mask.structure} mask; choose from {names}")
-        protocol = spec if isinstance(spec, Protocol) else menu[spec]()
+        protocol = spec.on(self.mask) if isinstance(spec, Protocol) else menu[spec]()
         if protocol.nondeterministic and self.covers == "refused":
             raise InputError(
                 f"{protocol.name} guesses, so its rectangles overlap: it suits only --model boolean"

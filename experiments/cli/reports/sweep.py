@@ -11,6 +11,7 @@ from rich.text import Text
 
 from experiments.cli.terminal import VERDICT_STYLES, facts
 from experiments.sweeps import Sweep
+from experiments.sweeps.provenance import VERSION
 from protocols.text import counted
 
 _MOST_SHOWN = 5
@@ -40,7 +41,14 @@ def report(result: Sweep, table: Path) -> RenderableType:
         lines.append(
             ("Tightest", f"{where(tightest)}: the heuristic costs {_share(tightest):.0%} of the bound")
         )
+    if ranked := [row for row in result.rows if row["verdict"] == "holds" and row.get("least_rank")]:
+        needed = sum(row["least_rank"] > row["k"] for row in ranked)
+        lines.append(("Needed?", f"rank k was not enough in {needed:,} of {counted(len(ranked), 'run')}"))
+    if older := sum(row.get("version") != VERSION for row in result.rows):
+        made = f"{counted(older, 'row')} of another version of protile, or of none; delete a row to redo it"
+        lines.append(("Kept", made))
     notes = {
+        "Refused": list(result.refused),
         "Fails": [where(row) for row in result.rows if row["verdict"] == "fails"],
         "Error": [f"{where(row)}: {row['error']}" for row in result.rows if row["verdict"] == "error"],
         "Warning": list(dict.fromkeys(row["warnings"] for row in result.rows if row["warnings"])),

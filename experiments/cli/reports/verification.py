@@ -11,18 +11,26 @@ from rich.text import Text
 
 from experiments.cli.terminal import VERDICT_STYLES, facts
 from lowrank import Link, Verification
+from lowrank.instances import INSTANCE_NAMES
 from protocols.arrays import show_shape
-from protocols.text import printable, whole_number
+from protocols.text import counted, printable, whole_number
 
 
 def report(result: Verification, source: str | None, warnings: Sequence[str]) -> RenderableType:
+    setting = [("Data", source or _instance(result)), *_setting(result)]
     warned = [("Warning", warning) for warning in (*warnings, *result.warnings)]
-    return Group(facts(_setting(result, source)), "", _chain(result), "", facts(warned + _outcome(result)))
+    return Group(
+        facts(setting), "", *_proof(result), "", _costs(result), "", facts(warned + _outcome(result))
+    )
 
 
-def _setting(result: Verification, source: str | None) -> list[tuple[str, RenderableType]]:
+def _instance(result: Verification) -> str:
+    name, shape = result.instance or "planted", show_shape(result.evidence.problem.shape)
+    return f"{name}, {shape}, seed {result.seed}: {INSTANCE_NAMES[name]}"
+
+
+def _setting(result: Verification) -> list[tuple[str, RenderableType]]:
     e, q, mask = result.evidence, result.quantities, result.evidence.problem.mask
-    norm = "squared Frobenius" if e.model.norm.name == "fro" else e.model.norm.name
     if e.eps2:
         error = f"two-sided, false 0 at most {e.eps1:.3g} and false 1 at most {e.eps2:.3g}"
     elif result.protocol and result.protocol.weighted:
@@ -32,85 +40,128 @@ def _setting(result: Verification, source: str | None) -> list[tuple[str, Render
     if result.distribution.size > 1:
         error += f"; {result.tries} of {whole_number(result.distribution.size)} coins tried"
     count = len(e.partition.ones)
-    rank = f"k' = {e.k} x {count:,} 1-rectangles = {e.k * count:,}"
+    rank = f"k' = {e.k} x {counted(count, 'tile')} = {e.k * count:,}"
     rank = f"{e.rank}, as asked; the theorem's is {rank}" if e.rank else rank
     if (terms := e.model.terms(mask.shape, q.rank)) != q.rank:
         rank += f", and {terms:,} for the provable heuristic"
-    heuristic = "Lbar itself" if e.model.tiled and not e.rank else f"a rank-{q.rank} fit of Z"
+    observed = f"{mask.observed:,} of {math.prod(mask.shape):,} cells are observed"
+    mass = "sum of squares" if e.model.norm.name == "fro" else f"norm {e.model.norm.name}"
     return [
-        ("Data", source or f"planted, {show_shape(mask.shape)}: rank {e.k} with noise, seed {result.seed}"),
-        ("Mask", f"{mask.structure}: {mask.observed:,} of {math.prod(mask.shape):,} cells count"),
-        ("Mass", f"{q.mass:.8g} ({norm}{'' if e.model.name == 'real' else f', {e.model.name} factors'})"),
+        ("Mask", f"{mask.structure}: {observed}; their mass ({mass}) is {q.mass:.8g}"),
         *(("Skipped", note) for note in result.passed_over),
         ("Protocol", f"{result.distribution.name}: {error}"),
         ("Rank", f"{rank}; the paper's count gives {whole_number(result.paper_rank)}"),
-        (
-            "Names",
-            f"Z: the data with hidden cells zeroed. L: {heuristic}. "
-            f"Lbar: a rank-{e.k} fit on each 1-rectangle. H: a rank-{e.k} witness.",
-        ),
     ]
 
 
-def _chain(result: Verification) -> RenderableType:
-    table = Table.grid(padding=(0, 2))
-    for justify in ("right", "left", "left", "right", "center", "right", "left"):
-        table.add_column(justify=justify, overflow="fold")
+def _proof(result: Verification) -> list[RenderableType]:
+    e, q, certificate = result.evidence, result.quantities, result.certificate
+    table = _columns("right", "left", "left", "right", "center", "right", "left")
 
     def add(mark: str, link: Link, counts: bool = True) -> None:
-        state = (
-            Text("ok", "green")
-            if link.holds
-            else Text("FALSE" if counts else "no", "bold red" if counts else "")
-        )
+        counts = counts and link.name not in certificate.unsettled
+        false = Text("FALSE", "bold red") if counts else Text("no")
         sides = (f"{link.lhs:.6g}", link.relation, f"{link.rhs:.6g}")
+        state = Text("ok", "green") if link.holds else false
         table.add_row(mark, link.name, printable(link.formula), *sides, state, style="" if counts else "dim")
 
-    for premise in result.certificate.premises:
+    for premise in certificate.premises:
         if not premise.holds:
             add("if", premise)
     for number, link in enumerate(result.steps, start=1):
-        add(str(number), link, counts=result.evidence.rank is None)
-    add("so", result.certificate.conclusion)
+        add(str(number), link, counts=e.rank is None)
+    add("so", certificate.conclusion)
+    heuristic = "Lbar itself" if e.model.tiled and not e.rank else f"a rank-{q.rank} fit of Z"
+    kind = "" if not (e.model.tiled or e.model.boolean) else f" {e.model.name}"
+    names = (
+        f"Z is the data with hidden cells zeroed, and L, the heuristic, is {heuristic}. A tile is a "
+        f"rectangle that the protocol labels 1. Lbar fits each tile, and H the observed cells, at{kind} "
+        f"rank {e.k}."
+    )
+    return [names, table]
+
+
+def _costs(result: Verification) -> RenderableType:
+    """The costs that a reader should compare, with their shares of the mass."""
+    e, q, least = result.evidence, result.quantities, result.least_rank
+    rows = []
+    for rank, cost in enumerate(result.rank_costs or (), start=1):
+        if rank in (e.k, least) and rank < q.rank:
+            first = "the first rank that is enough" * (rank == least)
+            note = "too much" if least is None or rank < least else first
+            rows.append((f"The heuristic at rank {'k = ' * (rank == e.k)}{rank}", cost, note))
+    symbol = "" if e.rank else "k' = "
+    first = "opt_lower" if q.proved else "cost(H)" if q.overlap == 1 else f"{q.overlap} cost(H)"
+    allowed = ["eps1 mass"] * bool(e.eps1) + ["eps2 |H o (1-W)|"] * bool(e.eps2)
+    times = f"{q.overlap} " * (q.overlap > 1 and bool(e.eps2))
+    bound = " + ".join([first, *(times + term for term in allowed), *["Delta"] * bool(q.delta)])
+    floor = f"; none is below opt_lower = {q.opt_lower:.6g}" * bool(q.opt_lower)
+    rows += [
+        (f"The heuristic at rank {symbol}{q.rank}", q.heuristic_cost, "cost(L)"),
+        (f"The rank-{e.k} fit H", q.opt_upper, f"cost(H){floor}"),
+        ("The bound", q.bound, bound),
+    ]
+    table = _columns("left", "right", "right", "left")
+    table.add_row("Error on the observed cells", "cost", "of mass", style="bold")
+    for name, cost, note in rows:
+        table.add_row(name, f"{cost:.6g}", f"{cost / q.mass:.1%}" if q.mass else "", note)
+    return table
+
+
+def _columns(*sides: str) -> Table:
+    table = Table.grid(padding=(0, 2))
+    for side in sides:
+        table.add_column(justify=side, overflow="fold")  # type: ignore[arg-type]
     return table
 
 
 def _outcome(result: Verification) -> list[tuple[str, RenderableType]]:
-    e, q = result.evidence, result.quantities
-    optimum = f"the best rank-{e.k} cost, OPT, is from {q.opt_lower:.6g} (proved) to {q.opt_upper:.6g} (H)"
-    first = "opt_lower" if q.proved else "cost(H)" if q.overlap == 1 else f"{q.overlap} cost(H)"
-    terms = [(first, q.opt_lower if q.proved else q.overlap * q.opt_upper), ("eps1 mass", e.eps1 * q.mass)]
-    terms += [("eps2 |H o (1-W)|", q.overlap * e.eps2 * q.witness_hidden)] * bool(e.eps2) + [
-        ("Delta", q.delta)
-    ]
-    bound = f"{' + '.join(name for name, _ in terms)} = {' + '.join(f'{value:.6g}' for _, value in terms)}"
     verdict = Text.assemble(
         (result.verdict, VERDICT_STYLES[result.verdict]), ". ", printable(_meaning(result))
     )
-    return [("Optimum", optimum), ("Bound", bound), ("Verdict", verdict)]
+    needed = _needed(result)
+    return [*[("Needed?", needed)] * bool(needed), ("Verdict", verdict)]
+
+
+def _needed(result: Verification) -> str:
+    """Whether this data needs more than the plain SVD of rank k."""
+    k, least, costs = result.evidence.k, result.least_rank, result.rank_costs or ()
+    if least is None:
+        return f"Rank {k} is not enough, nor is any rank up to {len(costs)}." * (len(costs) >= k)
+    if least > k:
+        return f"Yes. Rank {k} is not enough: every rank below {least} provably misses the bound."
+    hint = " --instance crossed makes data that does." * (result.instance in ("planted", "noisy"))
+    enough = f"Rank {k} is enough" if least == k else f"Even rank {least} is enough"
+    return f"No. {enough}, so this data does not need the theorem.{hint}"
 
 
 def _meaning(result: Verification) -> str:
     e, q, certificate = result.evidence, result.quantities, result.certificate
     cost = f"The rank-{q.rank} heuristic costs {q.heuristic_cost:.6g}"
+    if certificate.unsettled and result.verdict == "vacuous":
+        return f"Nothing is shown, and nothing is refuted: {certificate.vacuous_because}."
     if result.verdict == "vacuous":
-        by_rank = not e.rank and "fits any data" in str(certificate.vacuous_because)
-        remedy = " A larger --eps, a smaller -k or another --protocol lowers the rank." * by_rank
+        by_rank = not e.rank and "any data" in str(certificate.vacuous_because)
+        remedy = " Larger data, a smaller -k or another --protocol may show more." * by_rank
         return f"No link is false, but nothing is shown: {certificate.vacuous_because}.{remedy}"
     if result.verdict == "fails" and e.rank:
-        slack = q.bound - q.opt_lower + q.opt_upper if q.proved else q.bound
-        certain = "also misses" if q.heuristic_cost > slack else "does not miss"
-        return f"{cost}, above the bound. It {certain} the bound taken from opt_upper, {slack:.6g}."
+        certain = "also misses" if q.heuristic_cost > q.witness_bound else "does not miss"
+        return f"{cost}, above the bound. It {certain} the bound taken from opt_upper, {q.witness_bound:.6g}."
     if result.verdict == "fails":
         names = ", ".join(dict.fromkeys(link.name for link in certificate.broken))
-        sampled = "good coin" in names and result.tries < result.distribution.size
-        return f"False: {names}." + f" None of the {result.tries} coins drawn was good." * sampled
-    room = f"{cost}, {q.heuristic_cost / q.bound:.0%} of the bound" if q.bound else cost
+        none = f" None of the {result.tries:,} coins tried was good."
+        return f"False: {names}." + none * ("good coin" in names and result.tries > 1)
+    room = (
+        f"The rank-{q.rank} heuristic costs {q.heuristic_cost / q.bound:.0%} of the bound"
+        if q.bound
+        else cost
+    )
     if e.rank:
-        return f"{room}. At a rank of your choosing, only this last line counts."
+        return f"{room}. At a rank of your choosing, only the conclusion counts."
+    theorem = _theorem(result)
     if q.proved:
-        return f"{_theorem(result)} is proved on this input. {room}."
-    return f"{_theorem(result)} is checked against the witness H, not against OPT itself. {room}."
+        return f"{theorem} is proved on this input. {room}."
+    return f"{theorem} is checked against the witness H, not against OPT itself. {room}."
 
 
 def _theorem(result: Verification) -> str:

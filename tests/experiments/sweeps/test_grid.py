@@ -53,7 +53,7 @@ def test_the_keys_are_the_options_of_verify():
     from experiments.cli.app import build
 
     options = {p.name.removeprefix("data_"): p for p in get_command(build()).commands["verify"].params}
-    assert set(KEYS) == set(options) - {"json", "save", "plot"}
+    assert set(KEYS) == set(options) - {"json", "save", "plot", "panel"}
     assert all(key.default == options[name].default for name, key in KEYS.items() if key.default is not None)
 
 
@@ -82,5 +82,5 @@ def test_the_hash_follows_the_numbers_in_a_file_beside_the_definition(tmp_path):
 
 def test_two_arrays_are_two_runs():
     assert len(set(keys_of({"k": 1, "data": [np.eye(3), np.ones((3, 3)), np.ones((1, 9))]}))) == 3
-    with pytest.raises(InputError, match="axes"):
+    with pytest.raises(InputError, match="1 axis"):
         as_grid({"k": 1, "data": [np.ones(3)]})

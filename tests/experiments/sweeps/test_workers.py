@@ -2,10 +2,12 @@
 
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -32,9 +34,9 @@ def serial(tmp_path_factory):
 def launch(tmp_path):
     started = []
 
-    def start(*arguments, **environment):
+    def start(*arguments, cwd=tmp_path, **environment):
         command, quiet = [sys.executable, *map(str, arguments)], subprocess.DEVNULL
-        started.append(subprocess.Popen(command, cwd=tmp_path, env=os.environ | environment, stderr=quiet))
+        started.append(subprocess.Popen(command, cwd=cwd, env=os.environ | environment, stderr=quiet))
         return started[-1]
 
     yield start
@@ -94,17 +96,77 @@ def test_a_run_that_kills_its_worker_costs_only_its_own_row(tmp_path):
     assert "worker died" in result.rows[0]["error"]
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_table(serial, launch, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    found = tmp_path / "scheduler.json"
-    scheduler = launch("-m", "dask", "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", found)
-    until(lambda: found.exists() and found.read_text().endswith("}"))
-    address = json.loads(found.read_text())["address"]
-    assert address.startswith("tcp://127.0.0.1:")
-    options = *LOOPBACK, "--no-nanny", "--local-directory", tmp_path, "--nthreads", 2
-    workers = [launch("-m", "dask", "worker", address, *options) for _ in range(2)]
-    with distributed.Client(address) as client:
-        client.wait_for_workers(2, timeout=120)
+class Cluster:
+    def __init__(self, launch, folder):
+        self.launch, self.folder, found = launch, folder, folder / "scheduler.json"
+        self.scheduler = launch("-m", "dask", "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", found)
+        until(lambda: found.exists() and found.read_text().endswith("}"))
+        self.address = json.loads(found.read_text())["address"]
+        assert self.address.startswith("tcp://127.0.0.1:")
+
+    def join(self, name, threads=1, **place):
+        from distributed import Client
+
+        options = *LOOPBACK, "--no-nanny", "--local-directory", self.folder, "--nthreads", threads
+        with Client(self.address) as client:
+            before = client.nthreads().keys()
+            worker = self.launch("-m", "dask", "worker", self.address, *options, "--name", name, **place)
+            until(lambda: client.nthreads().keys() - before)
+        return worker
+
+
+@pytest.fixture
+def cluster(launch, tmp_path):
+    pytest.importorskip("distributed")
+    return Cluster(launch, tmp_path)
+
+
+def copy_of_protile(folder, file, old, new):
+    """A worker that starts in this folder imports the copy."""
+    root = Path(__file__).parents[3]
+    for package in ("protocols", "rectangles", "lowrank", "experiments"):
+        shutil.copytree(root / package, folder / package)
+    text = (folder / file).read_text("utf-8")
+    assert old in text
+    (folder / file).write_text(text.replace(old, new), "utf-8")
+    return folder
+
+
+def test_stale_workers_give_no_row_even_if_they_join_late(serial, cluster, protile, tmp_path):
+    noisier = copy_of_protile(tmp_path / "a", "lowrank/instances/planted.py", 'b"planted"', 'b"other"')
+    older = copy_of_protile(tmp_path / "b", "experiments/sweeps/worker.py", "def objection", "def unknown")
+    cluster.join("patched", cwd=noisier)
+    alone = protile("sweep", serial[0], "--out", tmp_path / "table.csv", "--scheduler", cluster.address)
+    assert alone.refused("worker patched at tcp://127.0.0.1", "other source code")
+    assert (tmp_path / "table.csv").read_bytes() == serial[1].splitlines(keepends=True)[0]
+
+    def late(done, total):
+        if done == 1:
+            cluster.join("late", cwd=older)
+
+    cluster.join("sound")
+    result = sweep(serial[0], tmp_path / "table.csv", scheduler=cluster.address, progress=late)
+    assert sorted(sentence.split()[2] for sentence in result.refused) == ["late", "patched"]
+    assert (tmp_path / "table.csv").read_bytes() == serial[1]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="one path has to name another file in each process")
+def test_a_worker_with_another_copy_of_the_protocol_file_is_refused(cluster, tmp_path, monkeypatch):
+    for name, eps in [("ours", 0.25), ("theirs", 0.5)]:
+        (tmp_path / name).mkdir()
+        script = f"from protocols import inequality\ndef mine(n): return inequality(n, {eps})"
+        (tmp_path / name / "mine.py").write_text(script)
+        cluster.join(name, cwd=tmp_path / name)
+    monkeypatch.chdir(tmp_path / "ours")
+    grid = {"n": 40, "k": 1, "seed": range(8), "protocol": "/proc/self/cwd/mine.py:mine"}
+    result = sweep(grid, scheduler=cluster.address)
+    assert [row["eps1"] for row in result.rows] == [0.25] * 8
+    assert len(result.refused) == 1 and "theirs" in result.refused[0] and "mine.py" in result.refused[0]
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_table(serial, cluster, tmp_path):
+    address, scheduler = cluster.address, cluster.scheduler
+    workers = [cluster.join(name, threads=2) for name in "ab"]
 
     def killing(process):
         return lambda done, total: process.kill() if done == 6 else None

@@ -1,0 +1,80 @@
+"""The data and the mask of one run: the user's own data, or an instance that is made for the mask."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from lowrank.data.inputs import as_problem
+from lowrank.data.problem import Problem
+from lowrank.instances.named import make_instance
+from lowrank.instances.planted import Planted
+from protocols.arrays import Shape, show_shape
+from protocols.errors import InputError
+from protocols.limits import cube
+from protocols.masks.named import own_side
+from rectangles.synthesis.cells import are_several
+from rectangles.synthesis.recognition import as_mask
+
+DEFAULT_SIDE = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """`planted` is the known answer, if there is one, and `instance` its name, if it was made here.
+
+    `mask_given` says that the user has the mask's cells already, so that they need not be saved.
+    """
+
+    problem: Problem
+    planted: Planted | None
+    instance: str | None
+    mask_given: bool
+
+    def generated(self) -> tuple[tuple[str, Any], ...]:
+        """The arrays that the user has no copy of."""
+        data = [("data", self.planted.data)] if self.planted else []
+        mask = [] if self.mask_given or self.problem.sparse else [("mask", self.problem.mask.dense())]
+        return (*data, *mask)
+
+
+def pose(
+    data: Any,
+    mask: Any,
+    k: int,
+    *,
+    instance: str | None = None,
+    n: int | None = None,
+    order: int = 2,
+    rank: int | None = None,
+    model: str = "real",
+    norm: str | Callable[[Any], Any] = "fro",
+    seed: int = 0,
+) -> Setting:
+    """Join data and a mask, as `verify` takes them. This is the one place where a run recognizes its mask."""
+    if isinstance(data, Setting):
+        return data
+    shape = cube(n, order)
+    if instance is not None:
+        if data is not None:
+            raise InputError(f"the instance {instance} makes data of its own, so it cannot go with data")
+        mask = "diagonal" if mask is None else mask
+    given = mask is None or hasattr(mask, "values") or isinstance(mask, list) or hasattr(mask, "ndim")
+    if instance is not None:
+        mask = as_mask(mask, shape or _default_shape(mask, order), seed)
+        data = make_instance(instance, mask, k, rank=rank, model=model, norm=norm, seed=seed)
+    planted = data if isinstance(data, Planted) else None
+    problem = as_problem(planted.data if planted else data, mask, seed)
+    if shape not in (None, problem.shape):
+        raise InputError(f"--n {n} is for planted data, but the data given is {show_shape(problem.shape)}")
+    return Setting(problem, planted, instance, given)
+
+
+def _default_shape(mask: Any, order: int) -> Shape | None:
+    """The shape for a mask that is only names and plain functions. Any other mask brings its own."""
+    parts = mask if are_several(mask) else (mask,)
+    if not all(isinstance(part, str) or callable(part) for part in parts):
+        return None
+    sides = (own_side(part) for part in parts if isinstance(part, str))
+    return cube(next(filter(None, sides), DEFAULT_SIDE), order)
