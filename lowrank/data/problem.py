@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -12,6 +12,7 @@ import numpy as np
 
 from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS, Norm
+from lowrank.data.products import by_slabs
 from protocols.arrays import Floats, Ints, Shape
 from protocols.limits import check_dense
 from protocols.masks.explicit import FullMask
@@ -107,23 +108,21 @@ class Problem:
             if norm.power == 2 and not answer.boolean:
                 return self._sparse_errors(answer)
             return self.densified().errors(answer, norm)
-        counted = hidden = 0.0
-        for rows, residual in self._residuals(answer):
-            if not isinstance(self.mask, FullMask):
-                zeros = ~self.mask.dense()[rows]
-                hidden += norm(residual[zeros])
-                residual[zeros] = 0
-            counted += norm(residual)
-        return counted, hidden
+        observed = None if isinstance(self.mask, FullMask) else self.mask.dense()
 
-    def _residuals(self, answer: Factored) -> Iterator[tuple[slice, Floats]]:
-        # A slab fits the cache, unless it would then be too thin to pay for reading the other factors.
-        step = max(1, answer.rank, _SLAB_CELLS // math.prod(self.shape[1:]))
-        for start in range(0, self.shape[0], step):
-            rows = slice(start, start + step)
+        def on(rows: slice) -> tuple[float, float]:
             residual = answer.restrict([rows, *[slice(None)] * (len(self.shape) - 1)]).dense()
             residual -= self.values[rows]
-            yield rows, residual
+            if observed is None:
+                return norm(residual), 0.0
+            zeros = ~observed[rows]
+            hidden = norm(residual[zeros])
+            residual[zeros] = 0
+            return norm(residual), hidden
+
+        # A slab thinner than the rank would not pay for reading the other factors.
+        counted, hidden = zip(*by_slabs(on, self.values, least=answer.rank), strict=True)
+        return sum(counted), sum(hidden)
 
     def _sparse_errors(self, answer: Factored) -> tuple[float, float]:
         """Expand the square, so that no step touches all the cells."""

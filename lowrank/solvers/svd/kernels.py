@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from lowrank.data.problem import Values, dense, stored
+from lowrank.data.products import by_slabs
 from protocols.arrays import Floats, Ints
 
 ROUNDING = float(np.finfo(np.float64).eps)
@@ -72,10 +72,10 @@ def full_svd(cells: Floats, vectors: bool = True) -> Any:
         return svd(cells, full_matrices=False, compute_uv=vectors, lapack_driver="gesvd")
 
 
-def slabs(columns: Any) -> Iterator[slice]:
-    """Runs of rows that fit in the cache. Working by them spares a tall block its temporary copies."""
-    step = max(256, 2**16 // max(1, columns.shape[1]))
-    return (slice(start, start + step) for start in range(0, len(columns), step))
+def inner(left: Any, right: Any) -> Floats:
+    """left' right for tall blocks, added up in double precision."""
+    total: Floats = np.sum(by_slabs(lambda rows: left[rows].T @ right[rows], left), axis=0, dtype=np.float64)
+    return total
 
 
 def orthonormal(columns: Any, overwrite: bool = False) -> Any:
@@ -86,7 +86,7 @@ def orthonormal(columns: Any, overwrite: bool = False) -> Any:
     """
     shift = 100 * columns.shape[1] * float(np.finfo(columns.dtype).eps)
     for _ in range(4 if columns.size >= 2**14 else 0):
-        gram = sum((columns[rows].T @ columns[rows]).astype(np.float64) for rows in slabs(columns))
+        gram = inner(columns, columns)
         lengths = np.sqrt(np.diagonal(gram))
         if not 0 < lengths.min() <= lengths.max() < math.inf:
             break
@@ -94,10 +94,13 @@ def orthonormal(columns: Any, overwrite: bool = False) -> Any:
         least = np.linalg.eigvalsh(cosines)[0]
         cosines += max(0.0, min(shift, 0.05) - least) * np.eye(len(lengths))
         mix = (np.linalg.inv(np.linalg.cholesky(cosines)) / lengths).T.astype(columns.dtype, order="C")
-        mixed = columns if overwrite else np.empty(columns.shape, columns.dtype)
-        for rows in slabs(columns):
-            mixed[rows] = columns[rows] @ mix
-        columns, overwrite = mixed, True
+        columns, overwrite = _mixed(columns, mix, overwrite), True
         if least > 0.1:
             return columns
     return np.linalg.qr(columns)[0]
+
+
+def _mixed(columns: Any, mix: Any, overwrite: bool) -> Any:
+    mixed = columns if overwrite else np.empty(columns.shape, columns.dtype)
+    by_slabs(lambda rows: np.copyto(mixed[rows], columns[rows] @ mix), columns)
+    return mixed

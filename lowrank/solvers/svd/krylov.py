@@ -7,30 +7,33 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.data.problem import Values
-from lowrank.solvers.svd.kernels import orthonormal, slabs
+from lowrank.data.products import Operator, by_slabs
+from lowrank.solvers.svd.kernels import inner, orthonormal
 from protocols.arrays import Floats
 
 _MAX_BLOCKS = 12
 _MAX_BASIS_CELLS = 2**27
 _ENOUGH = 1e-3
 """Stop when a block removes less than this share of the error that is left."""
+_SETTLED = 0.1
+"""From a random start, go on as well while a block adds more than this share to the weakest terms."""
 
 
 def leading_space(
-    values: Values, mass: float, rank: int, rng: Generator, guess: Floats | None
+    matrix: Operator, mass: float, rank: int, rng: Generator, guess: Floats | None
 ) -> tuple[Any, float]:
     """Columns that nearly span the top right singular vectors, and the error of projecting onto them.
 
-    The columns have the precision of `values`. The Krylov space starts from `guess`, if there is one.
+    The columns have the precision of the matrix. The Krylov space starts from `guess`, if there is one.
     """
-    length = values.shape[1]
-    width = min(length, rank + 4)
+    (height, length), precision = matrix.values.shape, matrix.values.dtype
+    # The space as a whole is far wider than the rank, so only a narrow block needs spare columns.
+    width = min(length, max(rank, min(rank + 4, 16)))
     blocks = max(1, min(_MAX_BLOCKS, length // width, max(3, _MAX_BASIS_CELLS // (length * width))))
-    noise = 16 * float(np.finfo(values.dtype).eps) * mass
-    image = rng.random((values.shape[0], width), dtype=values.dtype)
+    noise = float(np.finfo(precision).eps) * mass
+    image = rng.random((height, width), dtype=precision)
     image -= 0.5
-    block = values.T @ image
+    block = matrix.transposed_times(image)
     if guess is not None:
         block[:, : guess.shape[1]] = guess
     basis: list[Any] = []
@@ -38,31 +41,47 @@ def leading_space(
     error = mass
     while True:
         basis.append(_beyond(basis, block))
-        earlier, image = image, values @ basis[-1]
+        earlier, image = image, matrix.times(basis[-1])
         projected = np.pad(projected, (0, width))
-        projected[-width:, -width:] = image.T @ image
+        projected[-width:, -width:] = inner(image, image)
         if len(basis) > 1:
-            projected[-width:, -2 * width : -width] = image.T @ earlier
+            projected[-width:, -2 * width : -width] = inner(image, earlier)
         del earlier
         energies, mixes = np.linalg.eigh(projected)
         before, error = error, mass - float(energies[-rank:].sum())
-        if len(basis) == blocks or (len(basis) > 1 and before - error <= _ENOUGH * error + noise):
+        enough = _ENOUGH * abs(error)
+        if guess is None:
+            enough = np.clip(_SETTLED * rank * energies[-rank], _ENOUGH * enough, enough)
+        if len(basis) == blocks or (len(basis) > 1 and before - error <= enough + noise):
             break
-        block = values.T @ image
-    parts = np.split(mixes[:, : -rank - 1 : -1].astype(values.dtype), len(basis))
+        block = matrix.transposed_times(image)
+    parts = np.split(mixes[:, : -rank - 1 : -1].astype(precision), len(basis))
     del image
-    space = np.empty((length, rank), values.dtype)
-    for rows in slabs(space):
+    space = np.empty((length, rank), precision)
+
+    def mix(rows: slice) -> None:
         space[rows] = sum(vectors[rows] @ part for vectors, part in zip(basis, parts, strict=True))
+
+    by_slabs(mix, space)
     return space, error
 
 
 def _beyond(basis: list[Any], block: Any) -> Any:
-    """Make the block orthonormal, and orthogonal to the basis. A second round mends cancellation."""
-    for _ in range(2 if basis else 1):
-        for vectors in reversed(basis):
-            shared = vectors.T @ block
-            for rows in slabs(block):
-                block[rows] -= vectors[rows] @ shared
+    """Make the block orthonormal, and orthogonal to the basis.
+
+    Without rounding, it would meet only the last two blocks. A second round mends the cancellation.
+    """
+    for others in (basis[-2:], basis) if basis else ([],):
+        for vectors in reversed(others):
+            _take_away(block, vectors)
         block = orthonormal(block, overwrite=True)
     return block
+
+
+def _take_away(block: Any, vectors: Any) -> None:
+    shared = inner(vectors, block).astype(block.dtype)
+
+    def subtract(rows: slice) -> None:
+        block[rows] -= vectors[rows] @ shared
+
+    by_slabs(subtract, block)

@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Values, dense
+from lowrank.data.products import Operator, by_slabs
 from lowrank.solvers.svd.kernels import full_svd, gram_matrix, normalized, occupied, orthonormal, squares
 from lowrank.solvers.svd.krylov import leading_space
 from protocols.arrays import Floats, Ints
@@ -69,7 +70,10 @@ def _factors(
 def _single(values: Values) -> Values:
     """Half the bytes, for passes whose speed is that of the memory."""
     if isinstance(values, np.ndarray):
-        return values.astype(np.float32)
+        single = np.empty_like(values, dtype=np.float32)
+        source, target = (values, single) if values.flags.c_contiguous else (values.T, single.T)
+        by_slabs(lambda rows: np.copyto(target[rows], source[rows]), source)
+        return single
     parts = (values.data.astype(np.float32), values.indices, values.indptr)
     return type(values)(parts, shape=values.shape)
 
@@ -92,13 +96,13 @@ def _tall(
         if is_dense and error < 1e-11 * mass:
             return exact_factors(values, rank)
         return values @ space, space
-    single = _single(values)
+    single = Operator(_single(values))
     space, error = leading_space(single, mass, rank, rng, kept)
     if error >= 1e-4 * mass and kept is None:
-        return (single @ space).astype(np.float64), space.astype(np.float64)
+        return single.times(space).astype(np.float64), space.astype(np.float64)
     space = space.astype(np.float64)
     if error < 1e-4 * mass:
-        space, error = leading_space(values, mass, rank, rng, space)
+        space, error = leading_space(Operator(values), mass, rank, rng, space)
     if error < 1e-11 * mass:
         # Squares cannot resolve so small an error, but products with orthonormal blocks can.
         for _ in range(3):
