@@ -15,7 +15,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, TypeVar
 
 _Piece = TypeVar("_Piece")
@@ -24,6 +24,8 @@ _Answer = TypeVar("_Answer")
 _READ_AT_LOAD = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS")
 VARIABLES = (*_READ_AT_LOAD, "GOTO_NUM_THREADS", "OMP_NUM_THREADS")
 """The variables by which a user chooses the number of threads. The first that is set counts."""
+_MOST_THREADS = 8
+"""Pieces run at the speed of the memory, and each one under way holds arrays of its own."""
 
 _in_piece = ContextVar("in_piece", default=False)
 
@@ -63,12 +65,9 @@ def in_parallel(work: Callable[[_Piece], _Answer], pieces: Iterable[_Piece]) -> 
         return list(pool.map(lambda piece: context.copy().run(work, piece), pieces))
 
 
-@cache
 def usable_cores() -> int:
-    """The cores that this process may use, given its affinity and its container's quota."""
-    from joblib import cpu_count
-
-    return int(cpu_count())
+    """The cores on which this process may run. A BLAS starts with as many threads when nothing limits it."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Limit:
@@ -104,7 +103,7 @@ class _Limit:
         """How many threads a large step may use: no more than the host program had allowed its BLAS."""
         if not self._holders or any(self._holders) or self._asked:
             return 1
-        return min([usable_cores(), *self._before.values()])
+        return min([_MOST_THREADS, usable_cores(), *self._before.values()])
 
     def _apply(self) -> None:
         limit = 1 if any(self._holders) else self._asked or 1
@@ -116,18 +115,13 @@ class _Limit:
             else:
                 os.environ[name] = value
         for blas in _loaded():
-            own = self._before.get(blas.filepath) or min(self._asked or sys.maxsize, _visible_cores())
+            own = self._before.get(blas.filepath) or min(self._asked or sys.maxsize, usable_cores())
             blas.set_num_threads(min(own, limit) if self._holders else own)
 
 
 def _asked() -> int | None:
     numbers = (os.environ.get(name, "").partition(",")[0].strip() for name in VARIABLES)
     return next((int(number) for number in numbers if number.isdecimal() and int(number)), None)
-
-
-def _visible_cores() -> int:
-    """The number of threads with which a BLAS starts when nothing limits it."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _loaded() -> list[Any]:

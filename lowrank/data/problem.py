@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS, Norm
-from lowrank.data.products import by_slabs
+from lowrank.data.products import PIECE_CELLS, Operator, by_slabs
 from protocols.arrays import Floats, Ints, Shape
 from protocols.limits import check_dense
 from protocols.masks.explicit import FullMask
 from protocols.masks.mask import Mask
+from protocols.threads import in_parallel
 
 Values: TypeAlias = Any
 """A float64 NumPy array of any order, or a SciPy CSR array."""
@@ -27,6 +28,8 @@ Labels: TypeAlias = tuple[tuple[str, ...] | None, ...]
 _SLAB_CELLS = 2**16
 _CACHED_CELLS = 2**15
 _RUNAWAY = 1e3
+
+_Answer = TypeVar("_Answer")
 
 
 def stored(values: Values) -> Floats:
@@ -94,35 +97,56 @@ class Problem:
             cells = cells.take(sides[axis], axis=axis)
         return cells
 
+    def on_blocks(
+        self, work: Callable[..., _Answer], sides: Sequence[Sequence[Ints]], *others: Sequence[Any]
+    ) -> list[_Answer]:
+        """`map(work, blocks, *others)` for Z on each rectangle. Those of middling size share the cores.
+
+        A small one would only wait for the interpreter, and a large one is cut into pieces of its own.
+        """
+
+        def on(place: int) -> _Answer:
+            return work(self.block(sides[place]), *(other[place] for other in others))
+
+        density = self.stored.size / math.prod(self.shape)
+        sizes = (density * math.prod(map(len, rectangle)) for rectangle in sides)
+        shared = [place for place, size in enumerate(sizes) if PIECE_CELLS / 16 <= size <= 8 * PIECE_CELLS]
+        answers = dict(zip(shared, in_parallel(on, shared), strict=True))
+        return [answers[place] if place in answers else on(place) for place in range(len(sides))]
+
     def mass(self, norm: Norm = FROBENIUS) -> float:
         """|Z|, the cost of answering zero."""
-        return norm(self.stored)
+        return self._squares if norm.power == 2 else norm(self.stored)
+
+    @cached_property
+    def _squares(self) -> float:
+        return FROBENIUS(self.stored)
 
     def cost(self, answer: Factored, norm: Norm = FROBENIUS) -> float:
         """|(A - answer) o W|."""
         return self.errors(answer, norm)[0]
 
     def errors(self, answer: Factored, norm: Norm = FROBENIUS) -> tuple[float, float]:
-        """The two parts of |Z - answer|: on the cells that count, and on the hidden cells."""
+        """The two parts of |Z - answer|: on the observed cells, and on the hidden cells."""
         if self.sparse:
             if norm.power == 2 and not answer.boolean:
                 return self._sparse_errors(answer)
             return self.densified().errors(answer, norm)
-        observed = None if isinstance(self.mask, FullMask) else self.mask.dense()
+        weights = None if isinstance(self.mask, FullMask) else self.mask.dense()
 
         def on(rows: slice) -> tuple[float, float]:
             residual = answer.restrict([rows, *[slice(None)] * (len(self.shape) - 1)]).dense()
             residual -= self.values[rows]
-            if observed is None:
+            if weights is None:
                 return norm(residual), 0.0
-            zeros = ~observed[rows]
+            residual, zeros = residual.ravel(), np.flatnonzero(~weights[rows])
             hidden = norm(residual[zeros])
             residual[zeros] = 0
             return norm(residual), hidden
 
         # A slab thinner than the rank would not pay for reading the other factors.
-        counted, hidden = zip(*by_slabs(on, self.values, least=answer.rank), strict=True)
-        return sum(counted), sum(hidden)
+        observed, hidden = zip(*by_slabs(on, self.values, least=answer.rank), strict=True)
+        return sum(observed), sum(hidden)
 
     def _sparse_errors(self, answer: Factored) -> tuple[float, float]:
         """Expand the square, so that no step touches all the cells."""
@@ -136,15 +160,15 @@ class Problem:
         heaviest = np.argsort(-energies)[: max(1, 2**26 // self.shape[1])]
         heavy = heaviest[energies[heaviest] > self.mass()]
         left[heavy] = 0
-        counted, hidden = self._expanded_errors(Factored((left, right)))
+        observed, hidden = self._expanded_errors(Factored((left, right)))
         step = max(1, _SLAB_CELLS // self.shape[1])
         for start in range(0, len(heavy), step):
             rows = heavy[start : start + step]
             cells, counts = self.values[rows].toarray(), self.mask.block((rows, np.arange(self.shape[1])))
             residual = answer.left[rows] @ answer.right - cells
-            counted += FROBENIUS(residual[counts]) - FROBENIUS(cells)
+            observed += FROBENIUS(residual[counts]) - FROBENIUS(cells)
             hidden += FROBENIUS(residual[~counts])
-        return max(0.0, counted), hidden
+        return max(0.0, observed), hidden
 
     def _expanded_errors(self, answer: Factored) -> tuple[float, float]:
         left, right = answer.factors
@@ -156,8 +180,8 @@ class Problem:
                 float(np.vdot(left * left[:, [term]], self.mask.times(right * right[:, [term]])))
                 for term in range(answer.rank)
             )
-        counted = self.mass() - 2 * float(np.vdot(left, self.values @ right)) + whole - hidden
-        return max(0.0, counted), max(0.0, hidden)
+        observed = self.mass() - 2 * float(np.vdot(left, Operator(self.values).times(right))) + whole - hidden
+        return max(0.0, observed), max(0.0, hidden)
 
 
 def _gather(cells: Floats, rows: Ints, columns: Ints) -> Floats:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -116,12 +117,9 @@ def _packings(
 
 
 def _evaluate(packing: Packing, problem: Problem, model: Model, k: int) -> LowerBound:
-    terms = [
-        (rectangle, weight, floor)
-        for rectangle, weight in packing
-        if rectangle.cells > k * max(rectangle.shape)
-        and (floor := model.floor(problem.block(rectangle.sides), k)) > 0
-    ]
+    useful = [pair for pair in packing if pair[0].cells > k * max(pair[0].shape)]
+    floors = problem.on_blocks(partial(model.floor, k=k), [rectangle.sides for rectangle, _ in useful])
+    terms = [(*pair, floor) for pair, floor in zip(useful, floors, strict=True) if floor > 0]
     value = math.fsum(weight * floor for _, weight, floor in terms)
     weights = frozen(np.array([weight for _, weight, _ in terms], dtype=np.float64))
     return LowerBound(value, tuple(rectangle for rectangle, _, _ in terms), weights, problem.shape)
