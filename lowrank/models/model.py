@@ -12,7 +12,7 @@ from numpy.random import Generator
 from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS, Norm
 from lowrank.data.problem import Problem, Values
-from lowrank.solvers.unfolding import NormalEquations, apply_grams
+from lowrank.solvers.alternating.equations import NormalEquations, apply_grams
 from protocols.arrays import Floats, Shape
 
 
@@ -58,8 +58,7 @@ class Model(ABC):
 
     def fit_rows(self, problem: Problem, answer: Factored) -> Floats:
         """The best first factor for other data, with the remaining factors of `answer` kept as they are."""
-        rows = np.zeros((problem.shape[0], answer.rank))
-        grams, targets = NormalEquations(problem)([rows, *answer.factors[1:]], 0)
+        grams, targets = NormalEquations(problem)(answer.factors[1:], 0)
         return apply_grams(np.asarray(np.linalg.pinv(grams, rcond=1e-13, hermitian=True), float), targets)
 
     def floor(self, values: Values, k: int) -> float:

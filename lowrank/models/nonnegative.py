@@ -13,11 +13,11 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
-from lowrank.solvers.momentum import alternate
+from lowrank.solvers.alternating.equations import NormalEquations
+from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.spectral import unfolding_floor
 from lowrank.solvers.starts import best_of, fibres, random_factors, revived, shaken
 from lowrank.solvers.svd import truncated_svd
-from lowrank.solvers.unfolding import NormalEquations
 from protocols.arrays import Floats, Shape, full_rank
 
 
@@ -40,14 +40,14 @@ class Nonnegative(Model):
             return Factored.zeros(problem.shape)
         if start is not None and (start.rank > k or any((factor < 0).any() for factor in start.factors)):
             start = None
-        found = alternate(problem, _starts(problem, k, rng, start, thorough), _update, thorough)
+        found = _NonnegativeSearch(problem, k, thorough).run(_starts(problem, k, rng, start, thorough))
         return best_of(problem, self.norm, k, found, start)
 
     def fit_rows(self, problem: Problem, answer: Factored) -> Floats:
         from scipy.optimize import nnls
 
         rows = np.zeros((problem.shape[0], answer.rank))
-        grams, targets = NormalEquations(problem)([rows, *answer.factors[1:]], 0)
+        grams, targets = NormalEquations(problem)(answer.factors[1:], 0)
         for row, gram in enumerate(np.broadcast_to(grams, (len(rows), *grams.shape[1:]))):
             size, height = gram.max(), np.abs(targets[row]).max()
             if size > 0 and height > 0:
@@ -69,16 +69,18 @@ class Nonnegative(Model):
         return [f"no non-negative fit can reach the data's negative cells, of which there are {negative:,}"]
 
 
-def _update(grams: Floats, targets: Floats, factor: Floats) -> Floats:
-    """Exact steps along one term at a time. They are cheap beside the Gram matrices, so take three rounds."""
-    factor = np.maximum(factor, 0)
-    curvature = np.einsum("ikk->ik", grams)
-    seen = curvature > 1e-14 * curvature.max()
-    reach = seen / np.where(seen, curvature, 1)
-    for term in 3 * list(range(factor.shape[1])):
-        slope = targets[:, term] - np.einsum("...k,...k->...", grams[:, term], factor)
-        factor[:, term] = np.maximum(factor[:, term] + slope * reach[:, term], 0)
-    return factor
+class _NonnegativeSearch(Search):
+    def update(self, grams: Floats, targets: Floats, factor: Floats, ridge: float) -> Floats:
+        """Exact steps along one term at a time. They are cheap beside the Gram matrices, so take 3 rounds."""
+        factor = np.maximum(factor, 0)
+        grams = grams + ridge * np.eye(self.k)
+        curvature = np.einsum("ikk->ik", grams)
+        seen = curvature > 1e-14 * curvature.max()
+        reach = seen / np.where(seen, curvature, 1)
+        for term in 3 * list(range(self.k)):
+            slope = targets[:, term] - np.einsum("...k,...k->...", grams[:, term], factor)
+            factor[:, term] = np.maximum(factor[:, term] + slope * reach[:, term], 0)
+        return factor
 
 
 def _starts(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar
@@ -15,11 +16,11 @@ from lowrank.data.naming import name_indices
 from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
-from lowrank.solvers.momentum import sweep_work
+from lowrank.solvers.alternating.equations import apply_grams
+from lowrank.solvers.alternating.search import Effort, Point, Search
 from lowrank.solvers.spectral import unfolding_floor
-from lowrank.solvers.starts import best_of, random_factors, revived, settled, shaken
+from lowrank.solvers.starts import best_of, random_factors, revived, shaken
 from lowrank.solvers.svd import truncated_svd
-from lowrank.solvers.unfolding import NormalEquations, apply_grams
 from protocols.arrays import Floats, Shape, show_shape
 from protocols.errors import InputError
 
@@ -72,17 +73,10 @@ class Psd(Model):
         caps = np.full(problem.shape[0], np.inf) if self.variances is None else np.sqrt(self.variances)
         if start is not None and not (start.rank <= k and _feasible(start, caps)):
             start = None
-        search, width = _Search(problem, caps), min(k, len(caps))
-        steps = int((3e10 if thorough else 1e9) / sweep_work(problem, width))
-        tried = []
-        for loadings in _starts(problem, width, rng, start):
-            tried.append(search.descend(loadings, max(20, min(300, steps // 8)), 1e-10))
-            if search.steps >= steps // 2 or settled([cost for cost, _ in tried], 1e-9):
-                break
-        _, loadings = min(tried, key=lambda result: result[0])
-        for _ in range(2):
-            _, loadings = search.descend(loadings, max(20, steps // 4), 1e-16)
-        loadings = _principal(loadings)
+        search = _LoadingSearch(problem, min(k, len(caps)), thorough, caps)
+        loadings = _principal(
+            search.run([first] * 2 for first in _starts(problem, search.k, rng, start)).left
+        )
         return best_of(problem, self.norm, k, Factored((loadings, loadings)), start)
 
     def floor(self, values: Values, k: int) -> float:
@@ -128,45 +122,39 @@ class Psd(Model):
         return found
 
 
-class _Search:
+class _LoadingSearch(Search):
     """L-BFGS-B on a length and a direction for each row, which turns its cap into a plain bound."""
 
-    def __init__(self, problem: Problem, caps: Floats) -> None:
-        self.equations, self.mass = NormalEquations(problem), problem.mass()
+    efforts = Effort(5e8, 1e-10, 1e-16, least_sweeps=20), Effort(1.5e10, 1e-10, 1e-16, least_sweeps=20)
+
+    def __init__(self, problem: Problem, k: int, thorough: bool, caps: Floats) -> None:
+        super().__init__(problem, k, thorough)
         self.unit = self.mass**0.25
         self.caps = caps / self.unit
-        self.steps = 0
 
-    def descend(self, start: Floats, steps: int, tolerance: float) -> tuple[float, Floats]:
-        """The cost as a share of the mass, and the loadings."""
+    def descend(self, point: Point, sweeps: int, tolerance: float, known: float = math.inf) -> Point:
         from scipy.optimize import Bounds, minimize
 
-        start = np.where(start.any(axis=1, keepdims=True), start / self.unit, 1e-8)
-        point = np.column_stack([np.minimum(np.linalg.norm(start, axis=1), self.caps), start])
+        start = np.where(point.factors[0].any(axis=1, keepdims=True), point.factors[0] / self.unit, 1e-8)
+        polar = np.column_stack([np.minimum(np.linalg.norm(start, axis=1), self.caps), start]).ravel()
         limits = np.column_stack([self.caps, np.full(start.shape, np.inf)]).ravel()
-        options = {"maxfun": steps, "maxiter": steps, "ftol": tolerance, "gtol": 0}
-        result = minimize(
-            self._cost,
-            point.ravel(),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=Bounds(-limits, limits),
-            options=options,
+        options = {"maxfun": sweeps, "maxiter": sweeps, "ftol": tolerance, "gtol": 0}
+        found = minimize(
+            self._cost, polar, jac=True, method="L-BFGS-B", bounds=Bounds(-limits, limits), options=options
         )
-        point = result.x.reshape(point.shape)
-        return result.fun, self.unit * point[:, :1] * point[:, 1:] / np.linalg.norm(point[:, 1:], axis=1)[
-            :, None
-        ]
+        lengths, directions = np.split(found.x.reshape(len(start), -1), [1], axis=1)
+        loadings = self.unit * lengths * directions / np.linalg.norm(directions, axis=1, keepdims=True)
+        return Point((loadings, loadings), found.fun * self.mass)
 
     def _cost(self, flat: Floats) -> tuple[float, Floats]:
-        self.steps += 1
+        self.spent += self.sweep_work
         lengths, directions = np.split(flat.reshape(len(self.caps), -1), [1], axis=1)
         sizes = np.linalg.norm(directions, axis=1, keepdims=True)
         directions = directions / sizes
         loadings = self.unit * lengths * directions
         slope = np.zeros_like(loadings)
         for axis in (0, 1):
-            grams, targets = self.equations([loadings, loadings], axis)
+            grams, targets = self.equations([loadings], axis)
             fitted = apply_grams(grams, loadings)
             slope += (fitted - targets) * (2 * self.unit / self.mass)
         along = (slope * directions).sum(axis=1, keepdims=True)

@@ -6,16 +6,20 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
 from numpy.random import Generator
 
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import signed_factors
-from lowrank.solvers.alternating import masked_fit
+from lowrank.solvers.alternating.matrices import MatrixSearch
+from lowrank.solvers.starts import best_of
 from lowrank.solvers.svd import tail_floor, truncated_svd
 from protocols.arrays import Floats, Shape
+from protocols.limits import MAX_DENSE_CELLS, check_dense
 
+MAX_EQUATION_CELLS = 2**25
 _NOISE = 0.1
 """The planted noise's standard deviation, as a share of the signal's."""
 
@@ -31,7 +35,17 @@ class Real(Model):
     def fit(
         self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
     ) -> Factored:
-        return masked_fit(problem, k, rng, start, thorough)
+        cells = math.prod(problem.shape)
+        if k >= min(problem.shape) or problem.mask.observed == cells or not problem.scale:
+            return truncated_svd(problem.values, k, rng, start)
+        start = start if start is not None and 0 < start.rank <= k else None
+        if max(problem.shape) * k * k > max(MAX_EQUATION_CELLS, 4 * cells) and cells <= MAX_DENSE_CELLS:
+            found = _impute(problem.densified(), k, rng, start, rounds=40 if thorough else 6)
+        else:
+            check_dense((max(problem.shape), k, k), "the normal equations")
+            search = MatrixSearch(problem, k, thorough)
+            found = search.run(search.starts(rng, start, count=60 if thorough else 4))
+        return best_of(problem, self.norm, k, found, start) if start else found
 
     def approximate(self, values: Values, k: int, rng: Generator, start: Factored | None = None) -> Factored:
         return truncated_svd(values, k, rng, start)
@@ -44,3 +58,15 @@ class Real(Model):
         data = planted.dense()
         data += rng.normal(scale=_NOISE * math.sqrt(k), size=shape)
         return data, planted
+
+
+def _impute(problem: Problem, k: int, rng: Generator, start: Factored | None, rounds: int) -> Factored:
+    """Fill the hidden cells from the answer, and refit: for a k at which k x k systems outgrow the data."""
+    answer = start or truncated_svd(problem.values, k, rng)
+    cost = problem.cost(answer)
+    for _ in range(rounds):
+        answer = truncated_svd(np.where(problem.mask.dense(), problem.values, answer.dense()), k, rng, answer)
+        before, cost = cost, problem.cost(answer)
+        if before - cost <= 1e-6 * cost:
+            break
+    return answer

@@ -13,11 +13,10 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise, signed_factors
-from lowrank.solvers.momentum import alternate
+from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.projection import compress, expand, project_modes, projected_rank
 from lowrank.solvers.spectral import unfolding_floor
 from lowrank.solvers.starts import best_of, fibres, random_factors, revived, shaken
-from lowrank.solvers.unfolding import solve_rows
 from protocols.arrays import Floats, Shape, full_rank
 
 _CANCELLING = 10
@@ -37,7 +36,7 @@ class Tensor(Model):
             return fibres(problem.values)
         if not problem.scale:
             return Factored.zeros(problem.shape)
-        found = alternate(problem, _starts(problem, k, rng, start, thorough), solve_rows, thorough)
+        found = Search(problem, k, thorough).run(_starts(problem, k, rng, start, thorough))
         return best_of(problem, self.norm, k, found, start)
 
     def floor(self, values: Values, k: int) -> float:
@@ -86,6 +85,6 @@ def _starts(
     core, bases = compress(problem.values, dict.fromkeys(range(len(problem.shape)), k + 4))
     small = Problem.unmasked(core)
     tries = (random_factors(small, k, rng) for _ in range(4))
-    yield shaken(problem, expand(alternate(small, tries, solve_rows, thorough=False), bases), k, rng)
+    yield shaken(problem, expand(Search(small, k, thorough=False).run(tries), bases), k, rng)
     for _ in range(24 if thorough else 0):
         yield random_factors(problem, k, rng)

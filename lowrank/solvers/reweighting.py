@@ -10,8 +10,9 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.data.norms import Norm, typical
 from lowrank.data.problem import Problem
+from lowrank.solvers.alternating.equations import damping, pairs, solve_each, symmetric
 from lowrank.solvers.starts import balanced
-from lowrank.solvers.unfolding import contract, pairs, solve_rows, symmetric
+from lowrank.solvers.unfolding import contract, without
 from protocols.arrays import Floats
 
 _BLOCK = 24
@@ -58,9 +59,11 @@ def reweight(
             weights /= np.where(heaviest > 0, heaviest, 1)
             for first in range(0, best.rank, _BLOCK):
                 block = [factor[:, first : first + _BLOCK] for factor in factors]
-                grams = symmetric(contract(weights, [pairs(factor) for factor in block], axis))
-                slopes = contract(weights * residual, block, axis)
-                block[axis] += step * solve_rows(grams, slopes, np.zeros_like(slopes))
+                others = without(block, axis)
+                grams = symmetric(contract(weights, [pairs(factor) for factor in others], axis))
+                block[axis] += step * solve_each(
+                    grams, contract(weights * residual, others, axis), damping(grams)
+                )
                 residual = misfit()
         factors = factors if rows_only else balanced(factors)
         if not math.isfinite(cost := norm(residual)):

@@ -13,9 +13,10 @@ from lowrank.data.inputs import as_problem
 from lowrank.data.problem import Problem
 from lowrank.models import choose_model
 from lowrank.models.tensor import ProjectedTensor
+from lowrank.solvers.alternating.equations import NormalEquations
 from lowrank.solvers.exhaustive import exact_boolean
 from lowrank.solvers.projection import project_modes, projected_rank
-from lowrank.solvers.unfolding import NormalEquations, khatri_rao, unfold, without
+from lowrank.solvers.unfolding import khatri_rao, unfold, without
 from protocols.errors import InputError
 
 
@@ -103,7 +104,7 @@ def test_normal_equations_match_their_definition(seed, shape, density):
     factors = [random.standard_normal((side, 3)) for side in shape]
     for axis in range(len(shape)):
         design = khatri_rao(without(factors, axis))
-        grams, targets = NormalEquations(problem)(factors, axis)
+        grams, targets = NormalEquations(problem)(without(factors, axis), axis)
         assert np.allclose(grams, np.einsum("ij,jk,jl->ikl", unfold(counted, axis), design, design))
         assert np.allclose(targets, unfold(problem.values, axis) @ design)
 

@@ -8,8 +8,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.inputs import as_problem
 from lowrank.data.problem import Problem
 from lowrank.models.real import Real
-from lowrank.solvers.alternating import restarts
-from lowrank.solvers.alternating.systems import pairs, solve_each
+from lowrank.solvers.alternating.equations import solve_each
 
 _ = np.nan
 both_efforts = pytest.mark.parametrize("thorough", [False, True])
@@ -136,7 +135,7 @@ def test_a_sparse_cost_keeps_its_digits_beside_a_huge_hidden_cell(mask):
 def test_a_rank_too_large_for_normal_equations(monkeypatch):
     problem = as_problem(Real().plant((60, 60), 20, rng())[0], "diagonal")
     best = problem.cost(Real().fit(problem, 20, rng()))
-    monkeypatch.setattr(restarts, "MAX_EQUATION_CELLS", 0)
+    monkeypatch.setattr("lowrank.models.real.MAX_EQUATION_CELLS", 0)
     assert problem.cost(Real().fit(problem, 20, rng(), thorough=True)) == pytest.approx(best, rel=1e-3)
 
 
@@ -144,5 +143,5 @@ def test_a_rank_too_large_for_normal_equations(monkeypatch):
 def test_many_small_systems(count, k):
     roots, targets = rng().standard_normal((count, k, k)), rng(1).standard_normal((count, k))
     grams = roots @ roots.mT
-    solutions = solve_each(grams[:, *pairs(k)], targets, 0.1)
+    solutions = solve_each(grams, targets, 0.1)
     assert np.allclose(np.einsum("nij,nj->ni", grams, solutions) + 0.1 * solutions, targets)

@@ -1,5 +1,1 @@
-"""The search for a real masked fit in the Frobenius norm."""
-
-from lowrank.solvers.alternating.restarts import masked_fit
-
-__all__ = ["masked_fit"]
+"""The one engine for masked least squares: its equations, its search, and what real matrices add to it."""

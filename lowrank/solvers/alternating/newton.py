@@ -8,8 +8,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from lowrank.solvers.alternating.sweeps import RIDGE, Point
+from lowrank.data.problem import Problem
+from lowrank.solvers.alternating.equations import pairs, symmetric
+from lowrank.solvers.alternating.search import Point
 from protocols.arrays import Floats
+
+RIDGE = 1e-13
+"""Makes each row's normal equations solvable. An orthonormal factor keeps their eigenvalues in [0, 1]."""
 
 
 def step_operations(shape: tuple[int, ...], k: int) -> int:
@@ -18,25 +23,33 @@ def step_operations(shape: tuple[int, ...], k: int) -> int:
     return unknowns**2 * (max(shape) * k + 2 * unknowns) + 40 * unknowns * max(shape) * k
 
 
-def polish(values: Floats, weights: Floats, point: Point, steps: int, tolerance: float) -> tuple[Point, int]:
+def polish(problem: Problem, point: Point, steps: int, tolerance: float) -> tuple[Point, int]:
     """Step until the cost falls by less than `tolerance` of itself. Also returns the steps used."""
-    if values.shape[0] < values.shape[1]:
-        turned, used = polish(values.T, weights.T, Point(point.right, point.left, 0), steps, tolerance)
-        return _project(values, weights, turned.left)[0], used
-    point, whitened, residual = _project(values, weights, point.right)
+    values, weights = problem.values, problem.mask.dense().astype(np.float64)
+    if values.shape[0] >= values.shape[1]:
+        return _polish_tall(values, weights, point.factors[1], steps, tolerance)
+    turned, used = _polish_tall(values.T, weights.T, point.factors[0], steps, tolerance)
+    return _project(values, weights, turned.factors[0])[0], used
+
+
+def _polish_tall(
+    values: Floats, weights: Floats, right: Floats, steps: int, tolerance: float
+) -> tuple[Point, int]:
+    point, whitened, residual = _project(values, weights, right)
     negligible = 1e-28 * float(np.vdot(values, values))
     damping, used = 1e-3, 0
     while used < steps and point.cost > negligible:
-        curvature = _curvature(weights, point, whitened)
-        slope = (residual.T @ point.left).ravel()
-        size = float(np.median(np.einsum("ij,ij->i", point.left, point.left))) + point.cost / len(values)
+        left, right = point.factors
+        curvature = _curvature(weights, left, right, whitened)
+        slope = (residual.T @ left).ravel()
+        size = float(np.median(np.einsum("ij,ij->i", left, left))) + point.cost / len(values)
         while used < steps:
             used += 1
             try:
                 step = np.linalg.solve(curvature + damping * size * np.eye(len(slope)), slope)
             except np.linalg.LinAlgError:
                 step = np.zeros_like(slope)
-            trial = _project(values, weights, point.right + step.reshape(point.right.shape))
+            trial = _project(values, weights, right + step.reshape(right.shape))
             if trial[0].cost < point.cost:
                 break
             damping *= 10
@@ -56,22 +69,20 @@ def _project(values: Floats, weights: Floats, right: Floats) -> tuple[Point, Flo
     """The point at a right factor, the inverse Cholesky factors of its rows' equations, and its residual."""
     right = np.linalg.qr(right)[0].astype(np.float64, copy=False)
     k = right.shape[1]
-    grams = (weights @ (right[:, :, None] * right[:, None, :]).reshape(-1, k * k)).reshape(-1, k, k)
+    grams = symmetric(weights @ pairs(right))
     whitened = np.linalg.inv(np.linalg.cholesky(grams + RIDGE * np.eye(k))).astype(np.float64, copy=False)
     left, residual = np.zeros((len(values), k)), values
     for _ in range(2):  # The second round removes the bias of the ridge.
         left = left + (whitened.mT @ (whitened @ (residual @ right)[:, :, None]))[:, :, 0]
         residual = values - weights * (left @ right.T)
-    return Point(left, right, float(np.vdot(residual, residual))), whitened, residual
+    return Point((left, right), float(np.vdot(residual, residual))), whitened, residual
 
 
-def _curvature(weights: Floats, point: Point, whitened: Floats) -> Floats:
+def _curvature(weights: Floats, left: Floats, right: Floats, whitened: Floats) -> Floats:
     """The sum over rows of (the projector away from the row's observed part of `right`) x (u u')."""
-    left, right = point.left, point.right
     length, k = right.shape
     bases = (whitened @ right.T) * weights[:, None, :]
     coupling = (bases[:, :, :, None] * left[:, None, None, :]).reshape(-1, length * k)
     curvature = -(coupling.T @ coupling).reshape(length, k, length, k)
-    own = weights.T @ (left[:, :, None] * left[:, None, :]).reshape(-1, k * k)
-    curvature[np.arange(length), :, np.arange(length), :] += own.reshape(length, k, k)
+    curvature[np.arange(length), :, np.arange(length), :] += symmetric(weights.T @ pairs(left))
     return curvature.reshape(length * k, length * k)

@@ -1,0 +1,117 @@
+"""With all factors but one fixed, each index of its axis has its own regression. These are its equations.
+
+Index i solves (sum of W_ij v_j v_j') u = sum of Z_ij v_j. The k x k Gram matrices on the left are kept as an
+array of shape (indices, k, k), with a single matrix for all the indices if no cell is hidden.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from lowrank.data.problem import Problem
+from lowrank.solvers.unfolding import contract, without
+from protocols.arrays import Floats, Ints
+from protocols.masks.mask import Mask
+
+_SLAB_CELLS = 2**16
+
+
+@cache
+def _triangle(k: int) -> tuple[Ints, Ints, Ints]:
+    """The rows and columns of a k x k upper triangle, and the place in that list of each of the k^2 cells."""
+    first, second = np.triu_indices(k)
+    place = np.empty((k, k), dtype=np.int64)
+    place[first, second] = place[second, first] = np.arange(len(first))
+    return first, second, place
+
+
+def pairs(factor: Floats) -> Floats:
+    """For each row, the products of two of its entries, as the upper triangle lists them."""
+    first, second, _ = _triangle(factor.shape[1])
+    return factor.take(first, axis=1) * factor.take(second, axis=1)
+
+
+def symmetric(packed: Floats) -> Floats:
+    """Rows of `pairs`, summed or not, as a stack of symmetric matrices."""
+    return packed.T[_triangle(math.isqrt(2 * packed.shape[1]))[2]].T
+
+
+def apply_grams(grams: Floats, rows: Floats) -> Floats:
+    """Each row times its Gram matrix."""
+    return np.asarray(rows @ grams[0] if len(grams) == 1 else np.einsum("ikl,il->ik", grams, rows))
+
+
+class NormalEquations:
+    """Builds the equations by the cheapest route that the mask allows."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.values, self.mask = problem.values, problem.mask
+        cells, is_matrix = math.prod(problem.shape), len(problem.shape) == 2
+        self._full = self.mask.observed == cells
+        self._hidden = self._weights = None
+        if not self._full and not (is_matrix and type(self.mask).times is not Mask.times):
+            if not is_matrix and 16 * self.mask.observed >= 15 * cells:
+                self._hidden = self.mask.hidden_cells()
+            else:
+                self._weights = self.mask.dense().astype(np.float64)
+
+    def __call__(self, others: Sequence[Floats], axis: int) -> tuple[Floats, Floats]:
+        """The Gram matrices and the right-hand sides of an axis, given the factors of the other axes."""
+        return self._grams(others, axis), contract(self.values, others, axis)
+
+    def _grams(self, others: Sequence[Floats], axis: int) -> Floats:
+        if self._weights is not None:
+            return symmetric(contract(self._weights, [pairs(factor) for factor in others], axis))
+        if self._hidden is None and not self._full:
+            return symmetric(self.mask.times(pairs(others[0]), transposed=axis == 1))
+        whole: Floats = np.prod([factor.T @ factor for factor in others], axis=0)[None]
+        if self._hidden is None:
+            return whole
+        rows = [factor[index] for factor, index in zip(others, without(self._hidden, axis), strict=True)]
+        products = pairs(np.prod(rows, axis=0)).T
+        lost = [np.bincount(self._hidden[axis], product, self.mask.shape[axis]) for product in products]
+        return whole - symmetric(np.stack(lost, axis=1))
+
+
+def damping(grams: Floats) -> float:
+    """A ridge that holds back only the directions which the cells barely determine.
+
+    Following those would fit one cell by making the hidden ones enormous.
+    """
+    return 1e-12 * (float(np.einsum("ikk->ik", grams).max()) or 1.0)
+
+
+def solve_each(grams: Floats, targets: Floats, ridge: float) -> Floats:
+    """Solve (gram + ridge I) u = target for each index."""
+    count, k = targets.shape
+    if len(grams) == 1:
+        return np.asarray(np.linalg.solve(grams[0] + ridge * np.eye(k), targets.T).T, np.float64)
+    solutions = np.empty((count, k))
+    step = max(1, _SLAB_CELLS // k**2)
+    for rows in (slice(start, start + step) for start in range(0, count, step)):
+        if k <= 8 and count >= 32 * k:
+            solutions[rows] = _eliminate(grams[rows].T.copy(), targets[rows].T.copy(), ridge).T
+        else:
+            solutions[rows] = np.linalg.solve(grams[rows] + ridge * np.eye(k), targets[rows, :, None])[..., 0]
+    return solutions
+
+
+def _eliminate(grams: Floats, targets: Floats, ridge: float) -> Floats:
+    """Gaussian elimination in place, with the systems along the last axis.
+
+    For a small k this is several times faster than one LAPACK call a system.
+    """
+    for term in range(len(targets)):
+        pivot = np.maximum(grams[term, term], 0) + ridge
+        later = slice(term + 1, None)
+        grams[term, later] /= pivot
+        targets[term] /= pivot
+        grams[later, later] -= grams[later, term, None] * grams[term, later]
+        targets[later] -= grams[later, term] * targets[term]
+    for term in range(len(targets) - 1, 0, -1):
+        targets[:term] -= grams[:term, term] * targets[term]
+    return targets
