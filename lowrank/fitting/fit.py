@@ -11,7 +11,7 @@ import numpy as np
 
 from lowrank.data.factored import Factored
 from lowrank.data.inputs import as_problem
-from lowrank.data.norms import parse_norm
+from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Problem
 from lowrank.data.table import as_table
 from lowrank.fitting.advice import counts, pattern_warnings, runaway_warnings
@@ -19,13 +19,11 @@ from lowrank.fitting.results import Fit, Fits
 from lowrank.lower_bounds import lower_bound
 from lowrank.lower_bounds.strips import strip_bound
 from lowrank.models import Model, choose_model
-from lowrank.models.choice import MODEL_NAMES
-from lowrank.models.psd import Psd
-from lowrank.solvers.exhaustive import enumerable
 from lowrank.solvers.starts import padded
 from protocols.arrays import full_rank
 from protocols.errors import InputError
 from protocols.limits import check_count
+from protocols.threads import one_thread
 
 MAX_RANKS = 256
 
@@ -52,6 +50,7 @@ def fit(
     return fit_ranks(data, mask, [k], model, seed, norm=norm, bound=bound).fits[0]
 
 
+@one_thread()
 def fit_ranks(
     data: Any,
     mask: Any = None,
@@ -66,7 +65,7 @@ def fit_ranks(
     wanted = _checked(ranks)
     table = data if isinstance(data, Problem) else as_table(data)
     problem = as_problem(table, mask, seed)
-    solver = _solver(model, norm, problem, table.values)
+    solver = choose_model(model, norm, problem, certified=False).reading(problem, table.values)
     fits: list[Fit] = []
     for k in wanted:
         search, proof = np.random.default_rng(seed).spawn(2)
@@ -89,37 +88,29 @@ def _checked(ranks: Iterable[int]) -> list[int]:
     return sorted(set(map(int, wanted)))
 
 
-def _solver(name: str, norm: str | Callable[[Any], Any], problem: Problem, values: Any) -> Model:
-    if name not in (*MODEL_NAMES, "psd"):
-        raise InputError(f"unknown model {name!r}: use {', '.join(MODEL_NAMES)} or psd")
-    if name != "psd":
-        return choose_model(name, norm, problem)
-    if parse_norm(norm, problem.scale).power != 2:
-        raise InputError("the psd model is defined for the norm fro; other norms need the real model")
-    return Psd.of(problem, values)
-
-
 def _described(problem: Problem, solver: Model, k: int, seed: int, answer: Factored) -> Fit:
     """Put zeros where the data is silent, in place of the search's start, and add the warnings."""
     used = [counts(problem, axis) > 0 for axis in range(len(problem.shape))]
-    if isinstance(solver, Psd):
+    if solver.symmetric:
         used = [used[0] | used[1]] * 2
     factors = (np.where(keep[:, None], factor, 0) for keep, factor in zip(used, answer.factors, strict=True))
     answer = padded(Factored(tuple(factors), solver.boolean), min(k, full_rank(problem.shape)))
     parameters = solver.parameters(tuple(int(keep.sum()) for keep in used), k)
     warnings = (
+        *label_warnings(problem.labels),
         *pattern_warnings(problem, k, parameters),
         *solver.warnings(problem, answer),
         *runaway_warnings(problem, answer),
     )
-    uniquenesses = solver.uniquenesses(answer) if isinstance(solver, Psd) else None
     cost = problem.cost(answer, solver.norm)
-    return Fit(problem, solver, k, seed, answer, cost, warnings=warnings, uniquenesses=uniquenesses)
+    return Fit(
+        problem, solver, k, seed, answer, cost, warnings=warnings, uniquenesses=solver.uniquenesses(answer)
+    )
 
 
 def _bounded(found: Fit, rng: np.random.Generator) -> Fit:
     problem, solver, k = found.problem, found.solver, found.k
-    if solver.boolean and enumerable(problem.shape, k):
+    if solver.is_exact(problem.shape, k):
         return replace(found, opt_lower=found.cost)
     lower = lower_bound(problem, solver, k, rng, thorough=True)
     if solver.boolean:

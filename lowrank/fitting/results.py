@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowrank.data.factored import Factored
-from lowrank.data.inputs import as_problem, label_places
+from lowrank.data.inputs import as_problem
+from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Labels, Problem
-from lowrank.data.table import Table, as_table
+from lowrank.data.table import align, as_frame, as_table
 from lowrank.fitting.advice import thin_indices
 from lowrank.lower_bounds import LowerBound
 from lowrank.models.model import Model
@@ -93,12 +94,7 @@ class Fit(Result, Pictured):
 
     def completed_frame(self) -> Any:
         """The same as a pandas DataFrame, with the data's labels."""
-        import pandas as pd
-
-        if len(self.shape) != 2:
-            raise InputError(f"a tensor of {show_shape(self.shape)} has no DataFrame; use completed()")
-        rows, columns = (None if names is None else list(names) for names in self.labels)
-        return pd.DataFrame(self.completed(), index=rows, columns=columns)
+        return as_frame(self.completed(), self.labels)
 
     def apply(self, rows: Any, mask: Any = None) -> Fit:
         """Fit new rows, keeping every factor but the first. Labelled columns are matched by label.
@@ -107,27 +103,18 @@ class Fit(Result, Pictured):
         """
         if isinstance(rows, list | tuple | np.ndarray) and _axes(rows) == len(self.shape) - 1:
             rows = rows[None] if isinstance(rows, np.ndarray) else [rows]
-        problem = as_problem(self._matched(as_table(rows, "the new rows")), mask, self.seed)
+        table = align(as_table(rows, "the new rows"), self.labels, "the fit", "the new rows", first_axis=1)
+        if table.values.shape[1:] != self.shape[1:]:
+            raise InputError(
+                f"the new rows are {show_shape(table.values.shape)}, "
+                f"but the fit needs n x {show_shape(self.shape[1:])}"
+            )
+        problem = as_problem(table, mask, self.seed)
         scores = self.solver.fit_rows(problem, self.answer)
         answer = Factored((scores, *self.factors[1:]), self.answer.boolean)
         cost = problem.cost(answer, self.solver.norm)
-        warnings = tuple(thin_indices(problem, self.k, 0))
+        warnings = (*label_warnings(problem.labels), *thin_indices(problem, self.k, 0))
         return Fit(problem, self.solver, self.k, self.seed, answer, cost, warnings=warnings)
-
-    def _matched(self, table: Table) -> Table:
-        """The new rows, with their columns in this fit's order."""
-        values, labels = table.values, (table.labels[0], *self.labels[1:])
-        if values.ndim == len(self.shape):
-            for axis, (ours, theirs) in enumerate(zip(self.labels, table.labels, strict=True)):
-                if axis and ours and theirs and ours != theirs:
-                    places = label_places(ours, theirs, "column", "the fit", "the new rows", "have")
-                    values = values[(slice(None),) * axis + (places,)]
-        if values.shape[1:] != self.shape[1:]:
-            raise InputError(
-                f"the new rows are {show_shape(values.shape)}, "
-                f"but the fit needs n x {show_shape(self.shape[1:])}"
-            )
-        return Table(values, labels)
 
     def to_json(self) -> dict[str, Any]:
         result = {

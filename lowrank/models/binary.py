@@ -28,6 +28,9 @@ class Binary(Model):
     name: ClassVar[str] = "binary"
     tiled: ClassVar[bool] = True
 
+    def theorem(self, order: int, one_sided: bool) -> str:
+        return "Theorem 33"
+
     def admits(self, answer: Factored) -> bool:
         return super().admits(answer) and all(np.isin(factor, (0, 1)).all() for factor in answer.factors)
 

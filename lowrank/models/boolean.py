@@ -12,7 +12,8 @@ from lowrank.data.factored import Factored
 from lowrank.data.inputs import name_cell
 from lowrank.data.problem import Problem, Values
 from lowrank.models.binary import Binary
-from lowrank.solvers.exhaustive import REACH, exact_boolean, least_mismatches
+from lowrank.solvers.exhaustive import REACH, enumerable, exact_boolean, least_mismatches
+from protocols.arrays import Shape
 from protocols.errors import InputError
 
 _QUICK_REACH = 2**20
@@ -27,7 +28,21 @@ class Boolean(Binary):
     tiled: ClassVar[bool] = False
     boolean: ClassVar[bool] = True
 
+    @property
+    def measure(self) -> str:
+        return "number of mismatches"
+
+    def theorem(self, order: int, one_sided: bool) -> str:
+        return "Theorem 4"
+
+    def is_exact(self, shape: Shape, k: int) -> bool:
+        return enumerable(shape, k)
+
     def check(self, problem: Problem) -> None:
+        if self.norm.power is None:
+            raise InputError(
+                f"the boolean model counts mismatches; the norm {self.norm.name} needs the real model"
+            )
         if np.isin(problem.stored, (0, 1)).all():
             return
         values = problem.densified().values

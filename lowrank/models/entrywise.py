@@ -17,7 +17,7 @@ from lowrank.models.random_factors import NOISE, gaussian_noise, signed_factors,
 from lowrank.models.real import Real
 from lowrank.models.tensor import Tensor
 from lowrank.solvers.reweighting import may_be_concave, reweight, schedule
-from lowrank.solvers.starts import best_of, fibres, random_factors, revived, settled
+from lowrank.solvers.starts import best_of, fibres, random_factors, refilled
 from protocols.arrays import Floats, Shape, full_rank
 
 
@@ -26,6 +26,7 @@ class Entrywise(Model):
     """No solver is exact here, and no error bounds the optimum from below."""
 
     name: ClassVar[str] = "real"
+    unconstrained: ClassVar[bool] = True
 
     def fit(
         self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
@@ -40,7 +41,8 @@ class Entrywise(Model):
             for candidate in self._candidates(problem, k, rng, start, thorough):
                 found.append(candidate)
                 costs.append(problem.cost(candidate, self.norm))
-                if settled(costs, self.norm(1e-14 * problem.values)):
+                agreed = len(costs) >= 10 and max(costs) <= min(costs) * (1 + 1e-5)
+                if agreed or min(costs) <= self.norm(1e-14 * problem.values):
                     break
             return best_of(problem, self.norm, k, *found, start)
 
@@ -52,14 +54,14 @@ class Entrywise(Model):
         patience = 1 + min(3, spare // 4)
         warm, cold = schedule(self.norm, True, patience), schedule(self.norm, False, patience)
         if start is not None and start.rank <= k:
-            yield reweight(problem, self.norm, revived(problem, start, k, rng), warm)
+            yield reweight(problem, self.norm, refilled(problem, start, k, rng), warm)
             if not thorough:
                 return
         squares = Real() if len(problem.shape) == 2 else Tensor()
         # Spare terms chase outliers and leave every cell a little wrong, so fewer terms may cost less.
         for rank in (k >> halvings for halvings in range(k.bit_length() if may_be_concave(self.norm) else 1)):
             yield reweight(
-                problem, self.norm, revived(problem, squares.fit(problem, rank, rng), rank, rng), cold
+                problem, self.norm, refilled(problem, squares.fit(problem, rank, rng), rank, rng), cold
             )
         # Large outliers mislead least squares from its first step, and random starts less.
         for _ in range(min(12, spare // patience) if thorough else 0):

@@ -14,6 +14,7 @@ from lowrank.data.norms import FROBENIUS, Norm
 from lowrank.data.problem import Problem, Values
 from lowrank.solvers.alternating.equations import NormalEquations, apply_grams
 from protocols.arrays import Floats, Shape
+from protocols.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,46 @@ class Model(ABC):
     """The theorem's answer is the comparison matrix itself (Theorems 33 and 34), not a heuristic."""
     boolean: ClassVar[bool] = False
     """Terms add by OR, so that rectangles may overlap."""
+    unconstrained: ClassVar[bool] = False
+    """Any real factors are an answer."""
+    spectral: ClassVar[bool] = False
+    """With no mask, the truncated SVD is the best answer."""
+    symmetric: ClassVar[bool] = False
+    """The rows and the columns share one factor."""
     takes_sparse: ClassVar[bool] = False
     """The solvers and costs work on sparse data without making it dense."""
 
     norm: Norm = FROBENIUS
 
-    def check(self, problem: Problem) -> None:  # noqa: B027
-        """Raise `InputError` if the model has no meaning for this data."""
+    @property
+    def measure(self) -> str:
+        """What the cost is, in words."""
+        return f"{'squared' if self.norm.power == 2 else self.norm.name} error"
+
+    @property
+    def bounded(self) -> bool:
+        """Whether `error_bound` can be above 0."""
+        return self.norm.power == 2 or self.boolean
+
+    def check(self, problem: Problem) -> None:
+        """Raise `InputError` if the model has no meaning for this data or in this norm."""
+        if self.norm.power != 2 and not self.unconstrained:
+            raise InputError(
+                f"the {self.name} model is defined for the norm fro; "
+                f"the norm {self.norm.name} needs the real model"
+            )
+
+    def reading(self, problem: Problem, data: Values) -> Model:
+        """The model, with whatever it takes from the data's hidden cells. Most take nothing."""
+        return self
+
+    def provable(self, eps: float) -> Model:
+        """The variant whose heuristic is proved to come within eps of the best answer."""
+        raise InputError("--project is for real tensors of order 3 or more, in the norm fro")
+
+    def theorem(self, order: int, one_sided: bool) -> str:
+        """The result of the paper that a certificate checks in this model."""
+        return "Theorem 27" if order > 2 else "Theorem 17"
 
     def admits(self, answer: Factored) -> bool:
         """Whether the factors are of this kind. Others would prove something, but not about this OPT."""
@@ -65,6 +99,14 @@ class Model(ABC):
         """A proved lower bound, rounding included, on the error of any rank-k answer on unmasked values."""
         return 0.0
 
+    def error_bound(self, values: Values, k: int) -> float:
+        """A proved lower bound, rounding included, on the error of any rank-k answer on unmasked values."""
+        return self.floor(values, k)
+
+    def is_exact(self, shape: Shape, k: int) -> bool:
+        """Whether a thorough `fit` tries every answer, so that its cost is the optimum."""
+        return False
+
     @abstractmethod
     def plant(self, shape: Shape, k: int, rng: Generator) -> tuple[Floats, Factored]:
         """Rank-k factors of this kind with a little noise of this kind: the data, and the factors."""
@@ -72,6 +114,10 @@ class Model(ABC):
     def parameters(self, shape: Shape, k: int) -> int:
         """The degrees of freedom of a rank-k answer; 0 where the factors are discrete."""
         return k * (sum(shape) - (min(k, *shape) if len(shape) == 2 else len(shape) - 1))
+
+    def uniquenesses(self, answer: Factored) -> Floats | None:
+        """In a factor analysis, the variance that the factors leave to each variable."""
+        return None
 
     def warnings(self, problem: Problem, answer: Factored) -> list[str]:
         """What a user should know about this answer."""

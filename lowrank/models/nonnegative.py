@@ -16,7 +16,7 @@ from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.equations import NormalEquations
 from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.spectral import unfolding_floor
-from lowrank.solvers.starts import best_of, fibres, random_factors, revived, shaken
+from lowrank.solvers.starts import best_of, fibres, perturbed, random_factors, refilled
 from lowrank.solvers.svd import truncated_svd
 from protocols.arrays import Floats, Shape, full_rank
 
@@ -27,6 +27,9 @@ class Nonnegative(Model):
 
     name: ClassVar[str] = "nonnegative"
     tiled: ClassVar[bool] = True
+
+    def theorem(self, order: int, one_sided: bool) -> str:
+        return "The bound behind Theorem 34"
 
     def admits(self, answer: Factored) -> bool:
         return super().admits(answer) and all((factor >= 0).all() for factor in answer.factors)
@@ -88,13 +91,13 @@ def _starts(
 ) -> Iterator[list[Floats]]:
     """The given start, the magnitudes of the heuristic's factors, then random ones."""
     if start is not None:
-        yield revived(problem, start, k, rng, signed=False)
+        yield refilled(problem, start, k, rng, signed=False)
         if not thorough:
             return
     if len(problem.shape) == 2:
         magnitudes = Factored(
             tuple(np.abs(factor) for factor in truncated_svd(problem.values, k, rng).factors)
         )
-        yield shaken(problem, magnitudes, k, rng, signed=False)
+        yield perturbed(problem, magnitudes, k, rng, signed=False)
     for _ in range(60 if thorough else 2):
         yield random_factors(problem, k, rng, signed=False)

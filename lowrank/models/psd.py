@@ -19,7 +19,7 @@ from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.equations import apply_grams
 from lowrank.solvers.alternating.search import Effort, Point, Search
 from lowrank.solvers.spectral import unfolding_floor
-from lowrank.solvers.starts import best_of, random_factors, revived, shaken
+from lowrank.solvers.starts import best_of, perturbed, random_factors, refilled
 from lowrank.solvers.svd import truncated_svd
 from protocols.arrays import Floats, Shape, show_shape
 from protocols.errors import InputError
@@ -34,19 +34,19 @@ class Psd(Model):
     """
 
     name: ClassVar[str] = "psd"
+    symmetric: ClassVar[bool] = True
 
     variances: Floats | None = field(default=None, compare=False)
 
-    @staticmethod
-    def of(problem: Problem, data: Values) -> Psd:
-        """The model for a problem. It reads the diagonal of the unmasked data if all of that is hidden."""
-        Psd().check(problem)
+    def reading(self, problem: Problem, data: Values) -> Model:
+        """It reads the variances from the diagonal, if all of that is hidden."""
         index = np.arange(problem.shape[0])
         if problem.mask.contains(index, index).any():
-            return Psd()
+            return self
         return Psd(variances=np.where(data.diagonal() > 0, data.diagonal(), np.inf))
 
     def check(self, problem: Problem) -> None:
+        super().check(problem)
         if len(problem.shape) != 2 or problem.shape[0] != problem.shape[1]:
             raise InputError(
                 f"the psd model needs a square matrix, not {show_shape(problem.shape)}; "
@@ -171,8 +171,8 @@ def _feasible(answer: Factored, caps: Floats) -> bool:
 def _starts(problem: Problem, k: int, rng: Generator, start: Factored | None) -> Iterator[Floats]:
     """The given start, the heuristic, then random ones."""
     if start is not None and start.rank <= k:
-        yield revived(problem, start, k, rng)[0]
-    yield shaken(problem, truncated_svd(problem.values, k, rng), k, rng)[0]
+        yield refilled(problem, start, k, rng)[0]
+    yield perturbed(problem, truncated_svd(problem.values, k, rng), k, rng)[0]
     for _ in range(40):
         yield random_factors(problem, k, rng)[0]
 

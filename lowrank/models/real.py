@@ -26,11 +26,16 @@ _NOISE = 0.1
 
 @dataclass(frozen=True)
 class Real(Model):
-    """Any real factors. With no mask, the SVD solves the problem and its spectrum gives the floor."""
+    """Any real factors. With no mask, the SVD solves the problem and its spectrum bounds the error."""
 
     name: ClassVar[str] = "real"
+    unconstrained: ClassVar[bool] = True
+    spectral: ClassVar[bool] = True
     reliable: ClassVar[bool] = True
     takes_sparse: ClassVar[bool] = True
+
+    def theorem(self, order: int, one_sided: bool) -> str:
+        return "Theorem 1" if one_sided else "Theorem 2"
 
     def fit(
         self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False

@@ -16,7 +16,7 @@ from lowrank.models.random_factors import gaussian_noise, signed_factors
 from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.projection import compress, expand, project_modes, projected_rank
 from lowrank.solvers.spectral import unfolding_floor
-from lowrank.solvers.starts import best_of, fibres, random_factors, revived, shaken
+from lowrank.solvers.starts import best_of, fibres, perturbed, random_factors, refilled
 from protocols.arrays import Floats, Shape, full_rank
 
 _CANCELLING = 10
@@ -28,6 +28,10 @@ class Tensor(Model):
     """No solver is exact here, and the infimum need not be attained."""
 
     name: ClassVar[str] = "real"
+    unconstrained: ClassVar[bool] = True
+
+    def provable(self, eps: float) -> Model:
+        return ProjectedTensor(eps=eps)
 
     def fit(
         self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
@@ -78,13 +82,13 @@ def _starts(
 ) -> Iterator[list[Floats]]:
     """The given start, the heuristic, then random ones."""
     if start is not None and start.rank <= k:
-        yield revived(problem, start, k, rng)
+        yield refilled(problem, start, k, rng)
         if not thorough:
             return
     # Z is nearly spanned by its leading singular vectors, and a search on their small core is almost free.
     core, bases = compress(problem.values, dict.fromkeys(range(len(problem.shape)), k + 4))
     small = Problem.unmasked(core)
     tries = (random_factors(small, k, rng) for _ in range(4))
-    yield shaken(problem, expand(Search(small, k, thorough=False).run(tries), bases), k, rng)
+    yield perturbed(problem, expand(Search(small, k, thorough=False).run(tries), bases), k, rng)
     for _ in range(24 if thorough else 0):
         yield random_factors(problem, k, rng)

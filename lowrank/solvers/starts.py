@@ -47,7 +47,7 @@ def random_factors(problem: Problem, k: int, rng: Generator, signed: bool = True
     return [typical * draw((side, k)) for side in problem.shape]
 
 
-def revived(problem: Problem, start: Factored, k: int, rng: Generator, signed: bool = True) -> list[Floats]:
+def refilled(problem: Problem, start: Factored, k: int, rng: Generator, signed: bool = True) -> list[Floats]:
     """`start` with k terms. A zero term would stay zero for ever, so small random ones stand in."""
     factors = balanced(padded(start, k).factors)
     dead = ~factors[0].any(axis=0)
@@ -55,15 +55,10 @@ def revived(problem: Problem, start: Factored, k: int, rng: Generator, signed: b
     return [np.where(dead, 0.1 * new, old) for old, new in zip(factors, fresh, strict=True)]
 
 
-def shaken(problem: Problem, start: Factored, k: int, rng: Generator, signed: bool = True) -> list[Floats]:
+def perturbed(problem: Problem, start: Factored, k: int, rng: Generator, signed: bool = True) -> list[Floats]:
     """The heuristic as a start. It may be zero on whole rows, which a masked fit must not divide by."""
     noise = random_factors(problem, k, rng, signed)
     return [old + 0.03 * new for old, new in zip(balanced(padded(start, k).factors), noise, strict=True)]
-
-
-def settled(costs: Sequence[float], negligible: float) -> bool:
-    """Whether more starts are pointless: one has an exact fit, or ten have all ended at the same cost."""
-    return min(costs) <= negligible or (len(costs) >= 10 and max(costs) <= min(costs) * (1 + 1e-5))
 
 
 def best_of(problem: Problem, norm: Norm, k: int, *answers: Factored | None) -> Factored:

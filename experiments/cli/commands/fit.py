@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+from experiments.cli.arguments import read_ranks
 from experiments.cli.file_options import with_data_options
 from experiments.cli.options import Json, MaskSpec, Plot, Save, Seed
 from experiments.cli.outputs import Outputs, check_apart
@@ -50,7 +50,7 @@ def command(
     """Find the best masked fit, and prove how far it can be from the optimum."""
     from experiments.cli.reports.fitting import report
 
-    ranks, ranged = _ranks(k)
+    ranks, ranged = read_ranks("k", k)
     outputs = Outputs(json, save, plot, inputs=(data, mask, apply))
     _check_options(ranged, completed, apply, applied, options)
     _check_files([data, mask, apply], [path for path in (completed, applied) if path])
@@ -78,16 +78,6 @@ def command(
     for path, table in tables.items():
         write_table(path, table, loaded.label_title)
     Outputs(json).deliver(result, lambda: report(result, loaded, bound), loaded.warnings)
-
-
-def _ranks(text: str) -> tuple[range, bool]:
-    """The ranks, and whether they were written as a range."""
-    match = re.fullmatch(r"\s*([0-9]{1,18})(?:(?::|\.\.|-)([0-9]{1,18}))?\s*", text)
-    if not match or int(match[1]) > int(match[2] or match[1]):
-        raise InputError(
-            f"k must be a whole number of at least 1, or a rising range such as 1:5, not {text!r}"
-        )
-    return range(int(match[1]), int(match[2] or match[1]) + 1), bool(match[2])
 
 
 def _check_options(

@@ -23,13 +23,12 @@ _ROUNDING = 1e-15
 def report(result: Fit | Fits, loaded: Loaded, bounded: bool) -> RenderableType:
     fits = result.fits if isinstance(result, Fits) else (result,)
     first = fits[0]
-    measure = {"fro": "squared error"}.get(first.solver.norm.name, f"{first.solver.norm.name} error")
     rows: list[tuple[str, RenderableType]] = [
         ("Data", "; ".join(loaded.notes) or show_shape(first.shape)),
         ("Mask", f"{first.structure}; {first.observed:,} of {math.prod(first.shape):,} cells count"),
         (
             "Model",
-            f"{first.model}; the cost is the {'number of mismatches' if first.solver.boolean else measure}",
+            f"{first.model}; the cost is the {first.solver.measure}",
         ),
     ]
     rows += [("Brackets", _brackets(fits, bounded))] if isinstance(result, Fits) else _bracket(first, bounded)
