@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -37,7 +38,26 @@ class Step:
 
 @dataclass(frozen=True)
 class Transcript(Pictured):
-    """What was said on `inputs` under coin number `coin`, and the answer."""
+    """One run of a protocol. `run` makes one.
+
+    Parameters
+    ----------
+    inputs : tuple
+        One input for each player.
+    coin : int
+        The number of the public coin.
+    steps : tuple
+        The messages in order. Each has a ``speaker``, a ``message``, its ``bits`` and its ``node``.
+    output : hashable
+        The label of the leaf that was reached.
+
+    Examples
+    --------
+    >>> from protocols import equality
+    >>> transcript = run(equality(8), (5, 6))
+    >>> [(step.speaker, step.message) for step in transcript.steps], transcript.rounds
+    ([(0, 5), (1, 0)], 2)
+    """
 
     inputs: tuple[Any, ...]
     coin: int
@@ -46,14 +66,39 @@ class Transcript(Pictured):
 
     @property
     def bits(self) -> int:
+        """The length of the conversation."""
         return sum(step.bits for step in self.steps)
 
     @property
+    def rounds(self) -> int:
+        """The turns of speaking. Messages in a row from one player are one turn."""
+        return sum(1 for _ in groupby(step.speaker for step in self.steps))
+
+    @property
     def path(self) -> Messages:
+        """The messages alone, which are the address of the leaf."""
         return tuple(step.message for step in self.steps)
 
     def diagram(self, width: int = 3, depth: int = 2) -> Diagram:
-        """The tree, folded to `width` children a node and `depth` messages, with all of this run lit."""
+        """Fold the tree to a size that can be drawn, with all of this run lit.
+
+        Parameters
+        ----------
+        width : int, default 3
+            The most children that a node shows.
+        depth : int, default 2
+            The most messages that any other path shows.
+
+        Returns
+        -------
+        Diagram
+            It draws itself, and has the methods ``dot`` and ``networkx``.
+
+        Raises
+        ------
+        InputError
+            If the diagram would be too large.
+        """
         return cast("Diagram", self._diagram(width, depth))
 
 

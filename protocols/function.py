@@ -15,7 +15,8 @@ import numpy as np
 from protocols.arrays import Bools, Ints, Shape, frozen, show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError, ProtocolError, blame
-from protocols.labels import Labels, as_output, briefly, described, in_order, shown
+from protocols.labels import Labels, as_output, briefly, cell_name, described, in_order, shown
+from protocols.labels import index_name as index_name
 from protocols.limits import MAX_ORDER, MAX_SIDE, MAX_TABLE_CELLS, check_shape
 from protocols.tree import player_name
 
@@ -81,17 +82,6 @@ def accepts(target: Target, label: Hashable) -> Bools:
 def right_outputs(target: Target, cell: Sequence[int]) -> Answer:
     """The right outputs of one cell."""
     return target.answers[int(target.answer_numbers([np.array([index]) for index in cell]).item())]
-
-
-def index_name(target: Target, axis: int, index: int) -> str:
-    """The label of an index, or else its number."""
-    names = target.labels[axis] if target.labels else None
-    return names[index] if names else str(index)
-
-
-def cell_name(target: Target, cell: Sequence[int]) -> str:
-    """A cell as a message names it: by its inputs or labels, where it has them."""
-    return f"({', '.join(briefly(index_name(target, axis, index)) for axis, index in enumerate(cell))})"
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

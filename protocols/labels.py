@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
-from typing import Any, TypeAlias
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from protocols.arrays import Ints
 from protocols.errors import ProtocolError
 from protocols.text import printable, whole_number
 
@@ -68,3 +69,27 @@ def to_plain(value: Any) -> Any:
         return [to_plain(part) for part in (value if isinstance(value, tuple) else in_order(value))]
     plain = isinstance(value, int | str | None) or (isinstance(value, float) and math.isfinite(value))
     return value if plain else shown(value)
+
+
+class Labelled(Protocol):
+    """A mask, a function or a result whose indices may have labels."""
+
+    @property
+    def labels(self) -> Labels: ...
+
+
+def index_name(target: Labelled, axis: int, index: int) -> str:
+    """The label of an index, or else its number."""
+    names = target.labels[axis] if target.labels else None
+    return names[index] if names else str(index)
+
+
+def members(target: Labelled | None, axis: int, side: Ints, most: int) -> str:
+    """A rectangle's side as a set of at most `most` labels, and how many more it has."""
+    names = [briefly(index_name(target, axis, index) if target else index) for index in side[:most].tolist()]
+    return "{" + ", ".join(names) + f", ... {len(side) - most:,} more" * (len(side) > most) + "}"
+
+
+def cell_name(target: Labelled, cell: Sequence[int]) -> str:
+    """A cell as a message names it: by its inputs or labels, where it has them."""
+    return f"({', '.join(briefly(index_name(target, axis, index)) for axis, index in enumerate(cell))})"

@@ -26,6 +26,9 @@ MAX_BITS = 2**14
 MAX_SWEEP_RUNS = 10**5
 MIN_EPS = 1e-9
 
+DEFAULT_EPS = 0.1
+DEFAULT_SIDE = 16
+
 
 def check_shape(shape: Shape) -> None:
     """Refuse a shape that not even an implicit mask or sparse data may have."""

@@ -1,22 +1,38 @@
-"""One conversation on whole numbers, replayed as a shrinking rectangle."""
+"""One conversation, replayed as a shrinking rectangle."""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
-from protocols.conversation import Transcript, run
+from protocols.conversation import Transcript, check_inputs, run
 from protocols.errors import InputError
+from protocols.function import Answer, Function, Target, right_outputs
+from protocols.gallery.names import GALLERY, gallery_protocol, is_gallery_name
+from protocols.labels import as_output, to_plain
 from protocols.library.equal import equality_mod
 from protocols.library.functions import FUNCTIONS, NumberFunction
-from protocols.limits import MAX_BITS, MAX_ORDER, check_count, check_eps, check_seed
+from protocols.limits import (
+    DEFAULT_EPS,
+    MAX_BITS,
+    MAX_ORDER,
+    Seed,
+    check_count,
+    check_eps,
+    check_kind,
+    check_seed,
+)
 from protocols.protocol import Protocol, heard_inputs
 from protocols.results import Result
-from protocols.tree import Guess, player_name
+from protocols.tree import Guess, bits_for, player_name
+from protocols.walking import guarded
 from rectangles.compiler import Sides, split, whole
 from rectangles.rectangle import side_tables
 
@@ -24,29 +40,77 @@ if TYPE_CHECKING:
     from protocols.canvas.diagram import Diagram
 
 REPLAY_BITS = 20
+_TABLE_CELLS = 2**10  # up to which a picture shows the table of a function of whole numbers
 PROTOCOL_NAMES = (*(name for function in FUNCTIONS.values() for name in function.protocols), "eq-mod:p=7")
 
 
 @dataclass(frozen=True, eq=False)
 class Dialogue(Result, Pictured):
-    """`rectangles[s]` holds all inputs that share the first s messages. Above 20 bits there are none.
+    """One conversation, as `converse` replays it. Each key of its JSON is an attribute too.
 
-    `expected` is the function's true value, which is unknown for the user's own protocol.
+    Attributes
+    ----------
+    protocol : Protocol
+        The protocol that ran.
+    question : str
+        What it computes, in words, if that is known.
+    input_bits : int or None
+        The bits that it takes to name an input. It is None if the players' other inputs are unknown.
+    transcript : Transcript
+        The inputs, the coin, the messages and the output.
+    expected : hashable or None
+        The right output, if it is known and there is just one.
+    rectangles : tuple
+        Entry s holds, for each player, the indices of all the inputs that share the first s messages.
+        Above 20 bits it is empty.
+    function : Function or None
+        The function, where its table is at hand.
+
+    Examples
+    --------
+    >>> dialogue = converse("karchmer-wigderson", ["0111", "0000"])
+    >>> dialogue.output, sorted(dialogue.right), dialogue.correct
+    (2, [2, 3, 4], True)
     """
 
     protocol: Protocol
     question: str
-    input_bits: int
+    input_bits: int | None
     transcript: Transcript
-    expected: int | None
+    expected: Any
     rectangles: tuple[Sides, ...]
+    function: Function | None = None
+
+    @property
+    def output(self) -> Any:
+        """The label of the leaf that was reached."""
+        return self.transcript.output
+
+    @property
+    def right(self) -> Answer:
+        """The set of right outputs. It is None outside the promise, and where the function is unknown."""
+        if self.function:
+            return right_outputs(self.function, self.function.cell(self.transcript.inputs))
+        return None if self.expected is None else frozenset([self.expected])
 
     @property
     def correct(self) -> bool | None:
-        return None if self.expected is None else self.transcript.output == self.expected
+        """Whether the output is right, as any is outside the promise. None if the function is unknown."""
+        return self.output in self.right if self.right else (True if self.function else None)
 
     def arrays(self) -> dict[str, Any]:
-        """`side0`, `side1`, ...: the shrinking rectangle, one row a stage."""
+        """Give the shrinking rectangle as ``--save`` writes it.
+
+        Returns
+        -------
+        dict of ndarray
+            ``side0``, ``side1``, ... are Boolean, with a row for each stage and a column for each input.
+
+        Raises
+        ------
+        InputError
+            If there are no rectangles.
+        """
         if not self.rectangles:
             raise InputError(f"inputs of over {REPLAY_BITS} bits have no rectangles to save; see --json")
         return side_tables(self.rectangles, tuple(map(len, self.rectangles[0])))
@@ -62,44 +126,116 @@ class Dialogue(Result, Pictured):
             "format": 1,
             "protocol": self.protocol.name,
             "input_bits": self.input_bits,
-            "output": self.transcript.output,
-            "expected": self.expected,
+            **({"inputs": to_plain(self.transcript.inputs)} if self.protocol.function else {}),
+            "output": to_plain(self.output),
+            "expected": to_plain(self.expected),
+            "right": to_plain(self.right),
             "correct": self.correct,
             "bits": self.transcript.bits,
+            "rounds": self.transcript.rounds,
+            "error": float(self.protocol.any_error),
             "false_zero": float(self.protocol.false_zero),
             "false_one": float(self.protocol.false_one),
             "messages": messages,
         }
 
     def diagram(self, width: int = 3, depth: int = 2) -> Diagram:
-        """The tree, folded to `width` children a node and `depth` messages, with all of this run lit."""
+        """Fold the tree to a size that can be drawn, with all of this run lit.
+
+        Parameters
+        ----------
+        width : int, default 3
+            The most children that a node shows.
+        depth : int, default 2
+            The most messages that any other path shows.
+
+        Returns
+        -------
+        Diagram
+            It draws itself, and has the methods ``dot`` and ``networkx``.
+
+        Raises
+        ------
+        InputError
+            If the diagram would be too large.
+        """
         return self.transcript.diagram(width, depth)
 
 
 def converse(
     protocol: str | Protocol,
-    inputs: Sequence[int],
+    inputs: Sequence[Any],
     *,
+    function: Any = None,
     bits: int | None = None,
-    eps: float = 0.1,
-    seed: int = 0,
+    eps: float | None = None,
+    seed: Seed = 0,
 ) -> Dialogue:
-    """Run a protocol, given by name or as an object, on inputs of `bits` bits under a seeded coin.
+    """Run a protocol once under a seeded coin, and replay the run as a shrinking rectangle.
 
+    Parameters
+    ----------
+    protocol : str or Protocol
+        The name of a built-in protocol or of one in the gallery, or your own.
+    inputs : sequence
+        One input for each player: a whole number for a built-in protocol, and else one of the function's.
+    function : Function or callable, optional
+        What the protocol should compute, if it does not know that itself. A plain function is one of
+        whole numbers.
+    bits : int, optional
+        The length of inputs that are whole numbers. By default it is the least that they fit in.
+    eps : float, optional
+        The error that a built-in protocol may make. It is 0.1 by default, and the gallery has its own.
+    seed : int, numpy.random.Generator or None, default 0
+        Draws the coin.
+
+    Returns
+    -------
+    Dialogue
+        The transcript, whether its output is right, and the rectangle after each message.
+
+    Raises
+    ------
+    InputError
+        If the inputs do not suit the protocol, or the protocol breaks a rule of the tree.
+
+    Examples
+    --------
     >>> dialogue = converse("gt", [2**4000 + 1, 2**4000], bits=4096, eps=0.05)
     >>> dialogue.correct, dialogue.transcript.bits < 200
     (True, True)
     """
-    eps, seed = check_eps(eps), check_seed(seed)
-    bits = input_bits(inputs, bits)
-    question, expected = "", None
-    if isinstance(protocol, str):
-        function = _function_of(protocol, len(inputs))
-        question, expected = function.question, int(function.value(*map(int, inputs)))
-        protocol = function.protocols[protocol](2**bits, eps, len(inputs) if function.multiparty else 2)
+    check_kind("the protocol", protocol, str | Protocol, "a name or a Protocol")
+    check_kind("the function", function, Callable | Target | None, "a Function, or a plain function")
+    allowed, seed, inputs = (
+        check_eps(DEFAULT_EPS if eps is None else eps),
+        check_seed(seed),
+        check_inputs(inputs),
+    )
+    question, value = "", function if callable(function) else None
+    if isinstance(protocol, str) and is_gallery_name(protocol):
+        protocol = gallery_protocol(protocol, eps=eps)
+    elif isinstance(protocol, str):
+        built_in, bits = _function_of(protocol, len(inputs)), input_bits(inputs, bits)
+        question, value = built_in.question, value or built_in.value
+        protocol = built_in.protocols[protocol](2**bits, allowed, len(inputs) if built_in.multiparty else 2)
+    protocol = protocol.on(function) if isinstance(function, Target) else protocol
+    table, shape = protocol.function, None
+    if table:
+        bits, shape = bits_for(max(table.shape)), table.shape
+    elif bits is not None or all(isinstance(x, int | np.integer) for x in inputs):
+        bits = input_bits(inputs, bits)
+        shape = (2**bits,) * len(inputs) if bits <= REPLAY_BITS else None
     transcript = run(protocol, inputs, next(draw_indices(protocol.coins.size, 1, seed)))
-    rectangles = replay(protocol, transcript, whole((2**bits,) * len(inputs))) if bits <= REPLAY_BITS else ()
-    return Dialogue(protocol, question, bits, transcript, expected, rectangles)
+    if table:
+        right = right_outputs(table, table.cell(inputs)) or ()
+        question, expected = table.name, next(iter(right)) if len(right) == 1 else None
+    else:
+        expected = value and guarded(lambda own: as_output(value(*own)), transcript.inputs, ())
+        if value and shape and math.prod(shape) <= _TABLE_CELLS:
+            table = Function(value, *map(range, shape))
+    rectangles = replay(protocol, transcript, whole(shape)) if shape else ()
+    return Dialogue(protocol, question, bits, transcript, expected, rectangles, table)
 
 
 def input_bits(inputs: Sequence[int], bits: int | None) -> int:
@@ -143,7 +279,8 @@ def _function_of(name: str, players: int) -> NumberFunction:
         function = NumberFunction(f"is x = y modulo {p}?", lambda x, y: x % p == y % p, builders)
     if function is None:
         raise InputError(
-            f"unknown protocol {name!r}: choose from {', '.join(PROTOCOL_NAMES)} or file.py:function"
+            f"unknown protocol {name!r}: choose from {', '.join(PROTOCOL_NAMES)}, {', '.join(GALLERY)} "
+            "or file.py:function"
         )
     if players > 2 and not function.multiparty:
         raise InputError(f"{name} takes 2 inputs, not {players}")

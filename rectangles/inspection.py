@@ -12,10 +12,10 @@ from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
 from protocols.conversation import all_runs
 from protocols.errors import InputError
-from protocols.function import Function, Target, cell_name, right_outputs
+from protocols.function import Function, Target, right_outputs
 from protocols.gallery.names import gallery_protocol, is_gallery_name
-from protocols.labels import briefly, in_order, to_plain
-from protocols.limits import Seed, check_eps, check_kind, check_seed, cube
+from protocols.labels import briefly, cell_name, in_order, to_plain
+from protocols.limits import DEFAULT_EPS, Seed, check_eps, check_kind, check_seed, cube
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol, inputs_at
 from protocols.results import Result
@@ -32,7 +32,6 @@ from rectangles.vacuity import why_vacuous
 if TYPE_CHECKING:
     from protocols.canvas.diagram import Diagram
 
-DEFAULT_EPS = 0.1
 _BOUND_SIDE = 1024
 
 

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints, Shape, show_shape
+from protocols.arrays import Ints, Shape, show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
-from protocols.limits import check_dense
-from rectangles.letters import draw_tiles
+from protocols.labels import shown
+from protocols.limits import check_dense, check_kind, check_shape
+from rectangles.letters import tile_grid
 from rectangles.rectangle import Rectangle, side_tables
 
 _PAINT_LIMIT = 2**22
@@ -22,9 +23,31 @@ _PAINT_LIMIT = 2**22
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Partition(Pictured):
-    """The rectangles of one coin. In a `cover` they may overlap, and a cell is 1 if a 1-rectangle holds it.
+    """Labelled rectangles that tile a grid, such as those of one coin of a protocol.
 
     Building one does not prove that it tiles, so that a checker can be shown a broken one: `validate` does.
+
+    Parameters
+    ----------
+    shape : tuple of int
+        The length of each axis of the grid.
+    rectangles : sequence of Rectangle
+        The rectangles. Iterating over the partition gives them back.
+    cover : bool, default False
+        Whether they may overlap. A cell's output is then 1 if some 1-rectangle holds it.
+
+    Raises
+    ------
+    InputError
+        If the shape is past the limits, or a rectangle has not one side for each axis.
+
+    Examples
+    --------
+    >>> halves = Partition((2, 3), [Rectangle(([0, 1], [0, 2])), Rectangle(([0, 1], [1]), label=0)])
+    >>> halves.validate()
+    >>> print(halves)
+    A . A
+    A . A
     """
 
     shape: Shape
@@ -32,10 +55,12 @@ class Partition(Pictured):
     cover: bool = False
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "rectangles", tuple(self.rectangles))
+        check_shape(self.shape)
+        object.__setattr__(self, "shape", tuple(self.shape))
+        object.__setattr__(self, "rectangles", tuple(check_kind("rectangles", self.rectangles, Iterable)))
         for number, rectangle in enumerate(self.rectangles):
-            if len(rectangle.sides) != len(self.shape):
-                raise InputError(f"rectangle {number} needs {len(self.shape)} sides")
+            if not isinstance(rectangle, Rectangle) or len(rectangle.sides) != len(self.shape):
+                raise InputError(f"rectangle {number} must be a Rectangle with {len(self.shape)} sides")
 
     def __len__(self) -> int:
         return len(self.rectangles)
@@ -48,19 +73,42 @@ class Partition(Pictured):
         return f"<{kind} of {show_shape(self.shape)}: {len(self)} rectangles, {len(self.ones)} labelled 1>"
 
     def __str__(self) -> str:
-        return "\n".join(draw_tiles(self))
+        return "\n".join(map(" ".join, tile_grid(self)[0]))
 
     @cached_property
     def ones(self) -> tuple[Rectangle, ...]:
         """The non-empty rectangles labelled 1. They alone cost rank."""
         return tuple(rectangle for rectangle in self.rectangles if rectangle.label == 1 and rectangle.cells)
 
-    def output(self) -> Bools:
-        """W', the answer in every cell."""
+    @cached_property
+    def boolean(self) -> bool:
+        """Whether every label is 0 or 1."""
+        return all(rectangle.label in (0, 1) for rectangle in self.rectangles)
+
+    @property
+    def tiles(self) -> tuple[Rectangle, ...]:
+        """The rectangles that pictures colour: the ones, or all if some label is neither 0 nor 1."""
+        return self.ones if self.boolean else self.rectangles
+
+    def output(self) -> Any:
+        """Give the output in every cell.
+
+        Returns
+        -------
+        ndarray
+            It is Boolean if every label is 0 or 1, and else holds the labels as objects.
+
+        Raises
+        ------
+        InputError
+            If the grid has too many cells to hold.
+        """
         check_dense(self.shape)
-        answers = np.zeros(self.shape, dtype=bool)
-        for rectangle in self.ones:
-            answers[rectangle.index] = True
+        answers = np.zeros(self.shape, dtype=bool if self.boolean else object)
+        for rectangle in self.tiles:
+            whole = np.empty((), dtype=answers.dtype)  # so that a tuple stays one label
+            whole[()] = rectangle.label
+            answers[rectangle.index] = whole
         return answers
 
     @cached_property
@@ -69,7 +117,13 @@ class Partition(Pictured):
         return deepest(self.ones, self.shape)
 
     def validate(self) -> None:
-        """Raise `InputError`, naming the offender, unless the rectangles tile the grid or are a cover."""
+        """Check that the rectangles tile the grid. Those of a cover only have to lie inside it.
+
+        Raises
+        ------
+        InputError
+            If they do not. The message names the offending rectangles.
+        """
         for axis, length in enumerate(self.shape):
             self._validate_axis(axis, length)
         if self.cover:
@@ -91,8 +145,24 @@ class Partition(Pictured):
                 raise InputError(f"side {axis} of rectangle {number} must increase from 0 to below {length}")
 
     def arrays(self) -> dict[str, Any]:
-        """`side0`, `side1`, ... (rectangles x that axis's length) and `labels`."""
-        labels = np.array([rectangle.label for rectangle in self], dtype=np.int8)
+        """Give the rectangles as ``--save`` writes them.
+
+        Returns
+        -------
+        dict of ndarray
+            ``side0``, ``side1``, ... are Boolean, with a row for each rectangle and a column for each index.
+            ``labels`` holds each rectangle's output: as a number if all are whole numbers, and else as text.
+
+        Raises
+        ------
+        InputError
+            If the tables would have too many cells.
+        """
+        outputs = [rectangle.label for rectangle in self]
+        numbers = self.boolean or all(isinstance(output, int) and abs(output) < 2**63 for output in outputs)
+        labels = np.array(
+            outputs if numbers else list(map(shown, outputs)), np.int8 if self.boolean else None
+        )
         return {"labels": labels, **side_tables([rectangle.sides for rectangle in self], self.shape)}
 
 

@@ -16,8 +16,8 @@ from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
 from protocols.conversation import Transcript, run
 from protocols.function import Target, accepts, right_outputs
-from protocols.labels import to_plain
-from protocols.limits import MAX_ENUMERATED_COINS, Seed, check_kind, check_seed, cube
+from protocols.labels import Labels, to_plain
+from protocols.limits import DEFAULT_SIDE, MAX_ENUMERATED_COINS, Seed, check_kind, check_seed, cube
 from protocols.masks.named import own_side
 from protocols.protocol import Probability, Protocol, heard_inputs, inputs_at
 from protocols.results import Result
@@ -26,7 +26,6 @@ from rectangles.synthesis.recognition import as_target
 from rectangles.tally import Tally, tally
 
 CONFIDENCE = 0.999
-DEFAULT_SIDE = 16
 FRESH_COINS = 2000
 _REFUTING_TAIL = 1e-12  # the most probability with which a sample refutes a true declaration
 _BUDGET = 8 * 10**6  # in the units of `_work`, which are about a microsecond
@@ -84,6 +83,8 @@ class ErrorProfile(Result, Pictured):
         and ``example``, which is a run that errs there.
     labels : tuple
         The labels of the mask or function.
+    boolean : bool
+        Whether each of its cells inside the promise has one right output, 0 or 1.
 
     Examples
     --------
@@ -101,7 +102,15 @@ class ErrorProfile(Result, Pictured):
     false_zero: WorstCell
     false_one: WorstCell
     any: WorstCell
-    labels: Any = ()
+    labels: Labels = ()
+    boolean: bool = True
+
+    @property
+    def kinds(self) -> dict[str, WorstCell]:
+        """The errors that a report shows, by name: the two sides for outputs 0 and 1, and else any."""
+        if self.boolean:
+            return {"false 0": self.false_zero, "false 1": self.false_one}
+        return {"wrong output": self.any}
 
     def to_json(self) -> dict[str, Any]:
         result: dict[str, Any] = {"method": self.method, "coins": self.coins, "cells": self.wrong.size}
@@ -208,7 +217,9 @@ def measure(
     ones = accepts(target, 1)[target.answer_numbers(sides)]
     method: Any = "enumerated" if enumerated else "sampled"
     kinds = (false_zero, false_one, anything)
-    return ErrorProfile(method, count, sides, ones, counts.wrong, *kinds, target.labels), counts
+    return ErrorProfile(
+        method, count, sides, ones, counts.wrong, *kinds, target.labels, target.boolean
+    ), counts
 
 
 def busiest_cell(counts: Ints, sides: Sides) -> tuple[int, ...]:

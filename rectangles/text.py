@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from protocols.arrays import show_shape
+from protocols.labels import briefly
 from protocols.tree import Guess, Output, player_name
 from protocols.walking import Messages
 from rectangles.letters import letter
@@ -14,12 +15,12 @@ from rectangles.partition import Partition
 
 def draw_tree(top: Outline, partition: Partition) -> list[str]:
     """One line a node: the message that leads to it, then who speaks, or the leaf's label and tile."""
-    letters: dict[Messages, str] = {one.path: letter(number) for number, one in enumerate(partition.ones)}
+    letters: dict[Messages, str] = {tile.path: letter(number) for number, tile in enumerate(partition.tiles)}
 
     def title(at: Outline) -> str:
         if isinstance(at.node, Output):
             tile = f", tile {letters[at.path]}" if at.path in letters else ""
-            return f"output {at.node.label} on {show_shape(tuple(map(len, at.sides)))}{tile}"
+            return f"output {briefly(at.node.label)} on {show_shape(tuple(map(len, at.sides)))}{tile}"
         verb = " guesses" if isinstance(at.node, Guess) else ""
         says = at.node.says or f"one of {at.node.size} messages"
         return f"{player_name(at.node.speaker)}{verb}: {says}{' ...' if not at.children else ''}"

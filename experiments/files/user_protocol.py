@@ -13,6 +13,7 @@ from typing import Any
 from protocols.arrays import Shape
 from protocols.errors import InputError, ProtocolError, blame
 from protocols.function import Target
+from protocols.gallery.names import gallery_protocol, is_gallery_name
 from protocols.protocol import Protocol
 from protocols.tree import Guess, Output, Send, bits_for
 
@@ -23,7 +24,9 @@ def is_protocol_file(spec: object) -> bool:
 
 
 def protocol_for(spec: str, mask: Target, eps: float) -> str | Protocol:
-    """What `--protocol` stands for on this mask: a name stays a name, and a file is loaded."""
+    """What `--protocol` stands for on this mask: the name of a built-in stays, and the rest is loaded."""
+    if is_gallery_name(spec):
+        return gallery_protocol(spec).on(mask)
     if not is_protocol_file(spec):
         return spec
     return load_protocol(spec, offered_for(mask.shape, eps) | {"mask": mask}).on(mask)
@@ -55,7 +58,7 @@ def load_protocol(spec: str, offered: Mapping[str, Any]) -> Protocol:
 
 
 def load_mask(spec: str) -> Any:
-    """What `file.py:name` stands for as a mask, in a form that `as_mask` and `as_target` take.
+    """What `file.py:name`, or a name of the gallery, stands for as a mask, ready for `as_target`.
 
     That is a `Function`, a plain function of the indices, a `Mask` or an array. A function of no
     arguments is called for one of these, and a `Protocol` gives the function that it computes.
@@ -66,6 +69,8 @@ def load_mask(spec: str) -> Any:
 
 def load_target(spec: str) -> Any:
     """As `load_mask`, but a `Protocol` that knows its function is kept whole."""
+    if is_gallery_name(spec):
+        return gallery_protocol(spec)
     made, name = _named(spec), spec.rpartition(":")[2]
     if callable(made) and not _required(made):
         made = _call(made)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from protocols.canvas.words import by, real_number, shorten, text_width
 from protocols.text import whole_number
 
 MOST_SHOWN = 128
+TIKZ_SHOWN = 48
 _TICK = 9  # the size of the text along an axis
 
 
@@ -53,12 +54,28 @@ class View:
     ticks: bool = True
 
     @staticmethod
+    def labelled(shape: Shape, size: float, most: int, labels: Sequence[Sequence[str] | None]) -> View:
+        """As `of`, but larger where every label then has room. Where not, evenly spread ones are shown."""
+        rows = min(most, max(shape[:2]))
+        return View.of(shape, max(size, _TICK * rows) if any(labels) and rows <= 48 else size, most, labels)
+
+    @staticmethod
     def of(
         shape: Shape, size: float = 220, most: int = MOST_SHOWN, labels: Sequence[Sequence[str] | None] = ()
     ) -> View:
         """Of a tensor, the first slice that the sample holds."""
         rows, columns, *others = (sample(side, most) for side in shape)
         return View(shape, (rows, columns, *(side[:1] for side in others)), size, labels)
+
+    def holding(self, cells: Sequence[Sequence[int]]) -> View:
+        """As many rows and columns, among which are those of these cells, as far as there is room."""
+        sides = list(self.sides)
+        for axis, wanted in enumerate(zip(*cells, strict=True)):
+            side, kept = sides[axis], np.unique(wanted)[: len(sides[axis])]
+            others = side[~np.isin(side, kept)]
+            farthest = np.argsort(-np.abs(others[:, None] - kept).min(axis=1), kind="stable")
+            sides[axis] = np.sort(np.concatenate([kept, others[farthest[: len(side) - len(kept)]]]))
+        return replace(self, sides=tuple(sides))
 
     def slices(self, count: int) -> list[View]:
         """Evenly spread slices of a tensor. All axes past the second move together."""
@@ -106,7 +123,7 @@ class View:
         marks: list[Mark] = [Pixels(0, 0, width, height, colours), *over]
         marks.append(Box(0, 0, width, height, None, palette.RULE))
         marks += [Text(-4, y, text, _TICK, palette.MUTED, "right") for y, text in rows]
-        if self._named(1):
+        if self._named(1) and max(text_width(text, _TICK) for _, text in columns) > across - 1:
             marks += [
                 Text(x, height + 4, text, _TICK, palette.MUTED, "right", turned=True) for x, text in columns
             ]
@@ -118,8 +135,7 @@ class View:
         return titled(title, body, note, indent=left)
 
     def _named(self, axis: int) -> bool:
-        """Labels are shown where every one has room, since a few would say nothing of the rest."""
-        return bool(self.labels and self.labels[axis]) and self.cell[axis] >= _TICK
+        return bool(self.labels and self.labels[axis])
 
     def _widest(self, axis: int) -> str:
         return whole_number(self.shape[axis] - 1)
@@ -129,8 +145,8 @@ class View:
         if not self.ticks:
             return []
         if self._named(axis):
-            names = self.labels[axis] or ()
-            return [(step * (at + 0.5), shorten(names[index], 70, _TICK)) for at, index in enumerate(side)]
+            names, places = self.labels[axis] or (), range(0, len(side), math.ceil(_TICK / step - 1e-9))
+            return [(step * (at + 0.5), shorten(names[side[at]], 70, _TICK)) for at in places]
         room = room or text_width(self._widest(axis), _TICK) + 1.5
         if step >= room and len(side) == self.shape[axis]:
             return [(step * (at + 0.5), whole_number(int(index))) for at, index in enumerate(side)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 from protocols.canvas import palette
@@ -12,6 +13,7 @@ from protocols.canvas.words import real_number
 from protocols.coins import Coins
 from protocols.conversation import Step, Transcript
 from protocols.drawing.trees import bare_diagram, speaker_of, subject_of
+from protocols.labels import briefly
 from protocols.protocol import Protocol
 from protocols.text import counted, whole_number
 from protocols.tree import Output
@@ -29,6 +31,10 @@ def promises(protocol: Protocol) -> str:
         )
     errors = (float(protocol.false_zero), float(protocol.false_one))
     wrong = [f"false {answer} at most {real_number(error)}" for answer, error in enumerate(errors) if error]
+    if (protocol.function and not protocol.function.boolean) or (protocol.error and errors[0] == errors[1]):
+        wrong = [f"a wrong output at most {real_number(float(protocol.any_error))}"] * bool(
+            protocol.any_error
+        )
     return f"{counted(protocol.coins.size, 'coin')}; declared: {', '.join(wrong) or 'no error'}."
 
 
@@ -81,10 +87,14 @@ def conversation(transcript: Transcript) -> Scene:
         "",
         label("Output", bold=True),
         "",
-        str(transcript.output),
+        briefly(transcript.output),
         f"{transcript.bits:,}",
     ]
     return titled("The conversation", table([head, *rows, end], right=(0, 3, 4)))
+
+
+def run_panels(transcript: Transcript) -> dict[str, Callable[[], Scene]]:
+    return {"conversation": partial(conversation, transcript), "tree": partial(run_tree, transcript)}
 
 
 def transcript_scene(transcript: Transcript) -> Scene:
@@ -100,10 +110,15 @@ def _(coins: Coins) -> Picture:
 @picture_of.register
 def _(protocol: Protocol) -> Picture:
     scene = partial(protocol_scene, protocol)
-    return Picture(scene, scene, lambda width, depth, coin: bare_diagram(root(protocol, coin), width, depth))
+    return Picture(
+        scene,
+        scene,
+        lambda width, depth, coin: bare_diagram(root(protocol, coin), width, depth),
+        {"tree": lambda: protocol.diagram().scene()},
+    )
 
 
 @picture_of.register
 def _(transcript: Transcript) -> Picture:
     scene = partial(transcript_scene, transcript)
-    return Picture(scene, scene, partial(run_diagram, transcript))
+    return Picture(scene, scene, partial(run_diagram, transcript), run_panels(transcript))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from protocols.canvas.diagram import Diagram
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.errors import ProtocolError
+from protocols.labels import briefly
 from protocols.limits import check_count
 from protocols.text import whole_number
 from protocols.tree import Guess, Node, Output, Send, player_name
@@ -20,7 +21,11 @@ def _(node: Output | Send | Guess) -> Picture:
 
 
 def words_of(node: Node) -> tuple[str, ...]:
-    return (f"output {node.label}",) if isinstance(node, Output) else (speaker_of(node), subject_of(node))
+    return (
+        (f"output {briefly(node.label)}",)
+        if isinstance(node, Output)
+        else (speaker_of(node), subject_of(node))
+    )
 
 
 def speaker_of(node: Send | Guess) -> str:

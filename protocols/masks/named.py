@@ -132,7 +132,7 @@ def named_mask(spec: str, shape: Shape, seed: Seed = 0) -> Mask:
     Parameters
     ----------
     spec : str
-        A name with its parameters, such as ``"diagonal"`` or ``"banded:p=16"``. ``protile list`` has them all.
+        A name with its parameters, such as ``"diagonal"`` or ``"banded:p=16"``. ``protile list`` has all.
     shape : tuple of int
         The length of each axis.
     seed : int, numpy.random.Generator or None, default 0

@@ -2,37 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from protocols.arrays import show_shape
 from protocols.canvas import palette
 from protocols.canvas.diagram import Diagram
-from protocols.canvas.grids import MOST_SHOWN, View, rgb
+from protocols.canvas.grids import MOST_SHOWN, TIKZ_SHOWN, View, rgb
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Mark, Scene, below, beside, headed, in_rows, label, titled
-from protocols.canvas.words import by
-from protocols.conversation import run
+from protocols.canvas.words import TIMES, by
+from protocols.conversation import check_inputs, run
 from protocols.drawing.trees import MOST_DEPTH, check_folding, words_of
 from protocols.errors import InputError
-from protocols.masks.mask import Mask
-from protocols.protocol import Protocol, inputs_at
+from protocols.function import Target
+from protocols.labels import briefly, members
+from protocols.limits import check_count
+from protocols.protocol import Protocol
 from protocols.text import counted
 from protocols.tree import Output
 from rectangles.drawing.tiles import Tiling, legend
-from rectangles.letters import letter
+from rectangles.letters import tile_name
 from rectangles.outline import Outline, outline
 from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle
 
-TIKZ_SHOWN = 48
 _SLICES = 8
 _COVER_TILES = 8
 
 
-def tiles_scene(partition: Partition, mask: Mask | None = None, most: int = MOST_SHOWN) -> Scene:
+def tiles_scene(partition: Partition, mask: Target | None = None, most: int = MOST_SHOWN) -> Scene:
     """With a mask, the wrong cells are marked. At most `most` rows and columns are shown."""
     if len(partition.shape) > 2:
         view = View.of(partition.shape, 128, min(most, 64))
@@ -41,7 +44,7 @@ def tiles_scene(partition: Partition, mask: Mask | None = None, most: int = MOST
         panels = in_rows([tiling.panel(tiling.view.slice_name) for tiling in tilings], 4, gap=16)
         body = titled("Tiles, regrouped, slice by slice", panels)
     else:
-        view = View.of(partition.shape, 250, most)
+        view = View.labelled(partition.shape, 250, most, mask.labels if mask else ())
         tilings = [Tiling.of(partition, view, mask)]
         body = beside(
             tilings[0].panel("Tiles, in the given order"), tilings[0].regrouped().panel("Regrouped")
@@ -56,7 +59,7 @@ def tiles_scene(partition: Partition, mask: Mask | None = None, most: int = MOST
 def _one_by_one(cover: Partition, most: int) -> Scene:
     view = View.of(cover.shape, 110, min(most, 64))
     panels = [
-        rectangle_panel(one, view, letter(number), palette.tile_colour(number))
+        rectangle_panel(one, view, tile_name(number), palette.tile_colour(number))
         for number, one in enumerate(cover.ones[:_COVER_TILES])
     ]
     which = (
@@ -83,11 +86,31 @@ def rectangle_panel(
 def rectangle_scene(rectangle: Rectangle) -> Scene:
     """A rectangle does not know its grid, so this is the smallest that holds it."""
     view = View.of(tuple(int(side.max(initial=0)) + 1 for side in rectangle.sides[:2]), 160)
-    title = f"Rectangle of {by(rectangle.shape)}, output {rectangle.label}"
+    title = f"Rectangle of {by(rectangle.shape)}, output {briefly(rectangle.label)}"
     return rectangle_panel(rectangle, view, title, palette.ACCENT, view.note.strip())
 
 
+def tile_panel(partition: Partition, mask: Target | None, regrouped: bool) -> Scene:
+    """One order alone. A tensor's slices are all regrouped."""
+    if len(partition.shape) > 2:
+        return tiles_scene(partition, mask)
+    tiling = Tiling.of(
+        partition, View.labelled(partition.shape, 250, MOST_SHOWN, mask.labels if mask else ()), mask
+    )
+    title, shown = ("Tiles, regrouped", tiling.regrouped()) if regrouped else ("Tiles", tiling)
+    return below(shown.panel(title, tiling.view.note.strip()), legend(tiling), gap=8)
+
+
+def tile_panels(partition: Partition, mask: Target | None = None) -> dict[str, Callable[[], Scene]]:
+    return {
+        name: partial(tile_panel, partition, mask, name == "regrouped") for name in ("tiles", "regrouped")
+    }
+
+
 def census(partition: Partition) -> str:
+    if not partition.boolean:
+        outputs = counted(len({rectangle.label for rectangle in partition}), "output")
+        return f"{counted(len(partition), 'rectangle')}, with {outputs}."
     return f"{counted(len(partition), 'rectangle')}, {len(partition.ones):,} with output 1."
 
 
@@ -102,18 +125,23 @@ def tiled_diagram(
     coin: int,
     width: int,
     depth: int,
-    inputs: Sequence[int] | None = None,
+    inputs: Sequence[Any] | None = None,
+    named: Target | None = None,
 ) -> Diagram:
-    """The part of the tree that inputs reach, each leaf with the colour, letter and size of its tile."""
+    """The part of the tree that inputs reach, each leaf with the colour, letter and size of its tile.
+
+    A leaf gives the labels of its rows and columns instead of their numbers, if `named` has any.
+    """
     check_folding(width, depth)
     if protocol is None:
         raise InputError("these rectangles came from a distribution, so they have no tree")
-    if inputs is not None and any(
-        index >= side for index, side in zip(inputs, partition.shape, strict=False)
+    cell = () if inputs is None or protocol.function else check_inputs(inputs)
+    if any(
+        check_count("an input", x, least=0) >= side for x, side in zip(cell, partition.shape, strict=False)
     ):
-        raise InputError(f"the cell {tuple(inputs)} lies outside the grid of {show_shape(partition.shape)}")
-    lit = None if inputs is None else run(protocol, inputs_at(protocol, inputs), coin).path[:MOST_DEPTH]
-    numbers = {one.path: number for number, one in enumerate(partition.ones)}
+        raise InputError(f"the cell {tuple(cell)} lies outside the grid of {show_shape(partition.shape)}")
+    lit = None if inputs is None else run(protocol, inputs, coin).path[:MOST_DEPTH]
+    numbers = {tile.path: number for number, tile in enumerate(partition.tiles)}
 
     def convert(at: Outline) -> Diagram:
         on_path = lit is not None and lit[: len(at.path)] == at.path
@@ -123,9 +151,15 @@ def tiled_diagram(
         if not isinstance(at.node, Output):
             return diagram
         size = f" on {by([len(side) for side in at.sides])}"
+        if named and any(named.labels):
+            size = " on " + f" {TIMES} ".join(
+                members(named, axis, side, 3) for axis, side in enumerate(at.sides)
+            )
         if (number := numbers.get(at.path)) is None:
             return replace(diagram, caption=size)
-        return replace(diagram, caption=f"{size}: tile {letter(number)}", colour=palette.tile_colour(number))
+        return replace(
+            diagram, caption=f"{size}: tile {tile_name(number)}", colour=palette.tile_colour(number)
+        )
 
     return convert(outline(protocol, partition.shape, coin, width, depth, lit or ()))
 
@@ -148,4 +182,8 @@ def _(rectangle: Rectangle) -> Picture:
 
 @picture_of.register
 def _(partition: Partition) -> Picture:
-    return Picture(lambda: partition_scene(partition), lambda: partition_scene(partition, tikz=True))
+    return Picture(
+        lambda: partition_scene(partition),
+        lambda: partition_scene(partition, tikz=True),
+        panels=tile_panels(partition),
+    )

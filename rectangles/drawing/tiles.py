@@ -11,35 +11,41 @@ from protocols.arrays import Bools, Ints
 from protocols.canvas import palette
 from protocols.canvas.grids import View, rgb, swatch
 from protocols.canvas.scene import Lines, Mark, Point, Scene, Text, beside
+from protocols.function import Target, accepts
 from protocols.masks.mask import Mask
-from rectangles.letters import letter
+from rectangles.letters import tile_name
 from rectangles.partition import Partition
 
 
 @dataclass(frozen=True, eq=False)
 class Tiling:
-    """A partition on the cells of a view. `owner` numbers each cell's rectangle, `tile` its 1-rectangle.
+    """A partition on the cells of a view. `owner` numbers each cell's rectangle, `tile` its tile.
 
     Both are -1 where there is none. In a cover, the first 1-rectangle on a cell has it.
-    `ones` is the mask, if there is one, and `grouping` the order of rows and columns that joins the tiles.
+    `wrong` marks the wrong outputs, if the right ones are known, and `of_mask` says that they are a mask's.
+    `grouping` is the order of rows and columns that joins the tiles.
     """
 
     view: View
     owner: Ints
     tile: Ints
-    ones: Bools | None
+    wrong: Bools
     grouping: tuple[Ints, Ints]
+    of_mask: bool = False
+    boolean: bool = True
 
     @staticmethod
-    def of(partition: Partition, view: View, mask: Mask | None = None) -> Tiling:
+    def of(partition: Partition, view: View, mask: Target | None = None) -> Tiling:
         owner, tile = np.full(view.cells, -1), np.full(view.cells, -1)
-        numbers = {id(one): number for number, one in enumerate(partition.ones)}
+        numbers = {id(tile): number for number, tile in enumerate(partition.tiles)}
         places = [np.full(length, -1) for length in partition.shape]
         for place, side in zip(places, view.sides, strict=True):
             place[side] = np.arange(len(side))
         # Each rectangle in turn moves its rows to the front of their groups, and its columns likewise.
         groups = [np.zeros(count, dtype=np.int64) for count in view.cells]
-        for number, rectangle in sorted(enumerate(partition), key=lambda pair: pair[1].label):
+        for number, rectangle in sorted(
+            enumerate(partition), key=lambda pair: pair[1].label == 1 and partition.boolean
+        ):
             shown = [found[found >= 0] for found in map(np.take, places, rectangle.sides)]
             if not all(map(len, shown)):
                 continue
@@ -52,28 +58,34 @@ class Tiling:
                 keys[shown[axis]] -= 1
                 groups[axis] = np.unique(keys, return_inverse=True)[1]
         rows, columns = _tidiest(tile, groups[0]), _tidiest(tile.T, groups[1])
-        ones = view.flat(mask.block(view.sides)) if mask else None
-        return Tiling(view, owner, tile, ones, (rows, columns))
+        wrong = np.zeros(view.cells, dtype=bool)
+        if mask:
+            answers = view.flat(mask.answer_numbers(view.sides))
+            for number in np.unique(tile).tolist():
+                output = partition.tiles[number].label if number >= 0 else 0
+                wrong |= (tile == number) & ~accepts(mask, output)[answers]
+            view = replace(view, labels=view.labels or mask.labels)
+        return Tiling(view, owner, tile, wrong, (rows, columns), isinstance(mask, Mask), partition.boolean)
 
     def regrouped(self) -> Tiling:
         """The same cells, in the order in which rectangles look most like rectangles."""
         (rows, columns), sides = self.grouping, self.view.sides
         cells = np.ix_(rows, columns)
         view = replace(self.view, sides=(sides[0][rows], sides[1][columns], *sides[2:]))
-        ones = None if self.ones is None else self.ones[cells]
-        return Tiling(view, self.owner[cells], self.tile[cells], ones, (np.sort(rows), np.sort(columns)))
+        moved = {name: getattr(self, name)[cells] for name in ("owner", "tile", "wrong")}
+        return replace(self, view=view, grouping=(np.sort(rows), np.sort(columns)), **moved)
 
     @property
     def missed(self) -> Bools:
-        return np.zeros(self.tile.shape, dtype=bool) if self.ones is None else self.ones & (self.tile < 0)
+        return self.wrong & (self.tile < 0)
 
     @property
     def leaked(self) -> Bools:
-        return np.zeros(self.tile.shape, dtype=bool) if self.ones is None else ~self.ones & (self.tile >= 0)
+        return self.wrong & (self.tile >= 0)
 
     def panel(self, title: str, note: str | None = None) -> Scene:
         colours = rgb(*palette.TILES)[self.tile % len(palette.TILES)]
-        colours[self.tile < 0] = rgb(palette.SHADE if self.ones is None else palette.HIDDEN)
+        colours[self.tile < 0] = rgb(palette.HIDDEN if self.of_mask else palette.SHADE)
         colours[self.missed], colours[self.leaked] = rgb(palette.PAPER, palette.ALARM)
         down, across = self.view.cell
         over: list[Mark] = [
@@ -89,9 +101,9 @@ class Tiling:
         down, across = self.view.cell
         paths: list[list[Point]] = []
         for row, edge in enumerate(self.owner[1:] != self.owner[:-1], start=1):
-            paths += [[(a * across, row * down), (b * across, row * down)] for a, b in _stretches(edge)]
+            paths += [[(a * across, row * down), (b * across, row * down)] for a, b in stretches(edge)]
         for column, edge in enumerate((self.owner[:, 1:] != self.owner[:, :-1]).T, start=1):
-            paths += [[(column * across, a * down), (column * across, b * down)] for a, b in _stretches(edge)]
+            paths += [[(column * across, a * down), (column * across, b * down)] for a, b in stretches(edge)]
         return Lines(0, 0, paths, colour, stroke)
 
     def _letters(self) -> list[Text]:
@@ -100,32 +112,36 @@ class Tiling:
         plain = np.where(self.leaked, -1, self.tile)
         letters = []
         for number in np.unique(plain[plain >= 0]).tolist():
-            cells = plain == number
+            cells, name = plain == number, tile_name(number)
             changes = np.flatnonzero((cells[1:] != cells[:-1]).any(axis=1)) + 1
             for top, bottom in zip([0, *changes], [*changes, len(cells)], strict=True):
-                for left, right in _stretches(cells[top]):
-                    size = min(15, 0.95 * (bottom - top) * down, 0.95 * (right - left) * across)
+                for left, right in stretches(cells[top]):
+                    size = min(15, 0.95 * (bottom - top) * down, 0.95 * (right - left) * across / len(name))
                     if size >= 7:
                         x, y = (left + right) / 2 * across, (top + bottom) / 2 * down
-                        letters.append(Text(x, y, letter(number), round(max(7, 0.8 * size)), align="center"))
+                        letters.append(Text(x, y, name, round(max(7, 0.8 * size)), align="center"))
         return letters
 
 
 def legend(*tilings: Tiling) -> Scene:
     """The kinds of cell that these tilings show."""
     one = np.ones((1, 1), dtype=bool)
-    entries = [swatch("output 1: a lettered tile", palette.TILES[0])]
-    if tilings[0].ones is None:
-        return beside(*entries, swatch("output 0", palette.SHADE), gap=16)
-    entries.append(swatch("hidden, output 0", palette.HIDDEN))
+    of_mask, boolean = tilings[0].of_mask, tilings[0].boolean
+    entries = [swatch("output 1: a lettered tile" if boolean else "a lettered tile", palette.TILES[0])]
+    if boolean:
+        entries.append(
+            swatch("hidden, output 0", palette.HIDDEN) if of_mask else swatch("output 0", palette.SHADE)
+        )
     if any(tiling.missed.any() for tiling in tilings):
-        entries.append(swatch("missed: counts, but output 0", palette.PAPER, [_hatching(one, 12, 12, False)]))
+        words = "missed: observed, but output 0" if of_mask else "a wrong 0"
+        entries.append(swatch(words, palette.PAPER, [_hatching(one, 12, 12, False)]))
     if any(tiling.leaked.any() for tiling in tilings):
-        entries.append(swatch("leaked: hidden, but output 1", palette.ALARM, [_hatching(one, 12, 12, True)]))
+        words = "leaked: hidden, but output 1" if of_mask else "a wrong output"
+        entries.append(swatch(words, palette.ALARM, [_hatching(one, 12, 12, True)]))
     return beside(*entries, gap=16)
 
 
-def _stretches(flags: Bools) -> list[list[int]]:
+def stretches(flags: Bools) -> list[list[int]]:
     """The start and the end of each unbroken run of True."""
     ends: list[list[int]] = (
         np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()

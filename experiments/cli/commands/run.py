@@ -2,54 +2,125 @@
 
 import re
 import sys
-from typing import Annotated
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from experiments.cli.options import Eps, Json, Plot, Save, Seed
+from experiments.cli.options import Json, Panels, Plot, Save, Seed
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
-from experiments.files.user_protocol import is_protocol_file, load_protocol
-from protocols import InputError, Protocol
-from protocols.limits import MAX_BITS
-from rectangles.dialogue import PROTOCOL_NAMES, converse, input_bits
+from protocols.errors import InputError
+
+if TYPE_CHECKING:
+    from protocols.function import Function
+
+OwnEps = Annotated[
+    float | None,
+    Option(
+        "--eps", help="The error that a built-in protocol may make: by default 0.1, or the gallery's own."
+    ),
+]
 
 
 def command(
-    protocol: Annotated[str, Argument(help=f"{', '.join(PROTOCOL_NAMES)} or file.py:function.")],
-    inputs: Annotated[list[str], Argument(help="One decimal whole number for each player.")],
-    bits: Annotated[
-        int | None, Option(help="The length of the inputs. By default, the least that fits.")
+    protocol: Annotated[
+        str, Argument(help="A built-in protocol or one of the gallery (see protile list), or file.py:name.")
+    ],
+    inputs: Annotated[
+        list[str],
+        Argument(
+            help="One input for each player: a decimal whole number, or an input of the function as its "
+            "table shows it, such as 0110 or 1,3. Among other inputs, a number is a place, counted from 0."
+        ),
+    ],
+    function: Annotated[
+        str | None, Option(metavar="FILE.py:NAME", help="What your protocol computes, if it does not say.")
     ] = None,
-    eps: Eps = 0.1,
+    bits: Annotated[
+        int | None, Option(help="The length of inputs that are numbers. By default, the least that fits.")
+    ] = None,
+    eps: OwnEps = None,
     seed: Seed = 0,
     json: Json = False,
     save: Save = None,
     plot: Plot = None,
+    panel: Panels = None,
 ) -> None:
-    """Replay one conversation, message by message."""
-    from experiments.cli.reports.dialogue import report
+    """Replay one conversation, message by message.
 
-    outputs = Outputs(json, save, plot)
+    The panels of its picture are conversation, tree, rectangle and, for a small table, textbook.
+
+    $ protile run gt 9 4
+    $ protile run median 1,4 2,3,4
+    """
+    from protocols.function import Function
+    from protocols.limits import MAX_BITS
+    from rectangles.dialogue import converse
+
+    outputs = Outputs(json, save, plot, panels=panel)
     sys.set_int_max_str_digits(MAX_BITS)  # Python's own limit is 4,300 digits
-    numbers = [_whole_number(text) for text in inputs]
     with working():
-        chosen: str | Protocol = protocol
-        if is_protocol_file(protocol):
-            bits, players = input_bits(numbers, bits), len(numbers)
-            offered = {
-                "n": 2**bits,
-                "bits": bits,
-                "shape": (2**bits,) * players,
-                "players": players,
-                "eps": eps,
-            }
-            chosen = load_protocol(protocol, offered)
-        result = converse(chosen, numbers, bits=bits, eps=eps, seed=seed)
-    outputs.deliver(result, lambda: report(result))
+        chosen, target = _loaded(protocol, function, inputs, bits, eps)
+        table = target if isinstance(target, Function) else getattr(chosen, "function", None)
+        values = _inputs_of(table, inputs) if table else list(map(_whole_number, inputs))
+        result = converse(chosen, values, function=target, bits=bits, eps=eps, seed=seed)
+
+    def report() -> Any:
+        from experiments.cli.reports.dialogue import report
+
+        return report(result)
+
+    outputs.deliver(result, report)
+
+
+def _loaded(
+    protocol: str, function: str | None, inputs: list[str], bits: int | None, eps: float | None
+) -> tuple[Any, Any]:
+    """The protocol and the function, where they come from a file or the gallery."""
+    from experiments.files.user_protocol import is_protocol_file, load_mask, load_protocol, offered_for
+    from protocols.gallery.names import gallery_protocol, is_gallery_name
+    from protocols.limits import DEFAULT_EPS
+    from rectangles.dialogue import input_bits
+
+    target = load_mask(function) if function else None
+    if not is_protocol_file(protocol):
+        return gallery_protocol(protocol, eps=eps) if is_gallery_name(protocol) else protocol, target
+    shape = getattr(target, "shape", None)
+    if shape is None and all(map(str.isdecimal, inputs)):
+        shape = (2 ** input_bits(list(map(_whole_number, inputs)), bits),) * len(inputs)
+    eps = DEFAULT_EPS if eps is None else eps
+    offered = offered_for(shape, eps) if shape else {"players": len(inputs), "eps": eps}
+    return load_protocol(protocol, offered), target
+
+
+def _inputs_of(function: "Function", texts: list[str]) -> list[Any]:
+    """An input is written as its label is. Spaces, outer brackets and the order in a set do not matter."""
+    from protocols.labels import shown
+
+    def loosely(text: str, like: object) -> str:
+        if not isinstance(like, tuple | frozenset):
+            return text
+        parts = re.sub(r"^[({\[]|[)}\]]$", "", text.replace(" ", "")).split(",")
+        return ",".join(sorted(parts) if isinstance(like, frozenset) else parts)
+
+    def find(text: str, own: tuple[Any, ...]) -> Any:
+        for value in own:
+            if loosely(text, value) == loosely(shown(value), value):
+                return value
+        with suppress(ValueError, IndexError):
+            if text.isdecimal() and not any(isinstance(value, int | float) for value in own):
+                return own[int(text)]
+        return text
+
+    if len(texts) != len(function.inputs):
+        return texts
+    return list(map(find, texts, function.inputs))
 
 
 def _whole_number(text: str) -> int:
+    from protocols.limits import MAX_BITS
+
     if not re.fullmatch("[0-9]+", text):
         raise InputError(f"an input must be a decimal whole number from 0, not {text[:40]!r}")
     if len(text) > MAX_BITS:

@@ -8,38 +8,52 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from experiments.cli.terminal import facts
-from protocols.arrays import Ints, show_shape
+from protocols.arrays import show_shape
 from protocols.conversation import Step
-from protocols.text import printable
-from protocols.tree import Guess, player_name
-from rectangles import Dialogue
+from protocols.labels import briefly, in_order, members
+from protocols.text import counted, printable
+from protocols.tree import Guess, bits_for, player_name
+from rectangles.dialogue import Dialogue
 
 
 def report(dialogue: Dialogue) -> RenderableType:
-    protocol, transcript = dialogue.protocol, dialogue.transcript
+    protocol, transcript, function = dialogue.protocol, dialogue.transcript, dialogue.function
     error = (
         f"false 0 at most {float(protocol.false_zero):.3g}, false 1 at most {float(protocol.false_one):.3g}"
     )
+    if (function and not function.boolean) or dialogue.output not in (0, 1):
+        error = f"a wrong output at most {float(protocol.any_error):.3g}"
     inputs = ", ".join(f"{player_name(p)} has {_brief(x)}" for p, x in enumerate(transcript.inputs))
+    length = dialogue.input_bits if protocol.function is None else None
     opening = [("Question", dialogue.question)] if dialogue.question else []
     opening += [
-        ("Inputs", f"{inputs} ({dialogue.input_bits:,} bits each)"),
+        ("Inputs", inputs + (f" ({counted(length, 'bit')} each)" if length else "")),
         ("Protocol", f"{protocol.name}: {error}"),
     ]
-    judged = {None: "", True: ", which is right", False: ", which is wrong: this coin errs"}[dialogue.correct]
-    naive = (len(transcript.inputs) - 1) * dialogue.input_bits + 1
-    closing = [
-        ("Output", f"{transcript.output}{judged}"),
-        ("Cost", f"{transcript.bits:,} bits, where simply sending the input takes {naive:,}"),
-    ]
+    cost = f"{counted(transcript.bits, 'bit')} in {counted(transcript.rounds, 'round')}"
+    if length:
+        answer = bits_for(len(function.outputs)) if function and not function.boolean else 1
+        cost += f", where simply sending the input takes {(len(transcript.inputs) - 1) * length + answer:,}"
+    closing = [("Output", briefly(dialogue.output) + _judged(dialogue)), ("Cost", cost)]
     if protocol.nondeterministic:
         closing.append(
             ("Guesses", "these lead to a 1" if transcript.output else "none leads to a 1; shown is the first")
         )
     if dialogue.rectangles:
-        sides = " x ".join(map(_members, dialogue.rectangles[-1]))
-        closing.append(("Rectangle", f"{sides} all have this same conversation"))
+        sides = (members(function, axis, side, 6) for axis, side in enumerate(dialogue.rectangles[-1]))
+        closing.append(("Rectangle", f"{' x '.join(sides)} all have this same conversation"))
     return Group(facts(opening), "", _messages(dialogue), "", facts(closing))
+
+
+def _judged(dialogue: Dialogue) -> str:
+    if dialogue.right is None:
+        return "; these inputs are outside the promise, so any output will do" * bool(dialogue.correct)
+    right = " or ".join(map(briefly, in_order(dialogue.right)[:6]))
+    if not dialogue.correct:
+        return (
+            f", which is wrong: {'this coin errs, and ' * (dialogue.protocol.coins.size > 1)}{right} is right"
+        )
+    return ", which is right" + f" (any of {briefly(dialogue.right)} is)" * (len(dialogue.right) > 1)
 
 
 def _messages(dialogue: Dialogue) -> RenderableType:
@@ -69,12 +83,8 @@ def _said(step: Step) -> str:
     )
 
 
-def _brief(number: int) -> str:
-    digits = str(number)
+def _brief(value: object) -> str:
+    if not isinstance(value, int):
+        return briefly(value)
+    digits = str(value)
     return digits if len(digits) <= 20 else f"{digits[:8]}...{digits[-8:]}"
-
-
-def _members(side: Ints) -> str:
-    return (
-        "{" + ", ".join(map(str, side[:6])) + (f", ... {len(side) - 6:,} more" if len(side) > 6 else "") + "}"
-    )

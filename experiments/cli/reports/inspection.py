@@ -1,70 +1,94 @@
-"""A mask's protocol, tree, tiles and errors."""
+"""A protocol's tree, tiles, cost and errors."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
+from rich.cells import cell_len, set_cell_size
 from rich.console import Group, RenderableType
 from rich.text import Text
 
 from experiments.cli.terminal import facts
-from protocols.arrays import show_shape
-from protocols.text import printable, whole_number
-from rectangles import Inspection
-from rectangles.letters import LEGEND, draw_tiles
+from protocols.arrays import Ints, show_shape
+from protocols.function import Target
+from protocols.labels import briefly, cell_name, index_name
+from protocols.masks.mask import Mask
+from protocols.text import counted, printable, whole_number
+from rectangles.inspection import Inspection, wrong_leaf
+from rectangles.letters import tile_grid
 from rectangles.outline import outline
+from rectangles.partition import Partition
 from rectangles.profile import CONFIDENCE, ErrorProfile, WorstCell
 from rectangles.text import draw_tree
 
 _SIDE = 32
+_WIDTH = 100
 _SIDE_BY_SIDE = 20
 
 
 def report(result: Inspection, source: str | None, warnings: Sequence[str]) -> RenderableType:
-    mask, protocol, partition = result.mask, result.protocol, result.partition
+    target, protocol, partition = result.mask, result.protocol, result.partition
     coins = "no coins" if protocol.coins.size == 1 else f"{whole_number(protocol.coins.size)} coins"
-    rectangles = f"{len(partition):,}, of which {len(partition.ones):,} are labelled 1"
-    if partition.cover:
-        rectangles += ", and may overlap"
-    if result.rectangles_needed is not None:
-        rectangles += f"; disjoint ones with no error would number at least {result.rectangles_needed:,}"
+    expected = "about " * (result.error.method == "sampled") + f"{result.expected_bits:.4g}"
     rows: list[tuple[str, RenderableType]] = [("File", source)] if source else []
-    rows += [("Mask", f"{mask.structure}, {show_shape(mask.shape)}")]
-    rows += [("Skipped", note) for note in result.passed_over]
+    if target.function and target.function.name:
+        rows.append(("Question", target.function.name))
+    rows += [_subject(target), *(("Skipped", note) for note in result.passed_over)]
     rows += [
-        ("Protocol", f"{protocol.name}: at most {result.bits:,} bits, {coins}"),
-        ("Rectangles", rectangles),
+        ("Protocol", f"{protocol.name}: at most {counted(result.bits, 'bit')}, {coins}"),
+        (
+            "Cost",
+            f"{counted(result.rounds, 'round')}; {expected} bits expected in the worst cell",
+        ),
+        ("Rectangles", _rectangles(result)),
     ]
-    if result.vacuous:
-        rows.append(("Vacuous", "even at k = 1, so many 1-rectangles allow a rank that fits any data"))
+    if result.vacuity:
+        rows.append(("Vacuous", f"as a bound on low-rank fits at k = 1: {result.vacuity}"))
     rows += _errors(result) + [("Warning", warning) for warning in warnings]
     rows += [("False claim", Text(printable(claim), "bold red")) for claim in result.false_claims]
-    tree = draw_tree(
-        outline(protocol, mask.shape, result.coin, width=3, depth=len(mask.shape) + 1), partition
-    )
+    depth = len(target.shape) + 1 + (target.function is not None)
+    tree = draw_tree(outline(protocol, target.shape, result.coin, width=3, depth=depth), partition)
     tree = [*tree[:23], "..."] if len(tree) > 24 else tree
     title = "Tree" if protocol.coins.size == 1 else f"Tree, for the coin that seed {result.seed} draws"
     return Group(facts(rows), "", Text(title, "bold"), *map(printable, tree), "", *_tiles(result))
 
 
+def _subject(target: Target) -> tuple[str, str]:
+    if isinstance(target, Mask):
+        return "Mask", f"{target.structure}, {show_shape(target.shape)}"
+    kind = "Relation" if target.structure == "relation" else "Function"
+    promise = ", under a promise" * (None in target.answers)
+    return kind, f"{show_shape(target.shape)}, with {counted(len(target.outputs), 'output')}{promise}"
+
+
+def _rectangles(result: Inspection) -> str:
+    partition = result.partition
+    text = f"{len(partition):,}" + f", of which {len(partition.ones):,} are labelled 1" * result.mask.boolean
+    if partition.cover:
+        text += ", and may overlap"
+    if result.rectangles_needed is not None:
+        text += f"; disjoint ones with no error would number at least {result.rectangles_needed:,}"
+    return text
+
+
 def _errors(result: Inspection) -> list[tuple[str, RenderableType]]:
     error = result.error
-    if error.method == "enumerated":
-        method = (
-            f"enumerated: exact, over {'every cell' if error.coins == 1 else 'every coin and every cell'}"
-        )
-    else:
+    method = f"enumerated: exact, over {'every cell' if error.coins == 1 else 'every coin and every cell'}"
+    if error.method == "sampled":
         method = (
             f"sampled: {error.coins:,} coins on {error.wrong.size:,} cells, then fresh coins on the worst"
         )
-    false_zero = _worst(error, error.false_zero)
+    lines = {name.capitalize(): _worst(error, worst) for name, worst in error.kinds.items()}
     if result.protocol.weighted:
         share = (error.wrong * error.ones).sum() / max(1, error.ones.sum())
-        false_zero = (
-            f"always, on {share:.2%} of the cells that count; it is made for these weights, not for each cell"
+        lines["False 0"] = (
+            f"always, on {share:.2%} of the observed cells; it is made for these weights, not for each cell"
         )
-    return [("Error", method), ("False 0", false_zero), ("False 1", _worst(error, error.false_one))]
+    elif error.any.cell and result.mask.function and not result.false_claims:
+        lines["For example"] = f"on {cell_name(error, error.any.cell)}, {wrong_leaf(error.any, result.mask)}"
+    return [("Error", method), *lines.items()]
 
 
 def _worst(error: ErrorProfile, worst: WorstCell) -> str:
@@ -72,26 +96,52 @@ def _worst(error: ErrorProfile, worst: WorstCell) -> str:
     low, high = worst.interval
     if worst.cell is None:
         return f"{'never' if error.method == 'enumerated' else 'never seen'}; {declared}"
+    cell = cell_name(error, worst.cell)
     if low == high:
-        return f"{worst.probability} = {low:.4g} in the worst cell, {worst.cell}; {declared}"
+        return f"{worst.probability} = {low:.4g} in the worst cell, {cell}; {declared}"
     interval = f"{CONFIDENCE:.1%} interval {low:.3g} to {high:.3g}"
-    return f"about {float(worst.probability):.3g} ({interval}) in the cell {worst.cell}; {declared}"
+    return f"about {worst:.3g} ({interval}) in the cell {cell}; {declared}"
 
 
 def _tiles(result: Inspection) -> list[RenderableType]:
-    shape = result.mask.shape
+    target, shape = result.mask, result.mask.shape
     most = _SIDE_BY_SIDE if max(shape[:2]) <= _SIDE_BY_SIDE else _SIDE
-    grouped = draw_tiles(result.partition, result.mask, most, grouped=True)
-    if shape[1] <= _SIDE_BY_SIDE:
-        plain = draw_tiles(result.partition, result.mask, most)
-        lines, title = (
-            [f"{a}      {b}" for a, b in zip(plain, grouped, strict=True)],
-            "in the given order, and regrouped",
-        )
+    plain, grouped = (tile_grid(result.partition, target, most, regroup) for regroup in (False, True))
+    if any(target.labels[:2]):
+        lines, title = _labelled(target, *plain), "in the given order"
+    elif shape[1] <= _SIDE_BY_SIDE:
+        lines = [f"{' '.join(a)}      {' '.join(b)}" for a, b in zip(plain[0], grouped[0], strict=True)]
+        title = "in the given order, and regrouped"
     else:
-        lines, title = grouped, "regrouped so that rectangles look like rectangles"
+        lines, title = list(map(" ".join, grouped[0])), "regrouped so that rectangles look like rectangles"
     if max(shape[:2]) > most:
         title += f", on {show_shape(tuple(min(most, side) for side in shape[:2]))} evenly spread cells"
     if math.prod(shape[2:]) > 1:
         title += ", in the first slice"
-    return [Text(f"Tiles, {title}", "bold"), *lines, Text(LEGEND, "dim")]
+    return [Text(f"Tiles, {title}", "bold"), *lines, Text(_legend(result.partition), "dim")]
+
+
+def _labelled(target: Target, grid: Any, rows: Ints, columns: Ints) -> list[str]:
+    """Each column's label stands above it if all have room, and else they are listed below."""
+    lefts, tops = (
+        [
+            set_cell_size(name := briefly(index_name(target, axis, index)), min(30, cell_len(name)))
+            for index in side
+        ]
+        for axis, side in enumerate((rows.tolist(), columns.tolist()))
+    )
+    margin, widths = max(map(cell_len, lefts)), list(map(cell_len, tops))
+    fits = margin + sum(widths) + 2 * len(tops) <= _WIDTH
+
+    def line(left: str, cells: Sequence[str]) -> str:
+        spaced = "  ".join(map(set_cell_size, cells, widths)) if fits else " ".join(cells)
+        return f"{set_cell_size(left, margin)}  {spaced}"
+
+    body = list(map(line, lefts, grid))
+    return [line("", tops), *body] if fits else [*body, f"Columns, from the left: {'  '.join(tops)}"]
+
+
+def _legend(partition: Partition) -> str:
+    if partition.boolean:
+        return "letter: a 1-rectangle   . rightly 0   o wrongly 0   ! wrongly 1"
+    return "letter: a rectangle (letters repeat after Z)   ! a wrong output"
