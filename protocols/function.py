@@ -23,6 +23,8 @@ from protocols.tree import player_name
 Answer: TypeAlias = frozenset[Any] | None
 """The right outputs of a cell. None stands outside the promise, where every output is right."""
 
+BITS = (frozenset({0}), frozenset({1}))
+
 
 class Target(Pictured, ABC):
     """A table with one axis a player. `answers[answer_numbers(sides)]` holds each cell's right outputs."""
@@ -56,7 +58,7 @@ class Target(Pictured, ABC):
     @cached_property
     def boolean(self) -> bool:
         """Whether each cell inside the promise has one right output, 0 or 1."""
-        return all(answer in (None, {0}, {1}) for answer in self.answers)
+        return all(answer in (None, *BITS) for answer in self.answers)
 
     def right(self, label: Hashable) -> Bools:
         """Find the cells in which an output is right. Every cell outside the promise is one of them.
@@ -243,7 +245,7 @@ def check_table(shape: Shape) -> None:
 def check_is_mask(function: Function) -> None:
     """Refuse anything but a total function with outputs 0 and 1, and name a cell that shows why."""
     for number, answer in enumerate(function.answers):
-        if answer not in ({0}, {1}):
+        if answer not in BITS:
             cell = cell_name(function, np.argwhere(function.table == number)[0].tolist())
             if answer is None:
                 reason = f"has a promise: {cell} lies outside it"

@@ -62,7 +62,7 @@ class Send(Pictured):
     """
 
     speaker: int
-    message: Message
+    message: Callable[..., Any]
     size: int
     then: Callable[[int], Node]
     says: str = ""

@@ -35,7 +35,8 @@ def promises(protocol: Protocol) -> str:
         wrong = [f"a wrong output at most {real_number(float(protocol.any_error))}"] * bool(
             protocol.any_error
         )
-    return f"{counted(protocol.coins.size, 'coin')}; declared: {', '.join(wrong) or 'no error'}."
+    coins = counted(protocol.coins.size, "coin") if protocol.coins.size > 1 else "No coins"
+    return f"{coins}; declared: {', '.join(wrong) or 'no error'}."
 
 
 def protocol_scene(protocol: Protocol) -> Scene:

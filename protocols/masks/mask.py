@@ -13,7 +13,7 @@ import numpy as np
 
 from protocols.arrays import Bools, Floats, Ints, Shape, frozen, show_shape
 from protocols.combinators import map_inputs
-from protocols.function import Function, Target
+from protocols.function import BITS, Function, Target
 from protocols.labels import Labels
 from protocols.limits import check_dense
 from protocols.protocol import Protocol
@@ -31,7 +31,7 @@ class Mask(Target):
 
     shape: Shape
     structure: str
-    answers = (frozenset({0}), frozenset({1}))
+    answers = BITS
     labels: Labels = ()
     function: Function | None = None
 

@@ -42,7 +42,7 @@ def inspection_scene(found: Inspection) -> Scene:
     target, panels = found.mask, _panels(found)
     errors = panels["error"]() if found.protocol.coins.size > 1 or not _as_table(target) else None
     if _as_table(target):
-        body = below(panels["textbook"](), errors, gap=20)
+        body = beside(panels["textbook"](), errors, gap=30)
     else:
         lower = beside(panels["mask"]() if "mask" in panels else None, errors)
         body = below(tiles_scene(found.partition, target), lower, gap=20)

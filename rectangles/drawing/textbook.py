@@ -69,9 +69,8 @@ def table_panel(
             over.append(Text(x + 1.5 + dx, y + 4.3 + dy, name, _TAG))
             seen.append((rectangle.label, name))
     body = table.scene(title, under, over, said, marked)
-    notes = [*_key(seen), *table.notes(said)]
-    if len(seen) > len(set(seen)):
-        notes.append("Pieces with one name are one rectangle.")
+    pieces = ["Pieces with one name are one rectangle."] * (len(seen) > len(set(seen)))
+    notes = [*_key(seen), *table.notes(said), *pieces]
     return below(body, *(label(note, 10, palette.MUTED, width=max(body.width, 260)) for note in notes), gap=3)
 
 

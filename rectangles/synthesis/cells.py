@@ -73,7 +73,7 @@ def as_cells(mask: Any) -> Bools:
         cell = tuple(map(int, np.unravel_index(wrong.argmax(), array.shape)))
         found = "is missing" if np.isnan(array[cell]) else f"holds {array[cell]:g}"
         raise InputError(f"a mask holds only 0 and 1, but its cell {cell} (counting from 0) {found}")
-    return array if array.dtype == bool else array != 0
+    return np.asarray(array, dtype=bool)
 
 
 def in_order_of(labels: Labels, mask: Mask) -> Bools:

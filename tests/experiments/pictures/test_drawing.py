@@ -55,7 +55,9 @@ def test_regrouping_turns_hashed_equality_into_diagonal_blocks():
     found = inspect("diagonal", 64, eps=0.25)
     grouped = Tiling.of(found.partition, View.of((64, 64)), found.mask).regrouped()
     assert (np.diff(grouped.tile.max(axis=1)) >= 0).all()
-    assert not grouped.ones.diagonal().any() and sorted(grouped.view.sides[1]) == list(range(64))
+    assert not found.mask.block(grouped.view.sides).diagonal().any() and sorted(
+        grouped.view.sides[1]
+    ) == list(range(64))
 
 
 @given(st.integers(1, 2**22), st.integers(1, 128))
