@@ -1,15 +1,10 @@
 """Greater-Than (Theorem 15): is x > y, for inputs below n? Four protocols, each built from (n, eps)."""
 
-from collections.abc import Callable
-from typing import TypeAlias
-
 from protocols.library.deterministic import tell_and_answer
 from protocols.library.greater.binary_search import binary_search
+from protocols.library.greater.leaves import Comparer
 from protocols.library.greater.noisy import greater_than
 from protocols.library.greater.one_round import one_round
-from protocols.protocol import Protocol
-
-Comparer: TypeAlias = Callable[[int, float], Protocol]
 
 COMPARERS: dict[str, Comparer] = {
     "gt": greater_than,

@@ -27,6 +27,7 @@ def binary_search(n: int, eps: float) -> Protocol:
             middle,
             bits,
             then=lambda same: search(unused[1:], middle, high) if same else search(unused[1:], low, middle),
+            state=high - low,
         )
 
     error = tests * collision(2**bits, buckets)
@@ -35,6 +36,7 @@ def binary_search(n: int, eps: float) -> Protocol:
         search,
         Coins.product(*[hashes(2**bits, buckets)] * tests),
         name="gt-search",
+        side=n,
         false_zero=error,
         false_one=error,
         bits=sent,

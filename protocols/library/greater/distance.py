@@ -7,7 +7,7 @@ from typing import Any
 
 from protocols.coins import Coins
 from protocols.combinators import either, graft, map_inputs, negate, recast
-from protocols.library.greater import Comparer
+from protocols.library.greater.leaves import Comparer
 from protocols.protocol import Protocol
 from protocols.tree import Node
 

@@ -10,6 +10,7 @@ from fractions import Fraction
 from protocols.coins import Coins
 from protocols.hashing import Hash, as_fraction, collision, hashes
 from protocols.library.greater.prefixes import compare_bit, compare_prefixes
+from protocols.limits import check_count, check_eps
 from protocols.protocol import Protocol
 from protocols.tree import Node, bits_for
 
@@ -17,16 +18,36 @@ _BUCKETS = 16  # a constant: the walk repairs its mistakes, so no test needs to 
 
 
 def greater_than(n: int, eps: float) -> Protocol:
-    """Is x > y? Walk the binary search for the longest common prefix, stepping back after a mistake.
+    """Build the protocol of Theorem 15, which asks whether x > y in O(log(log(n) / eps)) bits.
 
+    The players walk the binary search for their longest common prefix, and step back after a mistake.
     Each step first re-tests the prefix that is believed to agree. If that is refuted the walk goes back
     up; otherwise it halves the interval, or stays put at a leaf. Only a collision can lead away from the
     right leaf, and a step has one chance of a collision that matters.
 
+    Parameters
+    ----------
+    n : int
+        The inputs are whole numbers from 0 to n - 1.
+    eps : float
+        The most probability of a wrong answer on any pair of inputs, strictly between 0 and 1.
+
+    Returns
+    -------
+    Protocol
+        A protocol with public coins that may err on either side.
+
+    Raises
+    ------
+    InputError
+        If n is not a positive whole number, if the inputs are too long, or if eps is out of range.
+
+    Examples
+    --------
     >>> greater_than(2**4096, eps=0.05).bits
     182
     """
-    bits = max(1, bits_for(n))
+    bits, eps = max(1, bits_for(check_count("the number of inputs", n))), check_eps(eps)
     buckets = min(_BUCKETS, 2**bits)
     steps, error = _steps_needed(bits_for(bits), collision(2**bits, buckets), as_fraction(eps))
 
@@ -35,6 +56,8 @@ def greater_than(n: int, eps: float) -> Protocol:
         if not unused:
             return compare_bit(low, bits)
         middle, later = (low + high) // 2, unused[2:]
+        # Where an interval lies matters only in that an empty prefix is not tested.
+        state = len(unused), *((end - start, start == 0) for start, end in trail)
 
         def go_on(confirmed: int) -> Node:
             if not confirmed:
@@ -42,14 +65,17 @@ def greater_than(n: int, eps: float) -> Protocol:
             if high - low == 1:
                 return walk(later, trail)
             halves = (low, middle), (middle, high)
-            return compare_prefixes(unused[1], middle, bits, lambda same: walk(later, (*trail, halves[same])))
+            return compare_prefixes(
+                unused[1], middle, bits, lambda same: walk(later, (*trail, halves[same])), ("halve", state)
+            )
 
-        return compare_prefixes(unused[0], low, bits, go_on) if low else go_on(True)
+        return compare_prefixes(unused[0], low, bits, go_on, ("confirm", state)) if low else go_on(True)
 
     return Protocol(
         walk,
         Coins.product(*[hashes(2**bits, buckets)] * (2 * steps)),
         name="gt",
+        side=n,
         false_zero=error,
         false_one=error,
         bits=2 * steps * (bits_for(buckets) + 1) + 2,

@@ -39,6 +39,7 @@ def one_round(n: int, eps: float) -> Protocol:
         tree,
         hashes(highs, buckets),
         name="gt-one-round",
+        side=n,
         false_zero=collision(highs, buckets),
         false_one=collision(highs, buckets),
         bits=bits_for(buckets) + 1 + bits_for(max(base, highs)) + 1,

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 
 from protocols.hashing import Hash
+from protocols.library.greater.leaves import SendHash
 from protocols.tree import ALICE, BOB, Node, Output, Send
 
 
-def compare_prefixes(h: Hash, length: int, bits: int, then: Callable[[int], Node]) -> Node:
-    """Test the first `length` bits for equality. "Different" is always right; "same" may be a collision."""
+def compare_prefixes(h: Hash, length: int, bits: int, then: Callable[[int], Node], state: Hashable) -> Node:
+    """Test the first `length` bits for equality. "Different" is always right; "same" may be a collision.
+
+    `state` holds all that the shape of the rest of the search depends on, for `count_leaves`.
+    """
     shift = bits - length
 
     def answer(bucket: int) -> Node:
@@ -17,7 +21,8 @@ def compare_prefixes(h: Hash, length: int, bits: int, then: Callable[[int], Node
             BOB, lambda y: h(y >> shift) == bucket, 2, then, f"do my first {length} bits hash the same?"
         )
 
-    return Send(ALICE, lambda x: h(x >> shift), h.buckets, answer, f"the hash of my first {length} bits")
+    says = f"the hash of my first {length} bits"
+    return SendHash(ALICE, lambda x: h(x >> shift), h.buckets, answer, says, state=state)
 
 
 def compare_bit(agreed: int, bits: int) -> Node:
