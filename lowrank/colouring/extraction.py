@@ -11,7 +11,7 @@ from lowrank.data.factored import Factored
 from lowrank.structural.leverage import row_coordinates
 from protocols.arrays import Ints
 from protocols.errors import InputError
-from protocols.limits import check_seed
+from protocols.limits import Seed, check_seed
 
 _CENTRES = 32
 
@@ -24,11 +24,31 @@ def tolerance(answer: Factored) -> float:
 
 
 def read_colours(graph: Any, answer: Factored) -> Ints:
-    """The column where u_i and v_i overlap most, or -1 on a row that errs. Neighbours never share one.
+    """Read colours off non-negative factors, as in the proof of Theorem 35.
 
-    The paper needs exact zeros of non-negative factors; a tolerance of 1 / (k+1) will do. If rows i and j
-    choose one column, then L_ij L_ji >= (L_ii / k) (L_jj / k) > 1 / (k+1)^2, so one of two neighbours errs.
+    Vertex i takes the column in which row i of the two factors overlap most. The paper needs exact zeros,
+    but a tolerance of 1 / (k+1) will do. If rows i and j choose one column, then L_ij L_ji >= (L_ii / k)
+    (L_jj / k) > 1 / (k+1)^2, so one of two neighbours errs.
 
+    Parameters
+    ----------
+    graph : networkx.Graph or array_like
+        A graph, or its adjacency matrix. Directions, weights and repeated edges are dropped.
+    answer : Factored
+        Factors with no negative entry.
+
+    Returns
+    -------
+    numpy.ndarray
+        Each vertex's colour, or -1 where its row errs. Neighbours never share a colour.
+
+    Raises
+    ------
+    InputError
+        If the graph has a loop, or if the factors have the wrong shape or a negative entry.
+
+    Examples
+    --------
     >>> factor = np.array([[1, 0], [0, 1], [0, 1]])
     >>> read_colours([[0, 1, 0], [1, 0, 1], [0, 1, 0]], Factored((factor, factor)))
     array([ 0, -1, -1])
@@ -43,11 +63,37 @@ def read_colours(graph: Any, answer: Factored) -> Ints:
     return np.where(instance.sound_rows(factors, tolerance(factors)), (left * right).argmax(axis=1), -1)
 
 
-def independent_set(graph: Any, answer: Any, seed: int = 0) -> Ints:
-    """Round a real L to an independent set (Lemma 36): the vertices whose rows of L lie in one cone.
+def independent_set(graph: Any, answer: Any, seed: Seed = 0) -> Ints:
+    """Round a real answer to an independent set, in the place of the rounding that Lemma 36 cites.
 
     Row i of L is near 1 at i and near 0 at its neighbours, so neighbours point apart, while in k dimensions
-    many rows must point together. Cones are centred on random rows and widened until they would hold an edge.
+    many rows must point together. Cones are centred on random rows and widened until they would hold an
+    edge.
+
+    Parameters
+    ----------
+    graph : networkx.Graph or array_like
+        A graph, or its adjacency matrix. Directions, weights and repeated edges are dropped.
+    answer : Factored or array_like
+        The answer L, as factors or cell by cell.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the random choices.
+
+    Returns
+    -------
+    numpy.ndarray
+        The vertices of the fullest cone, as positions counted from 0.
+
+    Raises
+    ------
+    InputError
+        If the graph has a loop, or if the answer is not a finite n x n matrix.
+
+    Examples
+    --------
+    >>> sides = np.array([[1, 0], [0, 1], [1, 0]])
+    >>> independent_set([[0, 1, 0], [1, 0, 1], [0, 1, 0]], sides @ sides.T)
+    array([0, 2])
     """
     seed = check_seed(seed)
     instance = as_instance(graph)

@@ -1,4 +1,4 @@
-"""A graph as a masked problem: A = I, and W counts the diagonal and the edges (Theorem 35)."""
+"""A graph as a masked problem: A = I, and W observes the diagonal and the edges (Theorem 35)."""
 
 from __future__ import annotations
 
@@ -58,7 +58,7 @@ class Instance:
         return sum(map(FROBENIUS, self.residuals(answer)))
 
     def sound_rows(self, answer: Factored, tolerance: float) -> Bools:
-        """The rows on which every counted cell of L is less than `tolerance` from A."""
+        """The rows on which every observed cell of L is less than `tolerance` from A."""
         diagonal, arcs = self.residuals(answer)
         sound: Bools = np.abs(diagonal) < tolerance
         sound[self.arcs[0][np.abs(arcs) >= tolerance]] = False
@@ -95,8 +95,27 @@ def as_instance(graph: Any) -> Instance:
 
 
 def graph_problem(graph: Any) -> tuple[Floats, Bools]:
-    """The dense (A, W) of the reduction. Its optimum at rank k is 0 if the graph has a k-colouring.
+    """Write a graph as a masked problem, whose optimum at rank k is 0 if the graph has a k-colouring.
 
+    Parameters
+    ----------
+    graph : networkx.Graph or array_like
+        A graph, or its adjacency matrix. Directions, weights and repeated edges are dropped.
+
+    Returns
+    -------
+    data : numpy.ndarray
+        The identity matrix.
+    mask : numpy.ndarray
+        True on the diagonal and on the edges.
+
+    Raises
+    ------
+    InputError
+        If the graph has a loop, or is too large for dense arrays.
+
+    Examples
+    --------
     >>> graph_problem([[0, 1, 0], [1, 0, 1], [0, 1, 0]])[1].astype(int)
     array([[1, 1, 0],
            [1, 1, 1],
@@ -104,9 +123,9 @@ def graph_problem(graph: Any) -> tuple[Floats, Bools]:
     """
     instance = as_instance(graph)
     check_dense((instance.n, instance.n))
-    counted = np.eye(instance.n, dtype=bool)
-    counted[instance.arcs] = True
-    return np.eye(instance.n), counted
+    observed = np.eye(instance.n, dtype=bool)
+    observed[instance.arcs] = True
+    return np.eye(instance.n), observed
 
 
 @dataclass(frozen=True, eq=False)

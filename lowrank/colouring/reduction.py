@@ -3,101 +3,75 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-from lowrank.checks.certificate import Certificate
-from lowrank.colouring.checkers import check_colouring
 from lowrank.colouring.extraction import independent_set, read_colours
+from lowrank.colouring.guarantees import Colouring
 from lowrank.colouring.instance import Instance, Round, as_instance, graph_problem
 from lowrank.colouring.local_search import binary_factors, relaxed
 from lowrank.data.factored import Factored
 from protocols.arrays import Bools, Floats, Ints, frozen
-from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
-from protocols.limits import check_rank, check_seed
-from protocols.results import Result
+from protocols.limits import Seed, check_kind, check_rank, check_seed
+from protocols.threads import one_thread
 
 MODELS = ("binary", "nonnegative", "real")
 _CLIQUE_STARTS = 32
 
 
-@dataclass(frozen=True, eq=False)
-class Colouring(Result, Pictured):
-    """A proper colouring, counted from 0 and in the graph's order of vertices.
-
-    `clique` lists vertices that are all joined, so no colouring has fewer colours than it has vertices.
-    """
-
-    colouring: Ints
-    k: int
-    model: str
-    rounds: tuple[Round, ...]
-    clique: Ints
-    graph: Instance
-
-    @property
-    def colours(self) -> int:
-        return len(np.unique(self.colouring))
-
-    @property
-    def cost(self) -> float:
-        """The masked cost of the first factorization, which is of the whole graph."""
-        return self.rounds[0].cost
-
-    @cached_property
-    def certificate(self) -> Certificate:
-        return check_colouring(self.graph, self)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "format": 1,
-            "colours": self.colours,
-            "colouring": self.colouring.tolist(),
-            "cost": self.cost,
-            "k": self.k,
-            "model": self.model,
-            "verdict": self.certificate.verdict,
-            "vacuous_because": self.certificate.vacuous_because,
-            "steps": [link.to_json() for link in self.certificate.steps],
-            "conclusion": self.certificate.conclusion.to_json(),
-            "clique": self.clique.tolist(),
-            "rounds": [
-                {"vertices": len(r.vertices), "cost": r.cost, "coloured": r.coloured} for r in self.rounds
-            ],
-        }
-
-    def arrays(self) -> dict[str, NDArray[Any]]:
-        first = self.rounds[0].factors
-        return {"colouring": self.colouring, "left": first.left, "right": first.right}
-
-
+@one_thread()
 def colour(
     graph: Any,
     k: int | None = None,
     *,
     model: str = "binary",
-    seed: int = 0,
+    seed: Seed = 0,
     solver: Callable[[Floats, Bools, int], Factored] | None = None,
 ) -> Colouring:
-    """Read a proper colouring off rank-k factorizations. Without k, a small one with cost 0 is searched for.
+    """Colour a graph by factorizing the identity under a mask of its edges.
 
-    A binary or non-negative round gives up to k new colours, and a real one gives one. `solver(A, W, k)`
-    replaces the built-in search, as the algorithm that the reduction is applied to.
+    A proper colouring with k colours is a binary factorization of rank k and cost 0. Where the cost is not
+    0, the rows that err are factorized again, with new colours. A binary or non-negative round gives up to
+    k colours, and a real round gives one.
 
+    Parameters
+    ----------
+    graph : networkx.Graph or array_like
+        A graph, or its adjacency matrix. Directions, weights and repeated edges are dropped.
+    k : int, optional
+        The rank. By default, a small one with cost 0 is searched for.
+    model : {"binary", "nonnegative", "real"}, default "binary"
+        The kind of factors.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the random choices.
+    solver : callable, optional
+        ``solver(A, W, k)`` returns a `Factored`, and replaces the built-in search as the algorithm that the
+        reduction is applied to. It needs k.
+
+    Returns
+    -------
+    Colouring
+        Always proper, though it may use more than k colours.
+
+    Raises
+    ------
+    InputError
+        If the graph has a loop, an argument is out of range, or the solver errs on every row.
+
+    Examples
+    --------
     >>> pentagon = np.roll(np.eye(5), 1, axis=0)
     >>> found = colour(pentagon)
     >>> found.colours, found.cost
     (3, 0.0)
     """
     seed = check_seed(seed)
-    if model not in MODELS:
+    if not isinstance(model, str) or model not in MODELS:
         raise InputError(f"unknown model {model!r} for a colouring: use binary, nonnegative or real")
+    check_kind("the solver", solver, Callable | None, "a function of (A, W, k)")
     if k is not None:
         k = check_rank("k", k)
     elif solver:

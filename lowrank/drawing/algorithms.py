@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lowrank.colouring.reduction import Colouring
+from lowrank.colouring.guarantees import Colouring
 from lowrank.drawing.bars import LBAR, certificate_scene
 from lowrank.drawing.matrices import Heat, answer_on, factored_scene
 from lowrank.recursion.approximate import ApproximateDecomposition

@@ -22,7 +22,8 @@ from lowrank.solvers.svd import tail_floor
 from protocols.arrays import Floats, frozen
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
-from protocols.limits import check_eps, check_rank, check_seed
+from protocols.limits import Seed, check_eps, check_rank, check_seed
+from protocols.threads import one_thread
 
 MAX_APPROXIMATE_SIDE = 256
 MAX_APPROXIMATE_RANK = 8
@@ -31,9 +32,28 @@ _RESTARTS = 4
 
 @dataclass(frozen=True, eq=False)
 class ApproximateDecomposition(Pictured):
-    """A is near low_rank + diag(diagonal). `opened` counts the cells of D that the last merge solved for.
+    """A matrix of low rank and a diagonal, whose sum is near the data.
 
-    `proved` says that `cost` is within 1 + eps of `opt_lower`, and so of the optimum.
+    Attributes
+    ----------
+    low_rank : Factored
+        The matrix L.
+    diagonal : numpy.ndarray
+        The cells of the diagonal D.
+    cost : float
+        The squared Frobenius norm of A - L - D.
+    opt_lower : float
+        A proved lower bound on the least possible cost.
+    proved : bool
+        Whether the cost is within 1 + eps of that bound, and so of the optimum.
+    opened : int
+        The number of cells of D that the last merge solved for.
+
+    Examples
+    --------
+    >>> A = [[1, 0.8, 0.8], [0.8, 1, 0.5], [0.8, 0.5, 1]]
+    >>> round(decompose(A, 1).cost, 9)
+    0.0
     """
 
     low_rank: Factored
@@ -70,11 +90,38 @@ def optimum_floor(values: Floats, k: int, seed: int) -> float:
     return lower_bound(as_problem(values, "diagonal"), Real(), k, np.random.default_rng(seed)).value
 
 
+@one_thread()
 def decompose(
-    data: Any, k: int, eps: float = 0.1, *, psd: bool = False, seed: int = 0
+    data: Any, k: int, eps: float = 0.1, *, psd: bool = False, seed: Seed = 0
 ) -> ApproximateDecomposition:
-    """Approximate a matrix by rank k plus diagonal, with both parts PSD under `psd`.
+    """Approximate a matrix by rank k plus diagonal, aiming within 1 + eps of the best (Theorems 45 and 47).
 
+    Parameters
+    ----------
+    data : array_like
+        A square matrix, of side at most 256.
+    k : int
+        The rank, at most 8.
+    eps : float, default 0.1
+        The accuracy, strictly between 0 and 1.
+    psd : bool, default False
+        Whether L and D must be positive semidefinite, as in factor analysis.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the random choices.
+
+    Returns
+    -------
+    ApproximateDecomposition
+        The search is local, so ``proved`` says whether the factor 1 + eps was shown.
+
+    Raises
+    ------
+    InputError
+        If the data is not a finite square matrix within the limits, if it is not symmetric under `psd`, or
+        if another argument does not fit it.
+
+    Examples
+    --------
     >>> found = decompose([[1, 0.8, 0.8], [0.8, 1, 0.5], [0.8, 0.5, 1]], 1)
     >>> found.diagonal.round(4), found.proved
     (array([-0.28,  0.5 ,  0.5 ]), True)

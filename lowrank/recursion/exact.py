@@ -19,11 +19,35 @@ CASES_A_STEP = 5000
 
 @dataclass(frozen=True, eq=False)
 class ExactDecomposition(Pictured):
-    """A = low_rank + diag(diagonal) if `status` is `found`. `none` is proved; `undecided` claims nothing.
+    """The answer to whether a rational matrix is exactly rank k plus diagonal.
 
-    `halves` is the diagonal of L that the two quadrants proposed, where both had one. For `none`, `block`
-    lists a principal submatrix that has no decomposition, and `minor` the rows and columns of a (k+1)-minor
-    that is not zero for any diagonal, where that is the proof.
+    Attributes
+    ----------
+    status : {"found", "none", "undecided"}
+        ``none`` is proved, and ``undecided`` claims nothing.
+    k : int
+        The rank that was asked for.
+    psd : bool
+        Whether both parts had to be positive semidefinite.
+    reason : str
+        Why nothing was found.
+    low_rank : sympy.ImmutableMatrix or None
+        The matrix L, of rational or real algebraic numbers.
+    diagonal : tuple or None
+        The cells of D.
+    halves : tuple or None
+        The diagonal of L that the two quadrants proposed, where both had one.
+    block : tuple of int or None
+        For ``none``, a principal submatrix that has no decomposition.
+    minor : tuple or None
+        For ``none``, the rows and columns of a (k+1)-minor that is not zero for any diagonal, where that is
+        the proof.
+
+    Examples
+    --------
+    >>> A = [[1, 0.8, 0.8], [0.8, 1, 0.5], [0.8, 0.5, 1]]
+    >>> decompose_exactly(A, 1).low_rank.rank()
+    1
     """
 
     status: Literal["found", "none", "undecided"]
@@ -43,8 +67,31 @@ class _NoneExistsError(Exception):
 
 
 def decompose_exactly(data: Any, k: int, *, psd: bool = False) -> ExactDecomposition:
-    """Write a rational matrix as rank at most k plus diagonal, with both parts PSD under `psd`.
+    """Write a rational matrix exactly as rank at most k plus diagonal (Theorems 42 and 43).
 
+    Parameters
+    ----------
+    data : array_like
+        A square matrix of side at most 64, of integers, fractions or floats. A float stands for the decimal
+        that it prints as.
+    k : int
+        The rank, at most 4.
+    psd : bool, default False
+        Whether L and D must be positive semidefinite, as in factor analysis.
+
+    Returns
+    -------
+    ExactDecomposition
+        The two parts, or a proof that there are none, or neither.
+
+    Raises
+    ------
+    InputError
+        If the data is not a finite square matrix within the limits, if it is not symmetric under `psd`, or
+        if another argument does not fit it.
+
+    Examples
+    --------
     >>> A = [[1, 0.8, 0.8], [0.8, 1, 0.5], [0.8, 0.5, 1]]
     >>> decompose_exactly(A, 1).diagonal
     (-7/25, 1/2, 1/2)

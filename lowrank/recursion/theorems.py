@@ -15,18 +15,45 @@ from lowrank.recursion.exact import MAX_EXACT_SIDE, ExactDecomposition
 from lowrank.recursion.rationals import Exact, as_rational, in_field, is_negative, is_psd
 from lowrank.recursion.span import split_cost, truncate
 from lowrank.structural.leverage import as_answer, check_answer_shape, terms
-from protocols.limits import check_eps, check_rank, check_seed
+from protocols.limits import Seed, check_eps, check_kind, check_rank, check_seed
+from protocols.threads import one_thread
 
 
 def check_exact(data: Any, answer: ExactDecomposition, witness: Any = None) -> Certificate:
-    """Theorem 42, or 43 for a PSD answer, in exact arithmetic: if a decomposition exists, one is found.
+    """Check in exact arithmetic that a decomposition was found, if one exists (Theorems 42 and 43).
 
-    An answer other than `found` fails if `witness` is a valid rational L. It is otherwise vacuous, since the
-    theorem speaks only of matrices that have one. So is a diagonal A, and k >= n - 1, which every A meets
-    (every PSD A, for factor analysis).
+    Parameters
+    ----------
+    data : array_like
+        The square matrix A.
+    answer : ExactDecomposition
+        The answer to check. It is held to Theorem 43 if its ``psd`` is true.
+    witness : array_like, optional
+        A known rational L. If it is valid, an answer other than ``found`` fails.
+
+    Returns
+    -------
+    Certificate
+        It is vacuous if no decomposition is known, since the theorems speak only of matrices that have one.
+        It is also vacuous for a diagonal A, and for k >= n - 1, which every A meets (every PSD A, for
+        factor analysis).
+
+    Raises
+    ------
+    InputError
+        If the answer is not an `ExactDecomposition` of the data's shape, or the data is not a rational
+        matrix.
+
+    Examples
+    --------
+    >>> from lowrank.recursion import decompose_exactly
+    >>> A = [[1, 0.8, 0.8], [0.8, 1, 0.5], [0.8, 0.5, 1]]
+    >>> check_exact(A, decompose_exactly(A, 1)).verdict
+    'holds'
     """
     from sympy import Matrix, diag
 
+    check_kind("the answer", answer, ExactDecomposition, "an ExactDecomposition")
     k, psd = answer.k, answer.psd
     matrix = as_rational(data, psd, MAX_EXACT_SIDE)
     if answer.low_rank is None or answer.diagonal is None:
@@ -78,14 +105,50 @@ def _check_absence(matrix: Exact, answer: ExactDecomposition, witness: Any) -> C
     return Certificate(tuple(steps), conclusion, vacuous_because="no decomposition is known to exist")
 
 
+@one_thread()
 def check_approximate(
-    data: Any, k: int, eps: float, answer: Any, *, psd: bool = False, witness: Any = None, seed: int = 0
+    data: Any, k: int, eps: float, answer: Any, *, psd: bool = False, witness: Any = None, seed: Seed = 0
 ) -> Certificate:
-    """Theorem 45, or 47 under `psd`, for an answer L with its best D.
+    """Check that an answer L, with its best diagonal, is within 1 + eps of the best (Theorems 45 and 47).
 
-    OPT is unknown. The conclusion is named `proved` if it holds with a lower bound in OPT's place, and is
-    otherwise judged against `witness`, which can refute the theorem but not prove it. The check is vacuous
-    if neither decides, if L = 0 would pass, or if k >= n - 1.
+    The optimum is unknown. The conclusion is named ``proved`` if it holds with a lower bound in the
+    optimum's place, and is otherwise judged against the witness.
+
+    Parameters
+    ----------
+    data : array_like
+        The square matrix A.
+    k : int
+        The rank.
+    eps : float
+        The accuracy, strictly between 0 and 1.
+    answer : ApproximateDecomposition, Factored or array_like
+        The answer L.
+    psd : bool, default False
+        Whether L and D must be positive semidefinite, as in factor analysis.
+    witness : Factored or array_like, optional
+        A known matrix of rank k. It bounds the optimum from above, so it can refute an answer but not prove
+        it.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the random choices.
+
+    Returns
+    -------
+    Certificate
+        It is vacuous if neither the bound nor a witness decides, if L = 0 would pass, or if k >= n - 1.
+
+    Raises
+    ------
+    InputError
+        If the data is not a finite square matrix within the limits, if it is not symmetric under `psd`, or
+        if another argument does not fit it.
+
+    Examples
+    --------
+    >>> from lowrank.recursion import decompose
+    >>> A = [[1, 0.8, 0.8], [0.8, 1, 0.5], [0.8, 0.5, 1]]
+    >>> check_approximate(A, 1, 0.1, decompose(A, 1)).verdict
+    'holds'
     """
     k, eps = check_rank("k", k), check_eps(eps)
     seed = check_seed(seed)

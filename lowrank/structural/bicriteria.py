@@ -21,13 +21,38 @@ from lowrank.structural.leverage import as_answer, reweight, terms
 from protocols.arrays import Ints, frozen
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
-from protocols.limits import check_dense, check_eps, check_rank
-from rectangles.vacuity import enough_for_anything
+from protocols.limits import Seed, check_dense, check_eps, check_kind, check_rank, check_seed
+from protocols.threads import one_thread
+from rectangles.vacuity import why_vacuous
 
 
 @dataclass(frozen=True, eq=False)
 class StructuralRoute(Pictured):
-    """`comparison` is Z on the `heavy` rows and the witness elsewhere. `heuristic` has the paper's rank."""
+    """The matrices of which the proof of Theorem 41 speaks.
+
+    Attributes
+    ----------
+    k : int
+        The rank of the witness.
+    eps : float
+        The share of the mass that may be lost.
+    witness : Factored
+        The rank-k matrix that stands for the best masked fit.
+    heavy : numpy.ndarray
+        The witness's heavy rows.
+    comparison : Factored
+        The zero-filled data on the heavy rows, and the witness elsewhere.
+    heuristic : Factored
+        The SVD of the zero-filled data at the paper's rank, 6kt/eps.
+
+    Examples
+    --------
+    >>> spike = np.array([50.0, *[1.0] * 29])
+    >>> data = np.outer(spike, spike)
+    >>> route = structural_route(data, "diagonal", 1, 0.5)
+    >>> route.comparison.rank, route.heuristic.rank
+    (2, 12)
+    """
 
     k: int
     eps: float
@@ -42,16 +67,44 @@ def paper_rank(problem: Problem, k: int, eps: float) -> int:
     return math.floor(6 * k * zeros_a_column(problem.mask) / eps + 1e-9)
 
 
+@one_thread()
 def structural_route(
-    data: Any, mask: Any, k: int, eps: float = 0.1, *, witness: Any = None, seed: int = 0
+    data: Any, mask: Any, k: int, eps: float = 0.1, *, witness: Any = None, seed: Seed = 0
 ) -> StructuralRoute:
-    """Build what the proof of Theorem 41 speaks of. With no witness, a masked fit stands for L_opt.
+    """Build the comparison matrix of Theorem 41 from heavy rows, with no protocol.
 
+    Parameters
+    ----------
+    data : array_like
+        The matrix A. A hidden cell may hold anything.
+    mask : str, Mask or array_like
+        A mask's name, a `Mask` or a table of 0s and 1s, in which 1 marks an observed cell.
+    k : int
+        The rank.
+    eps : float, default 0.1
+        The accuracy, strictly between 0 and 1.
+    witness : Factored or array_like, optional
+        A rank-k matrix to stand for the best masked fit. By default one is searched for.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the random choices.
+
+    Returns
+    -------
+    StructuralRoute
+        What `check_bicriteria` takes.
+
+    Raises
+    ------
+    InputError
+        If the data is not a matrix, the mask or the witness does not fit it, or k or eps is out of range.
+
+    Examples
+    --------
     >>> spike = np.array([50.0, *[1.0] * 29])
     >>> structural_route(np.outer(spike, spike), "diagonal", 1, 0.5).heavy
     array([0])
     """
-    k, eps = check_rank("k", k), check_eps(eps)
+    k, eps, seed = check_rank("k", k), check_eps(eps), check_seed(seed)
     problem = _as_matrix_problem(data, mask, seed)
     rng = np.random.default_rng(seed)
     known = Real().fit(problem, k, rng) if witness is None else as_answer(witness, problem.shape)
@@ -67,12 +120,42 @@ def structural_route(
     return StructuralRoute(k, eps, known, frozen(heavy), comparison, heuristic)
 
 
-def check_bicriteria(data: Any, mask: Any, route: StructuralRoute, seed: int = 0) -> Certificate:
-    """Theorem 41, against the route's witness H, and with the mass |Z| in place of the larger |A|.
+@one_thread()
+def check_bicriteria(data: Any, mask: Any, route: StructuralRoute, seed: Seed = 0) -> Certificate:
+    """Check Theorem 41 against a route's witness.
 
-    It is vacuous if rank 6 k t / eps fits any data under the mask, or if L = 0 would meet the bound.
+    The bound uses the mass of the observed cells, where the paper has the larger norm of all the data.
+
+    Parameters
+    ----------
+    data : array_like
+        The matrix A. A hidden cell may hold anything.
+    mask : str, Mask or array_like
+        A mask's name, a `Mask` or a table of 0s and 1s, in which 1 marks an observed cell.
+    route : StructuralRoute
+        The matrices to check.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the mask, if it is a random one given by name.
+
+    Returns
+    -------
+    Certificate
+        It is vacuous if any data would meet the bound at rank 6kt/eps, by the same rules as in `verify`.
+
+    Raises
+    ------
+    InputError
+        If the route is not a `StructuralRoute` of the data's shape.
+
+    Examples
+    --------
+    >>> spike = np.array([50.0, *[1.0] * 29])
+    >>> data = np.outer(spike, spike)
+    >>> check_bicriteria(data, "diagonal", structural_route(data, "diagonal", 1, 0.5)).verdict
+    'holds'
     """
-    problem = _as_matrix_problem(data, mask, seed)
+    check_kind("the route", route, StructuralRoute)
+    problem = _as_matrix_problem(data, mask, check_seed(seed))
     k, eps, mass = route.k, route.eps, problem.mass()
     witness, comparison, heuristic = (
         as_answer(matrix, problem.shape) for matrix in (route.witness, route.comparison, route.heuristic)
@@ -99,13 +182,8 @@ def check_bicriteria(data: Any, mask: Any, route: StructuralRoute, seed: int = 0
         rounding.at_most("little leaks", leaked, eps / 4 * counted, "leaked <= eps/4 |H o W|"),
         rounding.at_most("the witness is small", counted, 4 * mass, "|H o W| <= 4 mass"),
     )
-    vacuous = None
-    if (enough := enough_for_anything(problem.mask, rank)) is not None:
-        vacuous = f"it allows rank 6kt/eps = {rank:,}, and rank {enough:,} already fits any data"
-    elif bound >= mass:
-        vacuous = "L = 0 meets the bound"
     conclusion = rounding.at_most("bound", cost, bound, "cost(L) <= cost(H) + eps mass + Delta")
-    return Certificate(steps, conclusion, premises, vacuous)
+    return Certificate(steps, conclusion, premises, why_vacuous(problem.mask, rank, bound, mass))
 
 
 def _as_matrix_problem(data: Any, mask: Any, seed: int) -> Problem:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from lowrank.data.problem import Problem
 from lowrank.structural.leverage import as_factored, reweight, true_rank
 from protocols.arrays import Ints
 from protocols.errors import InputError
-from protocols.limits import check_eps
+from protocols.limits import Seed, check_eps, check_kind, check_seed
 from protocols.masks.mask import Mask
+from protocols.threads import one_thread
 from rectangles.synthesis.recognition import as_mask
 
 
@@ -26,7 +28,7 @@ def zeros_a_column(mask: Mask) -> int:
 
 def as_indices(indices: Any, n: int) -> Ints:
     """A set of indices below n, in increasing order."""
-    given = np.asarray(list(indices))
+    given = np.asarray(list(check_kind("a set of indices", indices, Iterable, "a list of whole numbers")))
     if given.size and (
         given.ndim != 1 or given.dtype.kind not in "iu" or given.min() < 0 or given.max() >= n
     ):
@@ -34,13 +36,40 @@ def as_indices(indices: Any, n: int) -> Ints:
     return np.unique(given).astype(np.int64)
 
 
-def heavy_rows(matrix: Any, mask: Any, eps: float, seed: int = 0) -> Ints:
-    """The set S of Theorem 39: the rows that Claim 40 reweights for beta = eps / t.
+@one_thread()
+def heavy_rows(matrix: Any, mask: Any, eps: float, seed: Seed = 0) -> Ints:
+    """Find the rows outside which a low-rank matrix has little mass on hidden cells (Theorem 39).
 
+    They are the rows that `reweight` scales down for beta = eps / t, where t is the most hidden cells in a
+    column.
+
+    Parameters
+    ----------
+    matrix : Factored or array_like
+        The low-rank matrix L, as factors or cell by cell.
+    mask : str, Mask or array_like
+        A mask's name, a `Mask` or a table of 0s and 1s, in which 1 marks an observed cell.
+    eps : float
+        The accuracy, strictly between 0 and 1.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the mask, if it is a random one given by name.
+
+    Returns
+    -------
+    numpy.ndarray
+        The set S, as at most t k / eps row indices.
+
+    Raises
+    ------
+    InputError
+        If the matrix is not finite, the mask does not fit it, or eps is out of range.
+
+    Examples
+    --------
     >>> heavy_rows(np.outer([1, 1, 90, 1, 1], [1, 1, 90, 1, 1]), "diagonal", 0.5)
     array([2])
     """
-    eps = check_eps(eps)
+    eps, seed = check_eps(eps), check_seed(seed)
     low_rank = as_factored(matrix)
     return np.flatnonzero(reweight(low_rank, eps / zeros_a_column(as_mask(mask, low_rank.shape, seed))) < 1)
 
@@ -53,9 +82,41 @@ def masses(matrix: Factored, mask: Mask, rows: Ints) -> tuple[float, float]:
     return FROBENIUS(matrix.at(hidden[0][light], hidden[1][light])), counted
 
 
-def check_heavy_rows(matrix: Any, mask: Any, eps: float, rows: Any, seed: int = 0) -> Certificate:
-    """Theorem 39. It is vacuous if S may hold every row, or if L has no mass on a hidden cell."""
-    eps = check_eps(eps)
+@one_thread()
+def check_heavy_rows(matrix: Any, mask: Any, eps: float, rows: Any, seed: Seed = 0) -> Certificate:
+    """Check a set of rows against Theorem 39.
+
+    Parameters
+    ----------
+    matrix : Factored or array_like
+        The low-rank matrix L, as factors or cell by cell.
+    mask : str, Mask or array_like
+        A mask's name, a `Mask` or a table of 0s and 1s, in which 1 marks an observed cell.
+    eps : float
+        The accuracy, strictly between 0 and 1.
+    rows : iterable of int
+        The set S, counted from 0.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the mask, if it is a random one given by name.
+
+    Returns
+    -------
+    Certificate
+        It is vacuous if S may hold every row, or if L has no mass on a hidden cell.
+
+    Raises
+    ------
+    InputError
+        If the matrix is not finite, the mask does not fit it, or eps is out of range.
+
+    Examples
+    --------
+    >>> spike = np.array([50.0, *[1.0] * 29])
+    >>> data = np.outer(spike, spike)
+    >>> [check_heavy_rows(data, "diagonal", 0.5, rows).verdict for rows in ([0], [])]
+    ['holds', 'fails']
+    """
+    eps, seed = check_eps(eps), check_seed(seed)
     low_rank = as_factored(matrix)
     cells = as_mask(mask, low_rank.shape, seed)
     n = low_rank.shape[0]

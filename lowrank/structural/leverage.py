@@ -14,6 +14,7 @@ from lowrank.data.inputs import as_problem
 from lowrank.solvers.svd.kernels import full_svd
 from protocols.arrays import Floats, Shape, show_shape
 from protocols.errors import InputError
+from protocols.threads import one_thread
 
 RANK_TOLERANCE = 1e-10
 """A singular value below this share of the largest is rounding, and adds nothing to the rank."""
@@ -29,8 +30,21 @@ def as_matrix(data: Any) -> Floats:
     return values
 
 
+def as_vector(name: str, given: Any, length: int) -> Floats:
+    try:
+        vector = np.asarray(given, dtype=np.float64)
+    except (TypeError, ValueError):
+        vector = np.array(np.nan)
+    if vector.shape != (length,) or not np.isfinite(vector).all():
+        raise InputError(f"{name} must be {length} finite numbers, one a row")
+    return vector
+
+
 def as_factored(matrix: Any) -> Factored:
-    """A finite matrix, given as factors or cell by cell."""
+    """A finite matrix: factors, cells, or a result that holds factors, such as a fit or a decomposition."""
+    matrix = getattr(matrix, "low_rank", matrix)
+    held = (getattr(matrix, name, None) for name in ("answer", "factors"))
+    matrix = next((found for found in held if isinstance(found, Factored)), matrix)
     if not isinstance(matrix, Factored):
         left, singular, right = full_svd(as_matrix(matrix))
         # Drop no more than a link forgives, or a checker would judge another matrix than it was given.
@@ -42,8 +56,8 @@ def as_factored(matrix: Any) -> Factored:
 
 
 def as_answer(answer: Any, shape: Shape) -> Factored:
-    """A low-rank matrix of the data's shape, or the one that a decomposition holds."""
-    low_rank = as_factored(getattr(answer, "low_rank", answer))
+    """A low-rank matrix of the data's shape."""
+    low_rank = as_factored(answer)
     check_answer_shape(low_rank.shape, shape)
     return low_rank
 
@@ -97,13 +111,34 @@ def leverage_scores(basis: Floats, weights: Floats) -> Floats:
     return scores
 
 
+@one_thread()
 def reweight(matrix: Any, beta: float) -> Floats:
-    """Row weights in [0, 1], at most rank / beta of them below 1, under which no leverage exceeds beta.
+    """Scale down a few rows, so that no row has a leverage score above beta (Claim 40).
 
-    Each sweep cuts every row above a target to the weight that would meet it. Cutting one row only raises
-    the others, so a row once cut stays at the target or above, and the scores add up to the rank. Aiming at
+    A row's leverage score is the largest share of a vector in the column space that the row can hold. Each
+    sweep cuts every row above a target to the weight that would meet it. Cutting one row only raises the
+    others, so a row once cut stays at the target or above, and the scores add up to the rank. Aiming at
     beta itself would converge only in the limit; the target is a little lower, yet allows no further row.
 
+    Parameters
+    ----------
+    matrix : Factored or array_like
+        The low-rank matrix L, as factors or cell by cell.
+    beta : float
+        The most leverage that a row may keep. It must be positive.
+
+    Returns
+    -------
+    numpy.ndarray
+        A weight from 0 to 1 for each row. At most rank / beta of them are below 1.
+
+    Raises
+    ------
+    InputError
+        If the matrix is not finite, or beta is not positive.
+
+    Examples
+    --------
     >>> (reweight([[100.0], [1], [1], [1], [1]], beta=0.5) < 1).tolist()
     [True, False, False, False, False]
     """
@@ -127,13 +162,38 @@ def reweight(matrix: Any, beta: float) -> Floats:
     return weights
 
 
+@one_thread()
 def check_reweighting(matrix: Any, beta: float, weights: Floats) -> Certificate:
-    """Claim 40. It is vacuous if every row may be reweighted, or if beta >= 1, which no score exceeds."""
+    """Check row weights against Claim 40.
+
+    Parameters
+    ----------
+    matrix : Factored or array_like
+        The low-rank matrix L, as factors or cell by cell.
+    beta : float
+        The most leverage that a row may keep. It must be positive.
+    weights : array_like
+        One weight for each row.
+
+    Returns
+    -------
+    Certificate
+        It is vacuous if every row may be reweighted, or if beta >= 1, which no score exceeds.
+
+    Raises
+    ------
+    InputError
+        If the matrix is not finite, beta is not positive, or a row has no finite weight.
+
+    Examples
+    --------
+    >>> matrix = [[100.0], [1], [1], [1], [1]]
+    >>> [check_reweighting(matrix, 0.5, weights).verdict for weights in (reweight(matrix, 0.5), [1] * 5)]
+    ['holds', 'fails']
+    """
     beta = _check_beta(beta)
     basis = column_basis(as_factored(matrix))
-    weights = np.asarray(weights, dtype=np.float64)
-    if weights.shape != (len(basis),) or not np.isfinite(weights).all():
-        raise InputError(f"the weights must be {len(basis)} finite numbers, one a row")
+    weights = as_vector("the weights", weights, len(basis))
     allowed = basis.shape[1] / beta
     vacuous = None
     if allowed >= len(basis):

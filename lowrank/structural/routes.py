@@ -13,7 +13,8 @@ from lowrank.proof.verify import verify
 from lowrank.solvers.svd import truncated_svd
 from lowrank.structural.bicriteria import check_bicriteria, paper_rank, structural_route
 from protocols.canvas.pictured import Pictured
-from protocols.limits import check_eps, check_rank
+from protocols.limits import Seed, check_eps, check_rank, check_seed
+from protocols.threads import one_thread
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,26 @@ class Route:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Routes(Pictured):
-    """Rectangles need only the mask, but pay for it in rank. Heavy rows are few, but need the witness."""
+    """The two ways to a comparison matrix, side by side.
+
+    Each has its ``comparison`` matrix, the ``rank`` that it took, the ``paper_rank`` that it is allowed, a
+    ``comparison_cost``, a ``heuristic_cost`` and a ``certificate``.
+
+    Attributes
+    ----------
+    rectangles : Route
+        The way of Theorem 17. It needs only the mask, but pays for that in rank.
+    structural : Route
+        The way of Theorem 41. Heavy rows are few, but are found from the witness.
+
+    Examples
+    --------
+    >>> spike = np.array([50.0, *[1.0] * 29])
+    >>> data = np.outer(spike, spike)
+    >>> routes = compare_routes(data, "diagonal", 1, 0.5)
+    >>> routes.rectangles.paper_rank, routes.structural.paper_rank
+    (64, 12)
+    """
 
     rectangles: Route
     structural: Route
@@ -48,9 +68,41 @@ class Routes(Pictured):
         return "\n".join(lines)
 
 
-def compare_routes(data: Any, mask: Any, k: int, eps: float = 0.1, *, seed: int = 0) -> Routes:
-    """Run `verify`, then the structural route from the witness that it found."""
-    k, eps = check_rank("k", k), check_eps(eps)
+@one_thread()
+def compare_routes(data: Any, mask: Any, k: int, eps: float = 0.1, *, seed: Seed = 0) -> Routes:
+    """Run `verify`, and then the structural route from the witness that it found.
+
+    Parameters
+    ----------
+    data : array_like
+        The matrix A. A hidden cell may hold anything.
+    mask : str, Mask or array_like
+        A mask's name, a `Mask` or a table of 0s and 1s, in which 1 marks an observed cell.
+    k : int
+        The rank.
+    eps : float, default 0.1
+        The accuracy, strictly between 0 and 1.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the random choices.
+
+    Returns
+    -------
+    Routes
+        It prints as a table.
+
+    Raises
+    ------
+    InputError
+        If the data is not a matrix, the mask does not fit it, or k or eps is out of range.
+
+    Examples
+    --------
+    >>> spike = np.array([50.0, *[1.0] * 29])
+    >>> data = np.outer(spike, spike)
+    >>> compare_routes(data, "diagonal", 1, 0.5).structural.rank
+    2
+    """
+    k, eps, seed = check_rank("k", k), check_eps(eps), check_seed(seed)
     checked = verify(data, mask, k, eps=eps, seed=seed)
     evidence, measured = checked.evidence, checked.quantities
     problem = evidence.problem

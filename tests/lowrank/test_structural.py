@@ -163,7 +163,7 @@ def test_theorem_41_is_vacuous_once_the_rank_reaches_the_rows_that_count():
     data, mask = np.ones((100, 100)), np.ones((100, 100))
     mask[:15] = 0
     certificate = check_bicriteria(data, mask, structural_route(data, mask, 1, 0.99))
-    assert certificate.vacuous_because == "it allows rank 6kt/eps = 90, and rank 85 already fits any data"
+    assert certificate.vacuous_because == "it allows rank 90, and rank 85 already fits any data"
 
 
 def test_narrow_numpy_scalars_do_not_overflow():
