@@ -4,17 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from experiments.claims import algorithms, communication, corollaries, models, theorems
 from experiments.claims.claim import Case, Claim, Effort, Finding, Need
 from experiments.claims.outcome import Outcome
 from experiments.claims.results import PaperCheck
+from experiments.claims.statements import (
+    communication,
+    corollaries,
+    decompositions,
+    lemmas,
+    models,
+    reductions,
+    small_sets,
+    structure,
+    theorems,
+)
 from lowrank.checks.certificate import Link
 from protocols.errors import InputError, suggestion
-from protocols.limits import check_seed
+from protocols.limits import Seed, check_seed
+from protocols.threads import one_thread
 
 CLAIMS = {
     found.id: found
-    for module in (theorems, communication, corollaries, models, algorithms)
+    for module in (
+        theorems,
+        communication,
+        corollaries,
+        models,
+        reductions,
+        structure,
+        decompositions,
+        lemmas,
+        small_sets,
+    )
     for found in vars(module).values()
     if isinstance(found, Claim)
 }
@@ -33,24 +54,55 @@ def list_claims() -> dict[str, str]:
     >>> list_claims()["neq"]
     'Theorem 13: A guess shows that two n-bit inputs differ in ceil(log n) + 2 bits.'
     """
-    return {name: f"{claim.source}: {claim.statement}" for name, claim in CLAIMS.items()}
+    return {name: f"{claim.source}: {claim.summary}" for name, claim in CLAIMS.items()}
 
 
+@one_thread()
 def check_paper(
     claims: str | Iterable[str] = (),
     *,
     quick: bool = False,
-    seed: int = 0,
+    seed: Seed = 0,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> PaperCheck:
-    """Check the claims with these ids, or all. The full run adds two larger sizes, each with its own seed.
+    """Check the paper's claims on instances that could refute them, and see that their controls fall.
 
+    A control is a false statement just beyond a claim. If the claim's own instances do not refute it,
+    they have not put the claim to the test, and the claim's verdict is ``vacuous``.
+
+    Parameters
+    ----------
+    claims : str or iterable of str, optional
+        Ids from `list_claims`. By default, all the claims are checked.
+    quick : bool, default False
+        Use only the smallest instances. The full run adds two larger sizes, each with a seed of its own.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the instances and the coins.
+    progress : callable, optional
+        It is called as ``progress(done, total)`` before each size of each claim.
+
+    Returns
+    -------
+    PaperCheck
+        An outcome for each claim, and the worst of their verdicts.
+
+    Raises
+    ------
+    InputError
+        If an id is unknown, or if the seed is not one.
+
+    Examples
+    --------
     >>> check_paper("neq", quick=True).claims
     (<neq: holds>,)
     """
     seed = check_seed(seed)
-    chosen = _choose([claims] if isinstance(claims, str) else list(claims))
-    efforts = [Effort(2**step, int(seed) + step) for step in range(1 if quick else 3)]
+    if not callable(progress):
+        raise InputError(f"progress must be a function of (done, total), not {progress!r}")
+    chosen = _choose(
+        list(claims) if isinstance(claims, Iterable) and not isinstance(claims, str) else [claims]
+    )
+    efforts = [Effort(2**step, seed + step) for step in range(1 if quick else 3)]
     outcomes: list[Outcome] = []
     for claim in chosen:
         findings: list[Finding] = []
@@ -61,7 +113,7 @@ def check_paper(
             except InputError as error:  # the instances are ours, so this is a fault and not bad input
                 findings.append(Link("it ran to its end", 1, 0, False, str(error)))
         outcomes.append(gather(claim, findings))
-    return PaperCheck(tuple(outcomes), quick, int(seed))
+    return PaperCheck(tuple(outcomes), quick, seed)
 
 
 def gather(claim: Claim, findings: list[Finding]) -> Outcome:
@@ -79,7 +131,7 @@ def gather(claim: Claim, findings: list[Finding]) -> Outcome:
 
 def _choose(names: list[str]) -> list[Claim]:
     for name in names:
-        if name not in CLAIMS:
+        if not isinstance(name, str) or name not in CLAIMS:
             hint = suggestion(str(name), CLAIMS, "claims")
             raise InputError(f"unknown claim {name!r}: {hint}")
     return [claim for name, claim in CLAIMS.items() if name in names or not names]

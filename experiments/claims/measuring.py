@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
+from experiments.claims.audit import audit_mask
 from experiments.claims.claim import Case, Effort
 from lowrank.checks.certificate import Certificate, Link
-from protocols.arrays import show_shape
+from protocols.arrays import Shape, show_shape
 from protocols.coins import draw_indices
 from protocols.conversation import run
 from protocols.masks.mask import Mask
+from protocols.masks.named import named_mask
 from protocols.protocol import Protocol
 from protocols.tree import ALICE, BOB, bits_for
 from rectangles.compiler import compile_protocol
 from rectangles.inspection import longest_conversation
 from rectangles.profile import binomial_interval, error_profile
+from rectangles.synthesis.selection import Selection
 
 _SIGNIFICANCE = 1e-6  # many pairs are tested, and a true claim must not fail on an unlucky seed
+HALF_THE_ERROR = "The same protocol errs with at most half of that probability."
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,12 @@ class Promise:
     one_way: bool = False
 
 
+Promises = Mapping[str, Promise]
+"""False neighbours of a theorem, each with the promise that it makes."""
+
+
 def on_every_cell(
-    effort: Effort, protocol: Protocol, mask: Mask, promise: Promise, label: str = "", part: str = ""
+    effort: Effort, protocol: Protocol, mask: Mask, promise: Promise, beyond: Promises | None = None
 ) -> Case:
     """Small inputs: each cell's error over all the coins."""
     profile = error_profile(protocol, mask, effort.seed)
@@ -40,58 +48,121 @@ def on_every_cell(
         longest_conversation(protocol, compile_protocol(protocol, mask.shape, coin), coin)
         for coin in draw_indices(protocol.coins.size, 8, effort.seed)
     )
-    errors = profile.false_zero.interval[0], profile.false_one.interval[0]
-    name = (
-        f"{label}every cell of {show_shape(mask.shape)}, {profile.coins:,} of {protocol.coins.size:,} coins"
-    )
-    return Case(name, _certify(bits, bits_for(max(mask.shape)), errors, promise), part, protocol.name)
+    errors = [profile.false_zero.interval[0], profile.false_one.interval[0]]
+    name = f"every cell of {show_shape(mask.shape)}, {profile.coins:,} of {protocol.coins.size:,} coins"
+    return _case(name, protocol, bits, bits_for(max(mask.shape)), errors, promise, beyond)
 
 
 def on_long_inputs(
-    effort: Effort, protocol: Protocol, truth: Callable[[int, int], bool], length: int, promise: Promise
+    effort: Effort,
+    protocol: Protocol,
+    truth: Callable[[int, int], bool],
+    length: int,
+    promise: Promise,
+    beyond: Promises | None = None,
+    pairs: Iterable[tuple[int, int]] | None = None,
+    count: int = 20,
 ) -> Case:
-    """Long inputs: pairs that are hard to tell apart, each on many coins."""
-    count = min(100, max(8, 2**13 // length)) * effort.size  # a longer input makes a dearer conversation
-    coins = list(draw_indices(protocol.coins.size, count, effort.seed))
+    """Long inputs: pairs that are hard to tell apart, each on `count` coins at the smallest size."""
+    coins = list(draw_indices(protocol.coins.size, count * effort.size, effort.seed))
     bits, strays, wrong = 0, 0, [0, 0]
-    for pair in _hard_pairs(length, random.Random(effort.seed)):
+    for pair in pairs or hard_pairs(length, random.Random(effort.seed)):
         talks, right = [run(protocol, pair, coin) for coin in coins], int(truth(*pair))
         bits = max(bits, *(talk.bits for talk in talks))
         strays += sum([step.speaker for step in talk.steps] != [ALICE, BOB] for talk in talks)
         wrong[1 - right] = max(wrong[1 - right], sum(talk.output != right for talk in talks))
-    errors = [_at_least(count, len(coins), len(coins) == protocol.coins.size) for count in wrong]
+    errors = [_at_least(count, len(coins), protocol) for count in wrong]
     links = [Link.at_most("one way", strays, 0, formula="other conversations <= 0")] * promise.one_way
-    # A sample cannot confirm a small error, so the protocol's own account of it is checked as well.
-    for declared, most in (
-        (protocol.false_zero, promise.false_zero),
-        (protocol.false_one, promise.false_one),
-    ):
-        links.append(Link.at_most("declared error", float(declared), most, most, "declared <= delta"))
-    delta = f", delta = {promise.false_one:g}, {len(coins)} coins" if promise.false_one else ""
-    certificate = _certify(bits, length, (errors[0], errors[1]), promise, *links)
-    return Case(f"hard pairs of {length:,} bits{delta}", certificate, protocol=protocol.name)
+    delta = f", delta = {promise.false_one:g}, {len(coins):,} coins" if promise.false_one else ""
+    name = f"hard pairs of {length:,} bits{delta}"
+    return _case(name, protocol, bits, length, errors, promise, beyond, *links)
 
 
-def _certify(
-    bits: int, length: int, errors: tuple[float, float], promise: Promise, *links: Link
-) -> Certificate:
-    steps = (
-        Link.at_most(f"false {answer}", errors[answer], most, most, f"chance of a false {answer} <= delta")
-        for answer, most in enumerate((promise.false_zero, promise.false_one))
-    )
-    plain = f"it allows {promise.bits:.3g} bits, and {length + 1} are enough to send x and answer"
-    conclusion = Link.at_most("bits", bits, promise.bits, formula="bits sent <= the theorem's")
-    return Certificate((*steps, *links), conclusion, (), plain if promise.bits >= length + 1 else None)
+def hard_pairs(length: int, rng: random.Random) -> Iterator[tuple[int, int]]:
+    """Equal or one bit apart, and disjoint or meeting in one bit: at each end, and in the middle.
 
-
-def _hard_pairs(length: int, rng: random.Random) -> Iterator[tuple[int, int]]:
-    """Equal or one bit apart, and disjoint or meeting in one bit: at each end, and in the middle."""
+    Then two that a hash modulo too small a prime would always confuse.
+    """
     x, every = rng.getrandbits(length), 2**length - 1
     yield from ((x, x), (x, every ^ x))
     for bit in (1, 1 << length // 2, 1 << length - 1):
         yield from ((x | bit, x & ~bit), (x & ~bit, x | bit), (x | bit, every ^ x | bit))
+    yield from ((2**power - 1, 0) for power in (31, 61, 127, 521, 1279) if length / 4 < power < length)
 
 
-def _at_least(errors: int, trials: int, complete: bool) -> float:
+def worst_cell(effort: Effort, name: str, shape: Shape, eps: float) -> Case:
+    """A corollary's one-sided protocol errs at most eps in every cell. One good coin would not show that."""
+    mask = named_mask(name, shape, effort.seed)
+    case = one_sided_everywhere(effort, Selection(mask, eps).named("paper"), mask, eps, name)
+    return replace(case, certificate=replace(case.certificate, premises=(audit_mask(name, mask.dense()),)))
+
+
+def one_sided_everywhere(effort: Effort, protocol: Protocol, mask: Mask, eps: float, name: str) -> Case:
+    profile = error_profile(protocol, mask, effort.seed)
+
+    def check(most: float) -> Certificate:
+        false_zero, false_one = _errors(
+            [profile.false_zero.interval[0], profile.false_one.interval[0]], most, 0
+        )
+        return Certificate((false_one,), false_zero)
+
+    where = f"the worst cell, {name}, {show_shape(mask.shape)}, eps = {eps:g}, {profile.coins:,} coins"
+    return Case(where, check(eps), "the error", protocol.name, neighbours={HALF_THE_ERROR: check(eps / 2)})
+
+
+def sampled_everywhere(effort: Effort, protocol: Protocol, mask: Mask, eps: float) -> Iterator[Link]:
+    """A few coins of a slow two-sided protocol: enough to show a cell in which it is simply wrong."""
+    coins, observed = list(draw_indices(protocol.coins.size, 10, effort.seed)), mask.dense()
+    wrong = sum(compile_protocol(protocol, mask.shape, coin).output() != observed for coin in coins)
+    worst = [_at_least(int((wrong * (observed == right)).max()), len(coins), protocol) for right in (1, 0)]
+    for link in (*_errors(worst, eps, eps), *_declarations(protocol, worst, Promise(0, eps, eps))):
+        yield replace(link, formula=f"{link.formula}, for {protocol.name} on {show_shape(mask.shape)}")
+
+
+def _case(
+    name: str,
+    protocol: Protocol,
+    bits: int,
+    length: int,
+    errors: list[float],
+    promise: Promise,
+    beyond: Promises | None,
+    *links: Link,
+) -> Case:
+    def check(promise: Promise, *premises: Link) -> Certificate:
+        plain = f"it allows {promise.bits:.3g} bits, and {length + 1} are enough to send x and answer"
+        return Certificate(
+            tuple(_errors(errors, promise.false_zero, promise.false_one)),
+            Link.at_most("bits", bits, promise.bits, formula="bits sent <= the theorem's"),
+            premises,
+            plain if promise.bits >= length + 1 else None,
+        )
+
+    declared = Link.at_most("declared bits", bits, protocol.bits or bits, formula="bits sent <= declared")
+    certificate = check(promise, *links, declared, *_declarations(protocol, errors, promise))
+    neighbours = {statement: check(other) for statement, other in (beyond or {}).items()}
+    return Case(name, certificate, protocol=protocol.name, neighbours=neighbours)
+
+
+def _errors(errors: list[float], *allowed: float) -> Iterator[Link]:
+    for answer, most in enumerate(allowed):
+        formula = f"chance of a false {answer} <= {most:.3g}"
+        yield Link.at_most(f"false {answer}", errors[answer], most, most, formula)
+
+
+def _declarations(protocol: Protocol, errors: list[float], promise: Promise) -> Iterator[Link]:
+    """A sample cannot confirm a small error, so the protocol's own account of it is checked both ways."""
+    sides = zip(
+        (protocol.false_zero, protocol.false_one), (promise.false_zero, promise.false_one), strict=True
+    )
+    for answer, (declared, most) in enumerate(sides):
+        name, declared = f"declared false {answer}", float(declared)
+        yield Link.at_most(name, errors[answer], declared, declared, f"chance of a false {answer} <= {name}")
+        yield Link.at_most(name, declared, most, most, f"{name} <= {most:.3g}")
+
+
+def _at_least(errors: int, trials: int, protocol: Protocol) -> float:
     """The least probability that the count leaves credible."""
-    return errors / trials if complete else binomial_interval(errors, trials, _SIGNIFICANCE)[0]
+    if trials == protocol.coins.size:
+        return errors / trials
+    return binomial_interval(errors, trials, _SIGNIFICANCE)[0]

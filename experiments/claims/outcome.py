@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from experiments.claims.claim import Case, Claim, Need
+from experiments.claims.claim import Case, Claim, Control, Need
 from lowrank.checks.certificate import Link, Verdict
+from protocols.results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Outcome:
+class Outcome(Result):
     """One claim with its cases, the `checks` across them, and what they had to show (`needs`)."""
 
     claim: Claim
@@ -27,6 +28,16 @@ class Outcome:
         if any(self._failures()):
             return "fails"
         return "vacuous" if any(self._gaps()) else "holds"
+
+    @property
+    def controls(self) -> tuple[Control, ...]:
+        """A case that is vacuous or false refutes nothing: it would not tell the claim from its neighbour."""
+        refuting: dict[str, Case | None] = {}
+        for case in self.cases:
+            for statement, neighbour in case.neighbours.items():
+                refutes = case.verdict == "holds" and neighbour.verdict == "fails"
+                refuting[statement] = refuting.get(statement) or (case if refutes else None)
+        return tuple(Control(statement, case) for statement, case in refuting.items())
 
     @property
     def tested(self) -> list[Case]:
@@ -49,24 +60,24 @@ class Outcome:
     @property
     def notes(self) -> list[str]:
         """What the verdict alone would hide."""
-        slopes = [
-            f"On a block of ones, {link.formula}."
-            for link in self.checks
-            if link.name == "slope" and link.holds
-        ]
-        return [*self._failures(), *self._gaps(), *self._stand_ins(), *self._solver_loss(), *slopes[-1:]]
+        remarks = {case.part: case.remark for case in self.cases if case.remark and case.verdict == "holds"}
+        return [*self._failures(), *self._gaps(), *remarks.values(), *self._stand_ins(), *self._solver_loss()]
 
     def to_json(self) -> dict[str, Any]:
         tightest = self.tightest
         return {
             "id": self.claim.id,
             "paper": self.claim.source,
+            "ours": self.claim.ours,
+            "summary": self.claim.summary,
             "statement": self.claim.statement,
             "verdict": self.verdict,
             "instances": len(self.cases),
             "non_vacuous": len(self.tested),
             "tightest": tightest.tightness if tightest else 0.0,
             "tightest_instance": tightest and tightest.instance,
+            "controls": [control.to_json() for control in self.controls],
+            "untested": list(self.claim.untested),
             "notes": self.notes,
             "needs": [{"what": need.what, "met": need.met} for need in self.needs],
             "checks": [link.to_json() for link in self.checks],
@@ -84,6 +95,9 @@ class Outcome:
             if all(case.part != part for case in self.tested):
                 yield f"Every case{f' of {part}' if part else ''} is vacuous."
         yield from (f"It lacks {need.what}." for need in self.needs if not need.met)
+        yield from (f"A control survives: {c.statement}" for c in self.controls if not c.refuted)
+        if not self.controls:
+            yield "It has no control."
 
     def _solver_loss(self) -> Iterator[str]:
         """Delta is on both sides, so a weak solver makes a bound look tight."""
@@ -100,3 +114,13 @@ class Outcome:
         idle = [name for name in names([c for c in self.cases if not c.stand_in]) if name not in carriers]
         if idle and carriers:
             yield f"The paper's protocol {' and '.join(idle)} is vacuous; carried by {', '.join(carriers)}."
+
+
+def worst_verdict(outcomes: Sequence[Outcome]) -> Verdict:
+    return max((outcome.verdict for outcome in outcomes), key=["holds", "vacuous", "fails"].index)
+
+
+def summarize(outcomes: Sequence[Outcome]) -> str:
+    verdicts: list[str] = [outcome.verdict for outcome in outcomes]
+    words = {"holds": "holding", "vacuous": "vacuous", "fails": "failing"}
+    return ", ".join(f"{verdicts.count(verdict)} {word}" for verdict, word in words.items())

@@ -8,13 +8,15 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from experiments.claims.outcome import Outcome, summarize, worst_verdict
+from experiments.claims.tables import Tables
 from experiments.claims.tight import SLOPE_TOLERANCE
 from experiments.files import check_writable, csv_text, write_atomically
 from protocols.canvas import palette
 from protocols.errors import InputError
 from protocols.text import whole_number
 
-_TABLES = ("claims", "cases", "ranks", "error_against_rank", "tight_block", "identity")
+_TABLES = ("claims", "cases", "ranks", "error_against_rank", "tight_block", "identity", "controls")
 _FILES = ("report.html", *(f"{name.replace('_', '-')}.csv" for name in _TABLES))
 
 
@@ -34,10 +36,10 @@ def check_folder(folder: Path) -> None:
         check_writable(folder / name)
 
 
-def write_report(result: Any, folder: Path) -> list[Path]:
-    check_folder(folder)
-    tables = _summaries(result) | vars(result.tables)
-    contents = [_page(result), *(_csv(tables[name]) for name in _TABLES)]
+def write_report(folder: Path, outcomes: Sequence[Outcome], tables: Tables, run: str) -> list[Path]:
+    """`run` says in words which run this is."""
+    rows = _summaries(outcomes) | vars(tables)
+    contents = [_page(outcomes, tables, run), *(_csv(rows[name]) for name in _TABLES)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -47,14 +49,17 @@ def write_report(result: Any, folder: Path) -> list[Path]:
     return [folder / name for name in _FILES]
 
 
-def _summaries(result: Any) -> dict[str, Any]:
-    claims, cases = [], []
-    for claim in result.to_json()["claims"]:
-        claims.append(_scalars(claim) | {"notes": " ".join(claim["notes"])})
+def _summaries(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    claims, cases, controls = [], [], []
+    for claim in (outcome.to_json() for outcome in outcomes):
+        claims.append(_scalars(claim) | {name: " ".join(claim[name]) for name in ("notes", "untested")})
+        for control in claim["controls"]:
+            sides = {side: (control["link"] or {}).get(side) for side in ("formula", "lhs", "rhs")}
+            controls.append({"id": claim["id"]} | {k: v for k, v in control.items() if k != "link"} | sides)
         for case in claim["cases"]:
             sides = {side: case["conclusion"][side] for side in ("formula", "lhs", "rhs")}
             cases.append({"id": claim["id"]} | _scalars(case) | sides)
-    return {"claims": claims, "cases": cases}
+    return {"claims": claims, "cases": cases, "controls": controls}
 
 
 def _scalars(fields: dict[str, Any]) -> dict[str, Any]:
@@ -66,7 +71,7 @@ def _csv(rows: Sequence[dict[str, Any]]) -> str:
     return csv_text([header, *([row.get(name) for name in header] for row in rows)])
 
 
-def _page(result: Any) -> str:
+def _page(outcomes: Sequence[Outcome], tables: Tables, run: str) -> str:
     from jinja2 import Environment, StrictUndefined
 
     from experiments.claims import figures
@@ -76,7 +81,16 @@ def _page(result: Any) -> str:
     )
     environment.filters["number"] = _number
     template = environment.from_string(files(__package__).joinpath("report.html").read_text("utf-8"))
-    return template.render(result=result, figures=figures, palette=palette, tolerance=SLOPE_TOLERANCE)
+    return template.render(
+        outcomes=outcomes,
+        verdict=worst_verdict(outcomes),
+        summary=summarize(outcomes),
+        tables=tables,
+        run=run,
+        figures=figures,
+        palette=palette,
+        tolerance=SLOPE_TOLERANCE,
+    )
 
 
 def _number(value: Any) -> str:

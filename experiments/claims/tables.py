@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from experiments.claims.claim import Effort
@@ -11,8 +11,7 @@ from experiments.claims.trials import Trial
 from lowrank import instances
 from lowrank.data.inputs import as_problem
 from lowrank.instances.rates import slope, working_ranks
-from protocols.masks.named import named_mask
-from rectangles.distribution import Distribution
+from protocols.threads import one_thread
 from rectangles.synthesis.selection import Selection
 
 Rows = tuple[dict[str, Any], ...]
@@ -44,6 +43,7 @@ class Tables:
         return float(self.error_against_rank[0]["slope"])
 
 
+@one_thread()
 def measure_tables(effort: Effort) -> Tables:
     return Tables(
         tuple(_ranks(effort, *entry) for entry in _TABLE_1),
@@ -56,8 +56,8 @@ def measure_tables(effort: Effort) -> Tables:
 def _ranks(effort: Effort, mask: str, corollary: int, formula: str, name: str) -> dict[str, Any]:
     n = 144 if effort.size == 1 else 576
     trial = Trial(effort, mask, (n, n), protocol="auto")
-    protocol = Selection(named_mask(mask, trial.shape, effort.seed), trial.eps).named(name)
-    partition = next(Distribution.of(protocol, trial.shape).draws(1, effort.seed))[1]
+    protocol = Selection(trial.cells, trial.eps).named(name)
+    partition = replace(trial, protocol=protocol).first_partition()
     planted = trial.planted()
     result = trial.run(planted)
     q, exact = result.quantities, instances.noiseless(planted.factors)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from experiments.claims.claim import Effort, Finding
-from experiments.claims.trials import Trial
+from experiments.claims.trials import Changes, Trial
 from lowrank import instances
 from lowrank.checks.certificate import Link
 from lowrank.instances.rates import slope
@@ -13,25 +14,22 @@ from lowrank.instances.rates import slope
 SLOPE_TOLERANCE = 0.05
 """The closed form has the slope -1.04 over the quick ranks, and nears -1 from below as they grow."""
 
-
-def tight_ranks(effort: Effort) -> list[int]:
-    return [rank * effort.size for rank in (16, 32, 64, 128)]
+_SMALLER: Changes = {"The term eps mass can be 10 times smaller.": lambda e: replace(e, eps1=e.eps1 / 10)}
 
 
 def tight_trials(effort: Effort) -> Iterator[tuple[int, Trial]]:
     """With k = 1 and eps = 1/k', the theorem's rank is exactly k'."""
-    for rank in tight_ranks(effort):
-        yield rank, Trial(effort, "diagonal", (2 * rank,) * 2, k=1, eps=1 / rank, most_rank=rank)
+    for rank in (16 * effort.size * 2**step for step in range(4)):
+        shape = (2 * rank,) * 2
+        yield rank, Trial(effort, "diagonal", shape, k=1, eps=1 / rank, rectangles=rank, part="tightness")
 
 
 def tight_cases(effort: Effort) -> Iterator[Finding]:
-    shares = []
-    for rank, trial in tight_trials(effort):
-        result = trial.run(instances.tight_block(2 * rank, rank))
-        shares.append(result.quantities.heuristic_cost / result.quantities.mass)
-        yield trial.case("a block of ones", result)
-    ranks = tight_ranks(effort)
-    fitted = slope(ranks, shares)
+    trials = dict(tight_trials(effort))
+    cases = [t.on("a block of ones", instances.tight_block(2 * k, k), _SMALLER) for k, t in trials.items()]
+    ranks = list(trials)
+    fitted = slope(ranks, [case.certificate.conclusion.lhs / case.figures["mass"] for case in cases])
     found = f"the slope for k' = {ranks[0]} to {ranks[-1]} is {fitted:.3f}"
     formula = f"{found} (required: -1 within {SLOPE_TOLERANCE})"
+    yield from (replace(case, remark=f"On a block of ones, {formula}.") for case in cases)
     yield Link.at_most("slope", abs(fitted + 1), SLOPE_TOLERANCE, formula=formula)

@@ -2,120 +2,207 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from experiments.claims.claim import Case, Effort, Need
+from experiments.claims.audit import audit_chain, audit_mask
+from experiments.claims.claim import Case, Effort, Finding, Need
 from lowrank import instances
 from lowrank.checks.certificate import Link
+from lowrank.data.factored import Factored
 from lowrank.instances.planted import Planted, plant
+from lowrank.proof.chain import Evidence, certify
 from lowrank.proof.coin import MOST_TRIES
 from lowrank.proof.verification import Verification
 from lowrank.proof.verify import verify
 from protocols.arrays import Shape, show_shape
-from protocols.masks.named import named_mask
+from protocols.masks.mask import Mask
 from rectangles.distribution import Distribution
-from rectangles.profile import error_profile
+from rectangles.partition import Partition
 from rectangles.synthesis.recognition import as_mask
 from rectangles.synthesis.selection import Selection
 
 _FIGURES = ("rank", "mass", "missed", "leaked", "delta", "opt_lower", "opt_upper", "proved")
 
+Changes = Mapping[str, Callable[[Evidence], Evidence]]
+"""False neighbours of the theorem, each with the change that makes the evidence speak of it."""
+
+
+def _at_rank_k(e: Evidence) -> Evidence:
+    heuristic = e.model.approximate(e.problem.values, e.k, np.random.default_rng(0))
+    return replace(e, rank=e.k, heuristic=heuristic)
+
+
+NO_SLACK: Changes = {"The bound needs no term eps mass.": lambda e: replace(e, eps1=0)}
+NO_THIRD_TERM: Changes = {"The bound needs no third term.": lambda e: replace(e, eps2=0)}
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A mask, a protocol and the parameters of `verify`. `most_rank` is the k' that the result promises."""
+    """A mask, a protocol and the parameters of `verify`, with what the claim promises of them.
+
+    There are at most `rectangles` 1-rectangles, and no false 1 unless it is `two_sided`.
+    `hard` names the instance on which rank k fails. A `blind` run is not told the planted answer.
+    """
 
     effort: Effort
     mask: Any
     shape: Shape
     k: int = 2
     eps: float = 0.1
-    protocol: str | Distribution = "paper"
+    protocol: Any = "paper"
     norm: Any = "fro"
     model: str = "real"
     project: bool = False
-    most_rank: float | None = None
+    rectangles: float | None = None
+    two_sided: bool = False
+    hard: str = "crossed"
+    blind: bool = False
     stand_in: bool = False
     label: str | None = None
+    part: str = ""
+
+    @cached_property
+    def cells(self) -> Mask:
+        return as_mask(self.mask, self.shape, self.effort.seed)
 
     def planted(self) -> Planted:
         return plant(self.shape, self.k, model=self.model, norm=self.norm, seed=self.effort.seed)
 
+    def hard_data(self) -> Planted:
+        """OPT is 0, and the heuristic of rank k costs half of the mass or more."""
+        options = {"model": self.model, "norm": self.norm, "seed": self.effort.seed}
+        return instances.make_instance(self.hard, self.cells, self.k, **options)
+
     def cases(self) -> Iterator[Case]:
+        yield from self.ordinary_cases()
+        yield self.needing_the_theorem()
+
+    def ordinary_cases(self) -> Iterator[Case]:
         """Planted, adversarial and, where the model takes any real data, heavy-tailed and noisy."""
         planted = self.planted()
         yield self.on("planted", planted)
         if (ambushed := self.ambush(planted)) is not planted:
             yield self.on("mass where the first coin errs", ambushed)
-        if self.model == "real":
-            yield self.on(
-                "heavy-tailed", instances.heavy_tailed(self.shape, self.k, self.effort.rng("tails"))
-            )
-            yield self.on("half noise", instances.noisy(self.shape, self.k, self.effort.rng("noise")))
+        if self.model == "real" and self.norm != "l0":  # in l0, dense noise costs the whole mass
+            rng = self.effort.rng
+            yield self.on("heavy-tailed", instances.heavy_tailed(self.shape, self.k, rng("tails")))
+            yield self.on("half noise", instances.noisy(self.shape, self.k, rng("noise")))
 
-    def on(self, kind: str, data: Planted) -> Case:
-        return self.case(kind, self.run(data))
+    def needing_the_theorem(self) -> Case:
+        return self.on(self.hard, self.hard_data(), {f"Rank k is enough{self._for_part}.": _at_rank_k})
+
+    def by_a_solver(self, cases: Iterable[Case]) -> Iterator[Finding]:
+        """The cases, and a sign that a solver ran, for the models in which no SVD can redo its work."""
+        wins = False
+        for case in cases:
+            yield case
+            wins |= case.verdict == "holds" and case.figures["heuristic_wins"]
+        yield Need(f"a case{self._for_part} in which L is nearer to Z than both Lbar and H are", wins)
+        if not self.project:
+            yield Need(
+                f"a sign{self._for_part} that the solver uses all k' terms", self._fits_k_prime_cells()
+            )
+
+    def _fits_k_prime_cells(self) -> bool:
+        """Whether L fits k' ones that share no index, as only k' terms can."""
+        count, free = self.k * len(self.first_partition().ones), self.cells.dense().copy()
+        data, rng = np.zeros(self.shape), self.effort.rng("cells")
+        for _ in range(count):
+            cell = rng.choice(np.argwhere(free))
+            data[tuple(cell)] = 1
+            for axis, index in enumerate(cell):
+                np.moveaxis(free, axis, 0)[index] = False
+        q = self.run(Planted(data, Factored.zeros(self.shape, boolean=self.model == "boolean"))).quantities
+        return q.heuristic_error < 0.5 + max(0, count - q.rank)
+
+    @property
+    def _for_part(self) -> str:
+        return f" for {self.part}" if self.part else ""
 
     def run(self, data: Planted) -> Verification:
         options = {name: getattr(self, name) for name in ("eps", "protocol", "norm", "model", "project")}
-        return verify(data, self.mask, self.k, seed=self.effort.seed, **options)
+        given = data.data if self.blind else replace(data, model=self.model)
+        return verify(given, self.cells, self.k, seed=self.effort.seed, **options)
 
-    def case(self, kind: str, result: Verification, *premises: Link) -> Case:
-        """The chain takes a protocol's errors and rank as they come. Here they are held to the paper's."""
+    def on(self, kind: str, data: Planted, changes: Changes | None = None) -> Case:
+        return self.case(kind, data, self.run(data), changes)
+
+    def case(self, kind: str, data: Planted, result: Verification, changes: Changes | None = None) -> Case:
+        """The chain takes a protocol's errors and rank as they come. Here they are held to the claim's."""
         e, q, certificate = result.evidence, result.quantities, result.certificate
-        promises = [Link.at_most("error", max(e.eps1, e.eps2), self.eps, self.eps, "eps1, eps2 <= eps")]
-        if self.most_rank is not None:
-            promises.append(
-                Link.at_most("promised rank", q.rank, self.most_rank, formula="k' <= the paper's")
-            )
-        if self.model != "real":
-            cells = np.concatenate([factor.ravel() for factor in e.heuristic.factors])
-            allowed = cells >= 0 if self.model == "nonnegative" else np.isin(cells, (0, 1))
-            promises.append(Link.at_most(self.model, int((~allowed).sum()), 0, formula="other entries <= 0"))
+        observed = self.cells.dense()
+        premises = [*certificate.premises, *self._promises(result)]
+        premises += audit_chain(result, data, observed, self.norm)
+        if isinstance(self.mask, str):
+            premises.append(audit_mask(self.mask, observed))
+        vacuous = certificate.vacuous_because
+        if q.delta > self.eps * q.mass:  # the Boolean theorems allow any Delta, and are then true of any L
+            vacuous = vacuous or "the solver lost more than eps of the mass"
+        # A neighbour has no proof, only a conclusion. A known answer stands for OPT, so a miss is real.
+        known = min(e.witness, data.factors, key=lambda answer: e.problem.cost(answer, e.model.norm))
+        conclusion_only = replace(
+            e, rank=q.rank, witness=known, opt_lower=e.problem.cost(known, e.model.norm)
+        )
         setting = [kind, self.label or self.mask, show_shape(self.shape), f"k = {self.k}"]
         setting += [f"eps = {self.eps:.3g}"] * (self.model != "boolean")
         setting += [e.model.norm.name] * (self.norm != "fro") + ["provable route"] * self.project
+        beaten = min(q.comparison_cost, q.opt_upper + q.witness_hidden)
         return Case(
             ", ".join(setting),
-            replace(certificate, premises=(*certificate.premises, *promises, *premises)),
-            protocol=result.distribution.name,
-            stand_in=self.stand_in,
-            figures={"tries": result.tries} | {name: getattr(q, name) for name in _FIGURES},
+            replace(certificate, premises=tuple(premises), vacuous_because=vacuous),
+            self.part,
+            result.distribution.name,
+            self.stand_in,
+            {"tries": result.tries, "least_rank": result.least_rank}
+            | {name: getattr(q, name) for name in _FIGURES}
+            | {"heuristic_wins": q.heuristic_error < beaten - 1e-6 * q.mass},
+            {statement: certify(change(conclusion_only)) for statement, change in (changes or {}).items()},
         )
+
+    def _promises(self, result: Verification) -> Iterator[Link]:
+        e, q = result.evidence, result.quantities
+        false_zero = 0 if self.model == "boolean" or self.protocol == "neq-deterministic" else self.eps
+        yield Link.at_most("false 0", e.eps1, false_zero, self.eps, "eps1 <= the claim's")
+        yield Link.at_most("false 1", e.eps2, self.eps * self.two_sided, self.eps, "eps2 <= the claim's")
+        if self.rectangles is not None:
+            yield Link.at_most("promised rank", q.rank, self.k * self.rectangles, 1, "k' <= the claim's")
+        terms = q.rank * np.ceil(q.rank / self.eps) if self.project else q.rank
+        yield Link.at_most("terms", e.heuristic.rank, terms, formula="rank(L) <= the claim's")
+        if self.model != "real":
+            entries = np.concatenate([factor.ravel() for factor in e.heuristic.factors])
+            allowed = entries >= 0 if self.model == "nonnegative" else np.isin(entries, (0, 1))
+            yield Link.at_most(self.model, int((~allowed).sum()), 0, formula="other entries <= 0")
 
     def instead(self, protocol: str) -> Trial:
         """The same, with a protocol that is not the paper's and so is not held to its rank."""
-        return replace(self, protocol=protocol, stand_in=True, most_rank=None)
+        two_sided = protocol.startswith("gt")
+        return replace(self, protocol=protocol, stand_in=True, rectangles=None, two_sided=two_sided)
+
+    def first_partition(self) -> Partition:
+        source = self.protocol
+        if not isinstance(source, Distribution):
+            covers = Selection(
+                self.cells, self.eps, covers="preferred" if self.model == "boolean" else "refused"
+            )
+            source = Distribution.of(covers.named(source), self.shape)
+        return next(source.draws(MOST_TRIES, self.effort.seed))[1]
 
     def ambush(self, planted: Planted) -> Planted:
-        mask = as_mask(self.mask, self.shape, self.effort.seed)
-        source = self.protocol
-        if isinstance(source, str):
-            covers = Selection(mask, self.eps, covers="preferred" if self.model == "boolean" else "refused")
-            source = Distribution.of(covers.named(source), self.shape)
-        return instances.ambush(planted, mask, next(source.draws(MOST_TRIES, self.effort.seed))[1])
+        return instances.ambush(planted, self.cells, self.first_partition())
 
 
-def erring_both_ways(effort: Effort, shape: Shape, eps: float) -> Trial:
+def erring_both_ways(effort: Effort, shape: Shape, eps: float, part: str = "") -> Trial:
     """A trial of any order whose protocol has both errors, and few rectangles."""
     mask, protocol = instances.blocks_but_their_diagonal(shape, 4, eps)
-    source = Distribution.of(protocol, shape)
-    return Trial(effort, mask, shape, 1, eps, source, stand_in=True, label="blocks but their diagonal")
+    source, label = Distribution.of(protocol, shape), "blocks but their diagonal"
+    return Trial(effort, mask, shape, 1, eps, source, two_sided=True, stand_in=True, label=label, part=part)
 
 
 def shows_both_errors(cases: Iterable[Case]) -> Need:
     met = any(c.verdict == "holds" and c.figures["missed"] > 0 and c.figures["leaked"] > 0 for c in cases)
     return Need("a case with missed > 0 and leaked > 0", met)
-
-
-def worst_cell(effort: Effort, mask: str, shape: Shape, eps: float) -> Link:
-    """A corollary's protocol errs at most eps in every cell. One good coin would not show that."""
-    cells = named_mask(mask, shape, effort.seed)
-    profile = error_profile(Selection(cells, eps).named("paper"), cells, effort.seed)
-    worst = max(profile.false_zero.interval[0], profile.false_one.interval[0])
-    where = f"{mask}, {show_shape(shape)}, {profile.coins:,} coins {profile.method}"
-    return Link.at_most("worst cell", worst, eps, eps, f"chance of an error <= eps ({where})")

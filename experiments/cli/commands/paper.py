@@ -21,7 +21,14 @@ def command(
     seed: Seed = 0,
     json: Json = False,
 ) -> None:
-    """Check the paper's claims, and see how tight each is."""
+    """Check the paper's claims, and see how tight each is.
+
+    Each claim has controls: false statements just beyond it, which its own instances must refute. The exit
+    status is 1 if a claim fails, and also if one is vacuous, since it was then not put to the test.
+
+    $ protile paper toeplitz --quick
+    $ protile paper neq disj --quick --json
+    """
     from experiments.claims import check_paper
     from experiments.claims.report import check_folder
     from experiments.cli.reports.paper import report
@@ -32,5 +39,5 @@ def command(
         result = check_paper(claims or (), quick=quick, seed=seed, progress=progress)
         written = result.write(out) if out else []
     Outputs(json).deliver(result, lambda: report(result, written))
-    if result.verdict == "fails":
+    if result.verdict != "holds":
         raise Exit(1)

@@ -1,4 +1,4 @@
-"""A row for each claim. A single claim also shows its cases."""
+"""A row for each claim. A single claim also shows its statement, its cases and its controls."""
 
 from __future__ import annotations
 
@@ -12,43 +12,61 @@ from rich.text import Text
 from experiments.claims import PaperCheck
 from experiments.claims.outcome import Outcome
 from experiments.cli.terminal import VERDICT_STYLES, facts
+from lowrank.checks.certificate import Link
 from protocols.text import printable
 
 _MOST_NOTES = 3
+_NUMBERS = ("Cases", "Controls", "Tightest")
 
 
 def report(result: PaperCheck, written: Sequence[Path]) -> RenderableType:
     table = Table(box=None, pad_edge=False)
-    for heading in ("Claim", "Paper", "Verdict", "Cases", "Tightest"):
-        table.add_column(
-            heading, justify="right" if heading in ("Cases", "Tightest") else "left", no_wrap=True
-        )
-    table.add_column("Note", overflow="fold")
+    for heading in ("Claim", "Paper", "Verdict", *_NUMBERS):
+        table.add_column(heading, justify="right" if heading in _NUMBERS else "left", no_wrap=True)
+    notes = []
     for outcome in result.claims:
-        notes, more = outcome.notes[:_MOST_NOTES], len(outcome.notes) - _MOST_NOTES
         table.add_row(
             outcome.claim.id,
-            outcome.claim.source.replace("Theorem", "Thm").replace("Corollary", "Cor"),
+            outcome.claim.source,
             Text(outcome.verdict, VERDICT_STYLES[outcome.verdict]),
             f"{len(outcome.tested)}/{len(outcome.cases)}",
+            f"{sum(control.refuted for control in outcome.controls)}/{len(outcome.controls)}",
             outcome.tightness_text,
-            printable(" ".join(notes) + f" And {more} more." * (more > 0)),
         )
+        if found := outcome.notes:
+            more = len(found) - _MOST_NOTES
+            notes.append(
+                (outcome.claim.id, " ".join(found[:_MOST_NOTES]) + f" And {more} more." * (more > 0))
+            )
     lines: list[tuple[str, RenderableType]] = [
         ("Cases", "those that are not vacuous, out of all"),
-        ("Tightest", "the largest left side over right side of a conclusion among them; above 1 it is false"),
+        ("Controls", "the false neighbours of the claim that its cases refute, out of all"),
+        ("Tightest", "the largest left side over right side of a conclusion; above 1 it is false"),
         ("Claims", Text(result.summary, VERDICT_STYLES[result.verdict])),
     ]
+    if len(result.claims) > 1:
+        lines.append(("More", "name one claim to see its statement, its cases and its controls"))
     if written:
         lines.append(("Report", f"{written[0]}, with {len(written) - 1} CSV tables beside it"))
-    cases = _cases(result.claims[0]) if len(result.claims) == 1 else []
-    return Group(*cases, table, "", facts(lines))
+    single = _in_full(result.claims[0]) if len(result.claims) == 1 else []
+    return Group(*single, table, "", *([facts(notes), ""] if notes else []), facts(lines))
 
 
-def _cases(outcome: Outcome) -> list[RenderableType]:
-    table = Table("Instance", "Protocol", "Conclusion", "Verdict", box=None, pad_edge=False)
+def _in_full(outcome: Outcome) -> list[RenderableType]:
+    cases = Table("Instance", "Protocol", "Conclusion", "Verdict", box=None, pad_edge=False)
     for case in outcome.cases:
-        link = case.certificate.conclusion
-        sides = f"{link.lhs:.4g} {link.relation} {link.rhs:.4g}"
-        table.add_row(case.instance, case.protocol, sides, Text(case.verdict, VERDICT_STYLES[case.verdict]))
-    return [outcome.claim.statement, "", table, ""]
+        verdict = Text(case.verdict, VERDICT_STYLES[case.verdict])
+        cases.add_row(printable(case.instance), case.protocol, _sides(case.certificate.conclusion), verdict)
+    lines: list[tuple[str, RenderableType]] = []
+    for control in outcome.controls:
+        lines.append(("Control", control.statement))
+        if control.case and (link := control.link):
+            lines.append(("", f"Refuted on {control.case.instance}: it needs {_sides(link)}."))
+        else:
+            lines.append(("", Text("It survives.", VERDICT_STYLES["vacuous"])))
+    lines += [("Untested" * (not place), part) for place, part in enumerate(outcome.claim.untested)]
+    return [f"{outcome.claim.source}. {outcome.claim.statement}", "", cases, "", facts(lines), ""]
+
+
+def _sides(link: Link) -> str:
+    return f"{link.lhs:.4g} {link.relation} {link.rhs:.4g}"

@@ -1,38 +1,43 @@
 import csv
+import pickle
 import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-import lowrank.proof.comparison
-from experiments.claims import check_paper
+from experiments.claims import check_paper, list_claims
 from experiments.claims.checking import CLAIMS, gather
 from experiments.claims.claim import Case, Effort, Need
 from experiments.claims.measuring import Promise, on_every_cell, on_long_inputs
 from experiments.claims.results import PaperCheck
 from lowrank.checks.certificate import Certificate, Link
-from lowrank.data.factored import Factored
-from lowrank.models.real import Real
-from protocols import InputError, Output, equality, greater_than, named_mask
-from protocols.hashing import Hash
+from protocols import InputError, equality, greater_than, named_mask
+from protocols.library.greater.leaves import count_leaves
 
 IDS = """one-sided two-sided any-norm eq neq disj gt eq-mod-p diagonal blocks sparse block-sparse toeplitz
 banded banded2d monotone tensor tensor-diagonal tensor-sparse boolean boolean-blocks boolean-disj binary
 nonnegative colouring independent-set structural structural-bicriteria lrpd-exact fa-exact lrpd-approx
-fa-approx approx-span bounded-factors"""
+fa-approx approx-span bounded-factors small-sets"""
 
 
-def case(lhs, rhs, vacuous=None, **fields):
-    return Case("made up", Certificate((), Link.at_most("c", lhs, rhs), (), vacuous), **fields)
+def check(lhs, rhs, vacuous=None):
+    return Certificate((), Link.at_most("c", lhs, rhs), (), vacuous)
 
 
-def failing(*names):
-    return {o.claim.id for o in check_paper(names, quick=True).claims if o.verdict == "fails"}
+def case(lhs, rhs, vacuous=None, neighbours=None, **fields):
+    neighbours = {"False.": check(2, 1)} if neighbours is None else neighbours
+    return Case("made up", check(lhs, rhs, vacuous), neighbours=neighbours, **fields)
 
 
 def test_the_ids_are_stable():
-    assert list(CLAIMS) == IDS.split()
+    assert list(CLAIMS) == list(list_claims()) == IDS.split()
+    assert [name for name, claim in CLAIMS.items() if claim.ours] == ["small-sets"]
+
+
+@pytest.mark.parametrize("claim", CLAIMS.values(), ids=list(CLAIMS))
+def test_each_claim_is_stated_in_words(claim):
+    assert claim.summary.endswith(".") and len(claim.statement) > len(claim.summary) and claim.untested
 
 
 @pytest.mark.slow
@@ -41,6 +46,10 @@ def test_each_claim_holds_on_another_seed(name):
     outcome = check_paper(name, quick=True, seed=7)[name]
     assert outcome.verdict == "holds", outcome.notes
     assert 0 <= outcome.to_json()["tightest"] <= 1 + 1e-9
+    found = outcome.to_json()
+    assert found["controls"] and all(control["refuted"] for control in found["controls"])
+    ranks = [(case["least_rank"], case["instance"]) for case in found["cases"] if case.get("least_rank")]
+    assert not ranks or any(least > int(re.search(r"k = (\d+)", name)[1]) for least, name in ranks)
 
 
 @pytest.mark.parametrize(
@@ -55,6 +64,10 @@ def test_each_claim_holds_on_another_seed(name):
         ([case(1, 2), Need("more", True), Need("more", False)], "holds"),
         ([case(1, 2), case(3, 2, "why")], "fails"),
         ([case(1, 2), Link.at_most("false", 1, 0)], "fails"),
+        ([case(1, 2, neighbours={})], "vacuous"),
+        ([case(1, 2), case(1, 2, neighbours={"True.": check(1, 2)})], "vacuous"),
+        ([case(1, 2), case(1, 2, neighbours={"False.": check(1, 2)})], "holds"),
+        ([case(1, 2, "why"), case(1, 2, neighbours={"False.": check(1, 2)})], "vacuous"),
     ],
 )
 def test_the_verdict_of_a_claim(findings, verdict):
@@ -71,52 +84,12 @@ def test_a_bound_that_is_mostly_delta_is_pointed_out():
     assert "Delta is 75%" in gather(CLAIMS["eq"], [case(4, 4, figures={"delta": 3})]).notes[0]
 
 
-def test_the_row_names_the_protocol_that_carries_it():
-    assert re.search(
-        "gt is vacuous; carried by adaptive", check_paper("monotone", quick=True)["monotone"].notes[0]
-    )
-
-
-def test_a_spoilt_heuristic_fails(monkeypatch):
-    solve = Real.approximate
-
-    def shrunk(self, values, k, rng, start=None):
-        found = solve(self, values, k, rng, start)
-        return found if start else Factored((found.left * 0.2, found.right.T))
-
-    monkeypatch.setattr(Real, "approximate", shrunk)
-    assert failing("one-sided", "toeplitz", "eq") == {"one-sided", "toeplitz"}
-
-
-def test_a_heuristic_with_too_many_terms_fails(monkeypatch):
-    solve = Real.approximate
-    monkeypatch.setattr(
-        Real, "approximate", lambda s, v, k, rng, start=None: solve(s, v, k + (not start), rng, start)
-    )
-    assert failing("blocks") == {"blocks"}
-
-
-def test_a_spoilt_hash_fails(monkeypatch):
-    call = Hash.__call__
-    monkeypatch.setattr(Hash, "__call__", lambda self, x: call(self, x) // 2)
-    assert failing("eq", "eq-mod-p", "blocks", "neq") == {"eq", "eq-mod-p", "blocks"}
-
-
-def test_a_protocol_that_lies_at_its_leaves_fails(monkeypatch):
-    monkeypatch.setattr("protocols.library.nondeterministic.Output", lambda label: Output(1))
-    assert failing("neq", "disj", "boolean-disj") == {"neq", "disj", "boolean-disj"}
-
-
-def test_a_spoilt_comparison_matrix_fails(monkeypatch):
-    assemble = lowrank.proof.comparison.assemble
-
-    def forgetful(tiles, partition, model):
-        empty = Factored.zeros(tiles[0].shape, tiles[0].rank, model.boolean)
-        return assemble((empty, *tiles[1:]), partition, model)
-
-    monkeypatch.setattr(lowrank.proof.comparison, "assemble", forgetful)
-    names = {"blocks", "binary", "nonnegative", "boolean-blocks"}
-    assert failing(*names) == names
+def test_the_row_says_where_the_rank_falls_below_n_and_what_carries_the_bound():
+    crossing, carrier = check_paper("monotone", quick=True)["monotone"].notes
+    assert "gt is vacuous; carried by adaptive" in carrier
+    length = int(re.search(r"below n from n = 2\^(\d+)", crossing)[1])
+    before, after = (count_leaves(greater_than(2**b + 1, 0.1)).ones for b in (length - 1, length))
+    assert before >= 2 ** (length - 1) and after < 2**length
 
 
 @pytest.mark.parametrize(
@@ -130,14 +103,14 @@ def test_a_spoilt_comparison_matrix_fails(monkeypatch):
 def test_a_protocol_is_judged_by_what_it_does(promise, broken):
     boastful = replace(equality(16, 0.25), bits=1, false_one=0)
     found = on_every_cell(Effort(1, 0), boastful, named_mask("eq", (16, 16)), promise)
-    assert {link.name for link in found.certificate.broken} == broken
+    assert {link.name for link in found.certificate.broken} == {"declared bits", "declared false 1", *broken}
 
 
 def test_long_inputs_expose_an_error_in_the_last_bit_and_a_second_round():
     sloppy = on_long_inputs(
         Effort(1, 0), equality(2**64, 0.1), lambda x, y: x >> 1 == y >> 1, 64, Promise(9, 0.1, 0.1)
     )
-    assert [link.name for link in sloppy.certificate.broken] == ["false 0"]
+    assert [link.name for link in sloppy.certificate.broken] == ["declared false 0", "false 0"]
     talkative = on_long_inputs(Effort(1, 0), greater_than(4, 0.1), int.__gt__, 2, Promise(99, 0.1, 0.1, True))
     assert [link.name for link in talkative.certificate.broken] == ["one way"]
 
@@ -148,7 +121,12 @@ def test_the_command(protile, tmp_path, monkeypatch):
         ("neq", "holds", 1),
         ("disj", "holds", 1),
     ]
-    assert "hard pairs" in protile("paper", "neq", "--quick").out
+    assert [(c["statement"], c["refuted"]) for c in found["claims"][0]["controls"]] == [
+        ("The same protocol sends one bit fewer.", True)
+    ]
+    assert found["claims"][0]["untested"] == list(CLAIMS["neq"].untested)
+    shown = " ".join(protile("paper", "neq", "--quick").out.split())
+    assert all(text in shown for text in ("hard pairs", CLAIMS["neq"].statement, "one bit fewer. Refuted"))
     assert protile("paper", "diagnal", "--out", tmp_path / "new").refused("did you mean diagonal")
     (tmp_path / "file").write_text("mine")
     assert protile("paper", "--out", tmp_path / "file" / "below").refused("not a folder")
@@ -162,6 +140,21 @@ def test_the_command(protile, tmp_path, monkeypatch):
     outcome = protile("paper", "eq", "--quick")
     assert outcome.status == 1 and "no such node" in outcome.out
 
+    surviving = [case(1, 2, neighbours={"Also true.": check(1, 2)})]
+    monkeypatch.setitem(CLAIMS, "eq", replace(CLAIMS["eq"], definition=lambda effort: surviving))
+    outcome = protile("paper", "eq", "--quick")
+    assert (
+        outcome.status == 1 and "vacuous" in outcome.out and "A control survives: Also true." in outcome.out
+    )
+
+
+def test_the_call_takes_any_seed_and_its_result_travels():
+    result = pickle.loads(pickle.dumps(check_paper("neq", quick=True, seed=np.random.default_rng(0))))
+    assert (result.verdict, result["neq"].id, result["neq"].non_vacuous) == ("holds", "neq", 4)
+    for call in (lambda: check_paper(3), lambda: check_paper(progress=1), lambda: result.write(None)):
+        with pytest.raises(InputError):
+            call()
+
 
 def test_the_report_and_its_tables(tmp_path):
     hostile = gather(CLAIMS["eq"], [replace(case(3, 2), instance="=<script>"), case(np.nan, 1)])
@@ -173,6 +166,8 @@ def test_the_report_and_its_tables(tmp_path):
 
     tables = {path.stem: list(csv.DictReader(path.read_text().splitlines())) for path in paths}
     assert tables["cases"][0]["instance"] == "'=<script>"
+    assert [(row["id"], row["refuted"]) for row in tables["controls"]] == [("eq", "False"), ("neq", "True")]
+    assert "ceil(log2 n) + 2 bits in which some guess" in html and "one bit fewer" in html
     ranks = {row["mask"]: row for row in tables["ranks"]}
     assert (ranks["diagonal"]["paper_rank"], ranks["diagonal"]["rank"]) == ("640", "20")
     assert all(int(row["least_rank"]) <= int(row["rank"]) < int(row["n"]) for row in ranks.values())

@@ -1,0 +1,90 @@
+"""The three main theorems.
+
+A is the data, W the mask and Z = A o W. The mass is the norm of Z, and cost(X) that of (A - X) o W.
+OPT is the least cost at rank k, and L the heuristic: the best approximation of Z at rank k'.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from experiments.claims.claim import Effort, Finding, Need, claim
+from experiments.claims.trials import NO_SLACK, NO_THIRD_TERM, Trial, erring_both_ways, shows_both_errors
+from lowrank import instances
+from protocols.arrays import Floats
+
+RUNNING_TIME = "The running time."
+TRUE_OPT = "The bound against OPT itself, which is unknown: the best fit found stands in for it."
+
+
+@claim("Theorem 1", untested=[RUNNING_TIME])
+def one_sided(effort: Effort) -> Iterator[Finding]:
+    """With a one-sided protocol, cost(L) <= OPT + 2 eps mass at rank k 2^bits.
+
+    Let a protocol never answer 1 on a hidden cell, and answer 0 on an observed cell with probability at most
+    eps. Let k' be k times the number of its 1-rectangles, which is at most k 2^bits. Then for all data, the
+    rank-k' SVD L of the zero-filled data has cost(L) <= OPT + 2 eps mass.
+    """
+    n = 96 * effort.size
+    trials = [
+        Trial(effort, "diagonal", (n, n), k=3, eps=0.25, rectangles=4),
+        Trial(effort, "blocks:size=4", (n, 2 * n), k=1, eps=0.05, rectangles=20),
+        Trial(effort, "sparse:t=2", (2 * n, n), eps=0.2, rectangles=10),
+    ]
+    cases = [case for trial in trials for case in trial.cases()]
+    yield from cases
+    yield trials[0].on("no noise", instances.noiseless(trials[0].planted().factors), NO_SLACK)
+    proved = any(c.verdict == "holds" and c.figures["proved"] and c.figures["opt_lower"] for c in cases)
+    yield Need("a case proved against a positive lower bound on OPT", proved)
+
+
+@claim("Theorem 2", untested=[RUNNING_TIME, TRUE_OPT])
+def two_sided(effort: Effort) -> Iterator[Finding]:
+    """With a two-sided protocol, the bound gains the third term eps |L_opt o (1-W)|.
+
+    Let a protocol err with probability at most eps in every cell, on either side, and let k' be k times the
+    number of its 1-rectangles. Then cost(L) <= OPT + 2 eps mass + eps |L_opt o (1-W)|, where the last term
+    is the mass that the best rank-k fit puts on the hidden cells.
+    """
+    n = 128 * effort.size
+    paper = Trial(effort, "triangular", (32, 32), two_sided=True)
+    yield paper.on("planted", paper.planted())
+    trial = replace(paper, shape=(n, n), k=1, eps=0.2).instead("gt-one-round")
+    cases = [*trial.ordinary_cases(), *erring_both_ways(effort, (n, n), 0.125).cases()]
+    yield from cases
+    yield shows_both_errors(cases)
+
+    equal = Trial(effort, "eq", (2 * n, 2 * n), k=1, rectangles=10, two_sided=True)
+    yield equal.on("power law", instances.power_law(equal.shape), NO_THIRD_TERM)
+
+    # Here the third term is huge, so the case is vacuous. Yet it refutes the paper's bound without that term.
+    trial = replace(trial, shape=(192, 192), eps=0.1)
+    yield (case := trial.on("the identity", data := instances.identity(192)))
+    printed = (
+        np.square(np.tril(data.data - data.factors.dense())).sum() + 2 * trial.eps * case.figures["mass"]
+    )
+    yield Need("a case above OPT + 2 eps mass", case.certificate.conclusion.lhs > printed)
+
+
+def huber(x: Floats) -> Floats:
+    return np.where(x < 1, x * x / 2, x - 1 / 2)
+
+
+@claim("Theorem 17", untested=[TRUE_OPT, "Norms other than l0, l1, lp:3 and Huber's."])
+def any_norm(effort: Effort) -> Iterator[Finding]:
+    """The same bound holds in any entrywise norm, with the solver's loss Delta added.
+
+    Measure a matrix by the sum of g(|cell|), for any increasing g with g(0) = 0. Let a protocol give a false
+    0 with probability at most eps1, and a false 1 with at most eps2. If L is within Delta of the best rank-k'
+    approximation of Z, then cost(L) <= OPT + eps1 mass + eps2 |L_opt o (1-W)| + Delta.
+    """
+    shape = (16 + 16 * effort.size,) * 2
+    for norm in ("l1", "l0", "lp:3", huber):
+        part = f"the norm {getattr(norm, '__name__', norm)}"
+        trial = Trial(effort, "diagonal", shape, k=1, eps=0.25, norm=norm, rectangles=4, part=part)
+        # In a steep norm, rank k loses only an eighth of the mass of the hard instance.
+        hard = replace(trial, eps=0.1, rectangles=10).needing_the_theorem()
+        yield from trial.by_a_solver([*trial.ordinary_cases(), hard])

@@ -1,0 +1,223 @@
+"""Put wrong mathematics into the product, and see that the claims which speak of it stop holding."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import lowrank.colouring
+import lowrank.proof.comparison
+import lowrank.recursion
+from experiments.claims import check_paper
+from lowrank.data.factored import Factored
+from lowrank.models.binary import Binary
+from lowrank.models.nonnegative import Nonnegative
+from lowrank.models.real import Real
+from lowrank.proof.evidence import Prover
+from protocols import ALICE, Output, Send, map_inputs
+from protocols.hashing import Hash
+from protocols.library.greater import COMPARERS, distance, noisy
+from protocols.masks import bands
+
+TENSORS = "tensor tensor-diagonal tensor-sparse"
+BOOLEANS = "boolean boolean-blocks boolean-disj"
+MATRICES = (
+    "one-sided two-sided diagonal blocks sparse block-sparse toeplitz banded banded2d monotone small-sets"
+)
+CHAINS = f"{MATRICES} any-norm {TENSORS} {BOOLEANS}"
+WRONG_VERSIONS = []
+
+
+def wrong(claims, quick=""):
+    """Register a wrong version with the claims that it must stop. All but the `quick` ones are slow."""
+
+    def register(spoil):
+        for name in claims.split():
+            marks = () if name in quick.split() else pytest.mark.slow
+            WRONG_VERSIONS.append(pytest.param(spoil, name, id=f"{spoil.__name__}-{name}", marks=marks))
+
+    return register
+
+
+def wrap(patch, owner, name, spoilt):
+    """Replace a function by `spoilt(original, *arguments)`."""
+    original = getattr(owner, name)
+    patch.setattr(owner, name, lambda *arguments, **options: spoilt(original, *arguments, **options))
+
+
+def replace_the_heuristic(patch, by):
+    def evidence(original, prover, attempt):
+        found, lower = original(prover, attempt)
+        return replace(found, heuristic=by(found)), lower
+
+    wrap(patch, Prover, "evidence", evidence)
+
+
+@wrong(CHAINS, quick="toeplitz")
+def the_heuristic_has_rank_k(patch):
+    replace_the_heuristic(
+        patch, lambda e: e.model.approximate(e.problem.values, e.k, np.random.default_rng(0))
+    )
+
+
+@wrong(CHAINS, quick="sparse")
+def the_heuristic_is_the_comparison_matrix(patch):
+    replace_the_heuristic(patch, lambda e: e.comparison.matrix)
+
+
+@wrong(f"{CHAINS} binary nonnegative", quick="blocks")
+def the_heuristic_is_the_witness(patch):
+    replace_the_heuristic(patch, lambda e: e.witness)
+
+
+@wrong(f"{CHAINS} binary nonnegative", quick="block-sparse")
+def the_heuristic_is_zero(patch):
+    replace_the_heuristic(patch, lambda e: Factored.zeros(e.problem.shape, boolean=e.model.boolean))
+
+
+@wrong(f"blocks any-norm {TENSORS} {BOOLEANS}")
+def the_heuristic_has_one_term_too_few(patch):
+    wrap(
+        patch,
+        Prover,
+        "heuristic",
+        lambda original, prover, rank, rest: original(prover, max(0, rank - 1), rest),
+    )
+
+
+@wrong("one-sided toeplitz")
+def the_heuristic_is_shrunk(patch):
+    replace_the_heuristic(patch, lambda e: Factored((0.2 * e.heuristic.left, e.heuristic.right.T)))
+
+
+@wrong("blocks")
+def the_heuristic_has_one_term_too_many(patch):
+    wrap(patch, Real, "approximate", lambda f, s, v, k, rng, start=None: f(s, v, k + (not start), rng, start))
+
+
+@wrong("blocks binary nonnegative boolean-blocks")
+def the_comparison_matrix_forgets_a_tile(patch):
+    def assemble(original, tiles, partition, model):
+        empty = Factored.zeros(tiles[0].shape, tiles[0].rank, model.boolean)
+        return original((empty, *tiles[1:]), partition, model)
+
+    wrap(patch, lowrank.proof.comparison, "assemble", assemble)
+
+
+def shift_the_band(patch, by):
+    for module in (bands, distance):
+        for name in ("far_on_line", "far_on_grid"):
+            wrap(patch, module, name, lambda f, n, p, eps, comparer: f(n, p + by, eps, comparer))
+
+
+@wrong("banded banded2d")
+def the_band_protocol_is_one_too_wide(patch):
+    shift_the_band(patch, 1)
+
+
+@wrong("banded banded2d")
+def the_band_protocol_is_one_too_narrow(patch):
+    shift_the_band(patch, -1)
+
+
+@wrong("gt banded banded2d monotone")
+def greater_than_is_off_by_one(patch):
+    build = COMPARERS["gt"]
+    patch.setitem(
+        COMPARERS, "gt", lambda n, eps: map_inputs(build(n + 1, eps), lambda x: x + 1, None, vectorized=True)
+    )
+
+
+@wrong("gt banded banded2d monotone", quick="gt monotone")
+def greater_than_sends_x(patch):
+    patch.setitem(COMPARERS, "gt", COMPARERS["gt-deterministic"])
+
+
+@wrong("gt")
+def greater_than_errs_50_times_as_often_as_it_declares(patch):
+    def steps_needed(original, depth, slip, eps):
+        steps, error = original(depth, slip, 50 * eps)
+        return steps, error / 50
+
+    wrap(patch, noisy, "_steps_needed", steps_needed)
+
+
+@wrong("gt banded banded2d monotone")
+def greater_than_searches_in_log_squared_bits(patch):
+    patch.setitem(COMPARERS, "gt", COMPARERS["gt-search"])
+
+
+@wrong("gt")
+def greater_than_adds_log_squared_bits(patch):
+    build = COMPARERS["gt"]
+
+    def padded(n, eps):
+        protocol, extra = build(n, eps), math.ceil(math.log2(math.log2(n))) ** 2
+
+        def tree(coin):
+            return Send(ALICE, lambda x: 0 * x, 2**extra, lambda _: protocol.tree(coin))
+
+        return replace(protocol, tree=tree, bits=protocol.bits + extra)
+
+    patch.setitem(COMPARERS, "gt", padded)
+
+
+@wrong("eq eq-mod-p blocks", quick="eq eq-mod-p")
+def the_hash_uses_half_of_its_buckets(patch):
+    wrap(patch, Hash, "__call__", lambda original, h, x: original(h, x) // 2)
+
+
+@wrong("neq disj boolean-disj", quick="neq disj")
+def every_guess_is_accepted(patch):
+    patch.setattr("protocols.library.nondeterministic.Output", lambda label: Output(1))
+
+
+@wrong("independent-set", quick="independent-set")
+def the_independent_set_has_5_vertices(patch):
+    wrap(patch, lowrank.colouring, "independent_set", lambda original, *arguments: original(*arguments)[:5])
+
+
+@wrong("approx-span", quick="approx-span")
+def the_span_has_width_k(patch):
+    patch.setattr("lowrank.recursion.in_span.span_width", lambda k, eps: k)
+
+
+@wrong("binary nonnegative", quick="binary nonnegative")
+def no_solver_runs(patch):
+    def fit(model, problem, k, rng, start=None, thorough=False):
+        return start or Factored.zeros(problem.shape, k)
+
+    for model in (Binary, Nonnegative):
+        patch.setattr(model, "fit", fit)
+
+
+@wrong("binary nonnegative")
+def no_solver_runs_on_a_rectangle(patch):
+    for model in (Binary, Nonnegative):
+        wrap(patch, model, "approximate", lambda f, s, v, k, rng, start=None: start or f(s, v, k, rng))
+
+
+@wrong("lrpd-exact fa-exact", quick="fa-exact")
+def the_answer_is_always_yes(patch):
+    def yes(original, data, k, psd=False):
+        return replace(original(data, k, psd=psd), status="found")
+
+    wrap(patch, lowrank.recursion, "decompose_exactly", yes)
+
+
+@wrong("lrpd-exact fa-exact")
+def where_there_is_no_decomposition_the_data_is_its_own(patch):
+    def merge(original, matrix, *arguments):
+        try:
+            return original(matrix, *arguments)
+        except lowrank.recursion.exact._NoneExistsError:
+            return list(matrix.diagonal())
+
+    wrap(patch, lowrank.recursion.exact, "_merge", merge)
+
+
+@pytest.mark.parametrize(("spoil", "name"), WRONG_VERSIONS)
+def test_a_wrong_version_stops_the_claim_holding(spoil, name, monkeypatch):
+    spoil(monkeypatch)
+    assert check_paper(name, quick=True).verdict != "holds"
