@@ -12,6 +12,8 @@ from experiments.cli.app import build
 LINES = [
     "verify networkx:les_miserables --mask diagonal -k 2 --plot proof.svg",
     "inspect diagonal",
+    "worst diagonal --n 8 -k 1 --rank 2",
+    "list",
     "run gt 5 3",
     "fit networkx:karate_club --mask diagonal -k 1",
     "bounds eq --n 4",

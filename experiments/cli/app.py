@@ -29,6 +29,7 @@ COMMANDS = {
     "sweep": "Run verify over a grid, one CSV row a run.",
     "teach": "Write the interactive lesson, as one HTML file.",
     "bench": "Measure speed and error against peers.",
+    "list": "Name the masks, protocols, instances and claims.",
 }
 """Each is the function `command` of the module of that name in `experiments.cli.commands`."""
 
