@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -14,10 +13,9 @@ from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.equations import NormalEquations
-from lowrank.solvers.alternating.search import Search
+from lowrank.solvers.alternating.search import Effort, Search
 from lowrank.solvers.spectral import unfolding_floor
-from lowrank.solvers.starts import best_of, fibres, perturbed, random_factors, refilled
-from lowrank.solvers.svd import truncated_svd
+from lowrank.solvers.starts import best_of, fibres
 from protocols.arrays import Floats, Shape, full_rank
 
 
@@ -41,10 +39,8 @@ class Nonnegative(Model):
             return fibres(np.maximum(problem.densified().values, 0))
         if problem.stored.max(initial=0) <= 0:
             return Factored.zeros(problem.shape)
-        if start is not None and (start.rank > k or any((factor < 0).any() for factor in start.factors)):
-            start = None
-        found = _NonnegativeSearch(problem, k, thorough).run(_starts(problem, k, rng, start, thorough))
-        return best_of(problem, self.norm, k, found, start)
+        start = start if start is not None and self.admits(start) else None
+        return best_of(problem, self.norm, k, _NonnegativeSearch(problem, k, rng, thorough).run(start), start)
 
     def fit_rows(self, problem: Problem, answer: Factored) -> Floats:
         from scipy.optimize import nnls
@@ -73,6 +69,9 @@ class Nonnegative(Model):
 
 
 class _NonnegativeSearch(Search):
+    efforts = Effort(2, 1e9, 1e-4, 1e-5), Effort(60, 3e10, 1e-6, 1e-11)
+    signed = False
+
     def update(self, grams: Floats, targets: Floats, factor: Floats, ridge: float) -> Floats:
         """Exact steps along one term at a time. They are cheap beside the Gram matrices, so take 3 rounds."""
         factor = np.maximum(factor, 0)
@@ -84,20 +83,3 @@ class _NonnegativeSearch(Search):
             slope = targets[:, term] - np.einsum("...k,...k->...", grams[:, term], factor)
             factor[:, term] = np.maximum(factor[:, term] + slope * reach[:, term], 0)
         return factor
-
-
-def _starts(
-    problem: Problem, k: int, rng: Generator, start: Factored | None, thorough: bool
-) -> Iterator[list[Floats]]:
-    """The given start, the magnitudes of the heuristic's factors, then random ones."""
-    if start is not None:
-        yield refilled(problem, start, k, rng, signed=False)
-        if not thorough:
-            return
-    if len(problem.shape) == 2:
-        magnitudes = Factored(
-            tuple(np.abs(factor) for factor in truncated_svd(problem.values, k, rng).factors)
-        )
-        yield perturbed(problem, magnitudes, k, rng, signed=False)
-    for _ in range(60 if thorough else 2):
-        yield random_factors(problem, k, rng, signed=False)

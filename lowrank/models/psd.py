@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -19,8 +18,7 @@ from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.equations import apply_grams
 from lowrank.solvers.alternating.search import Effort, Point, Search
 from lowrank.solvers.spectral import unfolding_floor
-from lowrank.solvers.starts import best_of, perturbed, random_factors, refilled
-from lowrank.solvers.svd import truncated_svd
+from lowrank.solvers.starts import best_of
 from protocols.arrays import Floats, Shape, show_shape
 from protocols.errors import InputError
 
@@ -73,10 +71,7 @@ class Psd(Model):
         caps = np.full(problem.shape[0], np.inf) if self.variances is None else np.sqrt(self.variances)
         if start is not None and not (start.rank <= k and _feasible(start, caps)):
             start = None
-        search = _LoadingSearch(problem, min(k, len(caps)), thorough, caps)
-        loadings = _principal(
-            search.run([first] * 2 for first in _starts(problem, search.k, rng, start)).left
-        )
+        loadings = _principal(_LoadingSearch(problem, min(k, len(caps)), rng, thorough, caps).run(start).left)
         return best_of(problem, self.norm, k, Factored((loadings, loadings)), start)
 
     def floor(self, values: Values, k: int) -> float:
@@ -125,10 +120,13 @@ class Psd(Model):
 class _LoadingSearch(Search):
     """L-BFGS-B on a length and a direction for each row, which turns its cap into a plain bound."""
 
-    efforts = Effort(5e8, 1e-10, 1e-16, least_sweeps=20), Effort(1.5e10, 1e-10, 1e-16, least_sweeps=20)
+    efforts = (
+        Effort(40, 5e8, 1e-10, 1e-16, least_sweeps=20),
+        Effort(40, 1.5e10, 1e-10, 1e-16, least_sweeps=20),
+    )
 
-    def __init__(self, problem: Problem, k: int, thorough: bool, caps: Floats) -> None:
-        super().__init__(problem, k, thorough)
+    def __init__(self, problem: Problem, k: int, rng: Generator, thorough: bool, caps: Floats) -> None:
+        super().__init__(problem, k, rng, thorough)
         self.unit = self.mass**0.25
         self.caps = caps / self.unit
 
@@ -166,15 +164,6 @@ class _LoadingSearch(Search):
 def _feasible(answer: Factored, caps: Floats) -> bool:
     inside = np.linalg.norm(answer.left, axis=1) <= caps * (1 + 1e-12)
     return np.array_equal(answer.left, answer.right.T) and bool(inside.all())
-
-
-def _starts(problem: Problem, k: int, rng: Generator, start: Factored | None) -> Iterator[Floats]:
-    """The given start, the heuristic, then random ones."""
-    if start is not None and start.rank <= k:
-        yield refilled(problem, start, k, rng)[0]
-    yield perturbed(problem, truncated_svd(problem.values, k, rng), k, rng)[0]
-    for _ in range(40):
-        yield random_factors(problem, k, rng)[0]
 
 
 def _principal(loadings: Floats) -> Floats:

@@ -48,8 +48,7 @@ class Real(Model):
             found = _impute(problem.densified(), k, rng, start, rounds=40 if thorough else 6)
         else:
             check_dense((max(problem.shape), k, k), "the normal equations")
-            search = MatrixSearch(problem, k, thorough)
-            found = search.run(search.starts(rng, start, count=60 if thorough else 4))
+            found = MatrixSearch(problem, k, rng, thorough).run(start)
         return best_of(problem, self.norm, k, found, start) if start else found
 
     def approximate(self, values: Values, k: int, rng: Generator, start: Factored | None = None) -> Factored:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -14,9 +13,9 @@ from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise, signed_factors
 from lowrank.solvers.alternating.search import Search
-from lowrank.solvers.projection import compress, expand, project_modes, projected_rank
+from lowrank.solvers.projection import project_modes, projected_rank
 from lowrank.solvers.spectral import unfolding_floor
-from lowrank.solvers.starts import best_of, fibres, perturbed, random_factors, refilled
+from lowrank.solvers.starts import best_of, fibres
 from protocols.arrays import Floats, Shape, full_rank
 
 _CANCELLING = 10
@@ -40,8 +39,7 @@ class Tensor(Model):
             return fibres(problem.values)
         if not problem.scale:
             return Factored.zeros(problem.shape)
-        found = Search(problem, k, thorough).run(_starts(problem, k, rng, start, thorough))
-        return best_of(problem, self.norm, k, found, start)
+        return best_of(problem, self.norm, k, Search(problem, k, rng, thorough).run(start), start)
 
     def floor(self, values: Values, k: int) -> float:
         return unfolding_floor(values, k)
@@ -75,20 +73,3 @@ class ProjectedTensor(Tensor):
 
     def terms(self, shape: Shape, k: int) -> int:
         return projected_rank(shape, k, self.eps)
-
-
-def _starts(
-    problem: Problem, k: int, rng: Generator, start: Factored | None, thorough: bool
-) -> Iterator[list[Floats]]:
-    """The given start, the heuristic, then random ones."""
-    if start is not None and start.rank <= k:
-        yield refilled(problem, start, k, rng)
-        if not thorough:
-            return
-    # Z is nearly spanned by its leading singular vectors, and a search on their small core is almost free.
-    core, bases = compress(problem.values, dict.fromkeys(range(len(problem.shape)), k + 4))
-    small = Problem.unmasked(core)
-    tries = (random_factors(small, k, rng) for _ in range(4))
-    yield perturbed(problem, expand(Search(small, k, thorough=False).run(tries), bases), k, rng)
-    for _ in range(24 if thorough else 0):
-        yield random_factors(problem, k, rng)

@@ -55,12 +55,6 @@ def refilled(problem: Problem, start: Factored, k: int, rng: Generator, signed: 
     return [np.where(dead, 0.1 * new, old) for old, new in zip(factors, fresh, strict=True)]
 
 
-def perturbed(problem: Problem, start: Factored, k: int, rng: Generator, signed: bool = True) -> list[Floats]:
-    """The heuristic as a start. It may be zero on whole rows, which a masked fit must not divide by."""
-    noise = random_factors(problem, k, rng, signed)
-    return [old + 0.03 * new for old, new in zip(balanced(padded(start, k).factors), noise, strict=True)]
-
-
 def best_of(problem: Problem, norm: Norm, k: int, *answers: Factored | None) -> Factored:
     """The cheapest of zero and the answers that have at most k terms; the first, on a tie."""
     valid = [answer for answer in answers if answer is not None and answer.rank <= k]

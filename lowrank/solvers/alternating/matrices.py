@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.random import Generator
 
 from lowrank.data.factored import Factored
 from lowrank.solvers.alternating.equations import solve_each
@@ -21,19 +20,19 @@ _SWEEPS_BEFORE_NEWTON = 20
 class MatrixSearch(Search):
     """A sweep begins with the right factor, so a start is a left factor alone."""
 
-    efforts = Effort(2e9, 1e-7, 1e-8, least_sweeps=3), Effort(4e10, 1e-8, 1e-9, least_sweeps=20)
+    efforts = Effort(3, 2e9, 1e-7, 1e-8, least_sweeps=3), Effort(59, 4e10, 1e-8, 1e-9, least_sweeps=20)
 
-    def starts(self, rng: Generator, given: Factored | None, count: int) -> Iterator[list[Floats]]:
+    def starts(self, given: Factored | None) -> Iterator[list[Floats]]:
         """The given start, then annealed ones. Newton steps can bring home wild ones, which add variety."""
         height, width = self.problem.shape
-        for number in range(count):
+        for number in range(1 + self.effort.restarts):
             if given and not number:
-                left = np.hstack([given.left, rng.standard_normal((height, self.k - given.rank))])
+                left = np.hstack([given.left, self.rng.standard_normal((height, self.k - given.rank))])
             elif self._small and number and number % 4 != 1:
-                left = rng.standard_normal((height, self.k))
+                left = self.rng.standard_normal((height, self.k))
             else:
                 # A column that starts at zero would stay there, as it does where the pattern is disconnected.
-                left = self._annealed(rng) + rng.normal(0, 0.01 / math.sqrt(height), (height, self.k))
+                left = self._annealed() + self.rng.normal(0, 0.01 / math.sqrt(height), (height, self.k))
             yield [left, np.zeros((width, self.k))]
 
     def conditioned(self, factors: list[Floats], axis: int, ridge: float) -> list[Floats]:
@@ -64,7 +63,7 @@ class MatrixSearch(Search):
     def _small(self) -> bool:
         return 40 * self._step_work <= self.effort.operations
 
-    def _annealed(self, rng: Generator) -> Floats:
+    def _annealed(self) -> Floats:
         """A rough SVD of Z, then sweeps with spare terms and a fading ridge.
 
         A ridge on both factors is a penalty on the nuclear norm, and the spare terms bring the problem near
@@ -75,7 +74,7 @@ class MatrixSearch(Search):
         share = observed / math.prod(shape)
         sweeps = 0 if share > 0.9 else int(np.clip(250 * self.k * sum(shape) / observed, 3, 30))
         sweeps = min(30 if self.disagreement else sweeps, max(3, self.affordable))
-        right = rng.standard_normal((shape[1], min(self.k + 2 * bool(sweeps), *shape)))
+        right = self.rng.standard_normal((shape[1], min(self.k + 2 * bool(sweeps), *shape)))
         left = orthonormal(values @ (values.T @ (values @ right) / self.mass))
         self.spent += 3 * self.sweep_work
         if not sweeps:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.random import Generator
 
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
 from lowrank.solvers.alternating.equations import NormalEquations, apply_grams, damping, solve_each
-from lowrank.solvers.starts import balanced
+from lowrank.solvers.projection import compress, expand
+from lowrank.solvers.starts import balanced, padded, random_factors, refilled
+from lowrank.solvers.svd import truncated_svd
 from lowrank.solvers.svd.kernels import squares
 from lowrank.solvers.unfolding import without
 from protocols.arrays import Floats
@@ -24,10 +27,13 @@ CALL = 1e6
 class Effort:
     """The starts race until `operations` are spent, and then the leader may spend as many again.
 
+    The first start is a given one or the heuristic, and up to `restarts` more follow.
+
     A descent ends when a sweep gains less than a share of the cost: `racing` in the race, and `final` for
     the leader. Whatever a sweep costs, each may take `least_sweeps`.
     """
 
+    restarts: int
     operations: float
     racing: float
     final: float
@@ -51,18 +57,48 @@ class Point:
 class Search:
     """The search for k real terms of any order. A constraint overrides `update`, the step on one factor."""
 
-    efforts = Effort(1e9, 1e-4, 1e-5), Effort(3e10, 1e-6, 1e-11)
+    efforts = Effort(0, 1e9, 1e-4, 1e-5), Effort(24, 3e10, 1e-6, 1e-11)
     """The quick one, and the thorough one."""
+    signed = True
 
-    def __init__(self, problem: Problem, k: int, thorough: bool) -> None:
-        self.problem, self.k, self.effort = problem, k, self.efforts[thorough]
+    def __init__(self, problem: Problem, k: int, rng: Generator, thorough: bool) -> None:
+        self.problem, self.k, self.rng = problem, k, rng
+        self.thorough, self.effort = thorough, self.efforts[thorough]
         self.equations, self.mass = NormalEquations(problem), problem.mass()
         systems = sum(problem.shape) * k * (k + 8) * (20 if len(problem.shape) > 2 else 50)
         self.sweep_work = len(problem.shape) * (CALL + problem.stored.size * (k + 8) + systems)
         self.affordable = int(self.effort.operations / self.sweep_work)
         self.spent, self.disagreement = 0.0, False
 
-    def run(self, starts: Iterable[Sequence[Floats]]) -> Factored:
+    def starts(self, given: Factored | None) -> Iterator[Sequence[Floats]]:
+        """The given start, which is all that a quick search tries; the heuristic; then random ones."""
+        if given is not None and given.rank <= self.k:
+            yield refilled(self.problem, given, self.k, self.rng, self.signed)
+            if not self.thorough:
+                return
+        # The heuristic may be zero on whole rows, which a masked fit must not divide by.
+        factors = zip(balanced(padded(self._heuristic(), self.k).factors), self._random(), strict=True)
+        yield [(factor if self.signed else np.abs(factor)) + 0.03 * noise for factor, noise in factors]
+        for _ in range(self.effort.restarts):
+            yield self._random()
+
+    def _random(self) -> list[Floats]:
+        return random_factors(self.problem, self.k, self.rng, self.signed)
+
+    def _heuristic(self) -> Factored:
+        """A fit of Z with no mask. A tensor is nearly spanned by a small core, which is cheap to search."""
+        values = self.problem.values
+        if values.ndim == 2:
+            return truncated_svd(values, self.k, self.rng)
+        core, bases = compress(values, dict.fromkeys(range(values.ndim), self.k + 4))
+        search = Search(Problem.unmasked(core), self.k, self.rng, thorough=False)
+        return expand(search.race(search._random() for _ in range(4)), bases)
+
+    def run(self, given: Factored | None) -> Factored:
+        """The best answer found from `given` and the other starts."""
+        return self.race(self.starts(given))
+
+    def race(self, starts: Iterable[Sequence[Floats]]) -> Factored:
         """Restart until the budget is spent, or until most starts, and enough, have ended at the best cost.
 
         Local minima are a trouble of small or scantly observed data, so large data needs fewer starts.
