@@ -27,7 +27,29 @@ _PAGE = """<!doctype html>
 
 
 def write_plot(path: str | Path, result: Any, panels: str | Sequence[str] = ()) -> None:
-    """Draw any result in the format that the file's name ends in. `.tex` is TikZ, and `.dot` a tree alone."""
+    """Draw any result into a file.
+
+    Parameters
+    ----------
+    path : str or Path
+        Its ending gives the format: .svg, .png, .pdf, .html, .tex for TikZ, or .dot for the tree alone.
+    result : object
+        A result, a mask, a function, a protocol, a partition or a diagram.
+    panels : str or sequence of str, optional
+        The names of the only panels to draw.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or the result has no such picture or panel.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from rectangles import inspect
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_plot(Path(folder, "table.tex"), inspect("median"), panels="textbook")
+    """
     check_writable(path, PLOT_SUFFIXES)
     name = type(result).__name__
     if not isinstance(result, Pictured):
@@ -43,6 +65,8 @@ def _content(kind: str, result: Any, name: str, panels: str | Sequence[str]) -> 
     if kind == "tex":
         return document(result.tikz(panels))
     if kind == "dot":
+        if [name for name in ([panels] if isinstance(panels, str) else panels) if name != "tree"]:
+            raise InputError("DOT shows only the panel tree")
         tree = result.diagram() if hasattr(result, "diagram") else result
         if not hasattr(tree, "dot"):
             raise InputError(f"DOT shows trees, and this {name} has none")

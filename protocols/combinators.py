@@ -46,7 +46,29 @@ def recast(node: Node, maps: Sequence[Message | None], seats: Sequence[int] | No
 
 
 def negate(protocol: Protocol) -> Protocol:
-    """The protocol for NOT f. Its two errors change sides."""
+    """Make the protocol for NOT f.
+
+    Parameters
+    ----------
+    protocol : Protocol
+        A protocol with outputs 0 and 1.
+
+    Returns
+    -------
+    Protocol
+        Its two errors have changed sides.
+
+    Raises
+    ------
+    InputError
+        If the protocol guesses, or declares its error only on average over the cells.
+
+    Examples
+    --------
+    >>> from protocols import equality
+    >>> negate(equality(64, eps=0.25)).false_zero
+    Fraction(1, 4)
+    """
     if check_kind("the protocol", protocol, Protocol).nondeterministic or protocol.weighted:
         raise ProtocolError(f"{protocol.name} cannot be negated: its promise has no mirror image")
     return replace(
@@ -61,10 +83,29 @@ def negate(protocol: Protocol) -> Protocol:
 
 
 def map_inputs(protocol: Protocol, *maps: Message | None, vectorized: bool = False) -> Protocol:
-    """The protocol for f(maps[0](x), maps[1](y), ...). None leaves that player's input as it is.
+    """Make the protocol for f(maps[0](x), maps[1](y), ...).
 
-    Say `vectorized` if the maps accept index arrays.
+    Parameters
+    ----------
+    protocol : Protocol
+        The protocol for f.
+    *maps : callable or None
+        One for each player. None leaves that player's input as it is.
+    vectorized : bool, default False
+        Whether the maps also accept arrays of indices.
 
+    Returns
+    -------
+    Protocol
+        It has the same cost and errors, and no ``function``.
+
+    Raises
+    ------
+    InputError
+        If there is not one map for each player.
+
+    Examples
+    --------
     >>> from protocols import equality, run
     >>> run(map_inputs(equality(7), lambda x: x % 7, lambda y: y % 7), (3, 10)).output
     1
@@ -91,7 +132,30 @@ def swap_players(protocol: Protocol) -> Protocol:
 
 
 def both(first: Protocol, second: Protocol) -> Protocol:
-    """The protocol for f AND g: `second` runs only if `first` says 1."""
+    """Make the protocol for f AND g, in which the second runs only if the first says 1.
+
+    Parameters
+    ----------
+    first, second : Protocol
+        Protocols for f and g, with outputs 0 and 1. They draw independent coins.
+
+    Returns
+    -------
+    Protocol
+        The chances of a false 0 add up, and that of a false 1 is the larger of the two.
+
+    Raises
+    ------
+    InputError
+        If their players are not as many, or one declares its error only on average over the cells.
+
+    Examples
+    --------
+    >>> from protocols import equality_mod, run
+    >>> six = both(equality_mod(2), equality_mod(3))
+    >>> run(six, (1, 7)).output, run(six, (1, 5)).output
+    (1, 0)
+    """
     return replace(
         _in_turn(first, second, go_on=1),
         name=f"and({first.name}, {second.name})",
@@ -102,7 +166,29 @@ def both(first: Protocol, second: Protocol) -> Protocol:
 
 
 def either(first: Protocol, second: Protocol) -> Protocol:
-    """The protocol for f OR g: `second` runs only if `first` says 0."""
+    """Make the protocol for f OR g, in which the second runs only if the first says 0.
+
+    Parameters
+    ----------
+    first, second : Protocol
+        Protocols for f and g, with outputs 0 and 1. They draw independent coins.
+
+    Returns
+    -------
+    Protocol
+        The chances of a false 1 add up, and that of a false 0 is the larger of the two.
+
+    Raises
+    ------
+    InputError
+        If their players are not as many, or one declares its error only on average over the cells.
+
+    Examples
+    --------
+    >>> from protocols import equality_mod, run
+    >>> run(either(equality_mod(2), equality_mod(3)), (1, 5)).output
+    1
+    """
     return replace(
         _in_turn(first, second, go_on=0),
         name=f"or({first.name}, {second.name})",

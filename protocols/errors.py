@@ -7,11 +7,31 @@ from pathlib import Path
 
 
 class InputError(ValueError):
-    """Bad input. The message is one line that names the cause."""
+    """Bad input. The message is one line that names the cause.
+
+    Examples
+    --------
+    >>> from protocols import named_mask
+    >>> try:
+    ...     named_mask("diagnal", (4, 4))
+    ... except InputError as error:
+    ...     print(error)
+    unknown mask 'diagnal': did you mean diagonal?
+    """
 
 
 class ProtocolError(InputError):
-    """A protocol broke the rules of the tree. The message names the node or the line of code."""
+    """A protocol broke the rules of the tree. The message names the node or the line of code.
+
+    Examples
+    --------
+    >>> from protocols import ALICE, Output, Send
+    >>> try:
+    ...     Send(ALICE, len, 0, Output)
+    ... except ProtocolError as error:
+    ...     print(error)
+    an alphabet's size must be a whole number of at least 1, not 0
+    """
 
 
 def suggestion(word: str, known: Collection[str], plural: str) -> str:

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -44,10 +45,30 @@ class Hash:
 
 
 def hashes(universe: int, buckets: int) -> Coins:
-    """Hashes of 0..universe-1 under which two different inputs collide with probability at most 1/buckets.
+    """Make a universal family of hash functions, as a space of coins.
 
-    If there are buckets enough, the one coin is the identity, and nothing collides.
+    Two different inputs collide under at most the share 1/buckets of them. If there are buckets enough, the
+    one coin is the identity, and nothing collides.
 
+    Parameters
+    ----------
+    universe : int
+        The inputs are 0..universe-1.
+    buckets : int
+        The values are 0..buckets-1.
+
+    Returns
+    -------
+    Coins
+        Each coin is a function of a whole number or of an array of them, and has the attribute ``buckets``.
+
+    Raises
+    ------
+    InputError
+        If a parameter is no positive whole number, or the inputs have too many bits.
+
+    Examples
+    --------
     >>> hashes(64, 4).size, hashes(3, 4).size
     (4422, 1)
     """
@@ -62,7 +83,8 @@ def hashes(universe: int, buckets: int) -> Coins:
 
 def buckets_for(universe: int, eps: float, tests: int = 1) -> int:
     """The fewest buckets with which `tests` comparisons err with probability eps in all, which may be 0."""
-    if eps == 0:
+    check_count("the number of inputs", universe)
+    if isinstance(eps, Real) and eps == 0:
         return int(universe)
     return max(1, min(int(universe), math.ceil(tests / as_fraction(eps))))
 
@@ -74,8 +96,8 @@ def collision(universe: int, buckets: int) -> Fraction:
 
 def as_fraction(eps: Probability) -> Fraction:
     """The fraction that was meant: 0.1 is one tenth, not the float nearest to it."""
-    if not 0 < eps < 1:
-        check_eps(float(eps))
+    if not isinstance(eps, Real) or not 0 < float(eps) < 1:
+        check_eps(eps)  # type: ignore[arg-type]
     if isinstance(eps, Fraction):
         return eps
     simple = Fraction(float(eps)).limit_denominator(10**13)

@@ -56,9 +56,30 @@ class Output(Pictured):
 
 @dataclass(frozen=True, slots=True)
 class Send(Pictured):
-    """`speaker` announces `message(own input)`, a number below `size`; the run goes on at `then(number)`.
+    """A node at which one player speaks.
 
-    `says` is what the message means, in words, for transcripts and pictures.
+    Parameters
+    ----------
+    speaker : int
+        ``ALICE``, ``BOB``, ``CAROL``, ``DAVE``, 4 or 5.
+    message : callable
+        Gives, for the speaker's own input, a whole number below ``size``. True and False are 1 and 0.
+    size : int
+        The number of possible messages. Sending one costs ceil(log2(size)) bits.
+    then : callable
+        Gives the next node for a message. It is called only for messages that are sent.
+    says : str, optional
+        What the message means, for transcripts and pictures. A question is answered with yes or no.
+
+    Raises
+    ------
+    ProtocolError
+        If an argument is of the wrong kind.
+
+    Examples
+    --------
+    >>> Send(BOB, lambda y: y > 3, size=2, then=Output, says="is mine large?").then(1)
+    Output(label=1)
     """
 
     speaker: int
@@ -75,7 +96,31 @@ class Send(Pictured):
 
 @dataclass(frozen=True, slots=True)
 class Guess(Pictured):
-    """`speaker` announces any number below `size`. The protocol outputs 1 if some guess leads to a 1."""
+    """A node at which any message may be sent. The protocol outputs 1 if some guess leads to a 1.
+
+    Parameters
+    ----------
+    size : int
+        The number of possible guesses.
+    then : callable
+        Gives the next node for a guess.
+    says : str, optional
+        What the guess means, for transcripts and pictures.
+    speaker : int, default ALICE
+        Who guesses.
+
+    Raises
+    ------
+    ProtocolError
+        If an argument is of the wrong kind.
+
+    Examples
+    --------
+    >>> from protocols import Protocol, run
+    >>> root = Guess(3, lambda place: Send(ALICE, lambda x: x >> place & 1, 2, Output))
+    >>> run(Protocol(lambda _: root, nondeterministic=True), (0b100, 0)).path
+    (2, 1)
+    """
 
     size: int
     then: Callable[[int], Node]
@@ -94,6 +139,8 @@ def _check_branching(node: Send | Guess) -> None:
         raise ProtocolError(f"an alphabet's size must be a whole number of at least 1, not {node.size!r}")
     if not isinstance(node.speaker, int) or not 0 <= node.speaker < len(_NAMES):
         raise ProtocolError(f"a speaker is a number from 0 to {len(_NAMES) - 1}, not {node.speaker!r}")
+    if not isinstance(node.says, str):
+        object.__setattr__(node, "says", str(node.says))
     if not callable(node.then):
         raise ProtocolError(f"`then` must be a function from the message to a node, not {node.then!r}")
 

@@ -23,8 +23,8 @@ Messages: TypeAlias = tuple[int, ...]
 
 def root(protocol: Protocol, coin: int) -> Node:
     """The tree for coin number `coin`."""
-    if not 0 <= coin < protocol.coins.size:
-        raise ProtocolError(f"{protocol.name} has no coin number {coin}")
+    if not isinstance(coin, int | np.integer) or not 0 <= coin < protocol.coins.size:
+        raise ProtocolError(f"{protocol.name} has no coin number {briefly(coin)}")
     return _checked(protocol, guarded(lambda c: protocol.tree(protocol.coins[c]), coin, ()), ())
 
 

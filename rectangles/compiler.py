@@ -35,8 +35,29 @@ _MANY = 24  # answers of yes or no, above which NumPy sorts them more quickly th
 
 
 def compile_protocol(protocol: Protocol, shape: Shape | Target, coin: int = 0) -> Partition:
-    """The non-empty rectangles into which coin number `coin` cuts a grid of this shape.
+    """Find the rectangles into which one coin of a protocol cuts the grid of inputs.
 
+    Parameters
+    ----------
+    protocol : Protocol
+        The protocol to compile.
+    shape : tuple of int, Mask or Function
+        The number of inputs of each player. A function also gives the inputs that the messages see.
+    coin : int, default 0
+        The number of the coin.
+
+    Returns
+    -------
+    Partition
+        One rectangle for each leaf that some input reaches. It is a cover if the protocol guesses.
+
+    Raises
+    ------
+    InputError
+        If the shape does not suit the protocol, or the protocol breaks a rule of the tree.
+
+    Examples
+    --------
     >>> from protocols import inequality
     >>> for rectangle in compile_protocol(inequality(3), (3, 3)).ones:
     ...     print(*rectangle.sides)

@@ -11,7 +11,7 @@ import numpy as np
 
 from protocols.arrays import Bools, Ints, Shape
 from protocols.canvas.pictured import Pictured
-from protocols.errors import ProtocolError
+from protocols.errors import InputError, ProtocolError
 from protocols.labels import briefly
 from protocols.limits import check_dense
 from protocols.walking import describe
@@ -19,10 +19,27 @@ from protocols.walking import describe
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Rectangle(Pictured):
-    """The cells `sides[0] x sides[1] x ...`, on all of which the answer is `label`.
+    """The cells ``sides[0] x sides[1] x ...``, on all of which the output is the same.
 
-    Each side is an increasing index array. `path` holds the messages that lead to the rectangle's leaf,
-    where it came from a tree.
+    Parameters
+    ----------
+    sides : sequence of array_like of int
+        For each player, indices in increasing order.
+    label : hashable, default 1
+        The output.
+    path : tuple of int, optional
+        The messages that lead to the rectangle's leaf, where it came from a tree.
+
+    Raises
+    ------
+    InputError
+        If the sides are not lists of indices.
+
+    Examples
+    --------
+    >>> corner = Rectangle(([0, 1], [2, 3, 5]))
+    >>> corner.shape, corner.cells
+    ((2, 3), 6)
     """
 
     sides: tuple[Ints, ...]
@@ -30,8 +47,12 @@ class Rectangle(Pictured):
     path: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        if set(map(type, self.sides)) != {np.ndarray}:
-            object.__setattr__(self, "sides", tuple(np.array(side, dtype=np.int64) for side in self.sides))
+        try:
+            if set(map(type, self.sides)) != {np.ndarray}:
+                sides = tuple(np.fromiter(side, dtype=np.int64) for side in self.sides)
+                object.__setattr__(self, "sides", sides)
+        except (TypeError, ValueError):
+            raise InputError("a rectangle's sides must be a list of indices for each player") from None
 
     @property
     def index(self) -> tuple[Ints, ...]:
@@ -40,10 +61,12 @@ class Rectangle(Pictured):
 
     @property
     def shape(self) -> Shape:
+        """The length of each side."""
         return tuple(len(side) for side in self.sides)
 
     @property
     def cells(self) -> int:
+        """The number of cells."""
         return math.prod(self.shape)
 
 

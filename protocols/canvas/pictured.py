@@ -38,12 +38,12 @@ class Picture:
         """These panels, side by side."""
         from protocols.canvas.scene import in_rows
 
-        names = [panels] if isinstance(panels, str) else list(panels)
+        names = list(panels) if isinstance(panels, list | tuple) else [panels]
         for name in names:
-            if name not in self.panels:
+            if not isinstance(name, str) or name not in self.panels:
                 hint = suggestion(str(name), self.panels, "panels") if self.panels else "it is all one piece"
                 raise InputError(f"this picture has no panel {name!r}: {hint}")
-        return in_rows([self.panels[name]() for name in names], 3, gap=30)
+        return in_rows([self.panels[str(name)]() for name in names], 3, gap=30)
 
 
 @singledispatch

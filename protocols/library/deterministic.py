@@ -40,7 +40,29 @@ def odd_overlap(x: Any, y: Any) -> Any:
 
 
 def disjointness(n: int) -> Protocol:
-    """Are the sets whose bits are x and y disjoint?"""
+    """Decide whether the sets whose bits are x and y are disjoint. Alice sends x, and Bob answers.
+
+    Parameters
+    ----------
+    n : int
+        The inputs are 0..n-1.
+
+    Returns
+    -------
+    Protocol
+        It sends log n + 1 bits, and never errs.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range.
+
+    Examples
+    --------
+    >>> from protocols import run
+    >>> run(disjointness(8), (0b101, 0b010)).output
+    1
+    """
     return tell_and_answer("disj", n, disjoint, "are our sets disjoint?")
 
 
@@ -50,5 +72,27 @@ def intersection(n: int) -> Protocol:
 
 
 def inner_product(n: int) -> Protocol:
-    """Is the inner product of the bits of x and y odd?"""
+    """Decide whether x and y have an odd number of 1-bits in common. Alice sends x, and Bob answers.
+
+    Parameters
+    ----------
+    n : int
+        The inputs are 0..n-1.
+
+    Returns
+    -------
+    Protocol
+        It sends log n + 1 bits, and never errs.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range.
+
+    Examples
+    --------
+    >>> from protocols import run
+    >>> run(inner_product(8), (0b101, 0b111)).output
+    0
+    """
     return tell_and_answer("ip", n, odd_overlap, "is the inner product odd?")

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from protocols.arrays import Bools, Floats, Ints, frozen
 from protocols.library.equal import inequality
 from protocols.library.nondeterministic import guess_difference, guess_in_antichain
 from protocols.masks.mask import Mask, Menu, through_keys
-from protocols.masks.sums import cells_between, membership
+from protocols.masks.sums import cells_between
 from protocols.protocol import Protocol
 
 
@@ -38,13 +37,11 @@ class BlockMask(Mask):
         return differs
 
     def times(self, columns: Floats, transposed: bool = False) -> Floats:
-        in_block = self._members[not transposed] @ columns
+        width = columns.shape[1]
+        places = (self.keys[not transposed][:, None] * width + np.arange(width)).ravel()
+        in_block = np.bincount(places, columns.ravel(), self.blocks * width).reshape(self.blocks, width)
         outside: Floats = (in_block.sum(axis=0) - in_block).take(self.keys[transposed], axis=0)
         return outside
-
-    @cached_property
-    def _members(self) -> list[Any]:
-        return [membership(keys, self.blocks).T for keys in self.keys]
 
     def hidden_in(self, sides: Sequence[Ints]) -> int:
         *found, last = sorted((keys[side] for keys, side in zip(self.keys, sides, strict=True)), key=len)

@@ -15,7 +15,7 @@ from protocols.tree import Output
 
 @dataclass(frozen=True, repr=False)
 class FullMask(Mask):
-    """Every cell counts."""
+    """Every cell is observed."""
 
     shape: Shape
     structure: str = "full"

@@ -24,9 +24,27 @@ Menu: TypeAlias = dict[str, Callable[[], Protocol]]
 
 
 class Mask(Target):
-    """A 0/1 array W in which 1 means that the cell counts.
+    """A 0/1 array W in which 1 means that the cell is observed. ``np.asarray(mask)`` is that array.
 
-    A family with a formula overrides the methods that would otherwise build all of W.
+    `named_mask` and `recognize` make one. A family with a formula builds all of W only if it is asked to.
+
+    Attributes
+    ----------
+    shape : tuple of int
+        The length of each axis.
+    structure : str
+        The family, such as ``"diagonal"``.
+    labels : tuple
+        For each axis the names of its indices, or None. It is empty if no axis has any.
+    function : Function or None
+        The function that the mask was made from, whose inputs a protocol's messages see.
+
+    Examples
+    --------
+    >>> from protocols import named_mask
+    >>> mask = named_mask("triangular", (2, 3))
+    >>> mask.observed, np.asarray(mask).tolist()
+    (3, [[1, 0, 0], [1, 1, 0]])
     """
 
     shape: Shape
@@ -37,14 +55,47 @@ class Mask(Target):
 
     @abstractmethod
     def contains(self, *index: Ints) -> Bools:
-        """W at the given index arrays, which broadcast against each other."""
+        """Look up W in given cells.
+
+        Parameters
+        ----------
+        *index : ndarray of int
+            One array for each axis. They broadcast against each other.
+
+        Returns
+        -------
+        ndarray of bool
+            True where the cell is observed.
+        """
 
     def protocols(self, eps: float) -> Menu:
-        """The built-in protocols for this mask. The paper's, where it has one, is under "paper"."""
+        """List the built-in protocols for this mask.
+
+        Parameters
+        ----------
+        eps : float
+            The error that they may make.
+
+        Returns
+        -------
+        dict
+            For each name, a function that builds the protocol. The paper's, if it has one, is ``"paper"``.
+        """
         return {}
 
     def dense(self) -> Bools:
-        """All of W, read-only."""
+        """Build all of W.
+
+        Returns
+        -------
+        ndarray of bool
+            It is read-only.
+
+        Raises
+        ------
+        InputError
+            If it has more than ``limits.MAX_DENSE_CELLS`` cells.
+        """
         return self._dense
 
     @cached_property
@@ -53,11 +104,35 @@ class Mask(Target):
         return frozen(self.block([np.arange(side) for side in self.shape]))
 
     def block(self, sides: Sequence[Ints]) -> Bools:
-        """W on a rectangle, given as one index array an axis."""
+        """Look up W on a rectangle.
+
+        Parameters
+        ----------
+        sides : sequence of ndarray of int
+            One array of indices for each axis.
+
+        Returns
+        -------
+        ndarray of bool
+            It has the rectangle's shape.
+        """
         return np.broadcast_to(self.contains(*np.ix_(*sides)), [len(side) for side in sides])
 
     def times(self, columns: Floats, transposed: bool = False) -> Floats:
-        """W @ columns, or W.T @ columns, for a matrix mask and a two-dimensional `columns`."""
+        """Multiply by the mask of a matrix. A family with a formula does so in linear time.
+
+        Parameters
+        ----------
+        columns : ndarray
+            A matrix.
+        transposed : bool, default False
+            Whether to multiply by W.T.
+
+        Returns
+        -------
+        ndarray
+            ``W @ columns``, or ``W.T @ columns``.
+        """
         cells = self.dense()
         return (cells.T if transposed else cells).astype(np.float64) @ columns
 
@@ -67,7 +142,23 @@ class Mask(Target):
         return math.prod(self.shape) - self.hidden_in([np.arange(side) for side in self.shape])
 
     def hidden_in(self, sides: Sequence[Ints]) -> int:
-        """The number of zeros on a rectangle."""
+        """Count the hidden cells of a rectangle.
+
+        Parameters
+        ----------
+        sides : sequence of ndarray of int
+            One array of indices for each axis.
+
+        Returns
+        -------
+        int
+            The number of zeros of W there.
+
+        Raises
+        ------
+        InputError
+            If that would take building too many cells.
+        """
         lengths = tuple(len(side) for side in sides)
         implicit = type(self).times is not Mask.times and len(sides) == 2
         if implicit and math.prod(lengths) > 8 * sum(self.shape):
@@ -78,11 +169,23 @@ class Mask(Target):
         return math.prod(lengths) - int(np.count_nonzero(self.block(sides)))
 
     def hidden_cells(self) -> tuple[Ints, ...]:
-        """The zeros, as one index array an axis."""
+        """List the hidden cells.
+
+        Returns
+        -------
+        tuple of ndarray of int
+            One array of indices for each axis.
+        """
         return np.nonzero(~self.dense())
 
     def row_order(self) -> Ints | None:
-        """The rows in an order that makes neighbours alike, where the structure knows of one."""
+        """Order the rows so that neighbours are alike.
+
+        Returns
+        -------
+        ndarray of int or None
+            The rows in that order, or None if the structure knows of none.
+        """
         return None
 
     def answer_numbers(self, sides: Sequence[Ints]) -> Any:

@@ -32,7 +32,7 @@ _DENSE_CELLS = 2**26  # above this, the mask stays implicit
 def adaptive(mask: Mask, eps: float, weights: Any = None) -> Protocol:
     """Few 1-rectangles, with no hidden cell in them, that miss at most the share eps of the weight.
 
-    `weights` is a dense or sparse array that is zero on the hidden cells; by default each cell that counts
+    `weights` is a dense or sparse array that is zero on the hidden cells; by default each observed cell
     weighs 1. The protocol promises no rank, and nothing about other weights.
     """
     check_eps(eps)

@@ -18,7 +18,7 @@ _MOST_TIGHTENED = 128  # among more groups, saving a few is slow and worth littl
 
 @dataclass(frozen=True)
 class Rows:
-    """`ones[i, j]` says that the cell counts, and `weight` is zero where it does not.
+    """`ones[i, j]` says that the cell is observed, and `weight` is zero where it is not.
 
     `needed` is the weight that the groups must keep.
     """

@@ -42,7 +42,7 @@ def as_mask(mask: Any, shape: Shape | None = None, seed: int = 0) -> Mask:
     if isinstance(target, Mask):
         return target
     check_is_mask(target)
-    return labelled(recognize(target.right(1)), target.labels, target)
+    return labelled(_structured(target.right(1)), target.labels, target)
 
 
 def as_target(given: Any, shape: Shape | None = None, seed: int = 0) -> Mask | Function:
@@ -68,7 +68,7 @@ def as_target(given: Any, shape: Shape | None = None, seed: int = 0) -> Mask | F
         given = as_cells(given)
     if shape is not None and tuple(given.shape) != tuple(shape):
         raise InputError(f"the mask is {show_shape(given.shape)}, but the data is {show_shape(shape)}")
-    return given if isinstance(given, Mask | Function) else labelled(recognize(given), labels)
+    return given if isinstance(given, Mask | Function) else labelled(_structured(given), labels)
 
 
 def _intersection(parts: tuple[Any, ...], shape: Shape | None, seed: int) -> Mask:
@@ -98,16 +98,36 @@ def _intersection(parts: tuple[Any, ...], shape: Shape | None, seed: int) -> Mas
 
 
 def recognize(cells: Any) -> Mask:
-    """The mask with the first structure that fits.
+    """Find the structure of a mask, up to the order of its rows and columns.
 
-    The order is full, diagonal, blocks, monotone, banded, banded2d, sparse, block-sparse, general.
+    Parameters
+    ----------
+    cells : array_like, DataFrame, Mask or Function
+        A table of 0s and 1s, in which 1 means observed.
 
+    Returns
+    -------
+    Mask
+        It has the first structure that fits of full, diagonal, blocks, monotone, banded, banded2d, sparse,
+        block-sparse and general, and it keeps the labels.
+
+    Raises
+    ------
+    InputError
+        If a cell holds anything but 0 or 1.
+
+    Examples
+    --------
     >>> recognize([[0, 1, 0], [1, 1, 1], [0, 1, 1]])
     <monotone mask, 3 x 3>
     """
-    if isinstance(cells, Function) or hasattr(cells, "axes"):
-        return as_mask(cells)
-    cells = as_cells(unwrapped(cells)[0])
+    held, labels = unwrapped(cells)
+    if isinstance(held, Mask | Function):
+        return as_mask(held)
+    return labelled(_structured(as_cells(held)), labels)
+
+
+def _structured(cells: Bools) -> Mask:
     if cells.all():
         return FullMask(cells.shape)
     recognizers = (
