@@ -11,7 +11,7 @@ import numpy as np
 
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
-from protocols.limits import MAX_NODES, check_count, check_kind
+from protocols.limits import MAX_NODES, check_count, check_inputs, check_kind
 from protocols.protocol import Protocol, inputs_at
 from protocols.tree import Guess, Node, Output, Send, bits_for
 from protocols.walking import Messages, child, root, speak, too_many_nodes
@@ -141,13 +141,6 @@ def run(protocol: Protocol, inputs: Sequence[Any], coin: int = 0) -> Transcript:
     runs = all_runs(protocol, tuple(int(x) if isinstance(x, np.integer) else x for x in inputs), coin)
     first = next(runs)
     return first if first.output == 1 else next((later for later in runs if later.output == 1), first)
-
-
-def check_inputs(inputs: Sequence[Any]) -> Sequence[Any]:
-    """Refuse anything that does not hold one input after another."""
-    return check_kind(
-        "the inputs", inputs, (tuple, list, range, np.ndarray), "a tuple, with one for each player"
-    )
 
 
 def all_runs(protocol: Protocol, inputs: tuple[Any, ...], coin: int) -> Iterator[Transcript]:

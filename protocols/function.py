@@ -17,7 +17,7 @@ from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError, ProtocolError, blame
 from protocols.labels import Labels, as_output, briefly, cell_name, described, in_order, shown
 from protocols.labels import index_name as index_name
-from protocols.limits import MAX_ORDER, MAX_SIDE, MAX_TABLE_CELLS, check_shape
+from protocols.limits import MAX_ORDER, MAX_SIDE, MAX_TABLE_CELLS, check_inputs, check_kind, check_shape
 from protocols.tree import player_name
 
 Answer: TypeAlias = frozenset[Any] | None
@@ -148,6 +148,7 @@ class Function(Target):
             raise InputError(f"a Function starts with a function of the inputs, not {described(f)}")
         if not 2 <= len(inputs) <= MAX_ORDER:
             raise InputError(f"a Function needs the inputs of 2 to {MAX_ORDER} players, not of {len(inputs)}")
+        check_kind("relation", relation, (bool, int, np.bool_), "True or False")
         listed = tuple(map(_listed, inputs, map(player_name, range(len(inputs)))))
         shape = tuple(map(len, listed))
         check_table(shape)
@@ -214,7 +215,7 @@ class Function(Target):
         InputError
             If a player has no such input.
         """
-        if len(inputs) != len(self.shape):
+        if len(check_inputs(inputs)) != len(self.shape):
             raise InputError(f"the function takes {len(self.shape)} inputs, not {len(inputs)}")
         cell = []
         for player, (places, value) in enumerate(zip(self._places, inputs, strict=True)):

@@ -4,6 +4,7 @@ Each limit is checked before the memory is taken.
 """
 
 import math
+from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any, TypeAlias, TypeVar
 
@@ -72,6 +73,13 @@ def check_kind(name: str, value: _Value, kind: Any, wanted: str = "") -> _Value:
         found = "None" if value is None else f"a value of type {type(value).__name__}"
         raise InputError(f"{name} must be {wanted or f'a {kind.__name__}'}, not {found}")
     return value
+
+
+def check_inputs(inputs: Sequence[Any]) -> Sequence[Any]:
+    """Refuse anything that does not hold one input after another."""
+    return check_kind(
+        "the inputs", inputs, (tuple, list, range, np.ndarray), "a tuple, with one for each player"
+    )
 
 
 def check_seed(seed: Seed) -> int:

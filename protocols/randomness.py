@@ -164,7 +164,7 @@ def repeat(protocol: Protocol, times: int, rule: str = "majority") -> Protocol:
 
 
 def _check_repeatable(protocol: Protocol, times: int, rule: str) -> None:
-    if rule not in _RULES:
+    if not isinstance(rule, str) or rule not in _RULES:
         raise InputError(f"there is no rule {rule!r}: {suggestion(str(rule), _RULES, 'rules')}")
     if times > MAX_DEPTH:
         raise InputError(f"{times:,} runs are above the limit of {MAX_DEPTH:,} messages in a conversation")

@@ -12,7 +12,7 @@ import numpy as np
 
 from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
-from protocols.conversation import Transcript, check_inputs, run
+from protocols.conversation import Transcript, run
 from protocols.errors import InputError
 from protocols.function import Answer, Function, Target, right_outputs
 from protocols.gallery.names import GALLERY, gallery_protocol, is_gallery_name
@@ -26,6 +26,7 @@ from protocols.limits import (
     Seed,
     check_count,
     check_eps,
+    check_inputs,
     check_kind,
     check_seed,
 )

@@ -16,12 +16,12 @@ from protocols.canvas.grids import MOST_SHOWN, TIKZ_SHOWN, View, rgb
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Mark, Scene, below, beside, headed, in_rows, label, titled
 from protocols.canvas.words import TIMES, by
-from protocols.conversation import check_inputs, run
+from protocols.conversation import run
 from protocols.drawing.trees import MOST_DEPTH, check_folding, words_of
 from protocols.errors import InputError
 from protocols.function import Target
 from protocols.labels import briefly, members
-from protocols.limits import check_count
+from protocols.limits import check_count, check_inputs
 from protocols.protocol import Protocol
 from protocols.text import counted
 from protocols.tree import Output
