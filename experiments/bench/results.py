@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -30,6 +31,7 @@ class Pair:
 class Row:
     """The target is a `speedup` (below 1, ours may be the slower), and perhaps an error and a memory limit.
 
+    `most_growth` limits our peak memory as a multiple of the peer's.
     `needs` names the module of the peer, and the distribution that holds it.
     """
 
@@ -42,6 +44,7 @@ class Row:
     no_higher_error: bool = True
     most_bytes: int | None = None
     needs: tuple[str, str] | None = None
+    most_growth: float | None = None
 
     @property
     def target(self) -> str:
@@ -52,14 +55,17 @@ class Row:
             parts.append("no higher error")
         if self.most_bytes:
             parts.append(f"under {self.most_bytes / 1e9:g} GB")
+        if self.most_growth:
+            parts.append(f"at most {self.most_growth:g}x the memory")
         return ", ".join(parts)
 
     def misses(self, pair: Pair) -> list[str]:
         """The parts of the target that this measurement falls short of."""
+        most = self.most_bytes or (self.most_growth or 0) * (pair.peer.peak_bytes or 0) or math.inf
         short = {
             "time": pair.speedup < self.speedup,
             "error": self.no_higher_error and not pair.ours.error <= pair.peer.error * (1 + _SAME_ERROR),
-            "memory": self.most_bytes is not None and (pair.ours.peak_bytes or 0) >= self.most_bytes,
+            "memory": (pair.ours.peak_bytes or 0) >= most,
         }
         return [part for part, missed in short.items() if missed]
 
@@ -119,13 +125,36 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Benchmark(Result):
-    """The outcome of each row, and the machine and versions that gave them."""
+    """The outcome of each row, and the machine and versions that gave them.
+
+    Attributes
+    ----------
+    outcomes : tuple of Outcome
+        For each row, its `status` (met, missed, measured or skipped) and the `pair` of measurements.
+    setting : Setting
+        The arguments that all rows shared.
+    machine : tuple of (str, str)
+        Facts about the machine, and the version of each library.
+
+    Examples
+    --------
+    >>> from experiments.bench import bench
+    >>> bench(["compile-eq"], quick=True).outcomes[0].status
+    'measured'
+    """
 
     outcomes: tuple[Outcome, ...]
     setting: Setting
     machine: tuple[tuple[str, str], ...]
 
     def to_json(self) -> dict[str, Any]:
+        """Give what ``protile bench --json`` prints.
+
+        Returns
+        -------
+        dict
+            The keys are `format`, `quick`, `seed`, `machine` and `rows`.
+        """
         rows = [outcome.to_json() for outcome in self.outcomes]
         return {
             "format": 1,

@@ -4,72 +4,119 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from experiments.bench.results import Pair
-from experiments.bench.timing import Setting
+from experiments.bench.timing import Setting, Side
 from lowrank.data.factored import Factored
 from lowrank.data.inputs import as_problem
+from lowrank.data.problem import Problem
 from lowrank.fitting import fit
 from lowrank.instances.planted import plant
 from lowrank.proof.verification import Verification
 from lowrank.proof.verify import verify
 from lowrank.solvers.svd import truncated_svd
 from protocols.arrays import Floats
+from protocols.threads import one_thread
 
-_K = 4
-_HEURISTIC_RANK = 40
+K = 4
+HEURISTIC_RANK = 40
+_SPARSE_RANK = 20
 
 
-def _planted(n: int, setting: Setting) -> Floats:
-    return plant((n, n), _K, seed=setting.seed).data
+def planted(n: int, setting: Setting) -> Floats:
+    return plant((n, n), K, seed=setting.seed).data
 
 
 def heuristic(setting: Setting) -> Pair:
+    n = 384 if setting.quick else 4096
+    problem = as_problem(planted(n, setting), "diagonal")
+    sides = (_solved(problem, HEURISTIC_RANK, solver, setting) for solver in (_ours, _randomized_svd))
+    return Pair(f"n = {n}, k' = {HEURISTIC_RANK}", *sides)
+
+
+def heuristic_sparse(setting: Setting) -> Pair:
+    n = 5000 if setting.quick else 10**6
+    problem = as_problem(sparse_instance(n, 10 * n, np.random.default_rng(setting.seed)), "diagonal")
+    ours = _solved(problem, _SPARSE_RANK, _ours, setting)
+    peers = {
+        name: _solved(problem, _SPARSE_RANK, solver, setting, once=not setting.quick)
+        for name, solver in (("randomized_svd", _randomized_svd), ("svds", _svds))
+    }
+    faster, slower = sorted(peers, key=lambda name: peers[name].seconds)
+    return Pair(
+        f"n = {n:,}, k' = {_SPARSE_RANK} ({slower} took {peers[slower].seconds:.3g} s)", ours, peers[faster]
+    )
+
+
+def _solved(
+    problem: Problem,
+    rank: int,
+    solver: Callable[[Any, int, int], Factored],
+    setting: Setting,
+    once: bool = False,
+) -> Side:
+    work = partial(solver, problem.values, rank, setting.seed)
+    return setting.measure(work, lambda answer: sum(problem.errors(answer)), once=once)
+
+
+@one_thread()
+def _ours(values: Any, rank: int, seed: int) -> Factored:
+    return truncated_svd(values, rank, np.random.default_rng(seed))
+
+
+def _randomized_svd(values: Any, rank: int, seed: int) -> Factored:
     from sklearn.utils.extmath import randomized_svd
 
-    n = 384 if setting.quick else 4096
-    problem = as_problem(_planted(n, setting), "diagonal")
+    left, singular, right = randomized_svd(values, rank, random_state=seed)
+    return Factored((left * singular, right.T))
 
-    def peer() -> Factored:
-        left, singular, right = randomized_svd(problem.values, _HEURISTIC_RANK, random_state=setting.seed)
-        return Factored((left * singular, right.T))
 
-    def ours() -> Factored:
-        return truncated_svd(problem.values, _HEURISTIC_RANK, np.random.default_rng(setting.seed))
+def _svds(values: Any, rank: int, seed: int) -> Factored:
+    from scipy.sparse.linalg import svds
 
-    sides = (setting.measure(work, lambda answer: sum(problem.errors(answer))) for work in (ours, peer))
-    return Pair(f"n = {n}, k' = {_HEURISTIC_RANK}", *sides)
+    left, singular, right = svds(
+        values, rank, v0=np.random.default_rng(seed).standard_normal(min(values.shape))
+    )
+    return Factored((left * singular, right.T))
 
 
 def verify_dense(setting: Setting) -> Pair:
     n = 256 if setting.quick else 4096
-    data = _planted(n, setting)
-    values = as_problem(data, "diagonal").values
+    data = planted(n, setting)
     ours = setting.measure(
-        lambda: verify(data, "diagonal", _K, seed=setting.seed),
+        lambda: verify(data, "diagonal", K, seed=setting.seed),
         lambda result: _held(result).quantities.heuristic_error,
     )
-    peer = setting.measure(
+    return Pair(f"n = {n}, k = {K}", ours, dense_svd(data, setting))
+
+
+def dense_svd(data: Floats, setting: Setting) -> Side:
+    values = as_problem(data, "diagonal").values
+    return setting.measure(
         lambda: np.linalg.svd(values, full_matrices=False),
-        lambda svd: float(np.sum(svd.S[_HEURISTIC_RANK:] ** 2)),
+        lambda svd: float(np.sum(svd.S[HEURISTIC_RANK:] ** 2)),
+        once=not setting.quick,
     )
-    return Pair(f"n = {n}, k = {_K}", ours, peer)
 
 
 def verify_sparse(setting: Setting) -> Pair:
-    n = 5000 if setting.quick else 10**6
+    n = 8000 if setting.quick else 4 * 10**6
 
-    def side(n: int) -> Any:
+    def side(n: int) -> Side:
         data = sparse_instance(n, 10 * n, np.random.default_rng(setting.seed))
         return setting.measure(
             lambda: verify(data, "diagonal", 2, seed=setting.seed),
             lambda result: _held(result).quantities.heuristic_cost / result.quantities.mass,
+            once=not setting.quick,
         )
 
-    return Pair(f"n = {n:,}, k = 2", side(n), side(n // 10))
+    smaller = side(n // 4)
+    return Pair(f"n = {n:,}, k = 2", side(n), smaller)
 
 
 def sparse_instance(n: int, entries: int, rng: np.random.Generator) -> Any:
@@ -99,17 +146,17 @@ def fit_against_parafac(mask: str, setting: Setting) -> Pair:
     from tensorly.decomposition import parafac
 
     n = 320 if setting.quick else 1024
-    data = _planted(n, setting)
+    data = planted(n, setting)
     problem = as_problem(data, mask)
     weights = problem.mask.dense().astype(np.float64)
     ours = setting.measure(
-        lambda: fit(data, mask, _K, seed=setting.seed, bound=False), lambda found: found.cost
+        lambda: fit(data, mask, K, seed=setting.seed, bound=False), lambda found: found.cost
     )
     peer = setting.measure(
-        lambda: parafac(problem.values, _K, mask=weights, init="random", random_state=setting.seed),
+        lambda: parafac(problem.values, K, mask=weights, init="random", random_state=setting.seed),
         lambda cp: problem.cost(Factored((cp.factors[0] * cp.weights, cp.factors[1]))),
     )
-    return Pair(f"n = {n}, k = {_K}", ours, peer)
+    return Pair(f"n = {n}, k = {K}", ours, peer)
 
 
 def fit_against_factor(setting: Setting) -> Pair:
@@ -118,17 +165,15 @@ def fit_against_factor(setting: Setting) -> Pair:
 
     n = 128 if setting.quick else 1024
     rng = np.random.default_rng(setting.seed)
-    correlations = np.corrcoef(
-        plant((n, 4 * n), _K, seed=setting.seed).data + rng.standard_normal((n, 4 * n))
-    )
+    correlations = np.corrcoef(plant((n, 4 * n), K, seed=setting.seed).data + rng.standard_normal((n, 4 * n)))
     problem = as_problem(correlations, "diagonal")
 
     def principal_axes() -> Any:
         with warnings.catch_warnings(action="ignore"):
-            return Factor(corr=correlations, n_factor=_K, method="pa").fit().loadings
+            return Factor(corr=correlations, n_factor=K, method="pa").fit().loadings
 
     ours = setting.measure(
-        lambda: fit(correlations, "diagonal", _K, seed=setting.seed, bound=False), lambda found: found.cost
+        lambda: fit(correlations, "diagonal", K, seed=setting.seed, bound=False), lambda found: found.cost
     )
     peer = setting.measure(principal_axes, lambda loadings: problem.cost(Factored((loadings.real,) * 2)))
-    return Pair(f"n = {n}, k = {_K}", ours, peer)
+    return Pair(f"n = {n}, k = {K}", ours, peer)

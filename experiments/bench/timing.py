@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import time
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from protocols.arrays import Bools
+import numpy as np
+
+from protocols.arrays import Bools, Floats
 
 _Answer = TypeVar("_Answer")
 
@@ -31,21 +34,38 @@ class Setting:
     seed: int = 0
     matrices: tuple[Bools, ...] = ()
     """The inputs of the row `binary-rank`, in place of generated ones."""
+    threads: int | None = None
 
-    def measure(self, work: Callable[[], _Answer], error: Callable[[_Answer], float]) -> Side:
-        """The first call warms up and has its memory traced; the fastest of the later ones is the time."""
-        answer, peak = _traced(work)
+    def measure(
+        self,
+        work: Callable[[], _Answer],
+        error: Callable[[_Answer], float],
+        *,
+        traced: bool = True,
+        once: bool = False,
+    ) -> Side:
+        """The first call warms up and has its memory traced; the fastest of the later ones is the time.
+
+        With `once`, the first call is the only one: for work so long that neither changes its time.
+        """
+        start = _clocks()
+        answer, peak = _traced(work) if traced else (work(), None)
+        times = [_clocks() - start] * once
         wrong = float(error(answer))
         del answer
-        runs, patience = (1, 0.0) if self.quick else (9, 6.0)
-        walls: list[float] = []
-        cpus: list[float] = []
-        while not walls or (len(walls) < runs and sum(walls) < patience):
-            wall, cpu = time.perf_counter(), time.process_time()
+        runs, patience = (1, 0.0) if self.quick or once else (9, 6.0)
+        while not times or (len(times) < runs and sum(wall for wall, _ in times) < patience):
+            start = _clocks()
             work()
-            walls.append(time.perf_counter() - wall)
-            cpus.append(time.process_time() - cpu)
-        return Side(min(walls), min(cpus), peak, wrong)
+            times.append(_clocks() - start)
+        wall, cpu = np.min(times, axis=0).tolist()
+        return Side(wall, cpu, peak, wrong)
+
+
+def _clocks() -> Floats:
+    """The wall clock, and the CPU time of this process and of its children that have ended."""
+    spent = os.times()
+    return np.array([time.perf_counter(), time.process_time() + spent.children_user + spent.children_system])
 
 
 def _traced(work: Callable[[], _Answer]) -> tuple[_Answer, int]:

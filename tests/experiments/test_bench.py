@@ -4,18 +4,25 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from experiments.bench import bench, suite
+from experiments.bench import bench, processes, suite
 from experiments.bench.results import Outcome, Pair
 from experiments.bench.timing import Setting, Side
+from protocols.errors import InputError
 
 ROWS = {row.name: row for row in suite.ROWS}
 
 
-@pytest.mark.parametrize("name", ROWS)
+def starts_many_processes(name):
+    return name.startswith(("busy", "command-verify"))
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * starts_many_processes(name)) for name in ROWS]
+)
 def test_both_sides_of_a_row_do_the_same_work(name):
     if ROWS[name].needs:
         pytest.importorskip(ROWS[name].needs[0])
-    (outcome,) = bench([name], quick=True, threads=1).outcomes
+    outcome = Outcome(ROWS[name], ROWS[name].run(Setting(quick=True, threads=1)), quick=True)
     assert outcome.status == "measured"
     assert outcome.pair.ours.error == pytest.approx(
         outcome.pair.peer.error, rel=0.5 if name == "sparse" else 0.03
@@ -28,6 +35,26 @@ def test_json_and_choosing_rows(protile):
     first = result["rows"][0]
     assert first["speedup"] == first["peer"]["seconds"] / first["ours"]["seconds"]
     assert (result["format"], result["quick"], first["status"]) == (1, True, "measured")
+
+
+def test_the_released_names_choose_their_rows():
+    assert [row.name for row in suite._chosen(["verify", "heuristic", "sparse"])] == [
+        "verify",
+        "heuristic",
+        "sparse",
+        "sparse-heuristic",
+    ]
+
+
+def test_the_table_for_the_manual(protile):
+    head, _, row, _, machine = protile("bench", "compile-eq", "--quick", "--markdown").out.splitlines()
+    assert row.startswith("| `compile-eq` | compile EQ, n = 128 |") and row.count("|") == head.count("|")
+    assert f"numpy {np.__version__}" in machine
+
+
+def test_a_command_that_fails_is_not_timed():
+    with processes._folder(Setting(quick=True)) as python, pytest.raises(RuntimeError, match="status 3"):
+        python(["-c", "raise SystemExit(3)"], copies=2)()
 
 
 def test_a_missing_peer_is_named_and_the_rest_goes_on(protile, monkeypatch):
@@ -49,6 +76,10 @@ def test_bad_input(protile):
     assert protile("bench", "--threads", 0).refused("threads")
     assert protile("bench", "--seed", -1).refused("seed")
     assert protile("bench", "--matrices", "absent.jsonl").refused("absent.jsonl")
+    assert protile("bench", "--json", "--markdown").refused("--markdown")
+    for name in ("names", "matrices", "progress"):
+        with pytest.raises(InputError, match="unknown benchmark 7" if name == "names" else name):
+            bench(**{name: 7})
 
 
 def test_each_part_of_a_target_can_be_missed():
@@ -62,6 +93,8 @@ def test_each_part_of_a_target_can_be_missed():
     assert note() == "met"
     assert note(seconds=3.1) == "missed on time"
     assert note(error=0.1001, peak_bytes=10**9) == "missed on error and memory"
+    assert ROWS["sparse"].misses(Pair("", replace(ours, peak_bytes=4), peer)) == []
+    assert ROWS["sparse"].misses(Pair("", replace(ours, peak_bytes=6), peer)) == ["memory"]
 
 
 def test_the_first_call_is_traced_and_not_timed(monkeypatch):

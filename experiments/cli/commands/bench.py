@@ -7,20 +7,21 @@ from typer import Argument, Option
 
 from experiments.cli.options import Json, Seed
 from experiments.cli.terminal import console, print_json
+from protocols.errors import InputError
 
 
 def command(
     rows: Annotated[
         list[str] | None,
         Argument(
-            help="heuristic, verify, compile, fit, sparse or binary-rank, or one row such as fit-triangular."
+            metavar="[ROW]...",
+            help="heuristic, verify, command, busy, compile, fit, sparse or binary-rank, or one row such as "
+            "fit-triangular. By default, all.",
         ),
     ] = None,
     *,
     quick: Annotated[bool, Option("--quick", help="Small sizes: seconds, not minutes.")] = False,
-    threads: Annotated[
-        int | None, Option("--threads", help="Limit both sides to this many BLAS threads.")
-    ] = None,
+    threads: Annotated[int | None, Option("--threads", help="Limit both sides to this many threads.")] = None,
     matrices: Annotated[
         Path | None,
         Option(
@@ -31,13 +32,19 @@ def command(
     ] = None,
     seed: Seed = 0,
     json: Json = False,
+    markdown: Annotated[bool, Option("--markdown", help="Print the rows as one Markdown table.")] = False,
 ) -> None:
-    """Measure speed, error and memory against peers, in one run."""
+    """Measure speed, error and memory against peers, in one run.
+
+    $ protile bench compile-eq --quick
+    """
     from experiments.bench import bench
     from experiments.bench.binary_rank import read_matrices
-    from experiments.cli.reports.bench import footer, row_report
+    from experiments.cli.reports import bench as reports
 
-    progress = None if json else lambda outcome: console().print(row_report(outcome))
+    if json and markdown:
+        raise InputError("--json and --markdown cannot go together")
+    progress = None if json or markdown else lambda outcome: console().print(reports.row_report(outcome))
     result = bench(
         rows or (),
         quick=quick,
@@ -48,5 +55,7 @@ def command(
     )
     if json:
         print_json(result.to_json())
+    elif markdown:
+        print(reports.markdown(result))
     else:
-        console().print(footer(result))
+        console().print(reports.footer(result))

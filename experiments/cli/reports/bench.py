@@ -7,7 +7,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from experiments.bench.results import Benchmark, Outcome, show_speedup
+from experiments.bench.results import Benchmark, Outcome, Row, show_speedup
 from experiments.bench.timing import Side
 
 _STYLES = {"met": "bold green", "missed": "bold red", "skipped": "bold yellow", "measured": "bold"}
@@ -26,23 +26,45 @@ def row_report(outcome: Outcome) -> RenderableType:
     grid.add_column(width=9, justify="right")
     grid.add_column(width=8, justify="right")
     grid.add_column()
-    grid.add_row(f"{row.work}, {pair.size}", *_figures(pair.ours))
-    grid.add_row(row.peer, *_figures(pair.peer))
+    grid.add_row(f"{row.work}, {pair.size}", *_figures(pair.ours, row))
+    grid.add_row(row.peer, *_figures(pair.peer, row))
     return Group(heading, Padding.indent(grid, 2), Text())
 
 
 def footer(result: Benchmark) -> RenderableType:
-    lines = [", ".join(f"{name.replace('_', ' ')} {value}" for name, value in result.machine)]
+    lines = [_machine(result)]
     if result.setting.quick:
         lines.append("These are the small sizes of --quick, at which no target applies.")
     return Text("\n".join(lines), style="dim")
 
 
-def _figures(side: Side) -> tuple[str, str, str]:
+def markdown(result: Benchmark) -> str:
+    """The table of the manual's page on speed, and the machine under it."""
+    lines = [
+        ["Row", "Work", "Peer", "Target", "Measured", "Time, ours / peer", "Peak memory", "Error"],
+        ["---"] * 8,
+    ]
+    for outcome in result.outcomes:
+        row, pair = outcome.row, outcome.pair
+        cells = [f"`{row.name}`", row.work, row.peer, row.target, outcome.status, "", "", ""]
+        if pair:
+            cells[1] += f", {pair.size}"
+            cells[4] = ": ".join(filter(None, [show_speedup(pair.speedup), outcome.note]))
+            sides = zip(_figures(pair.ours, row), _figures(pair.peer, row), strict=True)
+            cells[5:] = (" / ".join(filter(None, both)).replace("error ", "") for both in sides)
+        lines.append(cells)
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines) + f"\nMachine: {_machine(result)}."
+
+
+def _machine(result: Benchmark) -> str:
+    return ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in result.machine)
+
+
+def _figures(side: Side, row: Row) -> tuple[str, str, str]:
     seconds = f"{side.seconds:.3g} s" if side.seconds >= 1 else f"{side.seconds * 1000:.3g} ms"
     memory = (
         ""
         if side.peak_bytes is None
         else f"{side.peak_bytes / 1e6:,.{0 if side.peak_bytes > 1e7 else 1}f} MB"
     )
-    return seconds, memory, f"error {side.error:.7g}"
+    return seconds, memory, f"error {side.error:.7g}" if row.error else ""
