@@ -17,8 +17,20 @@ from protocols.limits import check_dense
 class Factored(Pictured):
     """A sum of `rank` outer products, with one `length x rank` factor an axis.
 
-    With `boolean`, the factors hold 0 and 1, and the sum is an OR.
+    Parameters
+    ----------
+    factors : sequence of arrays
+        One array for each axis, with a row for each index of that axis and a column for each term.
+    boolean : bool, default False
+        Whether the factors hold 0 and 1, and the sum is an OR.
 
+    Raises
+    ------
+    InputError
+        If there are fewer than two factors, or they are not matrices with equally many columns.
+
+    Examples
+    --------
     >>> Factored((np.array([[1.0], [2.0]]), np.array([[3.0], [4.0]]))).dense()
     array([[3., 4.],
            [6., 8.]])
@@ -28,17 +40,37 @@ class Factored(Pictured):
     boolean: bool = False
 
     def __post_init__(self) -> None:
-        factors = tuple(frozen(np.asarray(factor, dtype=np.float64)) for factor in self.factors)
+        try:
+            factors = tuple(frozen(np.asarray(factor, dtype=np.float64)) for factor in self.factors)
+        except (TypeError, ValueError):
+            raise InputError("factors must be a sequence of arrays of numbers, one for each axis") from None
         if len(factors) < 2 or any(f.ndim != 2 or f.shape[1] != factors[0].shape[1] for f in factors):
             raise InputError(f"factors must each be length x rank, not {[f.shape for f in factors]}")
         object.__setattr__(self, "factors", factors)
 
     @staticmethod
     def zeros(shape: Shape, rank: int = 0, boolean: bool = False) -> Factored:
+        """Make the matrix or tensor whose every cell is zero.
+
+        Parameters
+        ----------
+        shape : tuple of int
+            The length of each axis.
+        rank : int, default 0
+            The number of terms, all of them zero.
+        boolean : bool, default False
+            Whether the sum is an OR.
+
+        Returns
+        -------
+        Factored
+            Factors of zeros.
+        """
         return Factored(tuple(np.zeros((side, rank)) for side in shape), boolean)
 
     @property
     def shape(self) -> Shape:
+        """The length of each axis."""
         return tuple(len(factor) for factor in self.factors)
 
     @property
@@ -48,19 +80,42 @@ class Factored(Pictured):
 
     @property
     def left(self) -> Floats:
-        """A matrix is `left @ right`."""
+        """The first factor, rows x rank. A matrix is `left @ right`."""
         return self.factors[0]
 
     @property
     def right(self) -> Floats:
+        """The second factor transposed, rank x columns."""
         return self.factors[1].T
 
     def restrict(self, sides: Sequence[Ints | slice]) -> Factored:
-        """The part on a rectangle."""
+        """Take the part on a rectangle.
+
+        Parameters
+        ----------
+        sides : sequence of index arrays or slices
+            The rectangle's indices on each axis.
+
+        Returns
+        -------
+        Factored
+            The same terms, on those indices.
+        """
         return Factored(tuple(f[side] for f, side in zip(self.factors, sides, strict=True)), self.boolean)
 
     def dense(self) -> Floats:
-        """Every cell."""
+        """Multiply the factors out.
+
+        Returns
+        -------
+        numpy.ndarray
+            Every cell.
+
+        Raises
+        ------
+        InputError
+            If there are more cells than a dense array may have.
+        """
         check_dense(self.shape)
         *leading, last = self.factors
         if len(leading) == 1:
@@ -70,7 +125,18 @@ class Factored(Pictured):
         return np.minimum(total, 1) if self.boolean else total
 
     def at(self, *index: Ints) -> Floats:
-        """The cells listed by one index array an axis."""
+        """Compute some of the cells, without the others.
+
+        Parameters
+        ----------
+        *index : arrays of int
+            One array for each axis, all of one length.
+
+        Returns
+        -------
+        numpy.ndarray
+            The cell at each listed place.
+        """
         total = np.empty(len(index[0]))
         step = max(1, 2**18 // max(1, self.rank))
         for start in range(0, len(total), step):

@@ -1,8 +1,8 @@
 """The lower bound on OPT.
 
 An answer of rank k has rank at most k on every rectangle, so its error on one that lies inside the support
-is at least the model's floor. If weights add up to at most 1 on every cell, the weighted errors add up to
-at most the answer's cost.
+is at least the model's `error_bound`: for a real matrix, the tail of the singular values. If weights add up
+to at most 1 on every cell, the weighted errors add up to at most the answer's cost.
 """
 
 from __future__ import annotations
@@ -19,12 +19,12 @@ from numpy.typing import NDArray
 
 from lowrank.data.problem import Problem
 from lowrank.lower_bounds.boxes import box_packings
-from lowrank.lower_bounds.column_generation import MAX_CELLS, MAX_RANK, tailored_packing
+from lowrank.lower_bounds.column_generation import MAX_CELLS, MAX_RANK, generated_packing
 from lowrank.lower_bounds.hadamard import hadamard_packing
 from lowrank.lower_bounds.halving import halving_packing
 from lowrank.lower_bounds.packing import Budget, Packing, evenly_weighted
 from lowrank.models.model import Model
-from lowrank.solvers.svd.tail_bound import floor_is_quick
+from lowrank.solvers.svd.tail_bound import bound_is_quick
 from protocols.arrays import Floats, Shape, frozen
 from protocols.masks.blocks import BlockMask
 from protocols.masks.mask import Mask
@@ -33,7 +33,7 @@ from rectangles.rectangle import Rectangle, side_tables
 
 @dataclass(frozen=True, eq=False)
 class LowerBound:
-    """`value` is the sum, over the rectangles, of weight times floor. No rank-k answer costs less."""
+    """`value` is the weighted sum of the rectangles' error bounds. No rank-k answer costs less."""
 
     value: float
     rectangles: tuple[Rectangle, ...]
@@ -60,7 +60,7 @@ def lower_bound(
     `thorough` spends some seconds more on finer packings.
     """
     best = _evaluate([], problem, model, k)
-    if type(model).floor is Model.floor or not problem.stored.any():
+    if not model.bounded or not problem.stored.any():
         return best
     for packing in _packings(problem, model, Budget.of(problem, k, thorough), rng, known):
         bound = _evaluate(packing, problem, model, k)
@@ -73,14 +73,14 @@ def lower_bound(
     )
     if thorough and small and best.value and _spectral(problem, model):
         rows, columns, weights = best.arrays().values()
-        bound = _evaluate(tailored_packing(problem, k, rows, columns, weights, rng), problem, model, k)
+        bound = _evaluate(generated_packing(problem, k, rows, columns, weights, rng), problem, model, k)
         if bound.value > best.value:
             best = bound
     return best
 
 
 def _spectral(problem: Problem, model: Model) -> bool:
-    """Whether a floor is the tail of a matrix's singular values, and so cheap to find by thousands."""
+    """Whether an error bound is the tail of a matrix's singular values, and so cheap to find by thousands."""
     return model.norm.power == 2 and not model.boolean and len(problem.shape) == 2
 
 
@@ -94,16 +94,16 @@ def _packings(
         if budget.price(mask.shape) <= budget.operations or not problem.sparse:
             return
     if known and problem.sparse and min(mask.shape) > 2**15:
-        return  # Rectangles small enough for an exact floor would be too many.
+        return  # Rectangles small enough for a tight bound would be too many.
     if isinstance(mask, BlockMask) and _spectral(problem, model):
         packing = hadamard_packing(mask.keys[0], mask.keys[1], budget, rng)
         if (
             packing
             and budget.thorough
             and not problem.sparse
-            and floor_is_quick(problem.block(packing[0][0].sides), budget.k)
+            and bound_is_quick(problem.block(packing[0][0].sides), budget.k)
         ):
-            packing = hadamard_packing(mask.keys[0], mask.keys[1], replace(budget, quick_floors=True), rng)
+            packing = hadamard_packing(mask.keys[0], mask.keys[1], replace(budget, quick_bounds=True), rng)
         if packing:
             yield packing
             if not budget.thorough or max(mask.shape) > 256:
@@ -118,8 +118,8 @@ def _packings(
 
 def _evaluate(packing: Packing, problem: Problem, model: Model, k: int) -> LowerBound:
     useful = [pair for pair in packing if pair[0].cells > k * max(pair[0].shape)]
-    floors = problem.on_blocks(partial(model.floor, k=k), [rectangle.sides for rectangle, _ in useful])
-    terms = [(*pair, floor) for pair, floor in zip(useful, floors, strict=True) if floor > 0]
-    value = math.fsum(weight * floor for _, weight, floor in terms)
+    errors = problem.on_blocks(partial(model.error_bound, k=k), [rectangle.sides for rectangle, _ in useful])
+    terms = [(*pair, error) for pair, error in zip(useful, errors, strict=True) if error > 0]
+    value = math.fsum(weight * error for _, weight, error in terms)
     weights = frozen(np.array([weight for _, weight, _ in terms], dtype=np.float64))
     return LowerBound(value, tuple(rectangle for rectangle, _, _ in terms), weights, problem.shape)

@@ -28,7 +28,7 @@ def box_packings(
         others = [axis for axis in range(cells.ndim) if axis not in pair]
         depth = math.prod(cells.shape[axis] for axis in others)
         whole = [np.arange(side) for side in cells.shape]
-        # A box as deep as this has a floor even when its face is a single row.
+        # A box as deep as this has an error even when its face is a single row.
         deep = replace(budget, k=budget.k // depth, operations=budget.operations / depth)
         for packing in pack(ArrayMask(np.asarray(cells.all(axis=tuple(others)))), deep):
             yield _lifted(packing, pair, whole)

@@ -14,8 +14,8 @@ from numpy.random import Generator
 
 from lowrank.data.problem import Problem, dense
 from lowrank.lower_bounds.packing import Packing
-from lowrank.lower_bounds.weights import Game
-from lowrank.solvers.svd import tail_floor
+from lowrank.lower_bounds.weights import WeightProgram
+from lowrank.solvers.svd import tail_lower_bound
 from protocols.arrays import Bools, Floats
 from rectangles.rectangle import Rectangle
 
@@ -25,44 +25,46 @@ MAX_RANK = 12
 _ROUNDS, _CLIMBERS, _MOVES, _STEPS = 14, 128, 20, 80
 
 
-def tailored_packing(
+def generated_packing(
     problem: Problem, k: int, rows: Bools, columns: Bools, weights: Floats, rng: Generator
 ) -> Packing:
     """Improve the packing given by Boolean `rows` and `columns` (rectangles x that axis) and `weights`."""
     values = dense(problem.values) / problem.scale
-    floors = _floors(values, k, rows, columns)
-    # Floors are rescaled to a bound of 1, and those too small for single precision are left out.
-    unit = float(weights @ floors)
+    tails = _tail_bounds(values, k, rows, columns)
+    # The tails are rescaled to a bound of 1, and those too small for single precision are left out.
+    unit = float(weights @ tails)
     if not unit:
         return []
-    kept = floors > 1e-7 * unit
-    game = Game(problem.mask.dense(), rows[kept], columns[kept], floors[kept] / unit, weights[kept])
+    kept = tails > 1e-7 * unit
+    program = WeightProgram(
+        problem.mask.dense(), rows[kept], columns[kept], tails[kept] / unit, weights[kept]
+    )
     values /= math.sqrt(unit)
     hidden = (~problem.mask.dense()).astype(np.float64)
     seen = {key.tobytes() for key in np.hstack([rows, columns])}
     for _ in range(_ROUNDS):
-        prices = game.play(_STEPS)
-        picked = rng.choice(len(game.shares), _CLIMBERS, p=game.shares)
-        rows, columns = _climb(values, hidden, k, prices, game.rows[picked], game.columns[picked], rng)
+        prices = program.improve(_STEPS)
+        picked = rng.choice(len(program.shares), _CLIMBERS, p=program.shares)
+        rows, columns = _climb(values, hidden, k, prices, program.rows[picked], program.columns[picked], rng)
         new = {key.tobytes(): place for place, key in enumerate(np.hstack([rows, columns]))}
         places = [place for key, place in new.items() if key not in seen]
         if not places:
             break
         seen.update(new)
         rows, columns = rows[places], columns[places]
-        floors = _floors(values, k, rows, columns)
-        kept = floors > 1e-7
-        game.renew(rows[kept], columns[kept], floors[kept])
-    game.play(10 * _STEPS)
+        tails = _tail_bounds(values, k, rows, columns)
+        kept = tails > 1e-7
+        program.renew(rows[kept], columns[kept], tails[kept])
+    program.improve(10 * _STEPS)
     return [
         (Rectangle((np.flatnonzero(side0), np.flatnonzero(side1))), float(weight))
-        for side0, side1, weight in zip(game.rows, game.columns, game.weights(), strict=True)
+        for side0, side1, weight in zip(program.rows, program.columns, program.weights(), strict=True)
         if weight
     ]
 
 
-def _floors(values: Floats, k: int, rows: Bools, columns: Bools) -> Floats:
-    return np.array([tail_floor(values[a][:, b], k) for a, b in zip(rows, columns, strict=True)])
+def _tail_bounds(values: Floats, k: int, rows: Bools, columns: Bools) -> Floats:
+    return np.array([tail_lower_bound(values[a][:, b], k) for a, b in zip(rows, columns, strict=True)])
 
 
 def _climb(

@@ -21,7 +21,7 @@ Packing: TypeAlias = list[tuple[Rectangle, float]]
 
 @dataclass(frozen=True)
 class Budget:
-    """What the floors of one packing may cost, in multiplications (about 3e10 to the second)."""
+    """What the tail bounds of one packing may cost, in multiplications (about 3e10 to the second)."""
 
     operations: float
     k: int
@@ -30,8 +30,8 @@ class Budget:
     """The share of cells that sparse data stores; None for dense data."""
     overhead: float = 3e6
     """What even the smallest rectangle costs."""
-    quick_floors: bool = False
-    """The data is so near rank k that a floor takes a few passes, and no Gram matrix."""
+    quick_bounds: bool = False
+    """The data is so near rank k that a tail bound takes a few passes, and no Gram matrix."""
 
     @staticmethod
     def of(problem: Problem, k: int, thorough: bool) -> Budget:
@@ -44,10 +44,10 @@ class Budget:
         )
 
     def price(self, shape: Shape) -> float:
-        """About what it takes to cut out a rectangle and find its floor."""
+        """About what it takes to cut out a rectangle and find its tail bound."""
         long = max(shape)
         short = math.prod(shape) // long
-        if self.quick_floors:
+        if self.quick_bounds:
             return 3 * self.overhead + long * short * (80 + 12 * self.k)
         if self.density is None:
             return self.overhead + long * short * (100 + short / 2) + 3 * short**3

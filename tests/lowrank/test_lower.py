@@ -91,9 +91,9 @@ def test_keys_that_only_one_side_has():
 
 
 class Counting(Real):
-    """A floor that only a rectangle of 3 x 5 has, so that no packing but the known one counts."""
+    """An error bound that only a rectangle of 3 x 5 has, so that no packing but the known one counts."""
 
-    def floor(self, values, k):
+    def error_bound(self, values, k):
         return float(values.shape == (3, 5))
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lowrank.data.factored import Factored
-from lowrank.solvers.svd import tail_bound, tail_floor, truncated_svd
+from lowrank.solvers.svd import tail_bound, tail_lower_bound, truncated_svd
 from lowrank.solvers.svd.kernels import orthonormal
 
 
@@ -57,7 +57,7 @@ def test_scale_changes_nothing(scale, shape):
     cells = rng().standard_normal(shape)
     plain, scaled = truncated_svd(cells, 2, rng()), truncated_svd(cells * scale, 2, rng())
     assert error(cells * scale, scaled) / scale**2 == pytest.approx(error(cells, plain), rel=1e-5)
-    assert tail_floor(cells * scale, 2) / scale**2 == pytest.approx(tail(cells, 2), rel=1e-7)
+    assert tail_lower_bound(cells * scale, 2) / scale**2 == pytest.approx(tail(cells, 2), rel=1e-7)
 
 
 @pytest.mark.parametrize("form", [np.asarray, sp.csr_array])
@@ -67,7 +67,7 @@ def test_zeros_and_any_rank(form):
     row = np.array([[1.0, 0, 3]])
     assert truncated_svd(form(row), 9, rng()).dense() == pytest.approx(row)
     assert truncated_svd(form(np.ones((500, 400))), 5, rng()).dense() == pytest.approx(1)
-    assert tail_floor(form(row), 1) == tail_floor(form(np.zeros((5, 5))), 1) == 0
+    assert tail_lower_bound(form(row), 1) == tail_lower_bound(form(np.zeros((5, 5))), 1) == 0
 
 
 @pytest.mark.parametrize("n", [4, 500])
@@ -92,7 +92,7 @@ def test_sparse_stays_sparse():
     values = sp.diags_array(np.r_[9.0, 7.0, np.ones(n - 2)], format="csr")
     answer = truncated_svd(values, 2, rng())
     assert np.linalg.norm(answer.left, axis=0) == pytest.approx([9, 7], rel=1e-4)
-    assert 0.999 * (n - 2) < tail_floor(values, 2) <= n - 2
+    assert 0.999 * (n - 2) < tail_lower_bound(values, 2) <= n - 2
 
 
 def test_gesvd_takes_over_from_gesdd(monkeypatch):
@@ -108,10 +108,10 @@ def test_gesvd_takes_over_from_gesdd(monkeypatch):
 
 @pytest.mark.parametrize("name", SPECTRA)
 @pytest.mark.parametrize("k", [1, 3, 10])
-def test_the_floor_is_below_the_tail_and_tight(name, k):
+def test_the_bound_is_below_the_tail_and_tight(name, k):
     singular = SPECTRA[name]
     right, mass = np.sum(singular[k:] ** 2), np.sum(singular**2)
-    found = tail_floor(with_spectrum((320, 400), singular), k)
+    found = tail_lower_bound(with_spectrum((320, 400), singular), k)
     assert found <= right
     assert found >= right * (1 - 1e-7) - 1e-12 * np.sqrt(right * mass)
 
@@ -121,24 +121,24 @@ def test_rounding_that_always_errs_one_way():
     cells = np.full((1500, 1500), 0.1)
     cells[:30, :750] *= -1
     right = 30 * 1500 * Fraction(0.1) ** 2
-    assert right * (1 - 1e-7) < Fraction(tail_floor(cells, 1)) <= right
+    assert right * (1 - 1e-7) < Fraction(tail_lower_bound(cells, 1)) <= right
 
 
-def test_a_direction_that_the_iteration_cannot_see_does_not_raise_the_floor():
+def test_a_direction_that_the_iteration_cannot_see_does_not_raise_the_bound():
     side = 200
     start = rng(0).standard_normal((side, 1))
     right = np.linalg.qr(np.hstack([start, rng(1).standard_normal((side, side - 1))]))[0]
     singular = np.r_[1.0, 1.1, np.full(side - 2, 0.01)]
     cells = singular[:, None] * right.T
-    assert tail_floor(cells, 1) == pytest.approx(tail(cells, 1), rel=1e-7)
+    assert tail_lower_bound(cells, 1) == pytest.approx(tail(cells, 1), rel=1e-7)
 
 
 @given(st.lists(st.integers(-(10**9), 10**9), min_size=2, max_size=6), st.integers(-3, 3))
-def test_the_floor_in_exact_arithmetic(row, nudge):
+def test_the_bound_in_exact_arithmetic(row, nudge):
     """The smaller eigenvalue t of a 2 x 2 Gram matrix is the first root of t^2 - trace t + determinant."""
     rows = [row, [3 * row[0] + nudge, *(3 * cell for cell in row[1:])]]
     (a, b), (_, c) = (np.array(rows, dtype=object) @ np.array(rows, dtype=object).T).tolist()
-    t = Fraction(tail_floor(np.array(rows, dtype=float), 1))
+    t = Fraction(tail_lower_bound(np.array(rows, dtype=float), 1))
     assert 2 * t <= a + c and t * t - (a + c) * t + a * c - b * b >= 0
 
 
@@ -148,7 +148,9 @@ def test_a_sparse_block_too_large_for_its_gram_matrix(monkeypatch, signal):
     cells = rng().standard_normal((300, 400)) * (rng(1).random((300, 400)) < 0.01)
     cells[:30, :30] += signal
     assert (
-        (0.999999 if signal else 0.8) * tail(cells, 1) < tail_floor(sp.csr_array(cells), 1) <= tail(cells, 1)
+        (0.999999 if signal else 0.8) * tail(cells, 1)
+        < tail_lower_bound(sp.csr_array(cells), 1)
+        <= tail(cells, 1)
     )
 
 

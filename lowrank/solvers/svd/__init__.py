@@ -1,6 +1,8 @@
-"""The unmasked problem: a near-best rank-k answer, and a proved floor under the error of every answer."""
+"""The unmasked problem: a near-best rank-k answer, and a proved lower bound on every answer's error."""
 
-from lowrank.solvers.svd.tail_bound import tail_floor
+from lowrank.solvers.svd.tail_bound import tail_lower_bound
 from lowrank.solvers.svd.truncated import truncated_svd
 
-__all__ = ["tail_floor", "truncated_svd"]
+tail_floor = tail_lower_bound
+
+__all__ = ["tail_floor", "tail_lower_bound", "truncated_svd"]

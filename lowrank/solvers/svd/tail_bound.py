@@ -29,29 +29,29 @@ _TIGHT = 4e-8
 _MAX_DENSIFIED_CELLS = 2**22
 
 
-def tail_floor(values: Values, k: int) -> float:
+def tail_lower_bound(values: Values, k: int) -> float:
     """At most the sum of the squared singular values beyond the k-th, for dense or CSR values.
 
     It is within 1e-7 of that sum, unless the sum is itself near rounding error, or the values are sparse
     with over 2048 occupied rows and columns and no wide gap after the k-th singular value.
 
-    >>> round(tail_floor(np.diag([3.0, 2.0, 1.0]), 1), 9)
+    >>> round(tail_lower_bound(np.diag([3.0, 2.0, 1.0]), 1), 9)
     5.0
     """
     values, mass, unit = normalized(values if isinstance(values, np.ndarray) else occupied(values)[0])
     if k >= min(values.shape) or not mass:
         return 0.0
     tall = values if values.shape[0] >= values.shape[1] else values.T
-    return max(0.0, _tall_floor(tall, mass, k)) * unit * unit
+    return max(0.0, _tall_bound(tall, mass, k)) * unit * unit
 
 
-def floor_is_quick(values: Floats, k: int) -> bool:
-    """Whether `tail_floor` needs only a few passes over these values, and no Gram matrix."""
+def bound_is_quick(values: Floats, k: int) -> bool:
+    """Whether `tail_lower_bound` needs only a few passes over these values, and no Gram matrix."""
     values, mass, _ = normalized(values)
     return k < min(values.shape) and mass > 0 and _by_passes(values, mass, k) is not None
 
 
-def _tall_floor(values: Values, mass: float, k: int) -> float:
+def _tall_bound(values: Values, mass: float, k: int) -> float:
     long, short = values.shape
     is_dense = isinstance(values, np.ndarray)
     margin = _margin(values, mass, k)
@@ -93,7 +93,7 @@ def _deflated(
     rounding: float,
     squared: float | None,
 ) -> float | None:
-    """The floor by subspace iteration, or None unless a gap in the spectrum proves it tight.
+    """The bound by subspace iteration, or None unless a gap in the spectrum proves it tight.
 
     In a basis that starts with k orthonormal columns, G = [[T, B'], [B, C]]. For any gap > 0, G lies below
     diag(T + B'B / gap, C + gap I). With gap = (least eigenvalue of T) - (a bound on C's largest), the top k

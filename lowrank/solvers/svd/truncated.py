@@ -21,7 +21,8 @@ def truncated_svd(values: Values, rank: int, rng: Generator, start: Factored | N
     """A near-best approximation of dense or CSR values, with min(rank, *shape) terms.
 
     Small inputs get the exact answer. Large ones get block Krylov iteration, which keeps sparse values
-    sparse, and is never worse than a `start` of at most `rank` terms.
+    sparse, and is never worse than a `start` of at most `rank` terms. Without one, the terms come
+    largest first.
 
     >>> truncated_svd(np.diag([3.0, 2.0, 1.0]), 2, np.random.default_rng(0)).dense().diagonal()
     array([3., 2., 0.])
@@ -79,6 +80,7 @@ def _single(values: Values) -> Values:
 
 
 def exact_factors(cells: Floats, rank: int) -> tuple[Floats, Floats]:
+    """The best approximation by a direct method, with its terms in order of falling singular value."""
     left, singular, right = full_svd(cells)
     return left[:, :rank] * singular[:rank], right[:rank].T.copy()
 
