@@ -23,7 +23,7 @@ from protocols.errors import InputError
 from rectangles.drawing.tiles import Tiling
 
 _PERIOD, _K = 3, 2
-_SIZE, _CORNER = 180, 12
+_SIZE, _CORNER, _BANDS = 180, 12, 18
 _HEIGHTS = ("#1b3a6b", "#2f7f9f", "#5fb08a", "#c9d67c", "#d9a55b", "#9c5f3f", "#f7f3ee")
 
 
@@ -50,7 +50,8 @@ def _maps(result: Verification) -> Scene:
 
     def panel(title: str, cells: Floats, note: str, colour: str = palette.MUTED) -> Scene:
         heights = _blocks(cells * e.problem.mask.dense()) / observed
-        colours = shades((heights - truth.min() / 2) / (truth.max() - truth.min() / 2), _HEIGHTS)
+        shares = (heights - truth.min() / 2) / (truth.max() - truth.min() / 2)
+        colours = shades(np.round(shares * _BANDS) / _BANDS, _HEIGHTS)
         return below(view.panel(title, colours), label(note, 11, colour, width=_SIZE), gap=5)
 
     def svd(name: str, rank: int) -> Scene:

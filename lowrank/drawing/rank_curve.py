@@ -25,8 +25,8 @@ def rank_curve(result: Verification, width: float = 300, height: float = 150) ->
     unit, last, first = q.mass / 100 or 1.0, len(costs), min(e.k, least or e.k, len(costs))
     # The cost at ranks below k may dwarf the rest, so it may leave the frame.
     highest = max(q.witness_bound, *costs[first - 1 :], _LEAST_SHARE * 100 * unit) / unit
-    levels = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, 1.15 * highest)
-    top = float(levels[-1])
+    top = 1.1 * highest
+    levels = [level for level in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, top) if 0 <= level <= top]
 
     def x(rank: float) -> float:
         return 14 + (width - 28) * (math.log(rank) / math.log(last) if last > 1 else 0.5)

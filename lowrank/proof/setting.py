@@ -6,16 +6,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from lowrank.data.inputs import as_problem
+from lowrank.data.inputs import as_problem, mask_of
+from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Problem
+from lowrank.data.table import Table
 from lowrank.instances.named import make_instance
 from lowrank.instances.planted import Planted
 from protocols.arrays import Shape, show_shape
 from protocols.errors import InputError
 from protocols.limits import cube
-from protocols.masks.named import own_side
+from protocols.masks.named import is_mask_name, own_side
 from rectangles.synthesis.cells import are_several
-from rectangles.synthesis.recognition import as_mask
 
 DEFAULT_SIDE = 256
 
@@ -31,6 +32,7 @@ class Setting:
     planted: Planted | None
     instance: str | None
     mask_given: bool
+    warnings: tuple[str, ...]
 
     def generated(self) -> tuple[tuple[str, Any], ...]:
         """The arrays that the user has no copy of."""
@@ -56,19 +58,19 @@ def pose(
     if isinstance(data, Setting):
         return data
     shape = cube(n, order)
+    given = isinstance(mask, list | Table) or hasattr(mask, "ndim") or (mask is None and instance is None)
+    warnings: tuple[str, ...] = ()
     if instance is not None:
         if data is not None:
             raise InputError(f"the instance {instance} makes data of its own, so it cannot go with data")
         mask = "diagonal" if mask is None else mask
-    given = mask is None or hasattr(mask, "values") or isinstance(mask, list) or hasattr(mask, "ndim")
-    if instance is not None:
-        mask = as_mask(mask, shape or _default_shape(mask, order), seed)
+        mask, warnings = mask_of(mask, shape or _default_shape(mask, order), seed)
         data = make_instance(instance, mask, k, rank=rank, model=model, norm=norm, seed=seed)
     planted = data if isinstance(data, Planted) else None
     problem = as_problem(planted.data if planted else data, mask, seed)
     if shape not in (None, problem.shape):
         raise InputError(f"--n {n} is for planted data, but the data given is {show_shape(problem.shape)}")
-    return Setting(problem, planted, instance, given)
+    return Setting(problem, planted, instance, given, (*warnings, *label_warnings(problem.labels)))
 
 
 def _default_shape(mask: Any, order: int) -> Shape | None:
@@ -76,5 +78,5 @@ def _default_shape(mask: Any, order: int) -> Shape | None:
     parts = mask if are_several(mask) else (mask,)
     if not all(isinstance(part, str) or callable(part) for part in parts):
         return None
-    sides = (own_side(part) for part in parts if isinstance(part, str))
+    sides = (own_side(part) for part in parts if isinstance(part, str) and is_mask_name(part))
     return cube(next(filter(None, sides), DEFAULT_SIDE), order)

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from lowrank.checks.certificate import Link
-from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Problem
 from lowrank.models import choose_model
 from lowrank.models.model import Model
@@ -139,7 +138,7 @@ def verify(
         tries=attempt.coin.tries,
         paper_rank=k * _paper_leaves(attempt),
         passed_over=passed_over,
-        warnings=tuple(_warnings(evidence, quantities, profile)),
+        warnings=(*setting.warnings, *_warnings(evidence, quantities, profile)),
         generated=setting.generated(),
         instance=setting.instance,
     )
@@ -179,7 +178,7 @@ def _refuted(profile: ErrorProfile) -> tuple[Link, ...]:
 
 
 def _warnings(e: Evidence, q: Quantities, profile: ErrorProfile | None) -> list[str]:
-    warnings = list(label_warnings(e.problem.labels))
+    warnings = []
     if profile and profile.method == "sampled":
         warnings.append(
             "the protocol's declared errors were only sampled; the verdict rests on the coin found"

@@ -87,8 +87,8 @@ def _costs(result: Verification) -> RenderableType:
     rows = []
     for rank, cost in enumerate(result.rank_costs or (), start=1):
         if rank in (e.k, least) and rank < q.rank:
-            first = "the first rank that is enough" * (rank == least)
-            note = "too much" if least is None or rank < least else first
+            first = "the first rank that is enough" + ", with cost(H) for opt_lower" * (cost > q.bound)
+            note = "too much" if least is None or rank < least else first * (rank == least)
             rows.append((f"The heuristic at rank {'k = ' * (rank == e.k)}{rank}", cost, note))
     symbol = "" if e.rank else "k' = "
     first = "opt_lower" if q.proved else "cost(H)" if q.overlap == 1 else f"{q.overlap} cost(H)"
@@ -129,7 +129,7 @@ def _needed(result: Verification) -> str:
     if least is None:
         return f"Rank {k} is not enough, nor is any rank up to {len(costs)}." * (len(costs) >= k)
     if least > k:
-        return f"Yes. Rank {k} is not enough: every rank below {least} provably misses the bound."
+        return f"Yes. Rank {k} is not enough: every rank below {least} misses the bound."
     hint = " --instance crossed makes data that does." * (result.instance in ("planted", "noisy"))
     enough = f"Rank {k} is enough" if least == k else f"Even rank {least} is enough"
     return f"No. {enough}, so this data does not need the theorem.{hint}"
