@@ -16,8 +16,8 @@ from lowrank.data.problem import Problem
 
 _CELL = 1e-13
 """The error of a computed cell, as a share of the data's largest magnitude."""
-_FLOOR_MARGIN = 2e-7
-"""A proved floor lies within this share of the error that it bounds."""
+_TAIL_MARGIN = 2e-7
+"""A proved tail bound lies within this share of the error that it bounds."""
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,10 @@ class Rounding:
     def equal(self, name: str, lhs: float, rhs: float, formula: str) -> Link:
         return Link.equal(name, lhs, rhs, self.slack(max(lhs, rhs)) / TOLERANCE, formula)
 
-    def reaches(self, floor: float, inside: float, needed: float) -> bool:
-        """Whether a proved `floor` can stand in for the tiles' error, in a bound that has to reach `needed`.
+    def reaches(self, lower: float, inside: float, needed: float) -> bool:
+        """Whether a proved `lower` can stand in for the tiles' error, in a bound that has to reach `needed`.
 
         It cannot where its own safety margin is all that would make the bound miss.
         """
         slack = self.slack(inside)
-        return floor >= inside * (1 - _FLOOR_MARGIN) - slack and not floor + slack < needed <= inside + slack
+        return lower >= inside * (1 - _TAIL_MARGIN) - slack and not lower + slack < needed <= inside + slack

@@ -73,13 +73,13 @@ class Averaged(Result, Pictured):
 
 
 class _Terms(NamedTuple):
-    """What one partition adds to the averages. `floor` is the part of `inside` that is proved to be lost."""
+    """What one partition adds to the averages. `lower` is the part of `inside` that is proved to be lost."""
 
     missed: float
     leaked: float
     comparison: float
     inside: float
-    floor: float
+    lower: float
     excess_rank: float
 
 
@@ -147,8 +147,8 @@ def verify_averaged(data: Any, mask: Any, distribution: Distribution, k: int = 1
 
     allowed = eps1 * mass + eps2 * hidden
     rounding = Rounding.of(problem, FROBENIUS)
-    proved = not eps2 and rounding.reaches(mean.floor, mean.inside, cost - allowed)
-    bound = (mean.floor if proved else opt_upper) + allowed
+    proved = not eps2 and rounding.reaches(mean.lower, mean.inside, cost - allowed)
+    bound = (mean.lower if proved else opt_upper) + allowed
     steps = (
         rounding.at_most(
             "average coin",
@@ -180,7 +180,7 @@ def verify_averaged(data: Any, mask: Any, distribution: Distribution, k: int = 1
     vacuous = vacuity(model, problem, rank, bound, mass)
     conclusion = rounding.at_most("conclusion", cost, bound, "cost(L) <= bound")
     certificate = Certificate(steps, conclusion, premises, vacuous)
-    return Averaged(k, expected, rank, mass, mean.floor, opt_upper, proved, certificate)
+    return Averaged(k, expected, rank, mass, mean.lower, opt_upper, proved, certificate)
 
 
 def _members(distribution: Distribution, problem: Problem) -> tuple[list[Fraction], list[Partition]]:
@@ -213,6 +213,6 @@ def _terms(problem: Problem, partition: Partition, k: int, witness: Factored, rn
         leaked_mass(problem, partition, witness, FROBENIUS),
         sum(problem.errors(comparison.matrix)),
         sum(Problem.unmasked(block).cost(tile) for block, tile in zip(blocks, comparison.tiles, strict=True)),
-        sum(Real().floor(block, k) for block, whole in zip(blocks, counted, strict=True) if whole),
+        sum(Real().error_bound(block, k) for block, whole in zip(blocks, counted, strict=True) if whole),
         max(0, comparison.matrix.rank - k * len(blocks)),
     )

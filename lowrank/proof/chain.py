@@ -152,7 +152,7 @@ def certify(e: Evidence, q: Quantities | None = None, hypotheses: tuple[Link, ..
 
 def vacuity(model: Model, problem: Problem, rank: int, bound: float, mass: float = 1.0) -> str | None:
     """Why the model's heuristic for this rank would meet this bound on any data, if it would."""
-    terms, real = model.terms(problem.shape, rank), not (model.tiled or model.boolean)
+    terms, real = model.terms(problem.shape, rank), model.unconstrained
     return why_vacuous(problem.mask, terms, bound, mass, real=real, frobenius=model.norm.power == 2)
 
 

@@ -13,7 +13,6 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
 from lowrank.lower_bounds import LowerBound, lower_bound
 from lowrank.models.model import Model
-from lowrank.models.real import Real
 from lowrank.proof.chain import ITERATIVE_EPS, Evidence, vacuity
 from lowrank.proof.coin import Coin, can_list, find_good_coin
 from lowrank.proof.comparison import Comparison, build_comparison
@@ -124,7 +123,7 @@ class Prover:
             return fibres(self.problem.densified().values, self.model.boolean)
         check_dense((max(self.problem.shape), rank), "a factor of the heuristic")
         no_room_for_delta = self.rank is not None or self.eps < ITERATIVE_EPS
-        if no_room_for_delta and isinstance(self.model, Real) and not self.problem.sparse:
+        if no_room_for_delta and self.model.spectral and not self.problem.sparse:
             return Factored(exact_factors(self.problem.values, rank))
         return self.model.approximate(self.problem.values, rank, self.rng("heuristic"))
 

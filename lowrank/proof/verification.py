@@ -103,7 +103,7 @@ class Verification(Result, Pictured):
     def rank_costs(self) -> list[float] | None:
         """The heuristic's cost at ranks 1 to k', for a real matrix in the Frobenius norm; else None."""
         e = self.evidence
-        if not (e.model.reliable and len(e.problem.shape) == 2):
+        if not e.model.spectral:
             return None
         with one_thread():
             costs = costs_by_rank(e.problem, e.heuristic, self.quantities.rank)
@@ -113,7 +113,8 @@ class Verification(Result, Pictured):
     def least_rank(self) -> int | None:
         """The first of those ranks that meets the bound taken against the witness; None if none does.
 
-        That bound is at least the one taken against OPT, so every lower rank provably misses.
+        That bound is at least the one taken against OPT, so at every lower rank the heuristic misses
+        whatever OPT is.
         """
         e, bound = self.evidence, self.quantities.witness_bound
         bound += Rounding.of(e.problem, e.model.norm).slack(bound)

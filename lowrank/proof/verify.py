@@ -7,15 +7,11 @@ from functools import partial
 from typing import Any
 
 from lowrank.checks.certificate import Link
-from lowrank.data.problem import Problem
 from lowrank.models import choose_model
-from lowrank.models.model import Model
-from lowrank.models.tensor import ProjectedTensor, Tensor
 from lowrank.proof.chain import Evidence, Quantities, certify, measure
 from lowrank.proof.evidence import Attempt, Prover
 from lowrank.proof.setting import pose
 from lowrank.proof.verification import Verification
-from protocols.errors import InputError
 from protocols.limits import Seed, check_eps, check_rank, check_seed
 from protocols.protocol import Protocol
 from protocols.threads import one_thread
@@ -110,7 +106,8 @@ def verify(
         data, mask, k, instance=instance, n=n, order=order, rank=rank, model=model, norm=norm, seed=seed
     )
     problem, planted = setting.problem, setting.planted
-    kind = _model(model, norm, problem, eps if project else None)
+    kind = choose_model(model, norm, problem)
+    kind = kind.provable(eps) if project else kind
     if not kind.takes_sparse:
         problem = problem.densified()
     known = planted.factors if planted and planted.suits(kind.name, k) else None
@@ -142,15 +139,6 @@ def verify(
         generated=setting.generated(),
         instance=setting.instance,
     )
-
-
-def _model(name: str, norm: str | Callable[[Any], Any], problem: Problem, project: float | None) -> Model:
-    model = choose_model(name, norm, problem)
-    if project is None:
-        return model
-    if not isinstance(model, Tensor):
-        raise InputError("--project is for real tensors of order 3 or more, in the norm fro")
-    return ProjectedTensor(eps=project)
 
 
 def _paper_leaves(attempt: Attempt) -> int:

@@ -6,7 +6,10 @@ from scipy.sparse import csr_array
 
 from lowrank import plant, verify
 from lowrank.data import inputs
+from lowrank.drawing.rank_curve import rank_curve
 from protocols import named_mask
+from protocols.canvas.palette import PAPER
+from protocols.canvas.scene import Box, Text
 
 
 def by_svd(data, ones, ranks):
@@ -66,6 +69,33 @@ def test_large_sparse_data_gives_nearly_the_same(mask, monkeypatch):
     assert result.evidence.problem.sparse and result.rank_costs[-1] == pytest.approx(result.heuristic_cost)
     expected = by_svd(data, named_mask(mask, data.shape).dense(), result.rank)
     assert result.rank_costs == pytest.approx(expected, rel=0.01)
+
+
+def test_the_demo_is_proved_and_needs_the_theorem(protile):
+    demo = "verify", "matplotlib:elevation", "--mask", "toeplitz:p=3", "-k", 2
+    found = protile(*demo, "--json").json
+    assert (found["verdict"], found["proved"], found["least_rank"], found["rank"]) == ("holds", True, 5, 6)
+    shares = np.array([found["rank_costs"][1], found["opt_upper"]]) / found["mass"]
+    assert shares.round(3).tolist() == [0.117, 0.025]
+    assert "Rank 2 is not enough" in protile(*demo).out
+    assert "Rank 2 is enough" in protile("verify", "--n", 60, "-k", 2).out
+
+
+@pytest.mark.parametrize("instance", ["crossed", "tight-block", "identity"])
+def test_a_hard_instance_needs_the_theorem_in_a_shuffled_mask(instance):
+    rng = np.random.default_rng(0)
+    cells = named_mask("banded:p=3", (120, 120)).dense()[rng.permutation(120)][:, rng.permutation(120)]
+    result = verify(mask=cells, k=2, instance=instance)
+    assert result.verdict == "holds" and 2 < result.least_rank <= result.rank
+    assert result.rank_costs == pytest.approx(by_svd(result.arrays()["data"], cells, result.rank), abs=1e-6)
+
+
+def test_the_curve_marks_the_ranks_that_miss():
+    result = verify(mask="diagonal", k=2, instance="crossed", n=60, eps=0.25)
+    marks = list(rank_curve(result).marks())
+    dots = [mark.fill == PAPER for mark in marks if isinstance(mark, Box) and mark.radius]
+    assert dots[-7:] == [True] * 2 + [False] * 5  # ranks 2 and 3 miss, and 4 to 8 do not
+    assert {"k", "k\N{PRIME}", "bound"} <= {mark.text for mark in marks if isinstance(mark, Text)}
 
 
 def test_no_rank_and_other_models_have_no_least_rank():

@@ -72,7 +72,7 @@ def _proof(result: Verification) -> list[RenderableType]:
         add(str(number), link, counts=e.rank is None)
     add("so", certificate.conclusion)
     heuristic = "Lbar itself" if e.model.tiled and not e.rank else f"a rank-{q.rank} fit of Z"
-    kind = "" if not (e.model.tiled or e.model.boolean) else f" {e.model.name}"
+    kind = "" if e.model.unconstrained else f" {e.model.name}"
     names = (
         f"Z is the data with hidden cells zeroed, and L, the heuristic, is {heuristic}. A tile is a "
         f"rectangle that the protocol labels 1. Lbar fits each tile, and H the observed cells, at{kind} "
@@ -158,20 +158,7 @@ def _meaning(result: Verification) -> str:
     )
     if e.rank:
         return f"{room}. At a rank of your choosing, only the conclusion counts."
-    theorem = _theorem(result)
+    theorem = e.model.theorem(len(e.problem.shape), one_sided=not e.eps2)
     if q.proved:
         return f"{theorem} is proved on this input. {room}."
     return f"{theorem} is checked against the witness H, not against OPT itself. {room}."
-
-
-def _theorem(result: Verification) -> str:
-    e = result.evidence
-    if e.model.name != "real":
-        return {"boolean": "Theorem 4", "binary": "Theorem 33"}.get(
-            e.model.name, "The bound behind Theorem 34"
-        )
-    if len(e.problem.shape) > 2:
-        return "Theorem 27"
-    if e.model.norm.power != 2:
-        return "Theorem 17"
-    return "Theorem 2" if e.eps2 else "Theorem 1"
