@@ -44,7 +44,7 @@ class Overview(Pictured):
 def _maps(result: Verification) -> Scene:
     """The data and three answers, on one colour scale."""
     e, q = result.evidence, result.quantities
-    observed = _blocks(e.problem.mask.dense() * 1.0)
+    observed = _blocks(e.problem.mask.dense().astype(np.float64))
     view = replace(View.of(observed.shape, _SIZE), ticks=False)
     truth = _blocks(e.problem.values) / observed
 

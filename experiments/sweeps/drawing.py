@@ -61,7 +61,9 @@ def sweep_figure(plot: SweepPlot) -> Figure:
             place = _horizontal(panel, members, plot.x or plot.step)
             for line, rows in grouped(members, by_line).items():
                 if line in tints:
-                    _draw(panel, plot, rows, place, curves, tints[line], tinted=bool(by_line))
+                    aside = 0.5 * (lines.index(line) + 0.5) / len(tints) - 0.25  # so that none hides another
+                    places = place and {name: at + aside for name, at in place.items()}
+                    _draw(panel, plot, rows, places, curves, tints[line], tinted=bool(by_line))
             _vertical(panel, plot)
             panel.set_title(textwrap.fill(_setting(by_panel, key), 40), fontsize=10)
         for panel in grid.flat[len(shown) :]:
@@ -76,12 +78,12 @@ def sweep_figure(plot: SweepPlot) -> Figure:
         if notes:
             figure.suptitle("; ".join(notes))
         if keys := _legend(plot, by_line, tints):
-            figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False)
+            figure.legend(handles=keys, loc="outside lower center", ncols=3, handlelength=3, frameon=False)
     return figure
 
 
 def _legend(plot: SweepPlot, by_line: list[str], tints: Mapping[tuple[Any, ...], Style]) -> list[Line2D]:
-    styles = [tint | {"label": _setting(by_line, key)} for key, tint in tints.items() if by_line]
+    styles: list[Style] = [tint | {"label": _setting(by_line, key)} for key, tint in tints.items() if by_line]
     neutral = {"color": INK} if by_line else {}
     styles += [style | neutral for style in _SHARES.values() if not plot.y]
     seen = {row["verdict"] for row in plot.rows} & _MARKS.keys()
@@ -113,8 +115,8 @@ def _draw(
     for column, style in curves.items():
         found = filter(None, (points(step, column) for step in steps))
         medians = sorted(tuple(map(statistics.median, zip(*step, strict=True))) for step in found)
-        own = {"color": tint["color"]} if tinted else {}
-        joined = {"linestyle": ""} if place else {}
+        own: Style = {"color": tint["color"]} if tinted else {}
+        joined: Style = {"linestyle": ""} if place else {}
         panel.plot([x for x, _ in medians], [y for _, y in medians], **style | own | joined)
     for verdict, style in _MARKS.items():
         dots = points([row for row in rows if row["verdict"] == verdict], plot.y or _COST)

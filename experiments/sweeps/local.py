@@ -13,7 +13,6 @@ from typing import Any
 from experiments.sweeps.rows import Row
 from experiments.sweeps.runs import Run
 from experiments.sweeps.worker import DIED, failed, perform
-from protocols.threads import usable_cores
 
 _TRIES = 2
 
@@ -21,7 +20,7 @@ _TRIES = 2
 def on_processes(runs: Iterator[Run], workers: int | None) -> Generator[Row, None, None]:
     """Rows as they finish. Each worker is a pool of its own, so that its death touches only its own run."""
     # Unlike multiprocessing, loky does not run the caller's script again in each worker.
-    from joblib.externals.loky import ProcessPoolExecutor
+    from joblib.externals.loky import ProcessPoolExecutor, cpu_count
 
     running: dict[Future[Row], tuple[Any, Run, int]] = {}
     pools: set[Any] = set()
@@ -35,7 +34,7 @@ def on_processes(runs: Iterator[Run], workers: int | None) -> Generator[Row, Non
             start(run)
 
     try:
-        for _, run in zip(range(workers or usable_cores()), runs, strict=False):
+        for _, run in zip(range(workers or cpu_count()), runs, strict=False):
             start(run)
         while running:
             future = wait(running, return_when=FIRST_COMPLETED).done.pop()

@@ -111,8 +111,10 @@ def _as_matched(mask: Any, data: Table | None) -> Any:
         if theirs and ours:
             with suppress(InputError):  # the run reports it
                 places, _ = match(Axes(data.labels), Axes(mask.labels), axis, "the data", "the mask")
-                spelled = places and tuple(name for _, name in sorted(zip(places, ours, strict=True)))
-                labels[axis] = spelled or (theirs if theirs == ours else None)
+                if places is not None:
+                    labels[axis] = tuple(name for _, name in sorted(zip(places, ours, strict=True)))
+                elif theirs != ours:
+                    labels[axis] = None
     return Table(mask.values, tuple(labels))
 
 

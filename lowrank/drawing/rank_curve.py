@@ -25,7 +25,7 @@ def rank_curve(result: Verification, width: float = 300, height: float = 150) ->
     unit, last, first = q.mass / 100 or 1.0, len(costs), min(e.k, least or e.k, len(costs))
     # The cost at ranks below k may dwarf the rest, so it may leave the frame.
     highest = max(q.witness_bound, *costs[first - 1 :], _LEAST_SHARE * 100 * unit) / unit
-    top = 1.1 * highest
+    top = 1.1 * min(2 * highest, max(highest, max(costs) / unit))
     levels = [level for level in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, top) if 0 <= level <= top]
 
     def x(rank: float) -> float:

@@ -23,7 +23,7 @@ from lowrank.data.problem import Problem
 from lowrank.models.real import Real
 from lowrank.proof.chain import vacuity
 from lowrank.proof.coin import leaked_mass, missed_mass
-from lowrank.proof.comparison import build_comparison
+from lowrank.proof.comparison import build_comparison, tiles_error
 from lowrank.proof.setting import pose
 from lowrank.solvers.svd.kernels import full_svd
 from protocols.arrays import show_shape
@@ -212,7 +212,7 @@ def _terms(problem: Problem, partition: Partition, k: int, witness: Factored, rn
         missed_mass(problem, partition, FROBENIUS),
         leaked_mass(problem, partition, witness, FROBENIUS),
         sum(problem.errors(comparison.matrix)),
-        sum(Problem.unmasked(block).cost(tile) for block, tile in zip(blocks, comparison.tiles, strict=True)),
+        tiles_error(problem, partition, comparison, FROBENIUS),
         sum(Real().error_bound(block, k) for block, whole in zip(blocks, counted, strict=True) if whole),
         max(0, comparison.matrix.rank - k * len(blocks)),
     )

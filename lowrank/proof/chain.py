@@ -14,7 +14,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.proof.coin import leaked_mass, missed_mass
-from lowrank.proof.comparison import Comparison
+from lowrank.proof.comparison import Comparison, tiles_error
 from protocols.errors import InputError
 from rectangles.partition import Partition
 from rectangles.vacuity import why_vacuous
@@ -85,8 +85,7 @@ def measure(e: Evidence) -> Quantities:
     opt_upper, witness_hidden = problem.errors(e.witness, norm)
     heuristic_cost, heuristic_hidden = problem.errors(e.heuristic, norm)
     comparison_cost = sum(problem.errors(e.comparison.matrix, norm))
-    pairs = zip(e.partition.ones, e.comparison.tiles, strict=True)
-    inside = sum((Problem.unmasked(problem.block(one.sides)).cost(tile, norm) for one, tile in pairs), 0.0)
+    inside = tiles_error(problem, e.partition, e.comparison, norm)
     overlap = max(1, e.partition.overlap) if e.partition.cover else 1
     excess = heuristic_cost + heuristic_hidden - comparison_cost
     rounding = Rounding.of(problem, norm)

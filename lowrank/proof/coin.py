@@ -64,7 +64,8 @@ def missed_mass(problem: Problem, partition: Partition, norm: Norm) -> float:
     """|Z o (1 - W')|: the data on the cells that get the answer 0."""
     if partition.cover or (len(partition) > 200 and not problem.sparse):
         return norm(problem.densified().values[~partition.output()])
-    return sum((norm(stored(problem.block(r.sides))) for r in partition if not r.label and r.cells), 0.0)
+    zeros = [rectangle.sides for rectangle in partition if not rectangle.label and rectangle.cells]
+    return sum(problem.on_blocks(lambda block: norm(stored(block)), zeros), 0.0)
 
 
 def leaked_mass(problem: Problem, partition: Partition, witness: Factored, norm: Norm) -> float:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 
 from lowrank.data.factored import Factored
-from lowrank.data.problem import Problem
+from lowrank.data.norms import Norm
+from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.solvers.starts import fibres
+from protocols.arrays import Ints
 from protocols.limits import check_dense
 from rectangles.partition import Partition
 
@@ -27,11 +30,22 @@ def build_comparison(
     problem: Problem, partition: Partition, model: Model, k: int, witness: Factored, rng: Generator
 ) -> Comparison:
     """Each fit starts from the witness, so that even an inexact solver does no worse than it there."""
-    tiles = tuple(
-        model.approximate(problem.block(one.sides), k, rng, witness.restrict(one.sides))
-        for one in partition.ones
-    )
+
+    def fitted(block: Values, where: Sequence[Ints], stream: Generator) -> Factored:
+        return model.approximate(block, k, stream, witness.restrict(where))
+
+    sides = [one.sides for one in partition.ones]
+    tiles = tuple(problem.on_blocks(fitted, sides, sides, rng.spawn(len(sides))))  # threads share no stream
     return Comparison(tiles, assemble(tiles, partition, model))
+
+
+def tiles_error(problem: Problem, partition: Partition, comparison: Comparison, norm: Norm) -> float:
+    """The error of each tile on its own rectangle, added up."""
+
+    def error(block: Values, tile: Factored) -> float:
+        return Problem.unmasked(block).cost(tile, norm)
+
+    return sum(problem.on_blocks(error, [one.sides for one in partition.ones], comparison.tiles), 0.0)
 
 
 def assemble(tiles: tuple[Factored, ...], partition: Partition, model: Model) -> Factored:

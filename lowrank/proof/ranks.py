@@ -8,6 +8,7 @@ import numpy as np
 
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, dense
+from lowrank.data.products import Operator
 from lowrank.solvers.svd.truncated import exact_factors
 from protocols.arrays import Floats
 from protocols.masks.mask import Mask
@@ -18,10 +19,13 @@ _MOST_SVD_WORK = 2**31
 _SLAB_CELLS = 2**16
 
 
-def costs_by_rank(problem: Problem, heuristic: Factored, rank: int) -> Floats | None:
+def costs_by_rank(
+    problem: Problem, heuristic: Factored, rank: int, cost: float | None = None
+) -> Floats | None:
     """The cost of the first r terms of a truncated SVD, for r = 1, ..., `rank`.
 
-    At full rank the heuristic is Z itself, and no SVD is in hand. Large data then gives None.
+    `cost` is that of all its terms, if it is known. At full rank the heuristic is Z itself, and no SVD is
+    in hand. Large data then gives None.
 
     >>> from lowrank.data.inputs import as_problem
     >>> problem = as_problem(np.diag([3.0, 2.0, 1.0]))
@@ -32,11 +36,14 @@ def costs_by_rank(problem: Problem, heuristic: Factored, rank: int) -> Floats | 
     if rank >= short:
         if short * math.prod(problem.shape) > _MOST_SVD_WORK:
             return None
-        heuristic = Factored(exact_factors(dense(problem.values), short))
+        heuristic, cost = Factored(exact_factors(dense(problem.values), short)), None
     left, right = heuristic.factors
     # Adding up what each term gains from the last one back keeps a small cost clear of the mass's rounding.
-    gains = 2 * np.einsum("ij,ij->j", left, problem.values @ right) - _growth(problem.mask, left, right)
-    costs = problem.cost(heuristic) + np.append(np.cumsum(gains[:0:-1])[::-1], 0)
+    gains = 2 * np.einsum("ij,ij->j", left, Operator(problem.values).times(right)) - _growth(
+        problem.mask, left, right
+    )
+    cost = problem.cost(heuristic) if cost is None else cost
+    costs = cost + np.append(np.cumsum(gains[:0:-1])[::-1], 0)
     return np.pad(np.maximum(costs, 0), (0, max(0, min(rank, _MOST_RANKS) - len(costs))), "edge")[:rank]
 
 

@@ -102,11 +102,11 @@ class Verification(Result, Pictured):
     @cached_property
     def rank_costs(self) -> list[float] | None:
         """The heuristic's cost at ranks 1 to k', for a real matrix in the Frobenius norm; else None."""
-        e = self.evidence
+        e, q = self.evidence, self.quantities
         if not e.model.spectral:
             return None
         with one_thread():
-            costs = costs_by_rank(e.problem, e.heuristic, self.quantities.rank)
+            costs = costs_by_rank(e.problem, e.heuristic, q.rank, q.heuristic_cost)
         return None if costs is None else costs.tolist()
 
     @property

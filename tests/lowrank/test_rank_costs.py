@@ -91,10 +91,10 @@ def test_a_hard_instance_needs_the_theorem_in_a_shuffled_mask(instance):
 
 
 def test_the_curve_marks_the_ranks_that_miss():
-    result = verify(mask="diagonal", k=2, instance="crossed", n=60, eps=0.25)
+    result = verify(mask="diagonal", k=2, instance="crossed", n=60, eps=0.2)
     marks = list(rank_curve(result).marks())
     dots = [mark.fill == PAPER for mark in marks if isinstance(mark, Box) and mark.radius]
-    assert dots[-7:] == [True] * 2 + [False] * 5  # ranks 2 and 3 miss, and 4 to 8 do not
+    assert dots == [True] * 3 + [False] * 7  # each of the four cells needs a term
     assert {"k", "k\N{PRIME}", "bound"} <= {mark.text for mark in marks if isinstance(mark, Text)}
 
 
