@@ -17,15 +17,20 @@ from protocols.canvas.grids import View, swatch
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Box, Lines, Mark, Scene, Text, below, beside, headed, titled
 from protocols.canvas.words import by, real_number
+from protocols.function import index_name
 
 _LEAST_SHARE = 1e-5
 
 
 def matrix_panel(case: WorstCase, name: str, size: float = 220) -> Scene:
     """`data`, `heuristic` or `residual`, on the rows and columns that the data uses."""
-    sides = tuple(np.sort(side) for side in case.piece.sides)
+    # A pattern is clearest in its own order, and anything else in the mask's.
+    order = [
+        np.argsort(side) if case.source == "ascent" else np.arange(len(side)) for side in case.piece.sides
+    ]
+    sides = [side[places] for side, places in zip(case.piece.sides, order, strict=True)]
     observed = case.mask.block(sides)
-    values = case.piece.data[np.ix_(*map(np.argsort, case.piece.sides))] * observed
+    values = case.piece.data[np.ix_(*order)] * observed
     left, singular, right = np.linalg.svd(values, full_matrices=False)
     heuristic = left[:, : case.rank] * singular[: case.rank] @ right[: case.rank]
     title, cells = {
@@ -34,17 +39,11 @@ def matrix_panel(case: WorstCase, name: str, size: float = 220) -> Scene:
         "residual": ("Residual, on its own scale", values - heuristic),
     }[name]
     heat = Heat.of(cells * observed, Heat.of(values)) if name == "residual" else Heat.of(values)
-    part = View.of(observed.shape, size)
-    shown = np.ix_(*part.sides)
-    view = replace(
-        part,
-        shape=case.shape,
-        sides=tuple(side[picked] for side, picked in zip(sides, part.sides, strict=True)),
-        labels=case.mask.labels,
-    )
-    if min(view.cell) < 12:  # indices with gaps between them cannot be marked along a scale
-        view = replace(view, ticks=view.cells == case.shape)
-    note = f"{case.source}, on {by(observed.shape)} cells" if name == "data" else None
+    names = [[index_name(case.mask, axis, index) for index in side] for axis, side in enumerate(sides)]
+    view = View.of(observed.shape, size, labels=names)
+    if min(view.cell) < 9:  # too small for names, and a scale suits only the indices 0, 1, 2, ...
+        view = replace(view, ticks=all(np.array_equal(side, np.arange(len(side))) for side in sides))
+    shown, note = np.ix_(*view.sides), f"{by(observed.shape)} cells of the mask; {case.source}"
     hidden = None if name == "heuristic" else ~observed[shown]
     return below(heat.panel(view, title, cells[shown], note, hidden), heat.legend(hidden is not None), gap=8)
 
@@ -85,16 +84,17 @@ def curves_panel(cases: Sequence[WorstCase], width: float = 400, height: float =
         if first <= r <= last
     ]
     marks.append(Text(width / 2, height + 25, "rank of the heuristic", 10, palette.MUTED, "center"))
-    above = -math.inf
     for name, colour, radius in (("ceiling", palette.SERIES[1], 0), ("excess", palette.SERIES[0], 3)):
         points = [(x(case.rank), y(getattr(case, name))) for case in cases]
         marks.append(Lines(0, 0, [points], colour, 1.6))
         marks += [Box(a - 3, b - 3, 6, 6, colour, radius=radius) for a, b in points if len(points) <= 48]
-        marks.append(Text(width + 6, above := max(points[-1][1], above + 13), name, 11))
-    chart = Scene(width + 90, height + 40, [Scene(width, height, marks, x=42, y=6)])
-    return titled(
-        "Excess and ceiling, as shares of the mass", chart, "The true worst case lies between the curves."
+    chart = Scene(width + 42, height + 40, [Scene(width, height, marks, x=42, y=6)])
+    key = below(
+        swatch("ceiling: no data passes it", palette.SERIES[1]),
+        swatch("excess of the worst data found", palette.SERIES[0]),
+        gap=6,
     )
+    return titled("Excess and ceiling, as shares of the mass", beside(chart, key, gap=12, align=0.05))
 
 
 def _headed(case: WorstCase, *rows: Scene) -> Scene:

@@ -20,6 +20,7 @@ from protocols.arrays import Bools
 from protocols.masks.mask import Mask
 from rectangles.distribution import Distribution
 from rectangles.measures.bitsets import Tile, as_set, flags, flipped
+from rectangles.measures.brackets import rounded
 from rectangles.measures.packing import line_by_line, packings
 from rectangles.measures.reduction import Reduced, reduce
 from rectangles.partition import Partition
@@ -38,8 +39,7 @@ class Ceiling:
 
     def __float__(self) -> float:
         """Rounded up, so that it is still a ceiling."""
-        nearest = float(self.share)
-        return nearest if nearest >= self.share else math.nextafter(nearest, 2)
+        return rounded(self.share, math.inf)
 
 
 @dataclass

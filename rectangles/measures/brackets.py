@@ -9,6 +9,8 @@ from typing import Any, Literal, TypeAlias
 
 from protocols.arrays import Shape
 from protocols.canvas.pictured import Pictured
+from protocols.function import Target
+from protocols.labels import to_plain
 from protocols.protocol import Protocol
 from protocols.results import Result
 from protocols.tree import Output
@@ -32,14 +34,29 @@ MEASURES = (
 MOST_INDICES = 2**23
 """A witness is left out if its rectangles, times the rows plus the columns, are more."""
 
-Status: TypeAlias = Literal["exact", "out of reach", "time limit", "interrupted"]
+Status: TypeAlias = Literal["exact", "out of reach", "time limit", "step limit", "interrupted"]
 
 
 @dataclass(frozen=True)
 class Bracket(Pictured):
-    """`lower <= measure <= upper`, both proved, as whole numbers or fractions. `status` says why they differ.
+    """Two proved bounds on one measure, with a witness that anyone can check. `bounds` builds it.
 
-    The witness attains `lower` for the fooling set and the discrepancy, and `upper` for the other measures.
+    Attributes
+    ----------
+    lower, upper : int or fractions.Fraction
+        The measure lies between them.
+    status : str
+        ``exact`` if they are equal. Else why they differ: ``out of reach``, ``time limit``, ``step limit`` or
+        ``interrupted``.
+    witness : object or None
+        It attains `lower` for the fooling set and the discrepancy, and `upper` for the other measures. That
+        of ``deterministic`` is a `Protocol`, and that of ``partition_number`` a `Partition`.
+
+    Examples
+    --------
+    >>> from rectangles import bounds
+    >>> bounds("eq", shape=(4, 4), only="deterministic").deterministic
+    Bracket(lower=3, upper=3, status='exact')
     """
 
     lower: int | Fraction
@@ -49,14 +66,42 @@ class Bracket(Pictured):
 
     @property
     def exact(self) -> bool:
+        """Whether the two bounds are equal."""
         return self.lower == self.upper
 
 
 @dataclass(frozen=True)
 class Bounds(Result, Pictured):
-    """The measures of one mask. Those that were not asked for are None.
+    """The communication measures of one mask or function. `bounds` builds it.
 
-    `reduced` is the shape once equal rows and columns are merged, and `interrupted` tells of a Ctrl-C.
+    Attributes
+    ----------
+    mask : str
+        The name of the mask or function, or else its structure.
+    shape, reduced : tuple of int
+        The shape of the table, and its shape once equal rows and equal columns are merged.
+    eps : float
+        The error of the two partition bounds.
+    one_sided : bool
+        Whether the two partition bounds never answer 1 on a zero.
+    interrupted : bool
+        Whether Ctrl-C ended the searches.
+    real_rank, fooling_set, boolean_rank, binary_rank : Bracket or None
+        Measures of the ones of a mask. A measure is None if it was not asked for or does not apply.
+    partition_number, deterministic : Bracket or None
+        The two measures that every function and relation has.
+    discrepancy, partition_bound, public_coin_partition_bound : Bracket or None
+        Measures of a mask that bound protocols with error.
+    not_applicable : tuple of str
+        The measures that were asked for but have no meaning, because the function is not a mask.
+    target : Mask or Function
+        What was measured.
+
+    Examples
+    --------
+    >>> from rectangles import bounds
+    >>> list(bounds(min, shape=(3, 3)).brackets)
+    ['partition_number', 'deterministic']
     """
 
     mask: str
@@ -74,6 +119,8 @@ class Bounds(Result, Pictured):
     discrepancy: Bracket | None = None
     partition_bound: Bracket | None = None
     public_coin_partition_bound: Bracket | None = None
+    not_applicable: tuple[str, ...] = ()
+    target: Target | None = field(default=None, repr=False, compare=False)
 
     @property
     def brackets(self) -> dict[str, Bracket]:
@@ -82,7 +129,7 @@ class Bounds(Result, Pictured):
 
     def to_json(self) -> dict[str, Any]:
         head = {"format": 1, "mask": self.mask, "shape": list(self.shape), "reduced": list(self.reduced)}
-        options = {"eps": self.eps, "one_sided": self.one_sided}
+        options = {"eps": self.eps, "one_sided": self.one_sided, "not_applicable": list(self.not_applicable)}
         return head | options | {name: self._bracket(bracket) for name, bracket in self.brackets.items()}
 
     def _bracket(self, bracket: Bracket) -> dict[str, Any]:
@@ -94,16 +141,23 @@ class Bounds(Result, Pictured):
                 "fraction": str(bracket.lower),
             }
         elif isinstance(bracket.lower, Fraction):
-            ends = {"lower": _rounded(bracket.lower, -math.inf), "upper": _rounded(bracket.upper, math.inf)}
+            ends = {"lower": rounded(bracket.lower, -math.inf), "upper": rounded(bracket.upper, math.inf)}
         large = isinstance(bracket.witness, Protocol) and 2**bracket.upper * sum(self.shape) > MOST_INDICES
         witness = {} if bracket.witness is None or large else {"witness": self._plain(bracket.witness)}
         return ends | {"exact": bracket.exact, "status": bracket.status} | witness
 
     def arrays(self) -> dict[str, Any]:
-        """Each measure as [lower, upper], with the rectangles of the 0/1 ranks and the partition number."""
+        """Give the arrays that ``--save`` writes.
+
+        Returns
+        -------
+        dict
+            Each measure as ``[lower, upper]``, with the rectangles of the two 0/1 ranks and of the partition
+            number under names such as ``binary_rank_side0``.
+        """
         saved: dict[str, Any] = {}
         for name, bracket in self.brackets.items():
-            saved[name] = [_rounded(bracket.lower, -math.inf), _rounded(bracket.upper, math.inf)]
+            saved[name] = [rounded(bracket.lower, -math.inf), rounded(bracket.upper, math.inf)]
             if name in ("boolean_rank", "binary_rank", "partition_number") and bracket.witness is not None:
                 tiles = Partition(self.shape, tuple(bracket.witness)).arrays()
                 saved |= {f"{name}_{key}": array for key, array in tiles.items()}
@@ -114,7 +168,7 @@ class Bounds(Result, Pictured):
             case Rectangle():
                 return [side.tolist() for side in witness.sides]
             case Partition():
-                return [[*self._plain(rectangle), rectangle.label] for rectangle in witness]
+                return [[*self._plain(rectangle), to_plain(rectangle.label)] for rectangle in witness]
             case Distribution():
                 return [
                     {"probability": float(p), "rectangles": self._plain(witness.partition(number))}
@@ -123,7 +177,11 @@ class Bounds(Result, Pictured):
             case Protocol():
                 return [
                     {"path": list(path), "rows": rows.tolist(), "columns": columns.tolist()}
-                    | ({"output": node.label} if isinstance(node, Output) else {"speaker": node.speaker})
+                    | (
+                        {"output": to_plain(node.label)}
+                        if isinstance(node, Output)
+                        else {"speaker": node.speaker}
+                    )
                     for node, path, (rows, columns) in descend(witness, whole(self.shape), 0)
                 ]
             case (Fraction() as weight, Rectangle() as rectangle):
@@ -133,7 +191,7 @@ class Bounds(Result, Pictured):
         return witness
 
 
-def _rounded(value: int | Fraction, towards: float) -> float:
+def rounded(value: int | Fraction, towards: float) -> float:
     """The nearest float on that side, so that a bracket stays true."""
     nearest = float(value)
     return (

@@ -53,10 +53,19 @@ def greedy_fooling_set(cells: Bools, candidates: Ints) -> list[tuple[int, int]]:
     return taken
 
 
-def staircase(cells: Bools) -> Iterator[tuple[int, int]]:
-    """A fooling set at once: ones whose columns are zero in the rows taken before, the emptiest first."""
+def staircase(cells: Bools, allowed: Bools | None = None) -> Iterator[tuple[int, int]]:
+    """A fooling set at once: ones whose columns are zero in the rows taken before, the emptiest first.
+
+    If a rectangle may also hold other cells than the ones, `allowed` marks all that it may hold.
+    """
+    rows = row_sets(cells)
+    return steps_down(rows, rows if allowed is None else row_sets(allowed))
+
+
+def steps_down(rows: list[int], allowed: list[int]) -> Iterator[tuple[int, int]]:
+    """`staircase`, on rows that are given as sets."""
     seen = 0
-    for index, row in sorted(enumerate(row_sets(cells)), key=lambda line: line[1].bit_count()):
-        if new := row & ~seen:
+    for index in sorted(range(len(rows)), key=lambda index: allowed[index].bit_count()):
+        if new := rows[index] & ~seen:
             yield index, new.bit_length() - 1
-            seen |= row
+            seen |= allowed[index]

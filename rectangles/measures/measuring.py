@@ -9,10 +9,12 @@ from functools import cached_property
 from numbers import Real
 from typing import Any
 
-from protocols.arrays import Bools, Shape, show_shape
+from protocols.arrays import Shape, show_shape
 from protocols.errors import InputError
-from protocols.limits import check_eps, check_seed
+from protocols.function import Function
+from protocols.limits import Seed, check_count, check_dense, check_eps, check_kind, check_seed
 from protocols.masks.mask import Mask
+from protocols.threads import one_thread
 from protocols.tree import bits_for
 from rectangles.measures.brackets import MEASURES, Bounds, Bracket, Status
 from rectangles.measures.deterministic import Deterministic
@@ -20,15 +22,19 @@ from rectangles.measures.discrepancy import Discrepancy
 from rectangles.measures.fooling import FoolingSet
 from rectangles.measures.packing import line_by_line
 from rectangles.measures.partition_bounds import PartitionBound, PublicCoinPartitionBound, by_hashing, lazily
+from rectangles.measures.partition_number import ByLabel, WithChoice
 from rectangles.measures.program import Errors
 from rectangles.measures.rank import RealRank
-from rectangles.measures.reduction import Reduced, reduce
+from rectangles.measures.reduction import Reduced, reduce, reduce_function
 from rectangles.measures.search import ByComponent, Known, Search
 from rectangles.measures.witnesses import lifted
-from rectangles.measures.zero_one_ranks import BinaryRank, BooleanRank, PartitionNumber
-from rectangles.synthesis.recognition import as_mask
+from rectangles.measures.zero_one_ranks import BinaryRank, BooleanRank, rank_search
+from rectangles.synthesis.recognition import as_mask, as_target
+
+OF_ANY_FUNCTION = ("partition_number", "deterministic")
 
 
+@one_thread()
 def bounds(
     mask: Any,
     *,
@@ -36,44 +42,83 @@ def bounds(
     eps: float = 0.1,
     one_sided: bool = False,
     time_limit: float = 300,
+    steps: int | None = None,
     shape: Shape | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> Bounds:
-    """The communication measures of a 0/1 matrix, a `Mask`, or a mask's name with its `shape` and `seed`.
+    """Compute the communication measures of a mask or a function: exactly, or as proved brackets.
 
-    `only` names the measures wanted. `eps` is the error of the two partition bounds, which under `one_sided`
-    never answer 1 on a zero. After `time_limit` seconds, or at Ctrl-C, the brackets are returned as they are.
+    A function with other outputs than 0 and 1, a function with a promise, and a relation have only the
+    measures ``deterministic`` and ``partition_number``. At Ctrl-C the brackets are returned as they are.
 
+    Parameters
+    ----------
+    mask : str, Mask, Function, callable or array_like
+        What two players must compute: a mask's name, a `Mask`, a table of 0s and 1s, a `Function` of any
+        kind, or a plain function of the two indices.
+    only : str or iterable of str, optional
+        The names of the measures wanted, in a list or with commas between them. The default is all.
+    eps : float, default 0.1
+        The error that the two partition bounds allow on any cell.
+    one_sided : bool, default False
+        Whether the two partition bounds never answer 1 on a zero.
+    time_limit : float, default 300
+        The seconds after which the brackets are returned as they are.
+    steps : int, optional
+        The most steps for each measure. A step is a fixed amount of work, a fraction of a second, so this
+        limit gives the same result on every machine.
+    shape : tuple of int, optional
+        The shape of a mask that is given by name or as a plain function.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes a random mask that is given by name. The searches do not use it.
+
+    Returns
+    -------
+    Bounds
+        A `Bracket` for each measure that was asked for and applies.
+
+    Raises
+    ------
+    InputError
+        If there are not two players, a measure is unknown, none of those asked for applies, or an option is
+        out of range.
+
+    Examples
+    --------
     >>> found = bounds([[1, 1, 0], [1, 1, 1], [0, 1, 1]])
     >>> found.boolean_rank.upper, found.binary_rank.upper, found.binary_rank.exact
     (2, 3, True)
+    >>> bounds(max, shape=(4, 4)).deterministic.upper
+    4
     """
     names = checked(only, eps, time_limit)
-    seed = check_seed(seed)
+    steps = None if steps is None else check_count("steps", steps)
     deadline = time.monotonic() + float(time_limit)
-    resolved = matrix_mask(mask, shape, seed)
+    target = two_player_target(mask, shape, check_seed(seed))
+    applying = applicable(names, target)
     error = eps if isinstance(eps, Fraction) else Fraction(str(eps))  # 0.1 means a tenth
-    searches = _Searches(
-        reduce(resolved.dense()), Errors(error, Fraction(0) if one_sided else error), deadline
-    )
-    asked: dict[str, Search] = {name: getattr(searches, name) for name in names}
-    stopped = _run(asked.values(), deadline)
-    searches.compare(names)
+    reduced = reduce(target.dense()) if isinstance(target, Mask) else reduce_function(target)
+    searches = _Searches(reduced, Errors(error, Fraction(0) if one_sided else error))
+    asked: dict[str, Search] = {name: getattr(searches, name) for name in applying}
+    stopped = _run(asked.values(), deadline, steps)
+    searches.compare(applying)
 
     def bracket(name: str, search: Search) -> Bracket:
         status: Status = "exact" if search.closed else "out of reach" if search.finished else stopped
         kind = Fraction if name == "discrepancy" or name.endswith("bound") else int
-        witness = lifted(name, search.known, searches.reduced, searches.errors)
+        witness = lifted(name, search.known, reduced, target, searches.errors)
         return Bracket(kind(search.known.lower), kind(search.known.upper), status, witness)
 
     return Bounds(
-        mask if isinstance(mask, str) else resolved.structure,
-        searches.reduced.shape,
-        searches.cells.shape,
+        mask if isinstance(mask, str) else (target.function and target.function.name) or target.structure,
+        reduced.shape,
+        reduced.cells.shape,
         float(error),
         bool(one_sided),
         stopped == "interrupted",
         **{name: bracket(name, search) for name, search in asked.items()},
+        not_applicable=tuple(name for name in names if name not in applying),
+        target=target,
     )
 
 
@@ -82,6 +127,8 @@ def checked(only: str | Iterable[str] | None, eps: float, time_limit: float) -> 
     check_eps(eps)
     if not isinstance(time_limit, Real) or not float(time_limit) > 0:
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")
+    if only is not None:
+        check_kind("only", only, Iterable, "the names of measures")
     given = MEASURES if only is None else only.split(",") if isinstance(only, str) else only
     names = [name for word in given if (name := str(word).strip().lower().replace("-", "_"))]
     if not names or not set(names) <= set(MEASURES):
@@ -90,22 +137,35 @@ def checked(only: str | Iterable[str] | None, eps: float, time_limit: float) -> 
     return [name for name in MEASURES if name in names]
 
 
-def matrix_mask(mask: Any, shape: Shape | None = None, seed: int = 0) -> Mask:
-    """As `as_mask`, for two players only."""
-    resolved = as_mask(mask, shape, seed)
-    if len(resolved.shape) != 2:
-        raise InputError(f"the measures are those of a matrix, but the mask is {show_shape(resolved.shape)}")
-    return resolved
+def two_player_target(given: Any, shape: Shape | None = None, seed: int = 0) -> Mask | Function:
+    """A `Mask` if what is given can be one, and else a `Function`."""
+    target = as_target(given, shape, seed)
+    if len(target.shape) != 2:
+        raise InputError(f"the measures are those of a matrix, but the mask is {show_shape(target.shape)}")
+    check_dense(target.shape, "a mask")
+    return as_mask(target) if isinstance(target, Function) and target.is_mask else target
 
 
-def _run(searches: Iterable[Search], deadline: float) -> Status:
-    """Step whichever search has had the least time. The order changes no search's own course."""
+def applicable(names: list[str], target: Mask | Function) -> list[str]:
+    """Those of the measures that have a meaning for this table. Raise `InputError` if none has."""
+    if not (applying := [name for name in names if isinstance(target, Mask) or name in OF_ANY_FUNCTION]):
+        raise InputError(
+            f"{names[0]} is a measure of total functions with outputs 0 and 1; "
+            f"this {target.structure} has only {' and '.join(OF_ANY_FUNCTION)}"
+        )
+    return applying
+
+
+def _run(searches: Iterable[Search], deadline: float, steps: int | None) -> Status:
+    """Step whichever search has had the least time, or under a limit on steps, the fewest steps."""
     spent = dict.fromkeys(searches, 0.0)
     try:
         while spent and (now := time.monotonic()) < deadline:
             search = min(spent, key=spent.__getitem__)
+            if steps and spent[search] >= steps:
+                return "step limit"
             if search.step():
-                spent[search] += time.monotonic() - now
+                spent[search] += 1 if steps else time.monotonic() - now
             else:
                 del spent[search]
     except KeyboardInterrupt:
@@ -116,8 +176,8 @@ def _run(searches: Iterable[Search], deadline: float) -> Status:
 class _Searches:
     """One search for each measure, made when it is first needed."""
 
-    def __init__(self, reduced: Reduced, errors: Errors, deadline: float) -> None:
-        self.reduced, self.cells, self.errors, self.deadline = reduced, reduced.cells, errors, deadline
+    def __init__(self, reduced: Reduced, errors: Errors) -> None:
+        self.reduced, self.cells, self.errors = reduced, reduced.cells, errors
 
     @cached_property
     def real_rank(self) -> Search:
@@ -131,19 +191,25 @@ class _Searches:
 
     @cached_property
     def boolean_rank(self) -> Search:
-        return _fewest_tiles(self.cells, BooleanRank)
+        return rank_search(self.cells, BooleanRank)
 
     @cached_property
     def binary_rank(self) -> Search:
-        return _fewest_tiles(self.cells, BinaryRank)
+        return rank_search(self.cells, BinaryRank)
 
     @cached_property
-    def partition_number(self) -> PartitionNumber:
-        return PartitionNumber(_fewest_tiles(~self.cells, BinaryRank), self.binary_rank)
+    def partition_number(self) -> Search:
+        if self.cells.dtype == bool:
+            return ByLabel(self.reduced, ones=self.binary_rank)
+        return (
+            ByLabel(self.reduced)
+            if self.reduced.total and self.reduced.listable
+            else WithChoice(self.deterministic)
+        )
 
     @cached_property
-    def deterministic(self) -> Search:
-        return Deterministic(self.cells)
+    def deterministic(self) -> Deterministic:
+        return Deterministic(self.reduced)
 
     @cached_property
     def discrepancy(self) -> Search:
@@ -151,7 +217,7 @@ class _Searches:
 
     @cached_property
     def partition_bound(self) -> PartitionBound:
-        return PartitionBound(self.cells, self.errors, self.deadline)
+        return PartitionBound(self.cells, self.errors)
 
     @cached_property
     def public_coin_partition_bound(self) -> Search:
@@ -171,7 +237,8 @@ class _Searches:
 
         order(*((name, "binary_rank") for name in MEASURES[:3]), ("fooling_set", "boolean_rank"))
         if "partition_number" in names:
-            self.partition_number.add_up()
+            if isinstance(self.partition_number, ByLabel):
+                self.partition_number.add_up()
             if "deterministic" in names:
                 self.deterministic.at_least(bits_for(int(self.partition_number.known.lower)))
         for search in (getattr(self, name) for name in names if name.endswith("bound")):
@@ -180,8 +247,3 @@ class _Searches:
             if (hashed := by_hashing(self.cells, self.errors)) < search.known.upper:
                 search.known = Known(search.known.lower, int(hashed))
         order(("partition_bound", "public_coin_partition_bound"))
-
-
-def _fewest_tiles(cells: Bools, search: type[BinaryRank | BooleanRank]) -> Search:
-    lines = line_by_line(cells)
-    return ByComponent(cells, search, Known(min(1, len(lines)), len(lines), lines))

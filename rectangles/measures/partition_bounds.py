@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -19,21 +20,58 @@ from rectangles.measures.reduction import reduce, sample
 from rectangles.measures.search import Known, Steps
 from rectangles.measures.tilings import tilings
 
-_RECTANGLE_CELLS, _TILING_CELLS = 144, 20
+RECTANGLE_CELLS, _TILING_CELLS = 144, 20
 _SAMPLE_SIDE = 6
 _FRESH = 60
 
 
-class PartitionBound(Program):
-    """The least total weight of labelled rectangles, with 1 on every cell, little of it wrongly labelled."""
+class _WeightedRectangles(Program):
+    """The least total weight of labelled rectangles, with 1 on every cell. `right` has a table a label."""
 
-    def __init__(self, cells: Bools, errors: Errors, deadline: float) -> None:
-        super().__init__(cells, errors, deadline, lazily(cells, faultless_partition(cells), errors))
+    right: Bools
+
+    def faultless(self) -> list[Labelled]:
+        return [
+            (((1 << i, 1 << j), int(label)),) for (i, j), label in np.ndenumerate(self.right.argmax(axis=0))
+        ]
+
+    def holds(self, answers: Ints) -> Bools:
+        return answers.ravel() >= 0
+
+    def price(self, rewards: Whole, fines: Whole, unit: int) -> tuple[Fraction, list[Labelled]]:
+        found = [
+            (weight, ((tile, label),))
+            for label, right in enumerate(self.right)
+            for block in heaviest(rewards.reshape(fines.shape) - np.where(right, 0, fines), _FRESH)
+            for weight, tile in block
+        ]
+        most = max(unit, *(weight for weight, _ in found))
+        return (int(rewards.sum()) - self.owed(fines)) / most, [c for weight, c in found if weight > unit]
+
+
+class FractionalTiling(_WeightedRectangles):
+    """With no weight on a wrong label: a lower bound on the partition number of any relation."""
+
+    def __init__(self, right: Bools, upper: int) -> None:
+        never = Errors(Fraction(0), Fraction(0))
+        super().__init__(np.zeros(right.shape[1:], dtype=bool), never, Known(1, upper))
+        self.right, self.looks = right, right.sum(axis=0)
+
+
+class PartitionBound(_WeightedRectangles):
+    """With a little of each cell's weight wrongly labelled."""
+
+    def __init__(self, cells: Bools, errors: Errors) -> None:
+        super().__init__(cells, errors, lazily(cells, faultless_partition(cells), errors))
+
+    @cached_property
+    def right(self) -> Bools:  # type: ignore[override]
+        return np.stack([~self.cells, self.cells])
 
     def work(self) -> Steps:
         if self.cells.size > 2 * _SAMPLE_SIDE**2:
             yield from self._from_below()
-        if self.cells.size <= _RECTANGLE_CELLS:
+        if self.cells.size <= RECTANGLE_CELLS:
             yield from super().work()
 
     def _from_below(self) -> Steps:
@@ -43,32 +81,14 @@ class PartitionBound(Program):
         self.at_least((1 - 2 * self.eps) / discrepancy.known.upper)
         yield
         for part in _submatrices(self.cells, _SAMPLE_SIDE):
-            yield from self.follow(PartitionBound(part, self.errors, self.deadline))
-
-    def faultless(self) -> list[Labelled]:
-        return [(((1 << i, 1 << j), int(cell)),) for (i, j), cell in np.ndenumerate(self.cells)]
-
-    def holds(self, answers: Ints) -> Bools:
-        return answers.ravel() >= 0
-
-    def price(self, rewards: Whole, fines: Whole, unit: int) -> tuple[Fraction, list[Labelled]]:
-        found = [
-            (weight, ((tile, label),))
-            for label in (0, 1)
-            for block in heaviest(
-                rewards.reshape(fines.shape) - np.where(self.cells == label, 0, fines), _FRESH
-            )
-            for weight, tile in block
-        ]
-        most = max(unit, *(weight for weight, _ in found))
-        return (int(rewards.sum()) - self.owed(fines)) / most, [c for weight, c in found if weight > unit]
+            yield from self.follow(PartitionBound(part, self.errors))
 
 
 class PublicCoinPartitionBound(Program):
     """The least expected number of rectangles of a random labelled partition that seldom errs on any cell."""
 
     def __init__(self, weaker: PartitionBound) -> None:
-        super().__init__(weaker.cells, weaker.errors, weaker.deadline, weaker.known)
+        super().__init__(weaker.cells, weaker.errors, weaker.known)
         self.weaker = weaker
 
     def work(self) -> Steps:
@@ -76,7 +96,7 @@ class PublicCoinPartitionBound(Program):
             yield from super().work()
         else:
             for part in _submatrices(self.cells, math.isqrt(_TILING_CELLS)):
-                weaker = PartitionBound(part, self.errors, self.deadline)
+                weaker = PartitionBound(part, self.errors)
                 yield from self.follow(PublicCoinPartitionBound(weaker))
         yield from self.follow(self.weaker)
 

@@ -8,10 +8,10 @@ There is a column for each labelled rectangle, or each labelled partition, so co
 from __future__ import annotations
 
 import math
-import time
 from abc import abstractmethod
 from collections.abc import Generator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -45,8 +45,8 @@ class Errors(NamedTuple):
 class Program(Search):
     """Column generation. The witness is a list of (weight, column) that meets every constraint exactly."""
 
-    def __init__(self, cells: Bools, errors: Errors, deadline: float, known: Known) -> None:
-        self.cells, self.errors, self.deadline, self.known = cells, errors, deadline, known
+    def __init__(self, cells: Bools, errors: Errors, known: Known) -> None:
+        self.cells, self.errors, self.known = cells, errors, known
         self.may_err = cells | (errors.false_one > 0)
         self.eps = errors.false_zero
 
@@ -76,7 +76,6 @@ class Program(Search):
             columns, table = list(pool), np.array(list(pool.values())).T
             costs = np.array([len(column) for column in columns])
             if (solution := self._solve(table, costs, equations)) is None:
-                yield  # if it was time that ran out, the search is not resumed, and the report says so
                 return
             weights, duals = solution
             self._take_weights(_rounded(weights), table, columns)
@@ -118,12 +117,17 @@ class Program(Search):
         self._take_duals(self._evened(np.array(exact, dtype=object)).tolist(), equations)
         return self._take_duals(exact, equations)[1]
 
+    @cached_property
+    def looks(self) -> Ints:
+        """A number for each cell, the same for any two that a symmetry of the table exchanges."""
+        cells = self.cells
+        looks: Ints = cells + 2 * (cells.sum(axis=1)[:, None] + (cells.shape[1] + 1) * cells.sum(axis=0))
+        return looks
+
     def _evened(self, duals: NDArray[Any]) -> NDArray[Any]:
         """The same value, spread evenly over cells that look alike. On a symmetric mask it proves more."""
-        width = self.cells.shape[1]
-        looks = self.cells + 2 * (self.cells.sum(axis=1)[:, None] + (width + 1) * self.cells.sum(axis=0))
-        fined = looks[self.may_err]
-        kinds = np.append(-1 - looks.ravel()[: len(duals) - len(fined)], fined)
+        fined = self.looks[self.may_err]
+        kinds = np.append(-1 - self.looks.ravel()[: len(duals) - len(fined)], fined)
         evened = duals.copy()
         for kind in np.unique(kinds):
             evened[kinds == kind] = duals[kinds == kind].sum() / int(np.count_nonzero(kinds == kind))
@@ -147,7 +151,7 @@ class Program(Search):
             A_eq=rows[:equations],
             b_eq=np.ones(equations),
             method="highs-ds",
-            options={"time_limit": max(0.05, min(self.deadline - time.monotonic(), 1e9)), **_TIGHTEST},
+            options=_TIGHTEST,
         )
         if not result.success:
             return None

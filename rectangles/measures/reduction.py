@@ -3,35 +3,76 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from protocols.arrays import Bools, Ints, Shape
-from rectangles.measures.bitsets import Tile, flags, members, row_sets
+from protocols.function import Function
+from rectangles.measures.bitsets import Tile, as_set, flags, members, row_sets
 from rectangles.rectangle import Rectangle
 from rectangles.synthesis.classes import slice_classes
+
+_LISTABLE = 2**25  # cells times labels
 
 
 @dataclass(frozen=True, eq=False)
 class Reduced:
-    """The distinct rows and columns of a mask, in order of appearance. `classes[axis][i]` is where i went."""
+    """The distinct rows and columns of a table, in order of appearance. `classes[axis][i]` is where i went.
 
-    cells: Bools
+    A cell holds a place in `answers`, and an answer is the set of the right labels. A label is a place in
+    `outputs`. For a mask, all three are simply 0 and 1.
+    """
+
+    cells: Any
     classes: tuple[Ints, Ints]
+    answers: tuple[frozenset[int], ...] = (frozenset({0}), frozenset({1}))
+    outputs: tuple[Any, ...] = (0, 1)
 
     @property
     def shape(self) -> Shape:
-        """The shape of the mask itself."""
+        """The shape of the table itself."""
         return len(self.classes[0]), len(self.classes[1])
 
-    def lift(self, tile: Tile, label: int = 1) -> Rectangle:
-        """A rectangle of the reduced matrix, as one of the mask."""
+    @cached_property
+    def total(self) -> bool:
+        """Whether every cell has exactly one right label."""
+        return all(len(answer) == 1 for answer in self.answers)
+
+    @cached_property
+    def needed(self) -> list[int]:
+        """The labels that are the only right one somewhere, or would be, for a mask."""
+        return sorted({min(answer) for answer in self.answers if len(answer) == 1})
+
+    @property
+    def listable(self) -> bool:
+        """Whether there is time and room for a table of each label."""
+        return len(self.outputs) <= 2 or len(self.outputs) * self.cells.size <= _LISTABLE
+
+    def right(self, label: int, alone: bool = False) -> Bools:
+        """The cells in which this label is right, or in which no other is."""
+        wanted = [label in answer and not (alone and len(answer) > 1) for answer in self.answers]
+        found: Bools = self.cells == wanted.index(True) if sum(wanted) == 1 else np.take(wanted, self.cells)
+        return found
+
+    def sides(self, tile: Tile) -> tuple[Ints, ...]:
+        """The table's own rows and columns in a rectangle of the reduced one."""
         sides = zip(tile, self.cells.shape, self.classes, strict=True)
-        return Rectangle(tuple(np.flatnonzero(flags(side, n)[classes]) for side, n, classes in sides), label)
+        return tuple(np.flatnonzero(flags(side, n)[classes]) for side, n, classes in sides)
+
+    def spread(self, tile: Tile) -> Tile:
+        """The same rectangle, as sets."""
+        rows, columns = tile if self.cells.shape == self.shape else map(as_set, self.sides(tile))
+        return rows, columns
+
+    def lift(self, tile: Tile, label: int = 1) -> Rectangle:
+        """A rectangle of the reduced table, as one of the table itself."""
+        return Rectangle(self.sides(tile), self.outputs[label])
 
 
-def reduce(cells: Bools) -> Reduced:
+def reduce(cells: Any) -> Reduced:
     """Merge equal rows and equal columns. No measure but discrepancy can tell.
 
     >>> reduce(np.array([[1, 1, 0], [1, 1, 0], [0, 0, 1]], dtype=bool)).classes
@@ -39,11 +80,27 @@ def reduce(cells: Bools) -> Reduced:
     """
     classes = []
     for axis in (0, 1):
-        sorted_classes, firsts = slice_classes(cells, axis)
-        classes.append(firsts.argsort().argsort()[sorted_classes])
+        if cells.dtype == bool:
+            sorted_classes, firsts = slice_classes(cells, axis)
+        else:
+            _, firsts, sorted_classes = np.unique(cells, axis=axis, return_index=True, return_inverse=True)
+        classes.append(firsts.argsort().argsort()[sorted_classes.ravel()])
         if len(firsts) < cells.shape[axis]:
             cells = cells.take(np.sort(firsts), axis)
     return Reduced(cells, (classes[0], classes[1]))
+
+
+def reduce_function(function: Function) -> Reduced:
+    """Outside the promise every label is right."""
+    outputs = function.outputs or (0,)
+    label_of, every = {output: label for label, output in enumerate(outputs)}, frozenset(range(len(outputs)))
+    sets = [
+        every if answer is None else frozenset(map(label_of.__getitem__, answer))
+        for answer in function.answers
+    ]
+    places = {answer: place for place, answer in enumerate(dict.fromkeys(sets))}
+    table = np.array([places[answer] for answer in sets], dtype=function.table.dtype)[function.table]
+    return replace(reduce(table), answers=tuple(places), outputs=outputs)
 
 
 def components(cells: Bools) -> Iterator[tuple[Ints, Ints]]:

@@ -42,18 +42,25 @@ def tiles_by_sat(
 ) -> Generator[None, None, list[Tile] | None]:
     """At most `size` 1-rectangles that hold all of `ones`, or None if there are none.
 
+    `cells` may also be a stack of tables, one a label. Each rectangle then lies in the ones of any one table.
     Symmetry is broken twice: the t-th cell of a fooling set goes to rectangle t, and the other rectangles
     are sorted by their rows.
     """
     fresh = count(1)
-    rows, columns = ([[next(fresh) for _ in range(size)] for _ in range(length)] for length in cells.shape)
+    right = cells.reshape(-1, *cells.shape[-2:])
+    rows, columns, labels = (
+        [[next(fresh) for _ in range(size)] for _ in range(length)] for length in np.roll(right.shape, -1)
+    )
 
     def clauses() -> Iterator[Clause]:
         for t, (row, column) in enumerate(fooling):
             yield [rows[row.bit_length() - 1][t]]
             yield [columns[column.bit_length() - 1][t]]
-        for i, j in np.argwhere(~cells).tolist():
-            yield from ([-row, -column] for row, column in zip(rows[i], columns[j], strict=True))
+        for first, second in combinations(labels, 2):
+            yield from ([-one, -other] for one, other in zip(first, second, strict=True))
+        for i, j in np.argwhere(~right.all(axis=0)).tolist():
+            ways = [labels[label] for label in np.flatnonzero(right[:, i, j])]
+            yield from ([-rows[i][t], -columns[j][t], *(way[t] for way in ways)] for t in range(size))
         for i, j in ones.tolist():
             holds = [next(fresh) for _ in range(size)]
             yield holds

@@ -1,4 +1,4 @@
-"""From a search's witness on the reduced matrix to one on the mask, in the library's own types."""
+"""From a search's witness on the reduced table to one on the table itself, in the library's own types."""
 
 from __future__ import annotations
 
@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from protocols.function import Target
 from rectangles.distribution import Distribution
 from rectangles.measures.brackets import MOST_INDICES
-from rectangles.measures.deterministic import as_protocol
 from rectangles.measures.program import Errors, Labelled
 from rectangles.measures.reduction import Reduced
 from rectangles.measures.search import Known
+from rectangles.measures.trees import as_protocol
 from rectangles.partition import Partition
 
 
-def lifted(name: str, known: Known, reduced: Reduced, errors: Errors) -> Any:
+def lifted(name: str, known: Known, reduced: Reduced, target: Target, errors: Errors) -> Any:
     """The witness of the measure `name`, or None if it has none or might be too large to write down."""
     found = known.witness
     if found is None:
@@ -27,7 +28,7 @@ def lifted(name: str, known: Known, reduced: Reduced, errors: Errors) -> Any:
     if name == "discrepancy":
         return reduced.lift(found[0])
     if name == "deterministic":
-        return as_protocol(found, reduced, int(known.upper))
+        return as_protocol(found, reduced, target, int(known.upper))
     if known.upper * sum(reduced.shape) > MOST_INDICES:
         return None
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import combinations, count, islice
@@ -18,7 +19,7 @@ from rectangles.measures.packing import line_by_line, packings
 from rectangles.measures.peeling import Peeling, TooManyRectanglesError
 from rectangles.measures.rank import rank_floors
 from rectangles.measures.sat import tiles_by_sat
-from rectangles.measures.search import Known, Search, Steps, in_turn
+from rectangles.measures.search import ByComponent, Known, Search, Steps, in_turn
 
 _REACH, _WORTH_A_TRY = 8000, 40_000  # in ones times rectangles, the size of the formula
 _SHORT_TRY = 8  # in steps
@@ -26,24 +27,17 @@ _GREEDY_WORK = 3 * 10**6
 _PEELING_SIDE = 64
 
 
-class _FewestTiles(Search):
-    """What the two ranks share. The matrix is reduced and connected."""
+class FewestTiles(Search):
+    """A search for few rectangles that ends in questions to the SAT solver."""
 
-    def __init__(self, cells: Bools) -> None:
-        self.cells = cells
-        self.known = Known(1, min(cells.shape), line_by_line(cells))
-        self.fooling = FoolingSet(cells)
+    cells: Bools
+
+    @abstractmethod
+    def pinned(self) -> list[Tile]:
+        """Cells of which no two can share a rectangle."""
 
     def found(self, tiles: list[Tile]) -> None:
         self.at_most(len(tiles), tiles)
-
-    def pack(self, rounds: int) -> Steps:
-        rounds = min(rounds, _GREEDY_WORK // (2 * self.cells.size))
-        for tiles in packings(self.cells, rounds):
-            self.found(tiles)
-            if self.closed:
-                break
-        yield
 
     def within_reach(self, ones: Ints, work: Steps) -> Steps:
         """All of the work if the formula is small, and a short try if it is not much larger."""
@@ -55,7 +49,7 @@ class _FewestTiles(Search):
     def descend(self, ones: Ints, finish: Callable[[Tile], Tile] | None = None) -> Steps:
         """Ask for one rectangle fewer until there is no such answer. Only a cover's tiles need a `finish`."""
         while True:
-            size, pinned = int(self.known.upper) - 1, self.fooling.known.witness
+            size, pinned = int(self.known.upper) - 1, self.pinned()
             tiles = yield from tiles_by_sat(self.cells, ones, size, pinned, disjoint=finish is None)
             if tiles is None:
                 self.at_least(size + 1)
@@ -64,7 +58,27 @@ class _FewestTiles(Search):
             yield
 
 
-class BooleanRank(_FewestTiles):
+class _Rank(FewestTiles):
+    """What the two ranks share. The matrix is reduced and connected."""
+
+    def __init__(self, cells: Bools) -> None:
+        self.cells = cells
+        self.known = Known(1, min(cells.shape), line_by_line(cells))
+        self.fooling = FoolingSet(cells)
+
+    def pinned(self) -> list[Tile]:
+        return list(self.fooling.known.witness)
+
+    def pack(self, rounds: int) -> Steps:
+        rounds = min(rounds, _GREEDY_WORK // (2 * self.cells.size))
+        for tiles in packings(self.cells, rounds):
+            self.found(tiles)
+            if self.closed:
+                break
+        yield
+
+
+class BooleanRank(_Rank):
     """The cover number of the ones. Its logarithm is the nondeterministic complexity N(f)."""
 
     def work(self) -> Steps:
@@ -91,7 +105,7 @@ class BooleanRank(_FewestTiles):
         yield from self.within_reach(ones, in_turn(by_sat, cover_by_branching(self, rows, ones)))
 
 
-class BinaryRank(_FewestTiles):
+class BinaryRank(_Rank):
     """The fewest disjoint 1-rectangles. Peeling raises the lower bound while SAT lowers the upper."""
 
     def work(self) -> Steps:
@@ -117,22 +131,10 @@ class BinaryRank(_FewestTiles):
                 yield
 
 
-class PartitionNumber(Search):
-    """The fewest monochromatic rectangles that tile the grid: the zeros' binary rank plus the ones'."""
-
-    def __init__(self, zeros: Search, ones: Search) -> None:
-        self.parts = zeros, ones
-        self.add_up()
-
-    def work(self) -> Steps:
-        for _ in in_turn(*(part.steps() for part in self.parts)):
-            self.add_up()
-            yield
-
-    def add_up(self) -> None:
-        zeros, ones = (part.known for part in self.parts)
-        labelled = tuple((tile, label) for label, part in enumerate((zeros, ones)) for tile in part.witness)
-        self.known = Known(zeros.lower + ones.lower, zeros.upper + ones.upper, labelled)
+def rank_search(cells: Bools, search: type[BinaryRank | BooleanRank]) -> Search:
+    """Either rank of a reduced matrix, one connected part at a time."""
+    lines = line_by_line(cells)
+    return ByComponent(cells, search, Known(min(1, len(lines)), len(lines), lines))
 
 
 def _head_start(first: Steps, second: Steps) -> Steps:

@@ -184,7 +184,7 @@ def test_the_search_finds_the_trees_that_telling_all_misses():
     rng, depths = np.random.default_rng(0), []
     while len(depths) < 10:
         cells = reduce(planted_tree(rng, (5, 6), 3)).cells
-        if measuring.Deterministic(cells).known.upper == 4:
+        if measuring.Deterministic(reduce(cells)).known.upper == 4:
             changed = cells.copy()
             changed[0, 0] ^= True
             for mask in (cells, changed):
@@ -200,7 +200,7 @@ def test_the_search_refutes_a_depth_that_the_ranks_allow():
     while refuted < 3:
         cells = reduce(rng.random((5, 5)) < 0.5).cells
         ranks = sum(np.linalg.matrix_rank(1.0 * side) for side in (cells, ~cells))
-        if ranks <= 8 and measuring.Deterministic(cells).known.upper == 4:
+        if ranks <= 8 and measuring.Deterministic(reduce(cells)).known.upper == 4:
             depth = values(measured(cells, only="deterministic"))["deterministic"]
             assert depth == least_depth(cells)
             refuted += depth == 4
@@ -320,7 +320,7 @@ def test_brackets_beyond_reach_hold_the_values_within_reach(monkeypatch):
     truths = [values(bounds(cells, **options)) for cells, options in cases]
     monkeypatch.setattr("rectangles.measures.discrepancy._REACH", 0)
     monkeypatch.setattr("rectangles.measures.partition_bounds._SAMPLE_SIDE", 2)
-    monkeypatch.setattr("rectangles.measures.partition_bounds._RECTANGLE_CELLS", 4)
+    monkeypatch.setattr("rectangles.measures.partition_bounds.RECTANGLE_CELLS", 4)
     monkeypatch.setattr("rectangles.measures.partition_bounds._TILING_CELLS", 4)
     for (cells, options), truth in zip(cases, truths, strict=True):
         for name, bracket in measured(cells, **options).brackets.items():

@@ -1,0 +1,146 @@
+"""Trees of one-bit messages on a reduced table, and the one in which a player tells all."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from itertools import accumulate
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from protocols.function import Target, index_name
+from protocols.labels import briefly
+from protocols.protocol import Protocol
+from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
+from rectangles.measures.bitsets import Tile, flags, members, row_sets
+from rectangles.measures.reduction import Reduced
+
+_NAMED_INPUTS = 4
+
+
+class Split(NamedTuple):
+    """The speaker sends 1 if their input is in the set `ones`. `then` gives the tree after each bit."""
+
+    speaker: int
+    ones: int
+    then: Callable[[int], Tree]
+
+
+Tree: TypeAlias = Split | int
+"""A leaf is its label."""
+
+_Branch: TypeAlias = tuple[int, int, Callable[[], Tree]]
+"""The room that it takes, a power of two; the speaker's inputs; and the tree that follows."""
+
+
+def narrowed(tile: Tile, speaker: int, inputs: int) -> Tile:
+    return (inputs, tile[1]) if speaker == ALICE else (tile[0], inputs)
+
+
+def leaves(tree: Tree, tile: Tile) -> Iterator[tuple[Tile, int]]:
+    """The rectangles into which a tree cuts `tile`, each with its label."""
+    if isinstance(tree, int):
+        yield tile, tree
+        return
+    for bit, inputs in enumerate((tile[tree.speaker] & ~tree.ones, tile[tree.speaker] & tree.ones)):
+        yield from leaves(tree.then(bit), narrowed(tile, tree.speaker, inputs))
+
+
+class Lines:
+    """The rows and columns of a table, each as one number: its cells' lowest bits, then their next, ..."""
+
+    def __init__(self, reduced: Reduced) -> None:
+        cells, self.answers = reduced.cells, reduced.answers
+        self.widths, self.planes = cells.shape[::-1], range(max(1, bits_for(len(self.answers))))
+        planes = [cells] if cells.dtype == bool else [cells >> plane & 1 == 1 for plane in self.planes]
+        wide, tall = (np.concatenate(planes, axis) if len(planes) > 1 else planes[0] for axis in (1, 0))
+        self.lines = row_sets(wide), row_sets(tall.T)
+        self.whole = 2 ** cells.shape[0] - 1, 2 ** cells.shape[1] - 1
+        self._copies = [sum(1 << plane * width for plane in self.planes) for width in self.widths]
+        self._labels = lru_cache(2**12)(self._few_labels)
+
+    def groups(self, tile: Tile, speaker: int) -> dict[int, int]:
+        """The speaker's inputs in a rectangle, by what their line of it holds."""
+        groups: dict[int, int] = {}
+        within, lines = tile[1 - speaker] * self._copies[speaker], self.lines[speaker]
+        for index in members(tile[speaker]):
+            line = lines[index] & within
+            groups[line] = groups.get(line, 0) | 1 << index
+        return groups
+
+    def telling(self, tile: Tile) -> tuple[int, Tree]:
+        """The tree in which one player names their line and the other answers, after a bound on its leaves.
+
+        The tree's depth is at most the bits of that bound. If one label is right throughout, it is a leaf.
+        """
+        plans = []
+        for speaker in (ALICE, BOB):
+            branches: list[_Branch] = []
+            found: set[int] = set()
+            for line, inputs in self.groups(tile, speaker).items():
+                parts = tuple(self._parts(speaker, line, tile[1 - speaker]))
+                found.update(parts)
+                room = 1 << bits_for(len(set(self._labels(parts))))
+                branches.append((room, inputs, partial(self._answer, speaker, line, tile[1 - speaker])))
+            if speaker == ALICE and (common := frozenset.intersection(*(self.answers[n] for n in found))):
+                return 1, min(common)
+            plans.append((sum(room for room, *_ in branches), speaker, branches))
+        room, speaker, branches = min(plans, key=lambda plan: plan[0])
+        return room, _halve(speaker, sorted(branches, key=lambda branch: -branch[0]))
+
+    def _parts(self, speaker: int, line: int, others: int) -> dict[int, int]:
+        """The other player's inputs, by the answer that this line has for them."""
+        parts = {0: others}
+        for plane in self.planes:
+            ones, split = line >> plane * self.widths[speaker], {}
+            for number, inputs in parts.items():
+                if (high := inputs & ones) != inputs:
+                    split[number] = inputs ^ high
+                if high:
+                    split[number | 1 << plane] = high
+            parts = split
+        return parts
+
+    def _few_labels(self, numbers: tuple[int, ...]) -> list[int]:
+        """A right label for each of these answers. A label that suits many is preferred."""
+        answers = [self.answers[number] for number in numbers]
+        chosen = {label for answer in answers if len(answer) == 1 for label in answer}
+        while left := [answer for answer in answers if chosen.isdisjoint(answer)]:
+            chosen.add(Counter(label for answer in left for label in sorted(answer)).most_common(1)[0][0])
+        return [min(answer & chosen) for answer in answers]
+
+    def _answer(self, speaker: int, line: int, others: int) -> Tree:
+        parts, inputs = self._parts(speaker, line, others), Counter[int]()
+        for label, part in zip(self._labels(tuple(parts)), parts.values(), strict=True):
+            inputs[label] += part
+        return _halve(1 - speaker, [(1, inputs[label], partial(int, label)) for label in sorted(inputs)])
+
+
+def _halve(speaker: int, branches: list[_Branch]) -> Tree:
+    """A balanced tree over branches that come in order of falling room."""
+    if len(branches) == 1:
+        return branches[0][2]()
+    ends = list(accumulate(room for room, *_ in branches))
+    middle = 1 + bisect_left(ends, 2 ** (bits_for(ends[-1]) - 1))
+    halves = branches[:middle], branches[middle:]
+    return Split(speaker, sum(inputs for _, inputs, _ in halves[1]), lambda bit: _halve(speaker, halves[bit]))
+
+
+def as_protocol(tree: Tree, reduced: Reduced, target: Target, bits: int) -> Protocol:
+    """The tree of the reduced table, as a protocol for the table itself."""
+
+    def node(tree: Tree) -> Node:
+        if isinstance(tree, int):
+            return Output(reduced.outputs[tree])
+        ones = flags(tree.ones, reduced.cells.shape[tree.speaker])[reduced.classes[tree.speaker]]
+        some = np.flatnonzero(ones)[: _NAMED_INPUTS + 1].tolist()
+        names = [briefly(index_name(target, tree.speaker, index)) for index in some[:_NAMED_INPUTS]]
+        says = f"is my input {' or '.join(names)}{' or ...' * (len(some) > _NAMED_INPUTS)}?"
+        return Send(tree.speaker, lambda x: ones[x], 2, lambda bit: node(tree.then(bit)), says)
+
+    return Protocol(lambda _: node(tree), name="deterministic", bits=bits, vectorized=True, indexed=True).on(
+        target
+    )
