@@ -8,9 +8,11 @@ from typing import NamedTuple
 from experiments.files import ReadOptions
 from experiments.files.loading import load
 from lowrank.data.inputs import mask_of
+from lowrank.data.table import Table
 from protocols.arrays import show_shape
 from protocols.errors import InputError
 from protocols.function import Function
+from protocols.gallery.names import gallery_protocol, is_gallery_name
 from protocols.limits import cube
 from protocols.masks.mask import Mask
 from protocols.masks.named import own_side
@@ -27,19 +29,19 @@ class Given(NamedTuple):
 
 def read_target(spec: str, n: int | None, default: int, seed: int, options: ReadOptions) -> Given:
     """A mask that comes without data. `n`, or else `default`, sizes whatever has no shape of its own."""
-    loaded = load(None, spec, options)
-    given, guesses = loaded.mask, ()
+    loaded = load(None, spec if not is_gallery_name(spec) else None, options)
+    given = gallery_protocol(spec, n) if is_gallery_name(spec) else loaded.mask
+    guesses: tuple[str, ...] = ()
     if isinstance(given, str) or callable(given):
         side = n if n is not None else (isinstance(given, str) and own_side(given)) or default
-        given = as_target(given, cube(side, 2), seed)
-    elif not isinstance(given, Function):
+        target = as_target(given, cube(side, 2), seed)
+    else:
         try:
-            given, guesses = mask_of(given)
+            target, guesses = mask_of(given) if isinstance(given, Table) else (as_target(given), ())
         except InputError as error:
             raise InputError(f"{spec}: {error}") from None
-    return Given(
-        given, f"{spec}: {'; '.join(loaded.notes) or show_shape(given.shape)}", (*loaded.warnings, *guesses)
-    )
+    source = f"{spec}: {'; '.join(loaded.notes) or show_shape(target.shape)}"
+    return Given(target, source, (*loaded.warnings, *guesses))
 
 
 def read_ranks(name: str, text: str) -> tuple[range, bool]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -17,7 +17,7 @@ from protocols.canvas.grids import View, swatch
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Box, Lines, Mark, Scene, Text, below, beside, headed, titled
 from protocols.canvas.words import by, real_number
-from protocols.function import index_name
+from protocols.labels import index_name
 
 _LEAST_SHARE = 1e-5
 
@@ -117,7 +117,7 @@ def _(case: WorstCase) -> Picture:
 @picture_of.register
 def _(curve: WorstCases) -> Picture:
     shown = [curve.cases[at] for at in sorted({0, (len(curve) - 1) // 2, len(curve) - 1})]
-    panels = {
+    panels: dict[str, Callable[[], Scene]] = {
         "excess": lambda: curves_panel(curve.cases),
         "data": lambda: beside(*(matrix_panel(case, "data", 180) for case in shown)),
     }

@@ -1,7 +1,8 @@
 """Data that rank k fits exactly and the heuristic does not, wherever a mask has room for it.
 
 Each instance is up to k pieces of rank 1 on disjoint indices, and zero elsewhere. Its singular values would
-be tied, so the data itself leans, by `TIE_BREAK`, towards the heuristic's worst choice.
+be tied, so the data itself leans, by `TIE_BREAK`, towards the heuristic's worst choice. Each builder
+takes the mask, k, the heuristic's rank, and the most cells that one piece's pattern should have.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from numpy.random import Generator
 from lowrank.data.factored import Factored
 from lowrank.instances.patterns import Pattern, corner, crossing, disjoint, matching, triangle
 from lowrank.instances.planted import Planted
-from protocols.arrays import Bools, Floats, Shape, frozen
+from protocols.arrays import Bools, Floats, Ints, Shape, frozen
 from protocols.errors import InputError
 
 TIE_BREAK = 1e-5
@@ -53,44 +54,48 @@ def joined(pieces: Sequence[Piece], k: int) -> Piece:
     return Piece(sides, data, Factored(tuple(factors)))
 
 
-def single_cells(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
+def single_cells(cells: Bools, k: int, rank: int, most: int, rng: Generator) -> list[Piece]:
     """Ones on k observed cells. Any mask has room for this, and it defeats every rank below k."""
     return _leaning(_scaled_ones, list(disjoint(matching, cells, [1] * min(k, *cells.shape), rng)))
 
 
-def crossed(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
+def crossed(cells: Bools, k: int, rank: int, most: int, rng: Generator) -> list[Piece]:
     """Ones on m observed cells with every cell between them hidden. The heuristic costs 1 - rank/m.
 
     A tensor seldom has such cells. Two cells beside one hidden cell then serve, as in `identity`.
     """
-    wanted = [-(-100 * rank // k) + 1] * min(k, *cells.shape)  # more cells would add under 1% of the mass
+    wanted = [min(most, 100 * rank // k + 2)] * min(
+        k, *cells.shape
+    )  # more cells would add under 1% of the mass
     patterns = list(disjoint(matching if cells.ndim == 2 else crossing, cells, wanted, rng))
     if _cells_in(patterns) <= k and cells.ndim > 2:
-        return identity(cells, k, rank, rng)
+        return identity(cells, k, rank, most, rng)
     _require(patterns, k, "crossed", "observed cells with every cell between them hidden", "try identity")
     return _leaning(_scaled_ones, patterns)
 
 
-def identity(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
+def identity(cells: Bools, k: int, rank: int, most: int, rng: Generator) -> list[Piece]:
     """The identity on a triangle of size m. The heuristic costs 1 - rank/m of the mass.
 
     The witness is c^(i-j). Floating point keeps c from 0, so m stops growing where the witness would cost
     more than a further cell gains.
     """
-    sizes = np.arange(2, max(3, min(cells.shape) // k + 1, min(min(cells.shape) + 1, 100)))
-    size = int(sizes[np.argmin(rank / (k * sizes) + _decay(sizes) ** 2 / (1 - _decay(sizes) ** 2))])
+    sizes = np.arange(2, max(2, most) + 1)
+    size = int(sizes[np.argmin(np.add(rank / (k * sizes), 1 / (_decay(sizes) ** -2 - 1)))])
     wanted = [size] * min(k, *cells.shape)
     patterns = list(disjoint(triangle if cells.ndim == 2 else corner, cells, wanted, rng))
     _require(patterns, k, "identity", "observed cells with a hidden triangle above them")
     return _leaning(_steep, patterns)
 
 
-def tight_block(cells: Bools, k: int, rank: int, rng: Generator) -> list[Piece]:
+def tight_block(cells: Bools, k: int, rank: int, most: int, rng: Generator) -> list[Piece]:
     """Ones around hidden diagonals, each of the size at which its share of the rank costs the most."""
     copies = min(k, rank, *cells.shape)
     while True:
         ranks = [(rank + copy) // copies for copy in reversed(range(copies))]
-        sizes = [min(_tightest(share), max(share + 1, min(cells.shape) // copies)) for share in ranks]
+        sizes = [
+            min(_tightest(share), max(share + 1, min(most, min(cells.shape) // copies))) for share in ranks
+        ]
         patterns = list(disjoint(matching, ~cells, sizes, rng))
         if len(patterns) == copies and all(len(p[0]) > r for p, r in zip(patterns, ranks, strict=True)):
             return [_tight(pattern, share, rng) for pattern, share in zip(patterns, ranks, strict=True)]
@@ -140,7 +145,7 @@ def _scaled_ones(pattern: Pattern, lean: Floats) -> Piece:
     return Piece(sides, witness.dense(), witness)
 
 
-def _decay(size: Floats | int) -> Floats:
+def _decay(size: Ints | int) -> Floats:
     decay: Floats = np.maximum(_STEEPEST, 10 ** (-_DECADES / np.asarray(size)))
     return decay
 

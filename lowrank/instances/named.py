@@ -69,7 +69,8 @@ def make_instance(
     shape : tuple of int, optional
         The shape of the data. A mask that is given by name needs it.
     rank : int, optional
-        The rank of the heuristic that the data is made to defeat. The default is k.
+        The rank of the heuristic that the data is made to defeat. The default is k, and the
+        pattern then takes at most half of the rows, so that the theorem's rank stays below the data's.
     model : str, default "real"
         ``real``, ``nonnegative``, ``binary`` or ``boolean``. The witness is an answer in this model.
     norm : str or callable, default "fro"
@@ -97,9 +98,12 @@ def make_instance(
     if not isinstance(name, str) or name not in INSTANCE_NAMES:
         raise InputError(f"unknown instance {name!r}: {suggestion(str(name), INSTANCE_NAMES, 'instances')}")
     k, seed = check_rank("k", k), check_seed(seed)
-    rank = k if rank is None else check_rank("the rank", rank)
     resolved = as_mask(mask, shape, seed)
     shape = resolved.shape
+    # A pattern that fills the whole side would make the theorem's own rank vacuous.
+    rank, most = (
+        (k, max(2, min(shape) // (2 * k))) if rank is None else (check_rank("the rank", rank), max(shape))
+    )
     if name == "planted":
         return plant(shape, k, model=model, norm=norm, seed=seed)
     check_dense(shape, "planted data")
@@ -113,9 +117,9 @@ def make_instance(
         raise InputError(f"the instance worst is for the norm fro; for {kind.norm.name}, try crossed")
     rng = generator(name, seed)
     if name == "worst":
-        planted = worst_data(resolved.dense(), k, rank, rng).piece.planted(shape)
+        planted = worst_data(resolved.dense(), k, rank, most, rng).piece.planted(shape)
     elif name in hard.PATTERNS:
-        planted = hard.joined(hard.PATTERNS[name](resolved.dense(), k, rank, rng), k).planted(shape)
+        planted = hard.joined(hard.PATTERNS[name](resolved.dense(), k, rank, most, rng), k).planted(shape)
     elif name == "power-law":
         planted = generators.power_law(shape)
     else:

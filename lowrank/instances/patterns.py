@@ -80,7 +80,7 @@ def _matching_step(part: Bools, noise: float, rng: Generator) -> tuple[int, int,
     # Unless the rows are nested, two that are neighbours by their counts cross each other: try those first.
     order = np.argsort(part.sum(axis=1), kind="stable")
     crosses = np.append((part[order[:-1]] & ~part[order[1:]]).any(axis=1), False)
-    promise = 2 * crosses + part.any(axis=1)[order] + rng.random(len(part))
+    promise = 2 * crosses + np.asarray(part.any(axis=1))[order] + rng.random(len(part))
     rows = order[np.argsort(-promise)[: max(2, _BUDGET // part.size)]]
     ones = part.astype(np.float32)
     reach = (1 - ones[rows]) @ ones.T
@@ -94,7 +94,7 @@ def _triangle_step(part: Bools, noise: float, rng: Generator) -> tuple[int, int,
     """The row that uses up the fewest columns."""
     used = part.sum(axis=1) * (1 + 2 * noise * rng.random(len(part)))
     row = int(np.where(used > 0, used, np.inf).argmin())
-    return row, int(rng.choice(np.flatnonzero(part[row]))), part[:, ~part[row]].any(axis=1)
+    return row, int(rng.choice(np.flatnonzero(part[row]))), np.asarray(part[:, ~part[row]].any(axis=1))
 
 
 def crossing(cells: Bools, size: int, rng: Generator) -> Pattern:
@@ -104,7 +104,7 @@ def crossing(cells: Bools, size: int, rng: Generator) -> Pattern:
     for first in starts[: 1 + _BUDGET // cells.size]:
         in_box = cells.astype(np.int8)  # the 1s in the box that each cell spans with the first
         apart = np.zeros(cells.shape, dtype=np.int8)
-        for axis, line in enumerate(np.indices(cells.shape, sparse=True)):
+        for axis, line in enumerate(np.ix_(*(np.arange(side) for side in cells.shape))):
             in_box = in_box * (line != first[axis]) + in_box.take([first[axis]], axis=axis)
             apart += line != first[axis]
         if len(seconds := np.argwhere(cells & (in_box == 2) & (apart >= 2))):

@@ -34,14 +34,14 @@ class Found(NamedTuple):
     piece: Piece
 
 
-def worst_data(cells: Bools, k: int, rank: int, rng: Generator, starts: int = STARTS) -> Found:
+def worst_data(cells: Bools, k: int, rank: int, most: int, rng: Generator, starts: int = STARTS) -> Found:
     """The greatest excess found. The work is counted in steps, so one seed gives one result."""
     if not cells.any():
         raise InputError("the mask hides every cell, so all data has a mass of 0 and there is no worst")
     found = []
     for source, build in {"single cells": single_cells, **PATTERNS}.items():
         with suppress(InputError):
-            piece = joined(build(cells, k, rank, rng), k)
+            piece = joined(build(cells, k, rank, most, rng), k)
             found.append(Found(excess(piece, cells, rank), source, piece))
     found += _ascents(cells, k, rank, rng, starts)
     best = max(one.excess for one in found)
@@ -72,7 +72,7 @@ def _distinct(cells: Bools, axis: int, k: int) -> Ints:
     classes = slice_classes(cells, axis)[0]
     order = np.argsort(classes, kind="stable")
     first = order[np.arange(len(order)) - np.searchsorted(classes[order], classes[order]) < k]
-    lines: Ints = first[cells.any(axis=1 - axis)[first]]
+    lines: Ints = np.intersect1d(first, np.flatnonzero(cells.any(axis=1 - axis)))
     return lines
 
 

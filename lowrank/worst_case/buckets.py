@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
-from protocols.arrays import Bools, Floats, Ints
+from protocols.arrays import Bools, Ints
 from protocols.coins import Coins
 
 _BATCH = 8  # coins that are sought at once
@@ -90,7 +91,9 @@ def _answers(deals: Ints, cells: Bools, buckets: int) -> Bools:
     return answered
 
 
-def _improved(deals: Ints, weights: Floats, hidden: Floats, buckets: int, moves: int) -> Ints:
+def _improved(
+    deals: Ints, weights: NDArray[np.float32], hidden: NDArray[np.float32], buckets: int, moves: int
+) -> Ints:
     """Move one column at a time to the bucket where the weight that is answered 1 gains the most."""
     each, deals = np.arange(len(deals)), deals.copy()
     for _ in range(moves):

@@ -96,8 +96,8 @@ def worst(
     ('tight-block', 0.0444, 0.2258)
     """
     k, seed, starts = check_rank("k", k), check_seed(seed), check_count("starts", starts, least=0)
-    several = isinstance(rank, Iterable) and not isinstance(rank, str) and getattr(rank, "ndim", 1)
-    given = list(islice(rank, _MOST_RANKS + 1)) if several else [rank]  # type: ignore[arg-type]
+    several = isinstance(rank, Iterable) and not isinstance(rank, str) and getattr(rank, "shape", None) != ()
+    given: list[Any] = list(islice(rank, _MOST_RANKS + 1)) if several else [rank]  # type: ignore[arg-type]
     if not 1 <= len(given) <= _MOST_RANKS:
         raise InputError(f"give from 1 to {_MOST_RANKS:,} ranks")
     ranks = sorted({check_rank("the rank", one) for one in given})
@@ -112,7 +112,7 @@ def worst(
     for done, one in enumerate(ranks):
         if progress:
             progress(done, len(ranks))
-        excess, source, piece = worst_data(cells, k, one, generator("worst", seed), starts)
+        excess, source, piece = worst_data(cells, k, one, max(cells.shape), generator("worst", seed), starts)
         top = ceilings.at(k, one)
         cases.append(
             WorstCase(

@@ -1,13 +1,31 @@
-"""Communication measures as a table."""
+"""Communication measures as a table, and their witnesses on the table of outputs."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 
 from protocols.canvas.pictured import Picture, picture_of
-from protocols.canvas.scene import Scene, headed, label, table
+from protocols.canvas.scene import Scene, headed, in_rows, label, table
 from protocols.canvas.words import by
+from protocols.function import Function, Target
+from protocols.text import counted
+from rectangles.compiler import compile_protocol
+from rectangles.drawing.partitions import tree_panel
+from rectangles.drawing.textbook import table_panel
 from rectangles.measures import Bounds, Bracket
+from rectangles.partition import Partition
+
+# Each panel's measure, and what its title counts.
+_PANELS = {
+    "fooling-set": ("fooling_set", "A fooling set of", "cell"),
+    "cover": ("boolean_rank", "A cover of the ones by", "rectangle"),
+    "binary-rank": ("binary_rank", "A partition of the ones into", "rectangle"),
+    "partition": ("partition_number", "A partition into", "rectangle"),
+    "protocol": ("deterministic", "The leaves of a protocol of", "bit"),
+}
+_MOST_RECTANGLES = 2**12
 
 
 def bracket_scene(bracket: Bracket) -> Scene:
@@ -16,14 +34,45 @@ def bracket_scene(bracket: Bracket) -> Scene:
     return label(f"from {_end(bracket.lower, False)} to {_end(bracket.upper, True)} ({bracket.status})")
 
 
+def measures_panel(bounds: Bounds) -> Scene:
+    return table(
+        [[name.replace("_", " "), bracket_scene(bracket)] for name, bracket in bounds.brackets.items()]
+    )
+
+
+def witness_panel(target: Target, name: str, bracket: Bracket) -> Scene:
+    (_, opening, noun), witness = _PANELS[name], bracket.witness
+    size = bracket.lower if name == "fooling-set" else bracket.upper
+    title = f"{opening} {counted(int(size), noun)}{' (optimal)' * bracket.exact}"
+    if name == "fooling-set":
+        return table_panel(target, title=title, marked=witness)
+    rectangles = compile_protocol(witness, target) if name == "protocol" else witness
+    overlap = name == "cover" and Partition(target.shape, witness, cover=True).overlap > 1
+    return table_panel(target, tuple(rectangles), title=title, cover=overlap)
+
+
+def _witness_panels(bounds: Bounds) -> dict[str, Callable[[], Scene]]:
+    """Those whose measure was asked for, and whose witness is small enough to draw."""
+    panels: dict[str, Callable[[], Scene]] = {}
+    for name, (measure, _, noun) in _PANELS.items():
+        if (bracket := bounds.brackets.get(measure)) is None or bracket.witness is None or not bounds.target:
+            continue
+        if (2**bracket.upper if noun == "bit" else len(bracket.witness)) <= _MOST_RECTANGLES:
+            panels[name] = partial(witness_panel, bounds.target, name, bracket)
+    return panels
+
+
 def bounds_scene(bounds: Bounds) -> Scene:
-    rows: list[list[Scene | str]] = [
-        [name.replace("_", " "), bracket_scene(bracket)] for name, bracket in bounds.brackets.items()
+    facts = [
+        by(bounds.shape) + f", or {by(bounds.reduced)} without repeats" * (bounds.reduced != bounds.shape)
     ]
-    error = f"ε = {bounds.eps:g}, {'one' if bounds.one_sided else 'two'}-sided"
-    reduced = f", or {by(bounds.reduced)} without repeats" * (bounds.reduced != bounds.shape)
-    subtitle = f"{by(bounds.shape)}{reduced}; {error}."
-    return headed(f"Measures of {bounds.mask}", subtitle, table(rows))
+    if bounds.partition_bound or bounds.public_coin_partition_bound:
+        facts.append(f"ε = {bounds.eps:g}, {'one' if bounds.one_sided else 'two'}-sided")
+    if bounds.not_applicable and isinstance(bounds.target, Function):
+        facts.append(f"the other measures do not apply to this {bounds.target.structure}")
+    tables = [panel() for panel in _witness_panels(bounds).values()]
+    witnesses = in_rows(tables, 3, gap=30) if tables else None
+    return headed(f"Measures of {bounds.mask}", "; ".join(facts) + ".", measures_panel(bounds), witnesses)
 
 
 def _end(value: int | Fraction, upwards: bool | None) -> str:
@@ -42,4 +91,8 @@ def _(bracket: Bracket) -> Picture:
 
 @picture_of.register
 def _(bounds: Bounds) -> Picture:
-    return Picture(lambda: bounds_scene(bounds))
+    panels = {"measures": lambda: measures_panel(bounds), **_witness_panels(bounds)}
+    if bounds.deterministic and bounds.target and "protocol" in panels:
+        protocol, target = bounds.deterministic.witness, bounds.target
+        panels["tree"] = lambda: tree_panel(protocol, compile_protocol(protocol, target), 0)
+    return Picture(lambda: bounds_scene(bounds), lambda: bounds_scene(bounds), panels=panels)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
@@ -30,7 +29,8 @@ class ByLabel(Search):
     def __init__(self, reduced: Reduced, ones: Search | None = None) -> None:
         """A mask is reduced for both of its labels already, and shares the search for its `ones`."""
         if ones:
-            self.tables = [replace(reduced, classes=tuple(map(np.arange, reduced.cells.shape)))] * 2
+            rows, columns = reduced.cells.shape
+            self.tables = [Reduced(reduced.cells, (np.arange(rows), np.arange(columns)))] * 2
             self.parts = [rank_search(~reduced.cells, BinaryRank), ones]
         else:
             self.tables = [reduce(reduced.right(label)) for label in range(len(reduced.outputs))]

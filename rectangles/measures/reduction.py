@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from protocols.arrays import Bools, Ints, Shape
 from protocols.function import Function
@@ -26,7 +27,7 @@ class Reduced:
     `outputs`. For a mask, all three are simply 0 and 1.
     """
 
-    cells: Any
+    cells: NDArray[Any]
     classes: tuple[Ints, Ints]
     answers: tuple[frozenset[int], ...] = (frozenset({0}), frozenset({1}))
     outputs: tuple[Any, ...] = (0, 1)
@@ -72,7 +73,7 @@ class Reduced:
         return Rectangle(self.sides(tile), self.outputs[label])
 
 
-def reduce(cells: Any) -> Reduced:
+def reduce(cells: NDArray[Any]) -> Reduced:
     """Merge equal rows and equal columns. No measure but discrepancy can tell.
 
     >>> reduce(np.array([[1, 1, 0], [1, 1, 0], [0, 0, 1]], dtype=bool)).classes

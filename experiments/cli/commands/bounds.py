@@ -1,27 +1,17 @@
 """`protile bounds`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from experiments.cli.file_options import with_data_options
-from experiments.cli.options import Json, Plot, Save, Seed, Side
+from experiments.cli.options import Json, Panels, Plot, Save, Seed, Side
 from experiments.cli.outputs import Outputs
-from experiments.cli.terminal import console, print_json
+from experiments.cli.terminal import console, print_json, working
 from experiments.files import ReadOptions
-from experiments.files.loading import load
-from lowrank import plant
-from lowrank.data.inputs import mask_of
-from lowrank.data.table import Table
-from lowrank.proof.averaged import verify_averaged
-from protocols.arrays import show_shape
 from protocols.errors import InputError
-from protocols.limits import check_count, check_dense, cube
-from protocols.masks.mask import Mask
-from protocols.masks.named import is_mask_name, own_side
-from rectangles.measures import bounds
 from rectangles.measures.brackets import MEASURES
-from rectangles.measures.measuring import checked, matrix_mask
 
 DEFAULT_SIDE = 8
 _PUBLIC_COIN = "public_coin_partition_bound"
@@ -30,7 +20,11 @@ _PUBLIC_COIN = "public_coin_partition_bound"
 @with_data_options
 def command(
     masks: Annotated[
-        list[str], Argument(help="Masks' names, files of 0s and 1s, or data files with missing cells.")
+        list[str],
+        Argument(
+            help="Names of masks or of the gallery's protocols (see protile list), files of 0s and 1s, "
+            "data files with missing cells, or file.py:name for a function of your own."
+        ),
     ],
     *,
     n: Side = None,
@@ -42,6 +36,9 @@ def command(
         bool, Option("--one-sided/--two-sided", help="Whether the partition bounds never answer 1 on a zero.")
     ] = False,
     time_limit: Annotated[float, Option("--time-limit", help="Seconds for each mask.")] = 300,
+    steps: Annotated[
+        int | None, Option("--steps", help="The most steps for each measure: a limit that no clock affects.")
+    ] = None,
     k: Annotated[
         int | None,
         Option("-k", "--k", help="Plant rank-k data, and check the theorem at the public-coin bound's rank."),
@@ -50,12 +47,27 @@ def command(
     json: Json = False,
     save: Save = None,
     plot: Plot = None,
+    panel: Panels = None,
     options: ReadOptions,
 ) -> None:
-    """Give a mask's communication measures: exactly, or as proved brackets."""
-    from experiments.cli.reports.bounds import report
+    """Give the communication measures of a mask, a function or a relation: exactly, or as proved brackets.
 
-    names, outputs = checked(only, eps, time_limit), Outputs(json, save, plot, inputs=tuple(masks))
+    The panels of its picture are measures, fooling-set, cover, binary-rank, partition, protocol and tree.
+
+    $ protile bounds eq gt --n 4
+    $ protile bounds karchmer-wigderson --plot game.svg --panel protocol
+    """
+    from experiments.cli.arguments import read_target
+    from experiments.cli.reports.bounds import report
+    from lowrank.instances.planted import plant
+    from lowrank.proof.averaged import verify_averaged
+    from protocols.limits import check_count, check_seed
+    from protocols.masks.named import is_mask_name
+    from rectangles.measures.measuring import applicable, bounds, checked, two_player_target
+    from rectangles.synthesis.recognition import as_mask
+
+    names, outputs = checked(only, eps, time_limit), Outputs(json, save, plot, tuple(masks), panel)
+    check_seed(seed)
     if (save or plot) and len(masks) > 1:
         raise InputError(f"--save and --plot take one mask, not {len(masks)}")
     if k is not None:
@@ -63,11 +75,20 @@ def command(
         names.append(_PUBLIC_COIN)
     # Every mask is read first, so that a bad one is refused before anything is printed.
     for_names = options if all(map(is_mask_name, masks)) else ReadOptions()
-    loaded = [_read(spec, n, seed, for_names if is_mask_name(spec) else options) for spec in masks]
-    planted = [k and plant(mask.shape, k, seed=seed) for mask, _, _ in loaded]
+    with working():
+        loaded = [
+            read_target(spec, n, DEFAULT_SIDE, seed, for_names if is_mask_name(spec) else options)
+            for spec in masks
+        ]
+    targets = [two_player_target(given.target) for given in loaded]
+    for target in targets:
+        applicable(names, target)
+    planted = [k and plant(as_mask(target).shape, k, seed=seed) for target in targets]
     failed = False
-    for number, (spec, (mask, source, warnings), data) in enumerate(zip(masks, loaded, planted, strict=True)):
-        result = bounds(mask, only=names, eps=eps, one_sided=one_sided, time_limit=time_limit, seed=seed)
+    for number, (spec, mask, (_, source, warnings), data) in enumerate(
+        zip(masks, targets, loaded, planted, strict=True)
+    ):
+        result = bounds(mask, only=names, eps=eps, one_sided=one_sided, time_limit=time_limit, steps=steps)
         averaged = None
         if k and not result.interrupted:
             if (distribution := result.brackets[_PUBLIC_COIN].witness) is None:
@@ -77,7 +98,7 @@ def command(
             else:
                 averaged = verify_averaged(data, mask, distribution, k, seed)
                 failed |= averaged.verdict == "fails"
-        outputs.write(result)
+        outputs.write(replace(result, mask=spec))
         if json:
             chain = {"averaged": averaged.to_json()} if averaged else {}
             print_json(result.to_json() | {"mask": spec, "warnings": list(warnings)} | chain)
@@ -87,19 +108,3 @@ def command(
             raise Exit(130)
     if failed:
         raise Exit(1)
-
-
-def _read(spec: str, n: int | None, seed: int, options: ReadOptions) -> tuple[Mask, str, tuple[str, ...]]:
-    """A mask, what was read, and the warnings. `n` sizes only names, so that they can stand beside files."""
-    loaded = load(None, spec, options)
-    if not isinstance(loaded.mask, Table):
-        side = (own_side(spec) or DEFAULT_SIDE) if n is None else n
-        mask = matrix_mask(spec, cube(side, 2), seed)
-        check_dense(mask.shape, "a mask")
-        return mask, f"{spec}: {show_shape(mask.shape)}", ()
-    try:
-        mask, notes = mask_of(loaded.mask)
-        check_dense(mask.shape, "a mask")
-        return matrix_mask(mask), f"{spec}: {'; '.join(loaded.notes)}", (*loaded.warnings, *notes)
-    except InputError as error:
-        raise InputError(f"{spec}: {error}") from None

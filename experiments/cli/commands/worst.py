@@ -45,13 +45,20 @@ def command(
     from experiments.cli.terminal import working
     from lowrank.worst_case.results import WorstCases
     from lowrank.worst_case.worst import DEFAULT_SIDE, worst
+    from protocols.gallery.names import is_gallery_name
 
     ranks, ranged = read_ranks("the rank", rank)
     outputs = Outputs(json, save, plot, inputs=(mask,), panels=panel)
     with working(), progress_bar("ranks") as progress:
         target, source, warnings = read_target(mask, n, DEFAULT_SIDE, seed, options)
         result = worst(
-            target, k, ranks if ranged else ranks[0], n=n, seed=seed, starts=starts, progress=progress
+            target,
+            k,
+            ranks if ranged else ranks[0],
+            n=None if is_gallery_name(mask) else n,
+            seed=seed,
+            starts=starts,
+            progress=progress,
         )
     cases = result.cases if isinstance(result, WorstCases) else (result,)
     outputs.deliver(result, lambda: report(source, cases, warnings), warnings)

@@ -14,6 +14,7 @@ from rich.text import Text
 from experiments.cli.terminal import VERDICT_STYLES, facts
 from lowrank.proof.averaged import Averaged
 from protocols.arrays import show_shape
+from protocols.function import Function
 from protocols.text import printable
 from rectangles.measures import Bounds, Bracket
 
@@ -22,7 +23,7 @@ _MEANINGS = {
     "fooling_set": "ones, no two in one 1-rectangle",
     "boolean_rank": "1-rectangles that cover the ones",
     "binary_rank": "disjoint 1-rectangles that do so",
-    "partition_number": "disjoint rectangles, 0 and 1",
+    "partition_number": "rectangles that tile the grid",
     "deterministic": "bits until both know the answer",
     "discrepancy": "a rectangle's largest imbalance",
     "partition_bound": "rectangles, counted by weight",
@@ -32,7 +33,8 @@ _MEANINGS = {
 
 def report(source: str, result: Bounds, averaged: Averaged | None, warnings: Sequence[str]) -> RenderableType:
     merged = f"; {show_shape(result.reduced)} once equal rows and columns are merged"
-    head = [("Mask", source + merged * (result.reduced != result.shape))]
+    kind = result.target.structure if isinstance(result.target, Function) else "mask"
+    head = [(kind.capitalize(), source + merged * (result.reduced != result.shape))]
     if result.partition_bound or result.public_coin_partition_bound:
         sides = "one-sided: never 1 on a zero" if result.one_sided else "two-sided"
         head.append(("Error", f"at most {result.eps:g} a cell for the partition bounds, {sides}"))
@@ -43,7 +45,11 @@ def report(source: str, result: Bounds, averaged: Averaged | None, warnings: Seq
     for name, bracket in result.brackets.items():
         status = Text(bracket.status, "green" if bracket.exact else "yellow")
         table.add_row(name, _value(bracket), status, _MEANINGS[name])
-    return Group(facts(head), "", table, *(("", _chain(averaged)) if averaged else ()))
+    foot: list[RenderableType] = ["", _chain(averaged)] if averaged else []
+    if result.not_applicable:
+        why = "those are measures of a total function with outputs 0 and 1"
+        foot = ["", facts([("Not applicable", ", ".join(result.not_applicable)), ("Because", why)])]
+    return Group(facts(head), "", table, *foot)
 
 
 def _value(bracket: Bracket) -> str:
