@@ -25,7 +25,7 @@ PATIENCE = 2.0
 GRACE = 1.0
 """Seconds that a step has to answer Ctrl-C."""
 _TICK = 0.2
-_BAR_WIDTH = 20
+_BAR_WIDTH = 12
 
 WRITING = ("experiments.files.writing", "experiments.sweeps.results_table")
 """A step in these modules is never cut short, or a file would be left half written."""
@@ -85,7 +85,7 @@ def _watch(listener: socket.socket, line: _StatusLine) -> None:
             os._exit(130)
         if _bars or now - line.last_output >= PATIENCE:
             minutes, seconds = divmod(int(now - started), 60)
-            step = "stopping; a second Ctrl-C stops at once" if interrupts else describe(modules)
+            step = "stopping (Ctrl-C again to force it)" if interrupts else describe(modules)
             line.show("  ".join([f"{minutes}:{seconds:02}", *_bars, step]))
     line.show("")
 

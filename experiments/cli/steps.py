@@ -21,12 +21,12 @@ STEPS = {
     "lowrank.instances": "making the data",
     "lowrank.instances.ascent": "climbing the excess",
     "lowrank.lower_bounds": "bounding the optimum from below",
-    "lowrank.models": "searching for factors",
     "lowrank.proof": "verifying",
     "lowrank.proof.chain": "measuring the links",
     "lowrank.proof.coin": "looking for a good coin",
     "lowrank.proof.comparison": "building the comparison matrix",
     "lowrank.recursion": "running the recursion",
+    "lowrank.solvers": "searching for factors",
     "lowrank.solvers.alternating": "alternating least squares",
     "lowrank.solvers.svd": "taking an SVD",
     "lowrank.solvers.svd.tail_bound": "bounding singular values",
@@ -57,7 +57,11 @@ def describe(modules: list[str]) -> str:
 
     >>> describe(["lowrank.proof.verify", "lowrank.proof.comparison", "lowrank.solvers.svd.krylov", "numpy"])
     'building the comparison matrix: taking an SVD'
+    >>> describe(["importlib._bootstrap", "lowrank.proof.verify"])
+    'loading a library'
     """
+    if "importlib._bootstrap" in modules:  # The modules after it are being defined, not run.
+        return "loading a library"
     steps: dict[str, None] = {}
     for module in modules:
         while module and module not in STEPS:

@@ -105,7 +105,7 @@ def test_a_bar_shares_the_line_with_the_step():
         )
     ) as terminal:
         assert terminal.read() == 0
-    assert "Claims [#####---------------] 1/4  looking for a good coin" in terminal.text
+    assert "Claims [###---------] 1/4  looking for a good coin" in terminal.text
     assert terminal.screen == ["done", ""]
 
 
