@@ -1,55 +1,75 @@
-"""Put the lesson together: the library's numbers, the text, the script and the style."""
+"""`teach`: choose the masks that the lesson offers, and gather what the page needs."""
 
 from __future__ import annotations
 
+import hashlib
+import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
-from importlib.resources import files
 from typing import Any
 
-from experiments.lesson.cases import Case, further_cases
-from experiments.lesson.cells import colours
+from experiments.lesson.cases import BUDGETS, KS, MOST_SHOWN, Case
+from experiments.lesson.rendering import colours, render
+from experiments.lesson.samples import BRIGHTEST, picture
+from experiments.lesson.trees import protocol_content
 from lowrank.data.inputs import mask_of
 from lowrank.data.table import as_table
 from protocols.arrays import show_shape
-from protocols.canvas import palette
 from protocols.errors import InputError
-from protocols.limits import check_eps, check_seed, cube
+from protocols.function import Target
+from protocols.limits import Seed, check_eps, check_kind, check_seed, cube
 from protocols.masks.mask import Mask
 from protocols.masks.named import own_side
 from protocols.protocol import Protocol
+from protocols.text import printable
+from rectangles.synthesis.cells import are_several, unwrapped
 from rectangles.synthesis.recognition import as_mask
 
 MAX_BYTES = 2 * 10**6
 MAX_SIDE = 1024
 DEFAULT_SIDE = 16
-MASKS = (  # the name on the page, the mask and its protocol
-    ("diagonal", "diagonal", "paper"),
-    ("blocks", "blocks:size=2", "paper"),
-    ("scattered", "sparse:t=2", "paper"),
-    ("triangle", "triangular", "adaptive"),
-)
-ERRORS = (0.5, 0.25, 0.125)
-_DETAIL = ((32, 8), (16, 8), (16, 3), (8, 2), (4, 1))  # rows and columns shown, and coins
+SIDES = (8, 16, 32)
+MASKS = {  # by their names on the page
+    "diagonal": "diagonal",
+    "blocks": "blocks:size=2",
+    "scattered": "sparse:t=2",
+    "band": "banded:p=2",
+    "triangle": "triangular",
+    "full": "full",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lesson:
-    """`html` is the whole page, and `data` every number that it can show."""
+    """The interactive lesson, as `teach` returns it. A notebook shows it in a frame.
+
+    Attributes
+    ----------
+    html : str
+        The whole page, which needs no other file and no network.
+    data : dict
+        What the page was given, and does not compute itself. Each entry of ``data["masks"]`` has a mask's
+        ``name``, its cells as ``ones``, its ``opening`` data for each k, and the results of `bounds` and
+        `worst`.
+
+    Examples
+    --------
+    >>> lesson = teach("diagonal", 4)
+    >>> lesson.html.splitlines()[0], lesson.data["masks"][0]["best"]
+    ('<!doctype html>', {'tiles': [4, 4], 'bits': [3, 3]})
+    """
 
     html: str
     data: dict[str, Any]
 
     def __repr__(self) -> str:
-        return f"<lesson on {', '.join(mask['name'] for mask in self.data['masks'])}>"
+        return f"<lesson on {', '.join(dict.fromkeys(mask['name'] for mask in self.data['masks']))}>"
 
     def _repr_html_(self) -> str:
         frame = 'title="The lesson" sandbox="allow-scripts" style="width: 100%; height: 85vh; border: 0"'
-        # Without a base of its own, a link to a step would load the notebook into the frame.
-        page = self.html.replace("<head>", '<head><base href="about:srcdoc">', 1)
-        return f'<iframe {frame} srcdoc="{escape(page)}"></iframe>'
+        return f'<iframe {frame} srcdoc="{escape(self.html)}"></iframe>'
 
 
 def teach(
@@ -58,51 +78,88 @@ def teach(
     *,
     protocol: str | Protocol = "auto",
     eps: float = 0.25,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> Lesson:
-    """The lesson for a mask and a protocol, or for four masks. It opens at the error `eps`.
+    """Make the interactive lesson, in which a student builds the proof piece by piece.
 
-    A protocol given without a mask is for the diagonal one. The data is planted.
+    Parameters
+    ----------
+    mask : str, Mask, Function or array_like, optional
+        The mask to teach with, in any form that `inspect` takes, or data whose missing cells are the hidden
+        ones. Of a side above 32 the page takes a sample. By default it offers six masks in three sizes.
+    n : int, optional
+        The side of a mask that is given by name, 16 by default, or the one size of the six masks.
+    protocol : str or Protocol, default "auto"
+        A protocol to offer beside the page's own: a name, ``file.py:function`` or a `Protocol`. Without
+        `mask` it is for the diagonal.
+    eps : float, default 0.25
+        The error that the opening protocol aims at.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the data, the coins and any random mask.
+
+    Returns
+    -------
+    Lesson
+        The page, of less than 2 MB.
+
+    Raises
+    ------
+    InputError
+        If the mask hides no cell or every cell, or is not a matrix with sides up to 1,024; or if the
+        protocol guesses, or breaks the error that it declares.
+
+    Examples
+    --------
+    >>> teach("banded:p=2", 6)
+    <lesson on banded>
     """
-    check_eps(eps)
-    seed = check_seed(seed)
-    own = [("", "diagonal" if mask is None else mask, protocol)]
-    choices: Sequence[tuple[str, Any, str | Protocol]] = MASKS if mask is None and protocol == "auto" else own
-    errors = [float(eps)] if isinstance(protocol, Protocol) else sorted({*ERRORS, float(eps)}, reverse=True)
-    cases = [Case(name, _resolve(spec, n, seed), spoken, errors, seed) for name, spec, spoken in choices]
-    shared = {"start": errors.index(eps), "colours": colours(), "further": further_cases(seed)}
-    for shown, coins in _DETAIL:
-        data = shared | {"masks": [case.content(shown, coins) for case in cases]}
-        if len((html := _render(data)).encode()) < MAX_BYTES:
-            return Lesson(html, data)
-    raise InputError(f"the protocol's conversations are too long for a page of {MAX_BYTES:,} bytes")
+    eps, seed = check_eps(eps), check_seed(seed)
+    check_kind("the protocol", protocol, (str, Protocol), "a name or a Protocol")
+    cases = [Case(name, one, eps, seed) for name, one in _offered(mask, n, protocol != "auto", seed)]
+    data: dict[str, Any] = {
+        "masks": [case.content() for case in cases],
+        "picture": picture(),
+        "colours": colours(),
+        "eps": eps,
+        "seed": seed % 2**32,
+        "ks": KS,
+        "budgets": BUDGETS,
+        "most_side": MOST_SHOWN,
+        "brightest": BRIGHTEST,
+        "id": "",
+    }
+    if protocol != "auto":
+        room = (MAX_BYTES - len(render(data).encode())) // 2  # the rest is for the escapes of odd labels
+        data["masks"][0]["protocol"] = protocol_content(cases[0], protocol, room)
+    data["id"] = hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]  # names the saved work
+    return Lesson(render(data), data)
 
 
-def _resolve(spec: Any, n: int | None, seed: int) -> Mask:
-    if isinstance(spec, str):
-        mask = as_mask(spec, cube((own_side(spec) or DEFAULT_SIDE) if n is None else n, 2), seed)
-    else:
-        mask = as_mask(spec if isinstance(spec, Mask) else mask_of(as_table(spec, "the mask"))[0], cube(n, 2))
+def _offered(spec: Any, n: int | None, has_protocol: bool, seed: int) -> Iterator[tuple[str, Mask]]:
+    """The masks with their names. The lesson opens with the first."""
+    first, _ = lesson_mask("diagonal" if spec is None else spec, n, seed)
+    if spec is not None or has_protocol:
+        yield printable((first.function and first.function.name) or first.structure), first
+        return
+    for side in SIDES if n is None else (n,):
+        masks = ((name, as_mask(ready, (side, side), seed)) for name, ready in MASKS.items())
+        yield from ((name, mask) for name, mask in masks if mask.observed)
+
+
+def lesson_mask(spec: Any, n: int | None, seed: int) -> tuple[Mask, tuple[str, ...]]:
+    """The mask that `spec` stands for, if it makes a lesson, with the warnings of any guess."""
+    parts = spec if are_several(spec) else (spec,)
+    if n is None and all(callable(part) or (isinstance(part, str) and not own_side(part)) for part in parts):
+        n = DEFAULT_SIDE
+    parts = tuple(
+        part if callable(part) or isinstance(unwrapped(part)[0], str | Target) else as_table(part, "the mask")
+        for part in parts
+    )
+    mask, warnings = mask_of(parts if len(parts) > 1 else parts[0], cube(n, 2), seed)
     if len(mask.shape) != 2 or max(mask.shape) > MAX_SIDE:
         raise InputError(
             f"a lesson needs a matrix with sides up to {MAX_SIDE:,}, not {show_shape(mask.shape)}"
         )
     if not 0 < mask.observed < math.prod(mask.shape):
         raise InputError(f"the mask hides {'no' if mask.observed else 'every'} cell, which leaves no lesson")
-    return mask
-
-
-def _render(data: dict[str, Any]) -> str:
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
-    environment = Environment(
-        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-
-    def read(*names: str) -> str:
-        return "\n".join(files(__package__).joinpath(name).read_text(encoding="utf-8") for name in names)
-
-    page = environment.get_template("lesson.html")
-    style, script = read("lesson.css"), read("grids.js", "lesson.js")
-    return page.render(data=data, palette=palette, style=style, script=script).lstrip()
+    return mask, warnings

@@ -1,0 +1,89 @@
+// Show one step at a time, and hand each control to the action that it names.
+
+import { all, byId, element, fill } from "./page/dom.js";
+import { showReplies } from "./page/exercises.js";
+import { findGoodCoin } from "./page/luck.js";
+import { achieved, onChange, restart, resume, state, update } from "./page/state.js";
+import { followAddress, toolbar } from "./page/toolbar.js";
+import { breakingStep } from "./steps/breaking.js";
+import { chainStep } from "./steps/chain.js";
+import { comparisonStep } from "./steps/comparison.js";
+import { flippingStep } from "./steps/flipping.js";
+import { paintingStep } from "./steps/painting.js";
+import { problemStep } from "./steps/problem.js";
+import { rectanglesStep } from "./steps/rectangles.js";
+
+const STEPS = [
+  problemStep,
+  paintingStep,
+  rectanglesStep,
+  flippingStep,
+  comparisonStep,
+  chainStep,
+  breakingStep,
+];
+const sections = all("main > section");
+
+function go(step) {
+  if (!sections[step - 1]) return;
+  update({ step, notice: "" });
+  scrollTo(0, 0);
+  sections[step - 1].querySelector("h2").focus({ preventScroll: true });
+}
+
+const ACTIONS = {
+  ...toolbar.actions,
+  go,
+  findGoodCoin,
+  skip: () => update(achieved()),
+  restart() {
+    restart();
+    go(1);
+  },
+};
+
+function show() {
+  const [section, step] = [sections[state.step - 1], STEPS[state.step - 1]];
+  for (const other of sections) other.hidden = other !== section;
+  for (const [place, tab] of all("nav button").entries()) {
+    tab.ariaCurrent = place + 1 === state.step ? "step" : null;
+    tab.classList.toggle("done", state.done.includes(place + 1));
+  }
+  for (const [place, words] of all("#words > dl").entries()) words.hidden = place >= state.step;
+  const onCase = section.classList.contains("on-case");
+  const shared = { ...state, ...toolbar.show(), onCase, explained: state.done.includes(state.step) };
+  fill(byId("case"), shared);
+  fill(section, { ...shared, ...step?.show() }, onCase ? shared.mass : 1);
+  showReplies(section);
+}
+
+/** A control with no action of its own sets the part of the state that it names. */
+function act(name, value, control) {
+  const action = STEPS[state.step - 1]?.actions?.[name] ?? ACTIONS[name];
+  if (action) action(value, control);
+  else update({ [name]: value });
+}
+
+document.addEventListener("click", ({ target }) => {
+  const button = target.closest("[data-does]");
+  if (button) act(button.dataset.does, JSON.parse(button.value || "null"), button);
+});
+document.addEventListener("input", ({ target }) => {
+  if (!target.dataset.sets) return;
+  act(target.dataset.sets, target.type === "checkbox" ? target.checked : JSON.parse(target.value));
+});
+document.addEventListener("keydown", (event) => {
+  if (event.target.type === "text" || !(event.ctrlKey || event.metaKey) || event.key !== "z") return;
+  event.preventDefault();
+  ACTIONS.undo();
+});
+addEventListener("hashchange", followAddress);
+
+// The list of words is made from the definitions in the text, so the two cannot drift apart.
+for (const section of sections) {
+  const entry = (word) => [element("dt", {}, word.textContent), element("dd", {}, word.title)];
+  byId("words").append(element("dl", {}, ...all("dfn", section).flatMap(entry)));
+}
+onChange(show);
+resume();
+followAddress();

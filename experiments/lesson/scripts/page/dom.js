@@ -1,0 +1,62 @@
+// Putting numbers and words into the page. Text always goes in as text, never as markup.
+
+export const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+export const byId = (id) => document.getElementById(id);
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+/** A number to four digits. What is only rounding error, next to `scale`, is written as 0. */
+export function number(value, scale = 1) {
+  const shown = Math.abs(value) <= 1e-9 * scale ? 0 : value;
+  const notation = shown && (Math.abs(shown) < 1e-4 || Math.abs(shown) >= 1e9) ? "scientific" : "standard";
+  const digits = Math.abs(shown) >= 1e4 && notation === "standard" ? 9 : 4;
+  const rounded = digits > 4 ? Math.round(shown) : shown;
+  return rounded.toLocaleString("en", { maximumSignificantDigits: digits, notation }).replace("-", "−");
+}
+
+/**
+ * Fill a part of the page from named values. `data-show` takes a value's text, `data-if` hides its element
+ * unless each name in it is true (or false, after "!"), and `data-needs` disables its control likewise.
+ */
+export function fill(root, values, scale = 1) {
+  const met = (names) =>
+    names.split(" ").every((name) => !values[name.replace("!", "")] === name.startsWith("!"));
+  for (const part of all("[data-if]", root)) part.hidden = !met(part.dataset.if);
+  for (const control of all("[data-needs]", root)) control.disabled = !met(control.dataset.needs);
+  for (const slot of all("[data-show]", root)) {
+    const value = values[slot.dataset.show] ?? "";
+    const text = typeof value === "number" ? number(value, "share" in slot.dataset ? 1 : scale) : value;
+    if (slot.textContent !== text) slot.textContent = text; // a screen reader repeats what is replaced
+    if (typeof value === "number") slot.dataset.value = value;
+  }
+  for (const input of all("[data-sets]", root)) {
+    const value = values[input.dataset.sets];
+    if (input.type === "radio") input.checked = input.value === JSON.stringify(value);
+    else if (input.type === "checkbox") input.checked = value;
+    else {
+      if (input.dataset.most) input.max = values[input.dataset.most];
+      input.value = input.type === "range" ? value : JSON.stringify(value);
+    }
+  }
+}
+
+/** Replace an element's children. If one of them had the focus, its successor with the same key gets it. */
+export function replace(parent, children) {
+  const key = parent.contains(document.activeElement) && document.activeElement.dataset.key;
+  parent.replaceChildren(...children);
+  if (key)
+    all("[data-key]", parent)
+      .find((child) => child.dataset.key === key)
+      ?.focus({ preventScroll: true });
+}
+
+export function button(key, onclick, properties, ...children) {
+  const made = element("button", { type: "button", onclick, ...properties }, ...children);
+  made.dataset.key = key;
+  return made;
+}

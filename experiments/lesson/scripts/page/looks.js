@@ -1,0 +1,51 @@
+// How a cell looks: {fill, text, mark}. No fact rests on hue: there is always a lightness, a text or a mark.
+
+import { largest, shapeOf } from "../maths/matrix.js";
+import { owners } from "../maths/trees.js";
+import { content } from "./content.js";
+
+const { colours } = content;
+const HIDDEN = { fill: colours.hidden, mark: "cross" };
+const MISSED = { fill: colours.paper, mark: "hatch" };
+
+const shade = (scale, share) => scale[Math.round(Math.min(1, Math.max(0, share)) * (scale.length - 1))];
+export const tileColour = (tile) => colours.tiles[tile % colours.tiles.length];
+export const letter = (tile) =>
+  (tile < 26 ? "" : letter(Math.floor(tile / 26) - 1)) + String.fromCharCode(65 + (tile % 26));
+
+/** Cover the hidden cells of another look. */
+export const masked = (mask, look) => (i, j) => (mask[i][j] ? look(i, j) : HIDDEN);
+
+/** Numbers, from blue through white to red at `top`. Small cells keep only the whole part, or the sign. */
+export function heat(matrix, top = largest(matrix)) {
+  const side = Math.max(...shapeOf(matrix));
+  return (i, j) => {
+    const [value, sign] = [Math.abs(matrix[i][j]), matrix[i][j] < 0 ? -1 : 1];
+    const rounded = +value.toFixed(side <= 10 && value < 10 ? 1 : 0);
+    const visible = side <= 16 ? rounded > 0 : value > 0.02 * top;
+    const text = visible ? `${sign < 0 ? "−" : ""}${side <= 16 ? rounded : ""}` : "";
+    return { fill: shade(colours.signed, (1 + sign * (value / (top || 1)) ** 0.7) / 2), text };
+  };
+}
+
+/** A picture, from black at 0 to white at `top`. */
+export const grey = (matrix, top) => (i, j) => ({ fill: shade(colours.grey, matrix[i][j] / top) });
+
+/** Chances, from white at 0 to brown at `top`, in per cent where there is room. */
+export function chances(matrix, top) {
+  const room = Math.max(...shapeOf(matrix)) <= 16;
+  return (i, j) => ({
+    fill: shade(colours.rising, matrix[i][j] / (top || 1)),
+    text: room ? `${Math.round(100 * matrix[i][j])}` : "",
+  });
+}
+
+/** Tiles with their letters, missed cells and hidden cells. A hidden cell in a tile keeps its cross. */
+export function tiling(mask, tiles) {
+  const owner = owners(shapeOf(mask), tiles);
+  return (i, j) => {
+    const tile = owner[i][j];
+    if (tile < 0) return mask[i][j] ? MISSED : HIDDEN;
+    return { fill: tileColour(tile), ...(mask[i][j] ? { text: letter(tile) } : { mark: "cross" }) };
+  };
+}

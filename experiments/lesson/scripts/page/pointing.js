@@ -1,0 +1,76 @@
+// Acting on the cells of a grid, in the same way by mouse, finger and keyboard.
+
+import { range, shapeOf } from "../maths/matrix.js";
+import { labelsFor } from "./content.js";
+import { state } from "./state.js";
+
+const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
+
+const clamped = (cell) =>
+  shapeOf(state.mask).map((length, side) => Math.min(length - 1, Math.max(0, cell[side])));
+
+/** The cells on the way from one cell to another, without the first. A quick pointer skips some. */
+function between(from, to) {
+  const steps = Math.max(...from.map((start, side) => Math.abs(to[side] - start)));
+  const at = (step) =>
+    from.map((start, side) => Math.round(start + ((to[side] - start) * (step + 1)) / steps));
+  return range(steps).map(at);
+}
+
+/**
+ * Call `act(cells, continued)` when a stroke begins, and again as it goes on. On the keyboard the arrows move
+ * a cursor, Space or Enter begins a stroke, and Shift with an arrow continues it. `describe` words a cell,
+ * and `cellAt` gives the cell at a place on the grid, if its lines are not drawn in their own order.
+ */
+export function listen(figure, act, describe, cellAt = (place) => place) {
+  const [canvas, cursor, status] = ["canvas", ".cursor", ".status"].map((part) => figure.querySelector(part));
+  let [at, stroking] = [[0, 0], false];
+
+  function announce() {
+    const [row, column] = labelsFor(state.mask).map((labels, side) => labels[cellAt(at)[side]]);
+    cursor.style.cssText = `--row: ${at[0]}; --column: ${at[1]}`;
+    status.textContent = `Row ${row}, column ${column}: ${describe(cellAt(at))}`;
+  }
+
+  function touch(cells) {
+    if (cells.length) act(cells.map(cellAt), stroking);
+    stroking = true;
+  }
+
+  function under({ clientX, clientY }) {
+    const { top, left, width, height } = canvas.getBoundingClientRect();
+    const shares = [(clientY - top) / height, (clientX - left) / width];
+    return clamped(shapeOf(state.mask).map((length, side) => Math.floor(shares[side] * length)));
+  }
+
+  canvas.addEventListener("pointerdown", (event) => {
+    if (event.button) return;
+    canvas.setPointerCapture(event.pointerId);
+    [at, stroking] = [under(event), false];
+    touch([at]);
+    announce();
+  });
+  canvas.addEventListener("pointermove", (event) => {
+    if (!canvas.hasPointerCapture(event.pointerId)) return;
+    const cells = between(at, under(event));
+    at = cells.at(-1) ?? at;
+    touch(cells);
+    announce();
+  });
+  canvas.addEventListener("keydown", (event) => {
+    const move = MOVES[event.key];
+    if (event.altKey || event.ctrlKey || event.metaKey || !(move || [" ", "Enter"].includes(event.key)))
+      return;
+    event.preventDefault();
+    const from = clamped(at);
+    at = move ? clamped(from.map((start, side) => start + move[side])) : from;
+    if (!(move && event.shiftKey)) stroking = false;
+    if (!move) touch([at]);
+    else if (event.shiftKey) touch(stroking ? [at] : [from, at]);
+    announce();
+  });
+  canvas.addEventListener("focus", () => {
+    [at, stroking] = [clamped(at), false];
+    announce();
+  });
+}

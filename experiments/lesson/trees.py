@@ -1,0 +1,82 @@
+"""A lecturer's protocol, compiled for the page: a tree for each coin, as far as there is room."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import numpy as np
+
+from experiments.files.user_protocol import protocol_for
+from experiments.lesson.cases import KS, Case
+from protocols.arrays import Floats
+from protocols.coins import draw_indices
+from protocols.conversation import Step
+from protocols.drawing.talks import said
+from protocols.drawing.trees import subject_of
+from protocols.errors import InputError
+from protocols.protocol import Protocol
+from protocols.text import printable, whole_number
+from protocols.tree import Guess, Output, Send
+from rectangles.compiler import descend
+from rectangles.inspection import inspect
+from rectangles.synthesis.selection import Selection
+
+MOST_COINS = 2000
+
+
+def protocol_content(case: Case, spec: str | Protocol, room: int) -> dict[str, Any]:
+    """The protocol that `spec` names, in at most `room` bytes. It is refused if it breaks its word."""
+    protocol = _checked(case, spec)
+    trees = []
+    for coin in draw_indices(protocol.coins.size, MOST_COINS, case.seed):
+        tree = _nodes(protocol, case, coin)
+        room -= len(json.dumps(tree, separators=(",", ":")))
+        if room < 0:
+            break
+        trees.append(tree)
+    if not trees:
+        raise InputError(f"the conversations of {protocol.name} are too long for the page")
+    return {
+        "name": printable(protocol.name),
+        "eps": float(protocol.false_zero),
+        "leak": float(protocol.false_one),
+        "weighted": protocol.weighted,
+        "coins": whole_number(protocol.coins.size),
+        "sampled": len(trees) if len(trees) < protocol.coins.size else 0,
+        "trees": trees,
+    }
+
+
+def _checked(case: Case, spec: str | Protocol) -> Protocol:
+    def weights() -> Floats:
+        whole = np.zeros(case.mask.shape)
+        whole[np.ix_(*case.sides)] = case.ones * case.opening[KS[0]].data ** 2
+        return whole
+
+    given = protocol_for(spec, case.mask, case.eps) if isinstance(spec, str) else spec
+    chosen = Selection(case.mask, case.eps, weights, "refused").named(given)
+    found = inspect(case.mask, eps=case.eps, protocol=chosen, seed=case.seed)
+    if found.false_claims:
+        raise InputError(f"there is no proof to teach with {chosen.name}: {found.false_claims[0]}")
+    return found.protocol
+
+
+def _nodes(protocol: Protocol, case: Case, coin: int) -> list[dict[str, Any]]:
+    """The nodes that the page's cells reach, in the form of scripts/maths/trees.js."""
+    nodes: list[dict[str, Any]] = []
+    above: list[tuple[int, Send | Guess]] = []
+    for node, path, reached in descend(protocol, tuple(side.copy() for side in case.sides), coin):
+        del above[len(path) :]
+        rows, columns = (places.tolist() for places in map(np.searchsorted, case.sides, reached))
+        entry: dict[str, Any] = {"rows": rows, "columns": columns, "bits": 0}
+        if path:
+            parent, step = above[-1][0], Step(above[-1][1], path[-1])
+            entry |= {"parent": parent, "said": said(step), "bits": nodes[parent]["bits"] + step.bits}
+        if isinstance(node, Output):
+            entry["output"] = int(node.label == 1)
+        else:
+            entry |= {"speaker": node.speaker, "says": printable(subject_of(node)[:200])}
+            above.append((len(nodes), node))
+        nodes.append(entry)
+    return nodes
