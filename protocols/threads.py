@@ -31,17 +31,19 @@ _in_piece = ContextVar("in_piece", default=False)
 
 
 @contextmanager
-def one_thread(*, strict: bool = False) -> Iterator[None]:
+def one_thread(*, strict: bool = False, restore: bool = True) -> Iterator[None]:
     """Limit BLAS to one thread, or to the number in the user's `*_NUM_THREADS`, and then put it back.
 
     It is also a decorator, and it may be nested or entered from several threads. With `strict`, there is one
-    thread whatever the user asked for, and `in_parallel` starts none.
+    thread whatever the user asked for, and `in_parallel` starts none. A process that is about to end need not
+    `restore`, which would start the threads that it has done without.
     """
     _LIMIT.enter(strict)
     try:
         yield
     finally:
-        _LIMIT.leave(strict)
+        if restore:
+            _LIMIT.leave(strict)
 
 
 def in_parallel(work: Callable[[_Piece], _Answer], pieces: Iterable[_Piece]) -> list[_Answer]:
