@@ -18,7 +18,7 @@ from rectangles.measures.trees import Lines, Split, Tree, narrowed
 
 _REACH, _WORTH_A_TRY = 48, 256  # in rows plus columns
 _REACH_WITHOUT_RANKS = 24
-_SHORT_TRY = 10  # in steps
+_SHORT_TRY, _LONGER_TRY = 10, 40  # in steps
 _STEP = 20_000  # in lines looked at
 _REMEMBERED = 2**20
 
@@ -54,10 +54,10 @@ class Deterministic(Search):
             leaves += floor
         if (lines := sum(reduced.cells.shape)) <= _WORTH_A_TRY:
             reach = _REACH if reduced.total else _REACH_WITHOUT_RANKS
-            work = self._try_depths(lambda known: known.lower)
+            work, a_try = self._try_depths(lambda known: known.lower), _SHORT_TRY
             if not reduced.total or len(reduced.outputs) > 2:  # telling may then be far from the best
-                work = in_turn(work, self._try_depths(lambda known: known.upper - 1))
-            yield from islice(work, None if lines <= reach else _SHORT_TRY)
+                work, a_try = in_turn(work, self._try_depths(lambda known: known.upper - 1)), _LONGER_TRY
+            yield from islice(work, None if lines <= reach else a_try)
 
     def _try_depths(self, choose: Callable[[Known], Number]) -> Steps:
         while True:
