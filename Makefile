@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2
 
-.PHONY: demo test test-slow test-oldest lint docs pictures
+.PHONY: demo test test-slow test-oldest lint docs pictures picture
 
 demo: .venv/.installed
 	$(BIN)/protile verify matplotlib:elevation --mask toeplitz:p=3 -k 2
@@ -21,12 +21,16 @@ lint: .venv/.installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	cd experiments/lesson && npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
 docs: .venv/.installed-docs
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --write-all --fresh-env docs build/docs
 
-pictures: .venv/.installed
-	$(BIN)/python docs/images/start.py
+pictures: picture .venv/.installed-test
+	for script in docs/images/*.py; do $(BIN)/python $$script || exit; done
+	$(BIN)/jupyter execute --inplace docs/tutorial.ipynb
+
+picture: .venv/.installed
 	$(BIN)/python -m experiments.overview docs/overview.svg
 
 $(BIN)/python:

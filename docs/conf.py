@@ -20,7 +20,7 @@ html_show_copyright = html_copy_source = False
 SIDEBAR = {
     "Begin": "start glossary",
     "Check the theorem": "verify worst paper sweeps algorithms differences",
-    "Protocols": "protocols gallery bounds corollary",
+    "Protocols": "protocols functions gallery bounds corollary",
     "Your data": "files fit",
     "Teach": "lesson pictures",
     "Reference": "commands python limits speed architecture",

@@ -11,6 +11,7 @@ from contextlib import nullcontext
 
 import typer
 
+from experiments.cli.conversion import Group
 from experiments.cli.help import Command
 from experiments.cli.progress import watching
 from protocols.errors import InputError
@@ -39,6 +40,7 @@ OWN_FAULT = 70  # EX_SOFTWARE of sysexits.h
 def build(names: Sequence[str] = tuple(COMMANDS)) -> typer.Typer:
     """The application with these commands. No other command's module is imported."""
     app = typer.Typer(
+        cls=Group,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,

@@ -6,11 +6,13 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+from experiments.cli.conversion import ConvertingOnDemand
+
 EXAMPLE = "$ protile "
 """A line of a command's docstring that starts so is an example."""
 
 
-class Command(TyperCommand):
+class Command(ConvertingOnDemand, TyperCommand):
     """A command whose examples stand last and unwrapped, so that they can be copied."""
 
     def __init__(self, *arguments: Any, **settings: Any) -> None:
