@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from protocols.arrays import Bools, Ints, Shape, frozen, show_shape
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError, ProtocolError, blame
+from protocols.errors import InputError
 from protocols.labels import Labels, as_output, briefly, cell_name, described, in_order, shown
 from protocols.labels import index_name as index_name
-from protocols.limits import MAX_ORDER, MAX_SIDE, MAX_TABLE_CELLS, check_inputs, check_kind, check_shape
+from protocols.limits import MAX_ORDER, MAX_TABLE_CELLS, check_inputs, check_kind, check_shape
+from protocols.tabulation import Answer, input_places, listed_inputs, tabulate
 from protocols.tree import player_name
-
-Answer: TypeAlias = frozenset[Any] | None
-"""The right outputs of a cell. None stands outside the promise, where every output is right."""
 
 BITS = (frozenset({0}), frozenset({1}))
 
@@ -149,12 +146,12 @@ class Function(Target):
         if not 2 <= len(inputs) <= MAX_ORDER:
             raise InputError(f"a Function needs the inputs of 2 to {MAX_ORDER} players, not of {len(inputs)}")
         check_kind("relation", relation, (bool, int, np.bool_), "True or False")
-        listed = tuple(map(_listed, inputs, map(player_name, range(len(inputs)))))
+        listed = tuple(map(listed_inputs, inputs, map(player_name, range(len(inputs)))))
         shape = tuple(map(len, listed))
         check_table(shape)
         vars(self).update(f=f, inputs=listed, relation=bool(relation), name=str(name), shape=shape)
         self._places  # noqa: B018 (it refuses inputs that cannot be told apart)
-        answers, table = _tabulate(f, listed, self.relation)
+        answers, table = tabulate(f, listed, self.relation)
         vars(self).update(answers=answers, table=frozen(table.reshape(shape)))
 
     def __repr__(self) -> str:
@@ -230,7 +227,7 @@ class Function(Target):
 
     @cached_property
     def _places(self) -> tuple[dict[Any, int], ...]:
-        return tuple(_places(own, player_name(player)) for player, own in enumerate(self.inputs))
+        return tuple(input_places(own, player_name(player)) for player, own in enumerate(self.inputs))
 
 
 def check_table(shape: Shape) -> None:
@@ -255,77 +252,3 @@ def check_is_mask(function: Function) -> None:
             else:
                 reason = f"has other outputs: at {cell} it gives {briefly(*answer)}"
             raise InputError(f"only a total function with outputs 0 and 1 is a mask, and this one {reason}")
-
-
-def _listed(inputs: Any, player: str) -> tuple[Any, ...]:
-    if isinstance(inputs, np.ndarray):
-        inputs = inputs.tolist()
-    if not isinstance(inputs, Iterable):
-        raise InputError(f"{player}'s inputs must be a sequence, such as range(8), not {described(inputs)}")
-    listed = tuple(itertools.islice(inputs, MAX_SIDE + 1))
-    if len(listed) > MAX_SIDE:
-        raise InputError(f"{player} has more inputs than the limit of {MAX_SIDE:,} (2^22)")
-    return in_order(listed) if isinstance(inputs, set | frozenset) else listed
-
-
-def _places(inputs: Sequence[Any], player: str) -> dict[Any, int]:
-    places: dict[Any, int] = {}
-    for place, value in enumerate(inputs):
-        try:
-            first = places.setdefault(value, place)
-        except TypeError:
-            raise InputError(
-                f"{player}'s inputs must be hashable, and {described(value)} is not: "
-                "use a frozenset or a tuple"
-            ) from None
-        if first != place:
-            raise InputError(f"{player}'s input {briefly(value)} is repeated, in places {first} and {place}")
-    return places
-
-
-def _tabulate(
-    f: Callable[..., Any], inputs: Sequence[Any], relation: bool
-) -> tuple[tuple[Answer, ...], Ints]:
-    """The distinct answers, and each cell's place among them."""
-    numbers: dict[Any, int] = {}
-    answers: list[Answer] = []
-
-    def number(given: Any) -> int:
-        try:
-            return numbers[given]
-        except (KeyError, TypeError):
-            answers.append(_answer(given, relation))
-            return numbers.setdefault(given, len(numbers))
-
-    cells, count = itertools.product(*inputs), math.prod(map(len, inputs))
-    values = itertools.starmap(f, cells)
-    try:
-        table = np.fromiter(map(number, map(_collected, values) if relation else values), np.int32, count)
-    except MemoryError:
-        raise
-    except (Exception, SystemExit) as error:
-        cell = np.unravel_index(count - 1 - sum(1 for _ in cells), tuple(map(len, inputs)))
-        where = ", ".join(briefly(own[index]) for own, index in zip(inputs, cell, strict=True))
-        cause = error if isinstance(error, ProtocolError) else blame(error, "the function")
-        raise InputError(f"on the inputs ({where}), {cause}") from error
-    return tuple(answers), table.astype(np.min_scalar_type(len(answers)))
-
-
-def _collected(given: Any) -> Answer:
-    if given is None:
-        return None
-    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
-        raise ProtocolError(f"a relation must give a collection of right outputs, not {described(given)}")
-    return frozenset(map(as_output, given))
-
-
-def _answer(given: Any, relation: bool) -> Answer:
-    if relation and given == frozenset():
-        raise ProtocolError("the relation has no right output; give None for a cell outside the promise")
-    if relation or given is None:
-        return given  # type: ignore[no-any-return]
-    if isinstance(given, list | set):
-        raise ProtocolError(
-            f"the output is {described(given)}, which is unhashable; for several, say relation=True"
-        )
-    return frozenset([as_output(given)])

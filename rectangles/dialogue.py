@@ -14,7 +14,7 @@ from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
 from protocols.conversation import Transcript, run
 from protocols.errors import InputError
-from protocols.function import Answer, Function, Target, right_outputs
+from protocols.function import Function, Target, right_outputs
 from protocols.gallery.names import GALLERY, gallery_protocol, is_gallery_name
 from protocols.labels import as_output, to_plain
 from protocols.library.equal import equality_mod
@@ -32,6 +32,7 @@ from protocols.limits import (
 )
 from protocols.protocol import Protocol, heard_inputs
 from protocols.results import Result
+from protocols.tabulation import Answer
 from protocols.tree import Guess, bits_for, player_name
 from protocols.walking import guarded
 from rectangles.compiler import Sides, split, whole

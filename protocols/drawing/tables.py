@@ -14,8 +14,9 @@ from protocols.canvas.grids import View
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Box, Mark, Scene, Text, below, label, titled
 from protocols.canvas.words import by, shorten, text_width
-from protocols.function import Answer, Function, Target
+from protocols.function import Function, Target
 from protocols.labels import in_order, index_name, shown
+from protocols.tabulation import Answer
 
 MOST_ROWS = 32
 _SIZE = 10  # of the text

@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import pytest
 
 SOURCE = """\
@@ -110,3 +112,74 @@ def test_a_false_declaration_shows_the_worst_cell(protile):
 def test_mistakes_name_the_node_or_the_line(protile, spec, words):
     done = protile("inspect", "diagonal", "--n", 6, "--protocol", spec)
     assert done.refused(*words), done
+
+
+WORDS = """\
+from protocols import ALICE, BOB, Function, Output, Protocol, Send
+
+WORDS = ["fig", "pear", "<b>$x_1$%&"]
+longest = Function(lambda x, y: max(len(x), len(y)), WORDS, WORDS)
+root = Send(ALICE, len, 16, lambda hers: Send(BOB, lambda y: max(hers, len(y)), 16, Output))
+both = Protocol(lambda _: root, function=longest)
+lazy = Send(ALICE, len, 16, Output)
+
+def odd(i, j):
+    return (i + j) % 2
+"""
+
+
+@pytest.fixture
+def words(tmp_path):
+    (tmp_path / "words.py").write_text(WORDS, encoding="utf-8")
+
+
+@pytest.mark.parametrize("given", [["words.py:both"], ["words.py:longest", "--protocol", "words.py:root"]])
+def test_a_function_from_a_file(protile, words, given):
+    found = protile("inspect", *given, "--json").json
+    assert (found["bits"], found["rounds"], found["error"]["any"], found["outputs"]) == (8, 2, 0, [3, 4, 10])
+
+
+def test_a_wrong_leaf_ends_with_status_one(protile, words):
+    done = protile("inspect", "words.py:longest", "--protocol", "words.py:lazy")
+    assert done.status == 1 and "(fig, pear)" in done.out and "where 4 is right" in " ".join(done.out.split())
+    talk = protile("run", "words.py:lazy", "fig", "pear", "--function", "words.py:longest", "--json").json
+    assert (talk["output"], talk["expected"], talk["correct"]) == (3, 4, False)
+
+
+def test_a_plain_function_is_a_mask(protile, words):
+    assert protile("inspect", "words.py:odd", "--n", 6, "--json").json["structure"] == "blocks"
+    assert protile("fit", "matplotlib:elevation", "--mask", "words.py:longest", "-k", 1).refused("0 and 1")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "inputs"),
+    [
+        (["median", "{4, 1}", "3"], [[1, 4], [3]]),
+        (["clique", "{}", "2,4"], [[], [2, 4]]),
+        (["pointer-chasing", "(1,2,0)", "5"], [[1, 2, 0], [0, 1, 2]]),
+        (["polynomial:n=2", "10", "1"], ["10", "01"]),
+        (["words.py:both", "pear", "0"], ["pear", "fig"]),
+    ],
+)
+def test_run_reads_inputs_as_the_table_shows_them(protile, words, arguments, inputs):
+    assert protile("run", *arguments, "--json").json["inputs"] == inputs
+
+
+@pytest.mark.parametrize("panel", [[], ["--panel", "textbook"], ["--panel", "tiles"]])
+def test_inputs_stay_text_in_every_picture(protile, words, tmp_path, panel):
+    for ending in ("svg", "html", "tex", "pdf", *["dot"] * (not panel)):
+        assert protile("inspect", "words.py:both", "--plot", f"p.{ending}", *panel).status == 0
+    svg, html, tex = (
+        (tmp_path / f"p.{ending}").read_text(encoding="utf-8") for ending in ("svg", "html", "tex")
+    )
+    assert "<b>$x_1$%&" in [text.text for text in ElementTree.fromstring(svg).iter()]
+    assert "<b>" not in html and r"$<$b$>$\$x\_1\$\%\&" in tex
+    assert panel or "<b>$x_1$%&amp;" in (tmp_path / "p.dot").read_text(encoding="utf-8")
+
+
+def test_a_labelled_mask_shows_its_labels(protile, tmp_path):
+    (tmp_path / "m.csv").write_text(",north,south\nash,1,0\nelm,1,1\noak,0,1\n", encoding="utf-8")
+    for ending in ("svg", "html", "tex", "dot"):
+        done = protile("inspect", "m.csv", "--plot", f"p.{ending}")
+        for text in (done.out, (tmp_path / f"p.{ending}").read_text(encoding="utf-8")):
+            assert all(label in text for label in ("north", "south", "ash", "elm", "oak"))
