@@ -26,7 +26,7 @@ def graft(node: Node, at_leaf: Callable[[Any], Node]) -> Node:
 
     if isinstance(node, Guess):
         return Guess(node.size, then, node.says, node.speaker)
-    return Send(node.speaker, node.message, node.size, then, node.says)
+    return Send(node.speaker, node.message, node.size, then, node.says, alphabet=node.alphabet)
 
 
 def recast(node: Node, maps: Sequence[Message | None], seats: Sequence[int] | None = None) -> Node:
@@ -42,7 +42,7 @@ def recast(node: Node, maps: Sequence[Message | None], seats: Sequence[int] | No
         return Guess(node.size, then, node.says, seat)
     before = maps[node.speaker]
     message = node.message if before is None else lambda x: node.message(before(x))
-    return Send(seat, message, node.size, then, node.says)
+    return Send(seat, message, node.size, then, node.says, alphabet=node.alphabet)
 
 
 def negate(protocol: Protocol) -> Protocol:

@@ -15,7 +15,6 @@ from protocols.arrays import Bools, Ints, Shape, frozen, show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.labels import Labels, as_output, briefly, cell_name, described, in_order, shown
-from protocols.labels import index_name as index_name
 from protocols.limits import MAX_ORDER, MAX_TABLE_CELLS, check_inputs, check_kind, check_shape
 from protocols.tabulation import Answer, input_places, listed_inputs, tabulate
 from protocols.tree import player_name
@@ -242,7 +241,7 @@ def check_table(shape: Shape) -> None:
 
 def check_is_mask(function: Function) -> None:
     """Refuse anything but a total function with outputs 0 and 1, and name a cell that shows why."""
-    for number, answer in enumerate(function.answers):
+    for number, answer in sorted(enumerate(function.answers), key=lambda pair: len(pair[1] or ()) == 1):
         if answer not in BITS:
             cell = cell_name(function, np.argwhere(function.table == number)[0].tolist())
             if answer is None:

@@ -33,9 +33,10 @@ class Protocol(Pictured):
 
     Parameters
     ----------
-    tree : callable
-        ``tree(coin)`` is the root of the tree that the players follow once they have seen the coin.
-    coins : Coins, optional
+    tree : callable or node
+        ``tree(coin)`` is the root of the tree that the players follow once they have seen the coin. A
+        protocol without coins may give the root itself.
+    coins : Coins or sequence, optional
         The public coins. By default there is one, None, so the protocol is deterministic.
     name : str, default "custom"
         What reports and pictures call it.
@@ -78,8 +79,8 @@ class Protocol(Pictured):
     Examples
     --------
     >>> from protocols import ALICE, BOB, Output, Send, run
-    >>> larger = Protocol(lambda coin: Send(ALICE, lambda x: x, 8, lambda x:
-    ...                                Send(BOB, lambda y: max(x, y), 8, Output)), bits=6)
+    >>> larger = Protocol(Send(ALICE, lambda x: x, 8, lambda x:
+    ...                   Send(BOB, lambda y: max(x, y), 8, Output)), bits=6)
     >>> run(larger, (3, 5)).output
     5
     """
@@ -104,10 +105,14 @@ class Protocol(Pictured):
     rule: str | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(root := self.tree, Node):
+            object.__setattr__(self, "tree", lambda _: root)
         if not callable(self.tree):
-            raise ProtocolError("a protocol's tree must be a function from the coin to the root node")
+            raise ProtocolError(
+                "a protocol's tree must be a node, or a function from the coin to the root node"
+            )
         if not isinstance(self.coins, Coins):
-            raise ProtocolError("a protocol's coins must be a Coins, such as Coins.of(range(10))")
+            object.__setattr__(self, "coins", Coins.of(self.coins))
         for kind in ("error", "false_zero", "false_one"):
             error = getattr(self, kind)
             if error is None and kind != "error":

@@ -10,15 +10,17 @@ Output(label=1)
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from functools import wraps
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from protocols.canvas.pictured import Pictured
 from protocols.errors import ProtocolError
-from protocols.labels import as_output
+from protocols.labels import as_output, briefly, in_order
+from protocols.text import whole_number
 
 ALICE, BOB, CAROL, DAVE = range(4)
 _NAMES = ("Alice", "Bob", "Carol", "Dave", "Erin", "Frank")
@@ -64,12 +66,15 @@ class Send(Pictured):
         ``ALICE``, ``BOB``, ``CAROL``, ``DAVE``, 4 or 5.
     message : callable
         Gives, for the speaker's own input, a whole number below ``size``. True and False are 1 and 0.
-    size : int
-        The number of possible messages. Sending one costs ceil(log2(size)) bits.
+    size : int or sequence
+        The number of possible messages. Sending one costs ceil(log2(size)) bits. A sequence lists the
+        messages themselves, which may be any hashable values: ``message`` gives one, and ``then`` gets it.
     then : callable
         Gives the next node for a message. It is called only for messages that are sent.
     says : str, optional
         What the message means, for transcripts and pictures. A question is answered with yes or no.
+    alphabet : tuple, optional
+        What each number stands for, in transcripts and pictures. A sequence as ``size`` sets it.
 
     Raises
     ------
@@ -80,18 +85,23 @@ class Send(Pictured):
     --------
     >>> Send(BOB, lambda y: y > 3, size=2, then=Output, says="is mine large?").then(1)
     Output(label=1)
+    >>> Send(ALICE, lambda word: word[0], "abc", then=Output, says="my first letter").size
+    3
     """
 
     speaker: int
     message: Callable[..., Any]
-    size: int
-    then: Callable[[int], Node]
+    size: Any
+    then: Callable[[Any], Node]
     says: str = ""
+    alphabet: tuple[Any, ...] | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
-        _check_branching(self)
         if not callable(self.message):
             raise ProtocolError(f"a message must be a function of the speaker's input, not {self.message!r}")
+        if type(self.size) is not int and isinstance(self.size, Collection) and callable(self.then):
+            _number_the_messages(self)
+        _check_branching(self)
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,6 +142,53 @@ class Guess(Pictured):
 
 
 Node: TypeAlias = Output | Send | Guess
+
+
+@dataclass(frozen=True, repr=False)
+class _Unlisted:
+    """A message that its alphabet lacks. It is no number, so the walk refuses it and names the node."""
+
+    value: Any
+
+    def __repr__(self) -> str:
+        return briefly(self.value)
+
+
+def _number_the_messages(node: Send) -> None:
+    """From here on a message is its place in the alphabet, so that there is one kind of node."""
+    alphabet = in_order(node.size) if isinstance(node.size, set | frozenset) else tuple(node.size)
+    message, then = node.message, node.then
+    try:
+        places = {value: place for place, value in enumerate(alphabet)}
+    except TypeError:
+        raise ProtocolError("the messages of an alphabet must be hashable") from None
+
+    @wraps(message)
+    def numbered(*own: Any) -> Any:
+        value = message(*own)
+        value = frozenset(value) if isinstance(value, set) else value
+        return places[value] if value in places else _Unlisted(value)
+
+    changes = {
+        "message": numbered,
+        "size": len(alphabet),
+        "then": lambda m: then(alphabet[m]),
+        "alphabet": alphabet,
+    }
+    for name, value in changes.items():
+        object.__setattr__(node, name, value)
+
+
+def spoken(node: Send | Guess, message: int) -> str:
+    """A message as a transcript or a picture shows it."""
+    return (
+        briefly(node.alphabet[message]) if isinstance(node, Send) and node.alphabet else whole_number(message)
+    )
+
+
+def is_question(node: Send | Guess) -> bool:
+    """Whether its messages 0 and 1 mean no and yes."""
+    return bool(node.size == 2) and node.says.endswith("?") and not getattr(node, "alphabet", None)
 
 
 def _check_branching(node: Send | Guess) -> None:

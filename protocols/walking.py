@@ -5,6 +5,7 @@ The step-by-step run and the compiler both move by these.
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -57,11 +58,12 @@ def guarded(function: Callable[[Any], Any], argument: Any, path: Messages) -> An
 
 
 def outside_alphabet(node: Send, own_input: Any, message: Any, path: Messages) -> ProtocolError:
+    alphabet = f"{briefly(node.alphabet)}" if node.alphabet else f"of whole numbers 0..{node.size - 1}"
     shown = message.item() if isinstance(message, np.generic) else message
     return ProtocolError(
         f"at {describe(path)}, {player_name(node.speaker)} sends {shown!r} "
         f"on input {briefly(own_input)}, "
-        f"outside the alphabet of whole numbers 0..{node.size - 1}{_defined_at(node.message)}"
+        f"outside the alphabet {alphabet}{_defined_at(node.message)}"
     )
 
 
@@ -95,5 +97,5 @@ def _checked(protocol: Protocol, node: Any, path: Messages) -> Node:
 
 
 def _defined_at(function: Callable[[Any], Any]) -> str:
-    code = getattr(function, "__code__", None)
+    code = getattr(inspect.unwrap(function), "__code__", None)
     return f" ({Path(code.co_filename).name}, line {code.co_firstlineno})" if code else ""

@@ -133,7 +133,7 @@ def split(node: Send | Guess, inputs: Ints, path: Messages, vectorized: bool, he
         return [(guess, inputs) for guess in range(min(node.size, MAX_NODES))]  # no more can be reached
     if heard:
         return _split_one_by_one(node, inputs, path, heard[node.speaker])
-    if not vectorized or len(inputs) <= _FEW:
+    if not vectorized or len(inputs) <= _FEW or node.alphabet:
         return _split_one_by_one(node, inputs, path)
     messages = np.asarray(guarded(node.message, inputs, path))
     if messages.ndim and messages.shape != inputs.shape:

@@ -122,6 +122,9 @@ class Dialogue(Result, Pictured):
             {"speaker": player_name(s.speaker), "message": s.message, "bits": s.bits, "says": s.node.says}
             for s in self.transcript.steps
         ]
+        for message, step in zip(messages, self.transcript.steps, strict=True):
+            if alphabet := getattr(step.node, "alphabet", None):
+                message["meaning"] = to_plain(alphabet[step.message])
         for message, sides in zip(messages, self.rectangles[1:], strict=False):
             message["rectangle"] = [len(side) for side in sides]
         return {

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from protocols.arrays import show_shape
 from protocols.labels import briefly
-from protocols.tree import Guess, Output, player_name
+from protocols.tree import Guess, Output, player_name, spoken
 from protocols.walking import Messages
 from rectangles.letters import letter
 from rectangles.outline import Outline
@@ -26,9 +26,11 @@ def draw_tree(top: Outline, partition: Partition) -> list[str]:
         return f"{player_name(at.node.speaker)}{verb}: {says}{' ...' if not at.children else ''}"
 
     def lines(at: Outline, indent: str) -> Iterator[str]:
+        if isinstance(at.node, Output):
+            return
         for below in at.children:
             last = below is at.children[-1] and not at.folded
-            yield f"{indent}{'`' if last else '|'}- {below.path[-1]} > {title(below)}"
+            yield f"{indent}{'`' if last else '|'}- {spoken(at.node, below.path[-1])} > {title(below)}"
             yield from lines(below, indent + ("   " if last else "|  "))
         if at.children and at.folded:
             yield f"{indent}`- ... {at.folded:,} more"

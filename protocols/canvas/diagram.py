@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from protocols.canvas import palette
 from protocols.canvas.pictured import Picture, Pictured, picture_of
 from protocols.canvas.scene import Lines, Mark, Scene, Text, below, boxed, label
-from protocols.canvas.words import text_width
+from protocols.canvas.words import shorten, text_width
 from protocols.text import printable, whole_number
 
 
@@ -18,7 +18,7 @@ class Diagram(Pictured):
     """A node and the children that are shown. `folded` more are not.
 
     `lines` are the words in the node's box. A leaf may have a `caption` and a `colour`, which name its tile.
-    `lit` nodes lie on one run's path.
+    `lit` nodes lie on one run's path. `edges` has the words for messages that stand for more than a number.
     """
 
     node: Any
@@ -29,6 +29,7 @@ class Diagram(Pictured):
     lit: bool = False
     caption: str = ""
     colour: str | None = None
+    edges: Mapping[int, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<diagram of {sum(1 for _ in self._nodes())} nodes>"
@@ -56,7 +57,7 @@ class Diagram(Pictured):
             text = "\\n".join(map(_dot_text, at._lines()))
             lines.append(f'  {name} [label="{text}", fillcolor="{at._fill()}"{bold}];')
             for child in at.children:
-                style = f'label="{whole_number(child.path[-1])}"' + ", penwidth=2.5" * child.lit
+                style = f'label="{_dot_text(at._edge(child))}"' + ", penwidth=2.5" * child.lit
                 lines.append(f"  {name} -> {names[child.path]} [{style}];")
             if at.folded:
                 lines.append(f'  {name}more [label="{whole_number(at.folded)} more", shape=plain, style=""];')
@@ -71,6 +72,9 @@ class Diagram(Pictured):
     @property
     def _leaf(self) -> bool:
         return not hasattr(self.node, "speaker")
+
+    def _edge(self, child: Diagram) -> str:
+        return self.edges.get(child.path[-1]) or whole_number(child.path[-1])
 
     def _lines(self) -> list[str]:
         return [self.lines[0] + self.caption, *self.lines[1:]]
@@ -90,7 +94,7 @@ class Diagram(Pictured):
     def _laid_out(self) -> tuple[Scene, float]:
         """The root is on the left, level with the middle of its children. Also gives that height."""
         box = self._box()
-        branches = [(whole_number(c.path[-1]), c.lit, *c._laid_out()) for c in self.children]
+        branches = [(shorten(self._edge(c), 90, 10), c.lit, *c._laid_out()) for c in self.children]
         if self.folded:
             more = label(f" … {whole_number(self.folded)} more" if branches else " …", 10, palette.MUTED)
             branches.append(("", False, more, more.height / 2))

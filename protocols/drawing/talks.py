@@ -15,8 +15,8 @@ from protocols.conversation import Step, Transcript
 from protocols.drawing.trees import bare_diagram, speaker_of, subject_of
 from protocols.labels import briefly
 from protocols.protocol import Protocol
-from protocols.text import counted, whole_number
-from protocols.tree import Output
+from protocols.text import counted
+from protocols.tree import Output, is_question, spoken
 from protocols.walking import root
 
 _TREE_MESSAGES = 4
@@ -55,9 +55,9 @@ def run_diagram(transcript: Transcript, width: int, depth: int) -> Diagram:
 
 def said(step: Step) -> str:
     """A message as it would be spoken."""
-    if step.node.size == 2 and str(step.node.says).endswith("?"):
+    if is_question(step.node):
         return ("0: no", "1: yes")[step.message]
-    return whole_number(step.message)
+    return spoken(step.node, step.message)
 
 
 def run_tree(transcript: Transcript) -> Scene:

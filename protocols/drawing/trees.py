@@ -8,7 +8,7 @@ from protocols.errors import ProtocolError
 from protocols.labels import briefly
 from protocols.limits import check_count
 from protocols.text import whole_number
-from protocols.tree import Guess, Node, Output, Send, player_name
+from protocols.tree import Guess, Node, Output, Send, player_name, spoken
 from protocols.walking import Messages, guarded
 
 MOST_DEPTH = 100
@@ -18,6 +18,13 @@ MOST_NODES = 10**5
 @picture_of.register
 def _(node: Output | Send | Guess) -> Picture:
     return picture_of(bare_diagram(node))
+
+
+def node_diagram(
+    node: Node, path: Messages, children: tuple[Diagram, ...], folded: int, lit: bool
+) -> Diagram:
+    edges = {} if isinstance(node, Output) else {c.path[-1]: spoken(node, c.path[-1]) for c in children}
+    return Diagram(node, words_of(node), path, children, folded, lit, edges=edges)
 
 
 def words_of(node: Node) -> tuple[str, ...]:
@@ -63,7 +70,7 @@ def bare_diagram(top: Node, width: int = 3, depth: int = 2, lit: Messages | None
         messages = sorted([*taken, *others][:width])
         below = [(message, _child(node, (*path, message))) for message in messages]
         children = tuple(grow(child, (*path, message)) for message, child in below if child)
-        return Diagram(node, words_of(node), path, children, int(node.size) - len(children), on_path)
+        return node_diagram(node, path, children, int(node.size) - len(children), on_path)
 
     return grow(top, ())
 

@@ -57,12 +57,10 @@ def pointer_chasing(n: int = 3, steps: int = 3, rounds: int | None = None) -> Pr
                 done % 2, lambda own: own[at], n, lambda to: chase(done + 1, to), f"where {at} points"
             )
 
-        def finish(told: int) -> Node:
-            return Send(
-                1 - done % 2, lambda own: follow(tables[told], own, steps - done, at), n, Output, "the end"
-            )
+        def finish(told: Pointers) -> Node:
+            return Send(1 - done % 2, lambda own: follow(told, own, steps - done, at), n, Output, "the end")
 
-        return Send(done % 2, tables.index, len(tables), finish, "all my pointers")
+        return Send(done % 2, lambda own: own, tables, finish, "all my pointers")
 
     end = Function(follow, tables, tables, name=f"the place after {steps} steps")
     bits = steps * bits_for(n) if turns == steps else (turns - 1) * bits_for(n) + bits_for(len(tables))

@@ -1,5 +1,7 @@
 """Disjointness of small sets by hashing: rectangles that do not grow with the universe."""
 
+from functools import cache
+
 from protocols.function import Function
 from protocols.gallery.inputs import check_size, subsets
 from protocols.hashing import Hash, buckets_for, collision, hashes
@@ -41,19 +43,17 @@ def small_set_disjointness(n: int = 20, s: int = 2, eps: float = 0.25) -> Protoc
     """
     sets = subsets(check_size("n", n), range(check_size("s", s) + 1))
     buckets = buckets_for(n + 1, check_eps(eps), tests=s * s)
-    messages = {frozenset(b - 1 for b in some): m for m, some in enumerate(subsets(buckets, range(1, s + 1)))}
-    meanings = list(messages)
+    alphabet = [frozenset(b - 1 for b in some) for some in subsets(buckets, range(1, s + 1))]
 
     def tree(h: Hash) -> Node:
-        hashed = {x: frozenset(map(h, x)) for x in [*sets, frozenset({0})]}
+        @cache
+        def hashed(x: frozenset[int]) -> frozenset[int]:
+            return frozenset(map(h, x))
 
-        def answer(hers: int) -> Node:
-            taken = meanings[hers]
-            return Send(BOB, lambda y: taken.isdisjoint(hashed[y]), 2, Output, "do mine avoid them?")
+        def answer(hers: frozenset[int]) -> Node:
+            return Send(BOB, lambda y: hers.isdisjoint(hashed(y)), 2, Output, "do mine avoid them?")
 
-        return Send(
-            ALICE, lambda x: messages[hashed[x or frozenset({0})]], len(messages), answer, "my hashes"
-        )
+        return Send(ALICE, lambda x: hashed(x or frozenset({0})), alphabet, answer, "my hashes")
 
     return Protocol(
         tree,
@@ -62,6 +62,6 @@ def small_set_disjointness(n: int = 20, s: int = 2, eps: float = 0.25) -> Protoc
         function=Function(frozenset.isdisjoint, sets, sets, name="are x and y disjoint?"),
         error=s * s * collision(n + 1, buckets),
         false_one=0,
-        bits=bits_for(len(messages)) + 1,
-        one_leaves=len(messages),
+        bits=bits_for(len(alphabet)) + 1,
+        one_leaves=len(alphabet),
     )

@@ -17,7 +17,7 @@ from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Mark, Scene, below, beside, headed, in_rows, label, titled
 from protocols.canvas.words import TIMES, by
 from protocols.conversation import run
-from protocols.drawing.trees import MOST_DEPTH, check_folding, words_of
+from protocols.drawing.trees import MOST_DEPTH, check_folding, node_diagram
 from protocols.errors import InputError
 from protocols.function import Target
 from protocols.labels import briefly, members
@@ -145,9 +145,7 @@ def tiled_diagram(
 
     def convert(at: Outline) -> Diagram:
         on_path = lit is not None and lit[: len(at.path)] == at.path
-        diagram = Diagram(
-            at.node, words_of(at.node), at.path, tuple(map(convert, at.children)), at.folded, on_path
-        )
+        diagram = node_diagram(at.node, at.path, tuple(map(convert, at.children)), at.folded, on_path)
         if not isinstance(at.node, Output):
             return diagram
         size = f" on {by([len(side) for side in at.sides])}"

@@ -165,7 +165,10 @@ def test_run_reads_inputs_as_the_table_shows_them(protile, words, arguments, inp
     assert protile("run", *arguments, "--json").json["inputs"] == inputs
 
 
-@pytest.mark.parametrize("panel", [[], ["--panel", "textbook"], ["--panel", "tiles"]])
+@pytest.mark.parametrize(
+    "panel",
+    [["--panel", "textbook"], *(pytest.param(p, marks=pytest.mark.slow) for p in ([], ["--panel", "tiles"]))],
+)
 def test_inputs_stay_text_in_every_picture(protile, words, tmp_path, panel):
     for ending in ("svg", "html", "tex", "pdf", *["dot"] * (not panel)):
         assert protile("inspect", "words.py:both", "--plot", f"p.{ending}", *panel).status == 0

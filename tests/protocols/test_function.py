@@ -36,7 +36,7 @@ def test_a_set_of_inputs_has_one_order():
 @pytest.mark.parametrize(
     ("build", "words"),
     [
-        (lambda: Function(max, [1], [{1}]), "Bob's inputs must be hashable, and the set {1} is not"),
+        (lambda: Function(max, [1], [{1}]), r"Bob's inputs must be hashable, and the set \{1} is not"),
         (lambda: Function(max, "aba", "a"), "Alice's input a is repeated, in places 0 and 2"),
         (lambda: Function(max, [], [1]), "no cells"),
         (lambda: Function(max, 4, 4), "such as range"),
@@ -74,10 +74,7 @@ def test_only_a_total_boolean_function_reaches_the_data(protocol, reason):
 
 
 def test_messages_see_the_inputs_in_verify():
-    def answer(element):
-        return Send(BOB, lambda y: not y & PAIRS[element], 2, Output)
-
-    protocol = Protocol(lambda _: Send(ALICE, PAIRS.index, len(PAIRS), answer))
+    protocol = Protocol(Send(ALICE, lambda x: x, PAIRS, lambda x: Send(BOB, lambda y: not x & y, 2, Output)))
     found = verify(np.ones((10, 10)), DISJOINT, k=1, protocol=protocol)
     assert (found.one_rectangles, found.missed, found.mass) == (10, 0, 30)
 

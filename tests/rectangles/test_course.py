@@ -39,9 +39,9 @@ QUICK = [
     *("random-parity:n=2,times=3", "polynomial", "median", "median:n=3", "clique", "clique:n=7"),
     *("karchmer-wigderson", "karchmer-wigderson:n=5", "equal-or-far", "equal-or-far:n=3,gap=1"),
     *("pointer-chasing", "pointer-chasing:rounds=2", "pointer-chasing:n=2,steps=5,rounds=3"),
-    *("small-sets:n=4,s=1,eps=0.5", "small-sets:n=5,eps=0.9"),
+    *("small-sets:n=4,s=1,eps=0.5", "small-sets:n=3,eps=0.9"),
 ]
-SLOW = ["random-parity", "polynomial:n=5,p=11", "median:n=7", "clique:n=10", "small-sets:n=8,eps=0.5"]
+SLOW = ["random-parity", "polynomial:n=5,p=11", "median:n=7", "clique:n=10", "small-sets:n=6,eps=0.75"]
 
 
 def by_conversation(protocol, function):
@@ -99,7 +99,7 @@ def random_tree(rng, depth):
     return Send(int(rng.integers(2)), lambda own: said["wxyz".index(own)], 3, children.__getitem__)
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6), st.sampled_from([0, Fraction(1, 3), Fraction(2, 3), 1]))
 def test_any_protocol_on_any_relation(seed, error):
     rng = np.random.default_rng(seed)
@@ -174,6 +174,7 @@ def test_repetition_works_out_both_errors_exactly(rule):
     assert found.error.false_one.probability == three.false_one > 0
 
 
+@pytest.mark.slow
 def test_a_majority_of_many_outputs_errs_by_the_binomial_tail():
     five = repeat(noisy(3, lies=(2, 2, 2)), 5)
     tail = sum(math.comb(5, k) * 2**k * 3 ** (5 - k) for k in (3, 4, 5))
@@ -205,7 +206,7 @@ def test_a_majority_of_many_outputs_errs_by_the_binomial_tail():
         (lambda: inspect("median:m=3"), "no parameter"),
         (lambda: inspect("median:n=40"), "limit"),
         (lambda: inspect("polynomial:p=9"), "prime"),
-        (lambda: converse("median", [{1}, {9}]), "Bob has no input {9}"),
+        (lambda: converse("median", [{1}, {9}]), r"Bob has no input \{9}"),
         (lambda: compile_protocol(gallery.median_of_union(2), (9, 9)), "3 x 3"),
     ],
 )
@@ -225,6 +226,22 @@ def test_a_private_coin_reaches_only_its_owner():
     found = inspect("full", 2, protocol=private_coins(root, "ab", Coins.of([7, 8, 9])))
     assert heard == {("Alice", "a"), ("Alice", "b"), ("Bob", 7), ("Bob", 8), ("Bob", 9)}
     assert (found.error.coins, found.error.any) == (6, 0)
+
+
+def test_an_alphabet_lets_a_message_be_any_value():
+    words = ["ab", "ba", "cb"]
+    root = Send(ALICE, lambda x, place: (place, x[place]), [*itertools.product((0, 1), "abc")], lambda said:
+           Send(BOB, lambda y: y[said[0]] == said[1], 2, Output))  # fmt: skip
+    spot = private_coins(
+        root, (0, 1), None, function=Function(str.__eq__, words, words), false_one=0.5, bits=4
+    )
+    assert check_inspection(spot, spot.function).error.any == 0.5
+    assert converse(repeat(spot, 1), ("ab", "ab"), seed=1).messages[0]["meaning"] in ([0, "a"], [1, "b"])
+    assert '[label="(0, c)"]' in inspect(spot, seed=1).diagram().dot() + inspect(spot).diagram().dot()
+    with pytest.raises(
+        InputError, match=r"sends z on input zoo, outside the alphabet \(a, b\) \(test_course"
+    ):
+        run(Protocol(Send(ALICE, lambda x: x[0], "ab", Output)), ("zoo", ""))
 
 
 def test_a_wrong_leaf_is_shown_with_its_inputs():

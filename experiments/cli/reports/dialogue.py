@@ -12,7 +12,7 @@ from protocols.arrays import show_shape
 from protocols.conversation import Step
 from protocols.labels import briefly, in_order, members
 from protocols.text import counted, printable
-from protocols.tree import Guess, bits_for, player_name
+from protocols.tree import Guess, bits_for, is_question, player_name, spoken
 from rectangles.dialogue import Dialogue
 
 
@@ -76,11 +76,9 @@ def _messages(dialogue: Dialogue) -> RenderableType:
 
 
 def _said(step: Step) -> str:
-    return (
-        ("no", "yes")[step.message]
-        if step.node.size == 2 and step.node.says.endswith("?")
-        else _brief(step.message)
-    )
+    if is_question(step.node):
+        return ("no", "yes")[step.message]
+    return spoken(step.node, step.message) if getattr(step.node, "alphabet", None) else _brief(step.message)
 
 
 def _brief(value: object) -> str:
