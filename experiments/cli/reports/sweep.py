@@ -45,7 +45,7 @@ def report(result: Sweep, table: Path) -> RenderableType:
         needed = sum(row["least_rank"] > row["k"] for row in ranked)
         lines.append(("Needed?", f"rank k was not enough in {needed:,} of {counted(len(ranked), 'run')}"))
     if older := sum(row.get("version") != VERSION for row in result.rows):
-        made = f"{counted(older, 'row')} of another version of protile, or of none; delete a row to redo it"
+        made = f"{counted(older, 'row')} that another version of protile made; delete a row to redo it"
         lines.append(("Kept", made))
     notes = {
         "Refused": list(result.refused),

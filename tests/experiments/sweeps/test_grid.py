@@ -30,7 +30,7 @@ def keys_of(source):
         ("k = 1\nmask = 'diagnal'", ["did you mean diagonal"]),
         ("k = 1\nmask = 'banded:p=x'", ["name=N"]),
         ("k = 1\nnorm = 'l7'", ["unknown norm"]),
-        ("k = 1\nmodel = 'psd'", ["model 'psd'"]),
+        ("k = 1\nmodel = 'psd'", ["psd model"]),
         ("k = 1\ndata = 'absent.csv'", ["absent.csv", "no such file"]),
         ("k = 1\ndata = '-'", ["standard input"]),
         ("k = 1\nprotocol = 'absent.py:f'", ["absent.py", "no such file"]),
@@ -54,7 +54,8 @@ def test_the_keys_are_the_options_of_verify():
 
     options = {p.name.removeprefix("data_"): p for p in get_command(build()).commands["verify"].params}
     assert set(KEYS) == set(options) - {"json", "save", "plot", "panel"}
-    assert all(key.default == options[name].default for name, key in KEYS.items() if key.default is not None)
+    differ = {name for name, key in KEYS.items() if key.default not in (None, options[name].default)}
+    assert differ == {"instance"}  # the command plants only if it has no data
 
 
 def test_a_hash_ignores_spelling_and_nothing_else():
