@@ -150,6 +150,12 @@ def _value(name: str, value: Any) -> Any:
     key = KEYS[name]
     if value is None:
         return key.default
+    if name == "seed" and hasattr(value, "bit_generator"):
+        return check_seed(value)
+    if name == "mask" and callable(value):
+        raise InputError(
+            "a sweep has to know its masks again when it resumes: name a function as file.py:name"
+        )
     if name == "mask" and isinstance(value, list | tuple) and {type(part) for part in value} == {str}:
         parts = tuple(_value(name, part) for part in value)  # as --mask, repeated
         return parts if len(parts) > 1 else parts[0]

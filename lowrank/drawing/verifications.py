@@ -20,7 +20,8 @@ from protocols.canvas.words import MINUS, TIMES, by, real_number
 from protocols.drawing.masks import mask_panel
 from protocols.text import counted
 from rectangles.drawing.inspections import tree_and_tiles
-from rectangles.drawing.partitions import tiled_diagram
+from rectangles.drawing.partitions import tiled_diagram, tree_panel
+from rectangles.drawing.textbook import table_panel
 from rectangles.drawing.tiles import Tiling, legend
 
 _PROOF = ("data", "mask", "zeroed", "tiles", "regrouped", "comparison", "heuristic", "residual")
@@ -84,6 +85,9 @@ def _panels(result: Verification) -> dict[str, Callable[[], Scene]]:
     }
     panels["chain"] = lambda: titled("The chain", chain_scene(result), note)
     panels["links"] = lambda: titled("Link by link", links_scene(shown_links(result.certificate)))
+    panels["textbook"] = lambda: table_panel(e.problem.mask, e.partition.rectangles, cover=e.partition.cover)
+    if result.protocol:
+        panels["tree"] = partial(tree_panel, result.protocol, e.partition, result.coin)
     if result.rank_costs:
         panels["ranks"] = lambda: rank_panel(result)
     return panels
@@ -91,7 +95,8 @@ def _panels(result: Verification) -> dict[str, Callable[[], Scene]]:
 
 def verification_scene(result: Verification) -> Scene:
     e, q = result.evidence, result.quantities
-    drawn = {name: draw() for name, draw in _panels(result).items()}
+    panels = _panels(result)
+    chain, links = panels["chain"](), panels["links"]()
     rank = (
         f"{e.k} {TIMES} {len(e.partition.ones):,} = {q.rank:,}" if e.rank is None else f"{e.rank:,}, as asked"
     )
@@ -100,10 +105,8 @@ def verification_scene(result: Verification) -> Scene:
         f"Model {e.model.name}, norm {e.model.norm.name}, k = {e.k}; "
         f"declared errors ε₁ = {e.eps1:.3g} and ε₂ = {e.eps2:.3g}; rank allowed {rank}.{_view(result).note}",
         verdict_line(result.certificate),
-        below(in_rows([drawn[name] for name in _PROOF], 4, gap=18), drawn["legend"], gap=10),
-        beside(below(drawn["chain"], drawn["links"]), drawn["ranks"], gap=36)
-        if "ranks" in drawn
-        else beside(drawn["chain"], drawn["links"], gap=36),
+        below(in_rows([panels[name]() for name in _PROOF], 4, gap=18), panels["legend"](), gap=10),
+        beside(*((below(chain, links), panels["ranks"]()) if "ranks" in panels else (chain, links)), gap=36),
     )
 
 

@@ -9,6 +9,7 @@ import pytest
 from experiments.overview import Overview
 from lowrank import verify
 from protocols import ALICE, BOB, Function, InputError, Output, Protocol, Send
+from protocols.canvas.scene import Pixels
 from rectangles.synthesis import recognition
 
 SCRIPT = """
@@ -79,7 +80,18 @@ def test_bad_instances_and_arguments_are_refused(protile):
             verify(**{"instance": "planted", "n": 9} | wrong)
 
 
-def test_the_overview_shows_rank_k_fail_and_the_theorems_rank_hold(tmp_path):
+@pytest.mark.parametrize("options", [{"n": 40}, {"n": 300, "k": 2}, {"n": 6, "order": 3, "model": "boolean"}])
+def test_every_panel_draws(options):
+    result = verify(instance="crossed", eps=0.4, **options)
+    panels = result._picture().panels
+    assert ("ranks" in panels) == ("order" not in options)
+    assert all(draw().width > 0 for draw in panels.values())
+    red = panels["heuristic"]().marks()
+    cells = next(mark.colours for mark in red if isinstance(mark, Pixels))
+    assert "order" in options or (cells[..., 2] < 128).sum() == 2 * result.k  # no sample loses the data
+
+
+def test_the_overview_shows_rank_k_fail_and_the_theorems_rank_hold():
     texts = [text.get_text() for text in Overview().figure().axes[0].texts]
     assert texts[texts.index("Plain SVD, rank k = 2") + 1] == "error 11.7%: above the bound"
     assert texts[texts.index("Plain SVD, rank k\N{PRIME} = 6") + 1].endswith("within the bound")

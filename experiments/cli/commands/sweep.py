@@ -17,7 +17,7 @@ def _column(flag: str, shows: str) -> Any:
 
 def command(
     file: Annotated[
-        Path | None, Argument(metavar="[FILE.toml]", help="Options of verify. A list is an axis.")
+        Path | None, Argument(metavar="FILE.toml", help="Options of verify. A list is an axis.")
     ] = None,
     lines: Annotated[
         list[str] | None,
