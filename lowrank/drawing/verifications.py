@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -13,7 +12,7 @@ from lowrank.drawing.matrices import Heat, answer_on, data_on
 from lowrank.drawing.rank_curve import rank_panel
 from lowrank.proof.verification import Verification
 from protocols.canvas import palette
-from protocols.canvas.grids import View, sample
+from protocols.canvas.grids import MOST_SHOWN, View
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Scene, below, beside, headed, in_rows, titled
 from protocols.canvas.words import MINUS, TIMES, by, real_number
@@ -65,14 +64,11 @@ def _matrices(result: Verification) -> dict[str, Scene]:
 def _view(result: Verification) -> View:
     """A sample would miss data that lies on a few rows and columns, as a hard instance does."""
     problem = result.evidence.problem
-    view = View.of(problem.shape, 196, labels=problem.labels if any(problem.labels) else problem.mask.labels)
-    if len(problem.shape) > 2 or view.cells == problem.shape or np.count_nonzero(problem.stored) > _FEW**2:
-        return view
-    used = np.union1d(*problem.values.nonzero())
-    if len(used) > 2 * _FEW:
-        return view
-    sides = tuple(np.union1d(used[used < side], sample(side, _FEW // 2)) for side in problem.shape)
-    return replace(view, sides=sides, ticks=False)
+    labels = problem.labels if any(problem.labels) else problem.mask.labels
+    if len(problem.shape) > 2 or np.count_nonzero(problem.stored) > _FEW:
+        return View.labelled(problem.shape, 196, MOST_SHOWN, labels)
+    cells = np.transpose(problem.values.nonzero()).tolist()
+    return View.labelled(problem.shape, 196, 2 * _FEW, labels).holding(cells)
 
 
 def _panels(result: Verification) -> dict[str, Callable[[], Scene]]:

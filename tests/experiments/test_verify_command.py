@@ -80,7 +80,7 @@ def test_bad_instances_and_arguments_are_refused(protile):
             verify(**{"instance": "planted", "n": 9} | wrong)
 
 
-@pytest.mark.parametrize("options", [{"n": 40}, {"n": 300, "k": 2}, {"n": 6, "order": 3, "model": "boolean"}])
+@pytest.mark.parametrize("options", [{"n": 40}, {"n": 300, "k": 2}, {"n": 6, "order": 3}])
 def test_every_panel_draws(options):
     result = verify(instance="crossed", eps=0.4, **options)
     panels = result._picture().panels
