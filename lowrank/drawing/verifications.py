@@ -17,6 +17,7 @@ from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Scene, below, beside, headed, in_rows, titled
 from protocols.canvas.words import MINUS, TIMES, by, real_number
 from protocols.drawing.masks import mask_panel
+from protocols.masks.mask import Mask, labelled
 from protocols.text import counted
 from rectangles.drawing.inspections import tree_and_tiles
 from rectangles.drawing.partitions import tiled_diagram, tree_panel
@@ -61,10 +62,17 @@ def _matrices(result: Verification) -> dict[str, Scene]:
     }
 
 
+def _mask(result: Verification) -> Mask:
+    """The mask, with the data's labels if it has any."""
+    problem = result.evidence.problem
+    return (
+        labelled(problem.mask, problem.labels, problem.mask.function) if any(problem.labels) else problem.mask
+    )
+
+
 def _view(result: Verification) -> View:
     """A sample would miss data that lies on a few rows and columns, as a hard instance does."""
-    problem = result.evidence.problem
-    labels = problem.labels if any(problem.labels) else problem.mask.labels
+    problem, labels = result.evidence.problem, _mask(result).labels
     if len(problem.shape) > 2 or np.count_nonzero(problem.stored) > _FEW:
         return View.labelled(problem.shape, 196, MOST_SHOWN, labels)
     cells = np.transpose(problem.values.nonzero()).tolist()
@@ -81,7 +89,7 @@ def _panels(result: Verification) -> dict[str, Callable[[], Scene]]:
     }
     panels["chain"] = lambda: titled("The chain", chain_scene(result), note)
     panels["links"] = lambda: titled("Link by link", links_scene(shown_links(result.certificate)))
-    panels["textbook"] = lambda: table_panel(e.problem.mask, e.partition.rectangles, cover=e.partition.cover)
+    panels["textbook"] = lambda: table_panel(_mask(result), e.partition.rectangles, cover=e.partition.cover)
     if result.protocol:
         panels["tree"] = partial(tree_panel, result.protocol, e.partition, result.coin)
     if result.rank_costs:
@@ -111,7 +119,7 @@ def _(result: Verification) -> Picture:
     run = (result.protocol, result.evidence.partition, result.coin)
     return Picture(
         lambda: verification_scene(result),
-        lambda: tree_and_tiles(*run, result.evidence.problem.mask),
+        lambda: tree_and_tiles(*run, _mask(result)),
         partial(tiled_diagram, *run),
         _panels(result),
     )

@@ -3,6 +3,7 @@
 from itertools import combinations
 from xml.etree import ElementTree
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -89,6 +90,11 @@ def test_every_panel_draws(options):
     red = panels["heuristic"]().marks()
     cells = next(mark.colours for mark in red if isinstance(mark, Pixels))
     assert "order" in options or (cells[..., 2] < 128).sum() == 2 * result.k  # no sample loses the data
+
+
+@pytest.mark.parametrize("panels", [(), "textbook", "tiles"])
+def test_the_datas_labels_reach_tikz(panels):
+    assert "Medici" in verify(nx.florentine_families_graph(), "diagonal", eps=0.3).tikz(panels)
 
 
 def test_the_overview_shows_rank_k_fail_and_the_theorems_rank_hold():
