@@ -1,20 +1,15 @@
 """Data whose best masked fit is known, and data that strains the theorems."""
 
-from lowrank.instances.generators import (
-    ambush,
+from lowrank.instances.examples import (
     blocks_but_their_diagonal,
     colourable,
-    confined,
-    heavy_tailed,
     identity,
-    noiseless,
-    noisy,
     plus_diagonal,
-    power_law,
     spiked,
     tight_block,
     tight_share,
 )
+from lowrank.instances.generators import ambush, confined, heavy_tailed, noiseless, noisy, power_law
 from lowrank.instances.named import INSTANCE_NAMES, make_instance
 
 __all__ = [

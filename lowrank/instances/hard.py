@@ -20,6 +20,7 @@ from protocols.arrays import Bools, Floats, Ints, Shape, frozen
 from protocols.errors import InputError
 
 TIE_BREAK = 1e-5
+_TENSOR_TIE_BREAK = 0.02  # a tensor has only iterative solvers, which would not notice less
 _DECADES = 140  # of the witness's hidden cells, so that their squares stay finite
 _STEEPEST = 1e-10  # below the threshold of the norm l0
 
@@ -126,7 +127,8 @@ def _require(patterns: Sequence[Pattern], k: int, name: str, what: str, hint: st
 
 def _leaning(build: Callable[[Pattern, Floats], Piece], patterns: Sequence[Pattern]) -> list[Piece]:
     """A piece on each pattern, from a weight near 1 for each of its cells. No two weights are alike."""
-    weights = 1 + TIE_BREAK * np.linspace(1, -1, _cells_in(patterns))
+    lean = TIE_BREAK if len(patterns[0]) == 2 else _TENSOR_TIE_BREAK
+    weights = 1 + lean * np.linspace(1, -1, _cells_in(patterns))
     ends = np.cumsum([len(pattern[0]) for pattern in patterns])
     return list(map(build, patterns, np.split(weights, ends[:-1])))
 

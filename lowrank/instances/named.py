@@ -9,14 +9,12 @@ from typing import Any
 import numpy as np
 
 from lowrank.data.factored import Factored
-from lowrank.data.problem import Problem
 from lowrank.instances import generators, hard
-from lowrank.instances.planted import Planted, plant
+from lowrank.instances.planted import Planted, checked_sizes, generator, model_for, plant
 from lowrank.instances.worst_data import worst_data
-from lowrank.models import choose_model
 from protocols.arrays import Shape, frozen
 from protocols.errors import InputError, suggestion
-from protocols.limits import Seed, check_dense, check_rank, check_seed
+from protocols.limits import Seed, check_rank, check_seed
 from protocols.threads import one_thread
 from rectangles.synthesis.recognition import as_mask
 
@@ -106,16 +104,13 @@ def make_instance(
     )
     if name == "planted":
         return plant(shape, k, model=model, norm=norm, seed=seed)
-    check_dense(shape, "planted data")
-    check_dense((max(shape), k), "a planted factor")
-    kind = choose_model(model, norm, Problem.unmasked(np.ones((1,) * len(shape))))
+    rng, kind = checked_sizes(shape, k, generator(name, seed)), model_for(shape, model, norm)
     if model not in _MODELS.get(name, (model,)):
         raise InputError(f"the instance {name} is for the model {' or '.join(_MODELS[name])}, not {model}")
     if len(shape) > 2 and name in ("tight-block", "worst"):
         raise InputError(f"the instance {name} is for matrices; for a tensor, try crossed")
     if name == "worst" and kind.norm.power != 2:
         raise InputError(f"the instance worst is for the norm fro; for {kind.norm.name}, try crossed")
-    rng = generator(name, seed)
     if name == "worst":
         planted = worst_data(resolved.dense(), k, rank, most, rng).piece.planted(shape)
     elif name in hard.PATTERNS:
@@ -127,13 +122,8 @@ def make_instance(
     return replace(planted, model=model) if model in ("real", "nonnegative") else _zero_one(planted, model)
 
 
-def generator(name: str, seed: int) -> np.random.Generator:
-    """Each instance draws from a stream of its own."""
-    return np.random.default_rng([seed, *name.encode()])
-
-
 def _zero_one(planted: Planted, model: str) -> Planted:
-    """Data of 0s and 1s cannot lean, and needs not: its solvers count whole cells."""
+    """Data of 0s and 1s cannot lean, and need not: its solvers count whole cells."""
     factors = Factored(tuple(map(np.round, planted.factors.factors)), boolean=model == "boolean")
     if not np.array_equal(factors.dense(), planted.data.round()):
         raise InputError(

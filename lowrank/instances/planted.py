@@ -10,38 +10,121 @@ import numpy as np
 
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
+from lowrank.data.table import as_table
 from lowrank.models import choose_model
-from protocols.arrays import Floats, Shape, frozen
+from lowrank.models.model import Model
+from protocols.arrays import Floats, Shape, frozen, show_shape
 from protocols.canvas.pictured import Pictured
-from protocols.limits import check_count, check_dense, check_seed, check_shape
+from protocols.errors import InputError
+from protocols.limits import Seed, check_count, check_dense, check_kind, check_seed, check_shape
 
 
 @dataclass(frozen=True, eq=False)
 class Planted(Pictured):
-    """`data` is `factors` with a little noise. `verify` takes it in place of data."""
+    """Data together with a low-rank matrix or tensor that fits it well.
+
+    `verify` and `fit` take it in place of data, and `verify` starts its witness from the factors.
+
+    Parameters
+    ----------
+    data : array_like
+        The matrix or tensor.
+    factors : Factored
+        The witness, of the same shape.
+    model : str, default "real"
+        The model in which the factors are an answer.
+
+    Raises
+    ------
+    InputError
+        If `factors` is not a `Factored` of the data's shape.
+
+    Examples
+    --------
+    >>> Planted([[1, 1], [1, 2]], Factored(([[1], [1]], [[1], [1]]))).suits("real", k=1)
+    True
+    """
 
     data: Floats
     factors: Factored
     model: str = "real"
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.data, np.ndarray):
+            object.__setattr__(self, "data", as_table(self.data).values)
+        if check_kind("factors", self.factors, Factored).shape != self.data.shape:
+            ours, theirs = show_shape(self.factors.shape), show_shape(self.data.shape)
+            raise InputError(f"the factors are {ours}, but the data is {theirs}")
+
     def suits(self, model: str, k: int) -> bool:
-        """Whether the factors are an answer in that model, and so may serve as its witness."""
+        """Say whether the factors may serve as a witness.
+
+        Parameters
+        ----------
+        model : str
+            The name of a model.
+        k : int
+            The rank to compete with.
+
+        Returns
+        -------
+        bool
+            Whether they are an answer in that model, with at most k terms.
+        """
         return model == self.model and self.factors.rank <= k
 
 
 def plant(
-    shape: Shape, k: int, *, model: str = "real", norm: str | Callable[[Any], Any] = "fro", seed: int = 0
+    shape: Shape, k: int, *, model: str = "real", norm: str | Callable[[Any], Any] = "fro", seed: Seed = 0
 ) -> Planted:
-    """Rank-k factors of the model's kind, with noise of the kind that the norm forgives.
+    """Draw rank-k factors of a model's kind, and add noise of the kind that the norm forgives.
 
+    Parameters
+    ----------
+    shape : tuple of int
+        The shape of the matrix or tensor.
+    k : int
+        The rank of the factors.
+    model : str, default "real"
+        ``real``, ``nonnegative``, ``binary`` or ``boolean``.
+    norm : str or callable, default "fro"
+        The norm in which the data will be judged, as `verify` takes it.
+    seed : int, None or numpy.random.Generator, default 0
+        Fixes the data.
+
+    Returns
+    -------
+    Planted
+        The data and its factors.
+
+    Raises
+    ------
+    InputError
+        If the model or the norm is unknown, they do not go together, or the data would be too large to hold.
+
+    Examples
+    --------
     >>> plant((20, 30), k=2).data.shape
     (20, 30)
     """
-    check_shape(shape)
-    check_count("k", k)
-    seed = check_seed(seed)
-    check_dense(shape, "planted data")
-    check_dense((max(shape), k), "a planted factor")
-    kind = choose_model(model, norm, Problem.unmasked(np.ones((1,) * len(shape))))
-    data, factors = kind.plant(tuple(shape), k, np.random.default_rng([seed, *b"planted"]))
+    rng = checked_sizes(shape, k, generator("planted", check_seed(seed)))
+    data, factors = model_for(shape, model, norm).plant(tuple(shape), k, rng)
     return Planted(frozen(data), factors, model)
+
+
+def checked_sizes(shape: Shape, k: int = 1, rng: Seed = 0) -> np.random.Generator:
+    """Refuse an instance that is malformed or too large, and give the generator to draw it from."""
+    check_shape(shape)
+    check_dense(shape, "planted data")
+    check_dense((max(shape), check_count("k", k)), "a planted factor")
+    return rng if isinstance(rng, np.random.Generator) else np.random.default_rng(check_seed(rng))
+
+
+def generator(name: str, seed: int) -> np.random.Generator:
+    """Each kind of instance draws from a stream of its own."""
+    return np.random.default_rng([seed, *name.encode()])
+
+
+def model_for(shape: Shape, model: str, norm: str | Callable[[Any], Any]) -> Model:
+    """The model of that name, for data that is yet to be made."""
+    return choose_model(model, norm, Problem.unmasked(np.ones((1,) * len(shape))))

@@ -20,12 +20,12 @@ def working_ranks(problem: Problem, bound: float) -> tuple[int, int]:
     """
     values = problem.values
     used = np.ix_(values.any(axis=1), values.any(axis=0))  # the heuristic is zero on the other lines
-    residual, counted = values[used], problem.mask.dense()[used]
+    residual, observed = values[used], problem.mask.dense()[used]
     works = []
     if residual.size:
         left, singular, right = full_svd(residual)
         for rank, size in enumerate(singular):
-            works.append(bool(np.square(residual[counted]).sum() <= bound))
+            works.append(bool(np.square(residual[observed]).sum() <= bound))
             residual -= size * np.outer(left[:, rank], right[rank])
     return [*works, True].index(True), max((rank + 1 for rank, ok in enumerate(works) if not ok), default=0)
 

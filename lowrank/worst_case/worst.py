@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, overload
 
-from lowrank.instances.named import generator
+from lowrank.instances.planted import checked_sizes, generator
 from lowrank.instances.worst_data import STARTS, worst_data
 from lowrank.worst_case.ceiling import Ceilings
 from lowrank.worst_case.results import WorstCase, WorstCases
 from protocols.arrays import show_shape
 from protocols.errors import InputError
-from protocols.limits import Seed, check_count, check_dense, check_rank, check_seed, cube
+from protocols.gallery.names import is_gallery_name
+from protocols.limits import Seed, check_count, check_kind, check_rank, check_seed, cube
 from protocols.masks.named import own_side
 from protocols.threads import one_thread
 from rectangles.synthesis.recognition import as_mask
@@ -96,17 +97,19 @@ def worst(
     ('tight-block', 0.0444, 0.2258)
     """
     k, seed, starts = check_rank("k", k), check_seed(seed), check_count("starts", starts, least=0)
+    if progress is not None:
+        check_kind("progress", progress, Callable, "a function of two numbers")
     several = isinstance(rank, Iterable) and not isinstance(rank, str) and getattr(rank, "shape", None) != ()
     given: list[Any] = list(islice(rank, _MOST_RANKS + 1)) if several else [rank]  # type: ignore[arg-type]
     if not 1 <= len(given) <= _MOST_RANKS:
         raise InputError(f"give from 1 to {_MOST_RANKS:,} ranks")
     ranks = sorted({check_rank("the rank", one) for one in given})
-    if n is None and isinstance(mask, str):
+    if n is None and isinstance(mask, str) and not is_gallery_name(mask):
         n = own_side(mask) or DEFAULT_SIDE
     resolved = as_mask(mask, cube(n, 2), seed)
     if len(resolved.shape) != 2:
         raise InputError(f"the worst case is that of a matrix, but the mask is {show_shape(resolved.shape)}")
-    check_dense((max(resolved.shape), k), "a factor of the witness")
+    checked_sizes(resolved.shape, k)
     cells, ceilings = resolved.dense(), Ceilings(resolved, seed, search=starts > 0)
     cases = []
     for done, one in enumerate(ranks):

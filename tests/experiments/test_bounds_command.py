@@ -87,3 +87,34 @@ def test_the_report_says_what_was_read(protile, tmp_path):
     path = tmp_path / "mask.csv"
     path.write_text("name,group,a,b\nAda,x,1,0\nBo,x,0,1\nCy,z,1,1\n")
     assert "left out group" in " ".join(protile("bounds", path, "--only", "real_rank").out.split())
+
+
+def test_a_relation_from_the_gallery_and_a_function_from_a_file(protile, tmp_path):
+    (tmp_path / "f.py").write_text(
+        "def larger(x, y):\n    print('hello')\n    return max(x, y)\n", encoding="utf-8"
+    )
+    outcome = protile("bounds", "karchmer-wigderson", f"{tmp_path / 'f.py'}:larger", "--n", 4, "--json")
+    game, larger = map(json.loads, outcome.out.splitlines())
+    assert game["deterministic"]["lower"] == 4 and "real_rank" in game["not_applicable"]
+    assert larger["partition_number"]["upper"] == 7
+    assert "Not applicable  real_rank" in protile("bounds", "karchmer-wigderson").out
+    assert protile("bounds", "eq", "median", "--only", "discrepancy").refused("has only partition_number")
+    assert protile("bounds", "median", "-k", 1).refused("only a total function")
+
+
+@pytest.mark.parametrize(
+    ("panel", "title"),
+    [
+        ("fooling-set", "A fooling set of 2 cells"),
+        ("cover", "A cover of the ones by 2 rectangles"),
+        ("binary-rank", "A partition of the ones into 3 rectangles"),
+        ("partition", "A partition into 5 rectangles"),
+        ("protocol", "a protocol of 3 bits"),
+        ("tree", "is my input"),
+    ],
+)
+def test_each_witness_has_a_panel_with_the_labels(protile, tmp_path, panel, title):
+    (tmp_path / "m.csv").write_text("name,p,q,r\n<Ada>,1,1,0\nBo,1,1,1\nCy,0,1,1\n", encoding="utf-8")
+    protile("bounds", tmp_path / "m.csv", "--steps", 20, "--plot", tmp_path / "m.svg", "--panel", panel)
+    picture = (tmp_path / "m.svg").read_text(encoding="utf-8")
+    assert title in picture and "<Ada>" not in picture and (panel == "tree" or "&lt;Ada&gt;" in picture)

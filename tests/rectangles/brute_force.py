@@ -24,8 +24,10 @@ def ones_of(cells):
 
 def fewest(cells, disjoint):
     ones = ones_of(cells)
-    inside = [r for r in all_rectangles(cells.shape) if r <= ones]
+    return fewest_of([r for r in all_rectangles(cells.shape) if r <= ones], ones, disjoint)
 
+
+def fewest_of(inside, ones, disjoint):
     @cache
     def least(left):
         if not left:
@@ -33,7 +35,7 @@ def fewest(cells, disjoint):
         first = min(left)
         return 1 + min(least(left - r) for r in inside if first in r and (r <= left or not disjoint))
 
-    return least(ones)
+    return least(frozenset(ones))
 
 
 def largest_fooling_set(cells):
@@ -47,9 +49,15 @@ def largest_fooling_set(cells):
 
 
 def least_depth(cells):
+    return depth_until(
+        lambda rows, columns: len({cells[i, j] for i in rows for j in columns}) == 1, cells.shape
+    )
+
+
+def depth_until(is_leaf, shape):
     @cache
     def depth(rows, columns):
-        if len({cells[i, j] for i in rows for j in columns}) == 1:
+        if is_leaf(rows, columns):
             return 0
         splits = [((a, columns), (b, columns)) for a, b in halves(rows)]
         splits += [((rows, a), (rows, b)) for a, b in halves(columns)]
@@ -60,7 +68,7 @@ def least_depth(cells):
         parts = (part for size in range(1, len(side)) for part in combinations(side[1:], size))
         return [(part, tuple(x for x in side if x not in part)) for part in parts]
 
-    return depth(*(tuple(range(side)) for side in cells.shape))
+    return depth(*(tuple(range(side)) for side in shape))
 
 
 @cache
@@ -110,4 +118,19 @@ def brute_force(cells):
         "partition_number": fewest(cells, disjoint=True) + fewest(~cells, disjoint=True),
         "deterministic": least_depth(cells),
         "discrepancy": Fraction(int(imbalance), cells.size),
+    }
+
+
+def of_a_relation(right):
+    """The least depth and the fewest tiles, where `right[i][j]` is the set of a cell's right outputs."""
+    shape = len(right), len(right[0])
+
+    def plain(cells):
+        return bool(frozenset.intersection(*(right[i][j] for i, j in cells)))
+
+    return {
+        "partition_number": fewest_of(
+            [r for r in all_rectangles(shape) if plain(r)], np.ndindex(shape), True
+        ),
+        "deterministic": depth_until(lambda rows, columns: plain(product(rows, columns)), shape),
     }
