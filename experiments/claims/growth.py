@@ -16,8 +16,11 @@ from protocols.protocol import Protocol
 CONSTANT = 12
 """A comparison of b-bit inputs may send this many times log2(b/eps) bits. The paper gives only O(...)."""
 LENGTHS, ERRORS = (16, 256, 4096), (0.1, 0.001)
-_SPREAD = 1.5
-"""Equal rises may differ by this factor, as steps come whole. A square of log b would make it 5/3."""
+_IN_LENGTH, _IN_ERROR = 1.5, 2
+"""Rises that should be equal may differ by these factors, since a walk takes whole steps.
+
+A square of log b would make the first 5/3, and a product of log b and log(1/eps) would make the second 3.
+"""
 
 Reduction = Callable[[int, float, Comparer], Protocol]
 """Builds a protocol from the length of its inputs in bits, its error, and a way to compare."""
@@ -79,8 +82,8 @@ def _rises(count: Callable[[int, float], Leaves]) -> Iterator[Link]:
     }
     for name, of in measures.items():
         late, early = of(long, loose) - of(middle, loose), of(middle, loose) - of(short, loose)
-        formula = f"the rise of {name} from b = {middle} to {long} <= {_SPREAD} times that from {short}"
-        yield Link.at_most("linear in log b", late, _SPREAD * early, formula=formula)
+        formula = f"the rise of {name} from b = {middle} to {long} <= {_IN_LENGTH} times that from {short}"
+        yield Link.at_most("linear in log b", late, _IN_LENGTH * early, formula=formula)
         late, early = (of(length, strict) - of(length, loose) for length in (long, short))
-        formula = f"the rise of {name} with 1/eps at b = {long} <= {_SPREAD} times that at {short}"
-        yield Link.at_most("a sum, not a product", late, _SPREAD * early, formula=formula)
+        formula = f"the rise of {name} with 1/eps at b = {long} <= {_IN_ERROR} times that at {short}"
+        yield Link.at_most("a sum, not a product", late, _IN_ERROR * early, formula=formula)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from experiments.claims.audit import audit_chain, audit_mask
+from experiments.claims.audit import audit_chain, audit_mask, cells
 from experiments.claims.claim import Case, Effort, Finding, Need
 from lowrank import instances
 from lowrank.checks.certificate import Link
@@ -104,21 +104,21 @@ class Trial:
             wins |= case.verdict == "holds" and case.figures["heuristic_wins"]
         yield Need(f"a case{self._for_part} in which L is nearer to Z than both Lbar and H are", wins)
         if not self.project:
-            yield Need(
-                f"a sign{self._for_part} that the solver uses all k' terms", self._fits_k_prime_cells()
-            )
+            yield Need(f"a sign{self._for_part} that the solver uses all k' terms", self._uses_every_term())
 
-    def _fits_k_prime_cells(self) -> bool:
-        """Whether L fits k' ones that share no index, as only k' terms can."""
-        count, free = self.k * len(self.first_partition().ones), self.cells.dense().copy()
-        data, rng = np.zeros(self.shape), self.effort.rng("cells")
-        for _ in range(count):
+    def _uses_every_term(self) -> bool:
+        """Whether L has rank k' on data that rewards each term: k' ones that share no index."""
+        free, rng = self.cells.dense().copy(), self.effort.rng("cells")
+        # A search for a tensor may overlook some of the ones, and then needs noise to spend its terms on.
+        data = rng.normal(scale=0.01 * (free.ndim > 2), size=self.shape)
+        for _ in range(self.k * len(self.first_partition().ones)):
             cell = rng.choice(np.argwhere(free))
             data[tuple(cell)] = 1
             for axis, index in enumerate(cell):
                 np.moveaxis(free, axis, 0)[index] = False
-        q = self.run(Planted(data, Factored.zeros(self.shape, boolean=self.model == "boolean"))).quantities
-        return q.heuristic_error < 0.5 + max(0, count - q.rank)
+        result = self.run(Planted(data, Factored.zeros(self.shape, boolean=self.model == "boolean")))
+        unfolded = cells(result.evidence.heuristic).reshape(len(data), -1)
+        return bool(np.linalg.matrix_rank(unfolded) >= result.quantities.rank)
 
     @property
     def _for_part(self) -> str:

@@ -18,7 +18,7 @@ from lowrank.lower_bounds import lower_bound
 from lowrank.models.real import Real
 from lowrank.recursion.rationals import check_square
 from lowrank.recursion.span import Span, best_diagonal, span_width, split_cost, truncate
-from lowrank.solvers.svd import tail_floor
+from lowrank.solvers.svd import tail_lower_bound
 from protocols.arrays import Floats, frozen
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
@@ -183,7 +183,7 @@ class _Recursion:
     def _quadrants(self, values: Floats) -> tuple[Floats, float]:
         """The two diagonal quadrants' D, and the floors of all four, which are disjoint and so add up."""
         top, bottom = slice(len(values) // 2), slice(len(values) // 2, None)
-        floor = tail_floor(values[top, bottom], self.k) + tail_floor(values[bottom, top], self.k)
+        floor = tail_lower_bound(values[top, bottom], self.k) + tail_lower_bound(values[bottom, top], self.k)
         parts = []
         for half in (top, bottom):
             low_rank, inner, _ = self.solve(values[half, half])

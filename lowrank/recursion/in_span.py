@@ -12,7 +12,7 @@ from lowrank.data.norms import FROBENIUS
 from lowrank.recursion.approximate import as_square, rounding_of
 from lowrank.recursion.span import Span, span_width
 from lowrank.recursion.theorems import against_optimum, feasible
-from lowrank.solvers.svd import tail_floor
+from lowrank.solvers.svd import tail_lower_bound
 from lowrank.structural.heavy import as_indices
 from lowrank.structural.leverage import as_answer, as_matrix, as_vector
 from protocols.limits import check_eps, check_rank
@@ -108,7 +108,9 @@ def check_span(
     low_rank = as_answer(answer, target.shape)
     fixed = np.setdiff1d(np.arange(n), span.opened)
     floor = max(
-        sum(tail_floor(block, k) for block in (cells[fixed], cells[span.opened][:, fixed]) if block.size)
+        sum(
+            tail_lower_bound(block, k) for block in (cells[fixed], cells[span.opened][:, fixed]) if block.size
+        )
         for cells in (target, target.T)
     )
     rival, premises = None, []
