@@ -96,6 +96,8 @@ def make_instance(
     if not isinstance(name, str) or name not in INSTANCE_NAMES:
         raise InputError(f"unknown instance {name!r}: {suggestion(str(name), INSTANCE_NAMES, 'instances')}")
     k, seed = check_rank("k", k), check_seed(seed)
+    if shape is not None:
+        checked_sizes(shape, k)
     resolved = as_mask(mask, shape, seed)
     shape = resolved.shape
     # A pattern that fills the whole side would make the theorem's own rank vacuous.

@@ -12,7 +12,7 @@ from typing import Any
 from protocols.arrays import Shape, show_shape
 from protocols.errors import InputError
 from protocols.function import Function
-from protocols.limits import Seed, check_count, check_dense, check_eps, check_kind, check_seed
+from protocols.limits import Seed, check_count, check_dense, check_eps, check_kind, check_seed, check_shape
 from protocols.masks.mask import Mask
 from protocols.threads import one_thread
 from protocols.tree import bits_for
@@ -139,11 +139,18 @@ def checked(only: str | Iterable[str] | None, eps: float, time_limit: float) -> 
 
 def two_player_target(given: Any, shape: Shape | None = None, seed: int = 0) -> Mask | Function:
     """A `Mask` if what is given can be one, and else a `Function`."""
+    if shape is not None:
+        check_shape(shape)
     target = as_target(given, shape, seed)
     if len(target.shape) != 2:
         raise InputError(f"the measures are those of a matrix, but the mask is {show_shape(target.shape)}")
     check_dense(target.shape, "a mask")
     return as_mask(target) if isinstance(target, Function) and target.is_mask else target
+
+
+def matrix_mask(given: Any) -> Mask:
+    """As `as_mask`, for two players only."""
+    return as_mask(two_player_target(given))
 
 
 def applicable(names: list[str], target: Mask | Function) -> list[str]:

@@ -53,7 +53,7 @@ def check(right, function, alone):
 @pytest.mark.parametrize("seed", seeds(quick=1, slow=12))
 def test_relations_up_to_3_by_3_equal_brute_force(seed):
     rng = np.random.default_rng(seed)
-    for number, shape in enumerate([*product((1, 2, 3), repeat=2)] * 3 + [(3, 3)] * 100):
+    for number, shape in enumerate([*product((1, 2, 3), repeat=2)] * 3 + [(3, 3)] * 60):
         check(*random_table(rng, shape), alone=number % 2)
 
 

@@ -63,8 +63,7 @@ def command(
     from lowrank.proof.averaged import verify_averaged
     from protocols.limits import check_count, check_seed
     from protocols.masks.named import is_mask_name
-    from rectangles.measures.measuring import applicable, bounds, checked, two_player_target
-    from rectangles.synthesis.recognition import as_mask
+    from rectangles.measures.measuring import applicable, bounds, checked, matrix_mask, two_player_target
 
     names, outputs = checked(only, eps, time_limit), Outputs(json, save, plot, tuple(masks), panel)
     check_seed(seed)
@@ -83,7 +82,7 @@ def command(
     targets = [two_player_target(given.target) for given in loaded]
     for target in targets:
         applicable(names, target)
-    planted = [k and plant(as_mask(target).shape, k, seed=seed) for target in targets]
+    planted = [k and plant(matrix_mask(target).shape, k, seed=seed) for target in targets]
     failed = False
     for number, (spec, mask, (_, source, warnings), data) in enumerate(
         zip(masks, targets, loaded, planted, strict=True)
