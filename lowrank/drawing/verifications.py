@@ -27,6 +27,8 @@ from rectangles.drawing.tiles import Tiling, legend
 _PROOF = ("data", "mask", "zeroed", "tiles", "regrouped", "comparison", "heuristic", "residual")
 """The proof in reading order."""
 _FEW = 32
+_WHOLE = 256
+"""The side up to which every cell is shown, since a sample makes a periodic mask look random."""
 
 
 def _matrices(result: Verification) -> dict[str, Scene]:
@@ -74,7 +76,8 @@ def _view(result: Verification) -> View:
     """A sample would miss data that lies on a few rows and columns, as a hard instance does."""
     problem, labels = result.evidence.problem, _mask(result).labels
     if len(problem.shape) > 2 or np.count_nonzero(problem.stored) > _FEW:
-        return View.labelled(problem.shape, 196, MOST_SHOWN, labels)
+        most = _WHOLE if max(problem.shape) <= _WHOLE else MOST_SHOWN
+        return View.labelled(problem.shape, 196, most, labels)
     cells = np.transpose(problem.values.nonzero()).tolist()
     return View.labelled(problem.shape, 196, 2 * _FEW, labels).holding(cells)
 
