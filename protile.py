@@ -40,9 +40,15 @@ def __dir__() -> list[str]:
 
 
 def _main() -> int:
+    import gc
+
+    # Imports make many objects and no garbage, and the end of the process frees whatever is left.
+    gc.set_threshold(50_000)
     from experiments.cli import main
 
-    return main()
+    status = main()
+    gc.freeze()
+    return status
 
 
 if __name__ == "__main__":

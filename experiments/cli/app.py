@@ -96,7 +96,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # NumPy is imported, and the benchmark's peers keep their own.
         with (
             watching() if arguments is None else nullcontext(),
-            nullcontext() if "bench" in first else one_thread(),
+            nullcontext() if "bench" in first else one_thread(restore=arguments is not None),
         ):
             app = build(first) if first and first[0] in COMMANDS else build()
             status = app(arguments, prog_name="protile", standalone_mode=False)
