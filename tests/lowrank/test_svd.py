@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lowrank.data.factored import Factored
-from lowrank.solvers.svd import tail_bound, tail_lower_bound, truncated_svd
+from lowrank.solvers.svd import tail_bound, tail_lower_bound, truncated, truncated_svd
 from lowrank.solvers.svd.kernels import orthonormal
 
 
@@ -85,6 +85,20 @@ def test_never_worse_than_the_start(shape, terms):
     best = Factored((left[:, :terms] * singular[:terms], right[:terms].T))
     for values in (cells, sp.csr_array(cells)):
         assert error(cells, truncated_svd(values, 4, rng(), best)) <= error(cells, best) * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("name", ["slow", "steep", "faint noise", "ties at the cut", "one giant"])
+@pytest.mark.parametrize("shape", [(90, 60), (60, 90)])
+def test_the_direct_method_for_large_data_is_exact_at_every_rank(monkeypatch, name, shape):
+    monkeypatch.setattr(truncated, "_SLOW", 0)
+    singular = SPECTRA[name][:60]
+    cells = with_spectrum(shape, singular)
+    left, right = truncated.exact_factors(cells, 8)
+    assert right.T @ right == pytest.approx(np.eye(8), abs=1e-9)
+    for rank in range(1, 9):
+        least, mass = np.sum(singular[rank:] ** 2), np.sum(singular**2)
+        found = error(cells, Factored((left[:, :rank], right[:, :rank])))
+        assert abs(found - least) <= 1e-13 * np.sqrt(least * mass)
 
 
 def test_sparse_stays_sparse():

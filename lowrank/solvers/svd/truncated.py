@@ -15,6 +15,8 @@ from protocols.limits import check_dense
 
 _CHEAP = 2**25
 """The short side squared times the long side, up to which a full SVD takes a few hundredths of a second."""
+_SLOW = 2**33
+"""The same, beyond which it takes several seconds."""
 
 
 def truncated_svd(values: Values, rank: int, rng: Generator, start: Factored | None = None) -> Factored:
@@ -59,10 +61,14 @@ def _factors(
     """The left factor, which carries the singular values, and the orthonormal right factor."""
     short, long = sorted(values.shape)
     if short * short * long <= _CHEAP or rank == short:
-        return exact_factors(dense(values), rank)
+        return _by_svd(dense(values), rank)
     if values.shape[0] == long:
         return _tall(values, mass, rank, rng, guesses[1] if guesses else None)
-    right, left = _tall(values.T, mass, rank, rng, guesses[0] if guesses else None)
+    return _transposed(*_tall(values.T, mass, rank, rng, guesses[0] if guesses else None))
+
+
+def _transposed(right: Floats, left: Floats) -> tuple[Floats, Floats]:
+    """From the factors of the transpose, those of the matrix."""
     lengths = np.sqrt(np.einsum("ij,ij->j", right, right))
     right /= np.where(lengths > 0, lengths, 1)
     return left * lengths, right
@@ -81,6 +87,23 @@ def _single(values: Values) -> Values:
 
 def exact_factors(cells: Floats, rank: int) -> tuple[Floats, Floats]:
     """The best approximation by a direct method, with its terms in order of falling singular value."""
+    short, long = sorted(cells.shape)
+    if short * short * long > _SLOW and 0 < rank < short:
+        # The Gram matrix is several times quicker, and as good while the error is far above its rounding.
+        image, space, share = _by_gram(cells if len(cells) == long else cells.T, rank)
+        if share > 1e-4:
+            return (image, space) if len(cells) == long else _transposed(image, space)
+    return _by_svd(cells, rank)
+
+
+def _by_gram(tall: Values, rank: int) -> tuple[Floats, Floats, float]:
+    """Both factors, and the share of the mass that they leave."""
+    energies, vectors = np.linalg.eigh(gram_matrix(tall))
+    space = vectors[:, : -rank - 1 : -1].copy()
+    return tall @ space, space, float(energies[:-rank].sum() / (energies.sum() or 1))
+
+
+def _by_svd(cells: Floats, rank: int) -> tuple[Floats, Floats]:
     left, singular, right = full_svd(cells)
     return left[:, :rank] * singular[:rank], right[:rank].T.copy()
 
@@ -93,11 +116,8 @@ def _tall(
     is_dense = isinstance(values, np.ndarray)
     kept = orthonormal(normalized(guess)[0]) if guess is not None else None
     if short <= max(256, 12 * rank) and (is_dense or short <= 4096):
-        energies, vectors = np.linalg.eigh(gram_matrix(values))
-        space, error = vectors[:, : -rank - 1 : -1].copy(), float(energies[:-rank].sum())
-        if is_dense and error < 1e-11 * mass:
-            return exact_factors(values, rank)
-        return values @ space, space
+        image, space, share = _by_gram(values, rank)
+        return _by_svd(values, rank) if is_dense and share < 1e-11 else (image, space)
     single = Operator(_single(values))
     space, error = leading_space(single, mass, rank, rng, kept)
     if error >= 1e-4 * mass and kept is None:
