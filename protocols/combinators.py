@@ -18,7 +18,7 @@ def graft(node: Node, at_leaf: Callable[[Any], Node]) -> Node:
     """The same tree, going on with `at_leaf(label)` wherever it used to end."""
     if isinstance(node, Output):
         return at_leaf(node.label)
-    if not isinstance(node, Send | Guess):
+    if not isinstance(node, (Send, Guess)):
         return node  # the walk refuses it, and can say where it stands
 
     def then(message: int) -> Node:
@@ -31,7 +31,7 @@ def graft(node: Node, at_leaf: Callable[[Any], Node]) -> Node:
 
 def recast(node: Node, maps: Sequence[Message | None], seats: Sequence[int] | None = None) -> Node:
     """The same tree, with the part of player p played by `seats[p]` on the input `maps[p](own input)`."""
-    if not isinstance(node, Send | Guess):
+    if not isinstance(node, (Send, Guess)):
         return node
 
     def then(message: int) -> Node:

@@ -24,6 +24,7 @@ from protocols.text import whole_number
 
 ALICE, BOB, CAROL, DAVE = range(4)
 _NAMES = ("Alice", "Bob", "Carol", "Dave", "Erin", "Frank")
+_WHOLE = (int, np.integer)  # a tuple, since writing a union anew at each node is slow
 
 Message: TypeAlias = Callable[[Any], Any]
 """A function of one player's input: an int, or an index array if the protocol is vectorized."""
@@ -192,7 +193,7 @@ def is_question(node: Send | Guess) -> bool:
 
 
 def _check_branching(node: Send | Guess) -> None:
-    if not isinstance(node.size, int | np.integer) or node.size < 1:
+    if not isinstance(node.size, _WHOLE) or node.size < 1:
         raise ProtocolError(f"an alphabet's size must be a whole number of at least 1, not {node.size!r}")
     if not isinstance(node.speaker, int) or not 0 <= node.speaker < len(_NAMES):
         raise ProtocolError(f"a speaker is a number from 0 to {len(_NAMES) - 1}, not {node.speaker!r}")

@@ -42,7 +42,7 @@ def child(protocol: Protocol, node: Send | Guess, path: Messages) -> Node:
 def speak(node: Send, own_input: Any, path: Messages) -> int:
     """What the speaker says on one input."""
     message = guarded(node.message, own_input, path)
-    if not (isinstance(message, int | np.integer | np.bool_) and 0 <= int(message) < node.size):
+    if not (isinstance(message, (int, np.integer, np.bool_)) and 0 <= int(message) < node.size):
         raise outside_alphabet(node, own_input, message, path)
     return int(message)
 
@@ -85,7 +85,7 @@ def describe(path: Messages) -> str:
 def _checked(protocol: Protocol, node: Any, path: Messages) -> Node:
     if isinstance(node, Output):
         return node
-    if not isinstance(node, Send | Guess):
+    if not isinstance(node, (Send, Guess)):
         raise ProtocolError(f"{describe(path)} must be a Send, a Guess or an Output, not {node!r}")
     if node.speaker >= protocol.players:
         raise ProtocolError(
