@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from lowrank.data.factored import Factored
 from lowrank.instances.ascent import climb, excess
-from lowrank.instances.hard import PATTERNS, Piece, joined, single_cells
+from lowrank.instances.hard import PATTERNS, TIE_BREAK, Piece, joined, single_cells
 from protocols.arrays import Bools, Ints
 from protocols.errors import InputError
 from rectangles.synthesis.classes import slice_classes
@@ -43,7 +43,8 @@ def worst_data(cells: Bools, k: int, rank: int, most: int, rng: Generator, start
         with suppress(InputError):
             piece = joined(build(cells, k, rank, most, rng), k)
             found.append(Found(excess(piece, cells, rank), source, piece))
-    found += _ascents(cells, k, rank, rng, starts)
+    if max(one.excess for one in found) < 1 - rank / min(cells.shape) - 2 * TIE_BREAK:  # no data has more
+        found += _ascents(cells, k, rank, rng, starts)
     best = max(one.excess for one in found)
     return next(one for one in found if one.excess >= best - _NOTICEABLE)
 

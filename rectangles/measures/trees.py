@@ -60,7 +60,6 @@ class Lines:
         self.lines = row_sets(wide), row_sets(tall.T)
         self.whole = 2 ** cells.shape[0] - 1, 2 ** cells.shape[1] - 1
         self._copies = [sum(1 << plane * width for plane in self.planes) for width in self.widths]
-        self._labels = lru_cache(2**12)(self._few_labels)
 
     def groups(self, tile: Tile, speaker: int) -> dict[int, int]:
         """The speaker's inputs in a rectangle, by what their line of it holds."""
@@ -81,7 +80,7 @@ class Lines:
             branches: list[_Branch] = []
             found: set[int] = set()
             for line, inputs in self.groups(tile, speaker).items():
-                parts = tuple(self._parts(speaker, line, tile[1 - speaker]))
+                parts = self._parts(speaker, line, tile[1 - speaker])
                 found.update(parts)
                 room = 1 << bits_for(len(set(self._labels(parts))))
                 branches.append((room, inputs, partial(self._answer, speaker, line, tile[1 - speaker])))
@@ -104,19 +103,23 @@ class Lines:
             parts = split
         return parts
 
-    def _few_labels(self, numbers: tuple[int, ...]) -> list[int]:
-        """A right label for each of these answers. A label that suits many is preferred."""
-        answers = [self.answers[number] for number in numbers]
-        chosen = {label for answer in answers if len(answer) == 1 for label in answer}
-        while left := [answer for answer in answers if chosen.isdisjoint(answer)]:
-            chosen.add(Counter(label for answer in left for label in sorted(answer)).most_common(1)[0][0])
-        return [min(answer & chosen) for answer in answers]
+    def _labels(self, parts: dict[int, int]) -> list[int]:
+        return _few_labels(tuple(self.answers[number] for number in parts))
 
     def _answer(self, speaker: int, line: int, others: int) -> Tree:
         parts, inputs = self._parts(speaker, line, others), Counter[int]()
-        for label, part in zip(self._labels(tuple(parts)), parts.values(), strict=True):
+        for label, part in zip(self._labels(parts), parts.values(), strict=True):
             inputs[label] += part
         return _halve(1 - speaker, [(1, inputs[label], partial(int, label)) for label in sorted(inputs)])
+
+
+@lru_cache(2**10)
+def _few_labels(answers: tuple[frozenset[int], ...]) -> list[int]:
+    """A right label for each of these answers. A label that suits many is preferred."""
+    chosen = {label for answer in answers if len(answer) == 1 for label in answer}
+    while left := [answer for answer in answers if chosen.isdisjoint(answer)]:
+        chosen.add(Counter(label for answer in left for label in sorted(answer)).most_common(1)[0][0])
+    return [min(answer & chosen) for answer in answers]
 
 
 def _halve(speaker: int, branches: list[_Branch]) -> Tree:

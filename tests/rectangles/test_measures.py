@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 from fractions import Fraction
 from itertools import combinations, product
 
@@ -208,7 +209,7 @@ def test_the_search_refutes_a_depth_that_the_ranks_allow():
 
 def test_the_optimal_tree_is_a_protocol_that_compiles_and_runs():
     cells = random_mask(3, 6, 6).repeat(2, axis=0).repeat(3, axis=1)
-    best = bounds(cells, only="deterministic").deterministic
+    best = pickle.loads(pickle.dumps(bounds(cells, only="deterministic"))).deterministic
     assert isinstance(best.witness, Protocol) and best.witness.bits == best.upper
     assert np.array_equal(compile_protocol(best.witness, cells.shape).output(), cells)
     talks = {cell: run(best.witness, cell) for cell in np.ndindex(cells.shape)}

@@ -1,0 +1,12 @@
+"""Draw the pictures of the pages on the worst case and on the measures: `make pictures`."""
+
+from pathlib import Path
+
+from protile import bounds, worst
+
+FOLDER = Path(__file__).parent
+
+curves = worst("diagonal", k=1, rank=range(1, 17), n=32, starts=0)
+curves.figure().savefig(FOLDER / "worst-curves.png", dpi=80, metadata={"Software": None})
+game = bounds("karchmer-wigderson").figure(["protocol", "tree"])
+game.savefig(FOLDER / "bounds-game.png", dpi=80, metadata={"Software": None})
