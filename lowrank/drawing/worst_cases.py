@@ -42,7 +42,9 @@ def matrix_panel(case: WorstCase, name: str, size: float = 220) -> Scene:
     names = [[index_name(case.mask, axis, index) for index in side] for axis, side in enumerate(sides)]
     view = View.of(observed.shape, size, labels=names)
     if min(view.cell) < 9:  # too small for names, and a scale suits only the indices 0, 1, 2, ...
-        view = replace(view, ticks=all(np.array_equal(side, np.arange(len(side))) for side in sides))
+        view = replace(
+            view, labels=(), ticks=all(np.array_equal(side, np.arange(len(side))) for side in sides)
+        )
     shown, note = np.ix_(*view.sides), f"{by(observed.shape)} cells of the mask; {case.source}"
     hidden = None if name == "heuristic" else ~observed[shown]
     return below(heat.panel(view, title, cells[shown], note, hidden), heat.legend(hidden is not None), gap=8)

@@ -36,7 +36,7 @@ def disjoint(find: Finder, cells: Bools, sizes: list[int], rng: Generator) -> It
 
 
 def matching(cells: Bools, size: int, rng: Generator) -> Pattern:
-    """Cells that are 1, with 0 in every other cell of their rows and columns: an induced matching.
+    """Cells that are 1, with 0 in every other cell of the submatrix that they span: an induced matching.
 
     >>> rows, columns = matching(~np.eye(5, dtype=bool), 5, np.random.default_rng(0))
     >>> len(rows), sorted(rows) == sorted(columns)

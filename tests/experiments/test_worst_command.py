@@ -52,9 +52,9 @@ def test_an_excess_above_the_ceiling_fails(protile, monkeypatch):
     assert outcome.status == 1 and "fails" in outcome.out
 
 
-@pytest.mark.parametrize(("rank", "words"), [("4", "Heuristic of rank 4"), ("1:9", "rank of the heuristic")])
+@pytest.mark.parametrize(("rank", "words"), [("4", "Heuristic of rank 4"), ("1:14", "rank of the heuristic")])
 def test_the_picture_shows_the_data_and_both_ends(protile, tmp_path, rank, words):
-    protile("worst", "diagonal", "--n", 9, *QUICK, "--rank", rank, "--plot", tmp_path / "w.svg")
+    protile("worst", "diagonal", "--n", 24, *QUICK, "--rank", rank, "--plot", tmp_path / "w.svg")
     picture = (tmp_path / "w.svg").read_text(encoding="utf-8")
     assert words in picture and "Worst data at rank" in picture and "ceiling" in picture
 
