@@ -62,12 +62,12 @@ def pattern_warnings(problem: Problem, k: int, parameters: int) -> list[str]:
     return found
 
 
-def runaway_warnings(problem: Problem, answer: Factored) -> list[str]:
-    """Warn if the fit lowers its cost by sending hidden cells off towards infinity."""
+def runaway_warnings(problem: Problem, answer: Factored, expected: float) -> list[str]:
+    """Warn if the fit lowers its cost by sending hidden cells off, far beyond the `expected` size."""
     hidden = math.prod(problem.shape) - problem.mask.observed
     # No cell exceeds the product of the factors' longest rows, which settles most cases without a pass.
     ceiling = math.prod(float(np.linalg.norm(factor, axis=1).max()) for factor in answer.factors)
-    if not hidden or not problem.scale or ceiling <= _FAR * problem.scale:
+    if not hidden or not problem.scale or ceiling <= _FAR * expected:
         return []
     if not problem.sparse:
         largest = float(np.abs(answer.dense()[~problem.mask.dense()]).max())
@@ -75,7 +75,7 @@ def runaway_warnings(problem: Problem, answer: Factored) -> list[str]:
         largest = float(np.abs(answer.at(*problem.mask.hidden_cells())).max())
     else:  # too many to list, but the largest is at least their root mean square
         largest = math.sqrt(problem.errors(answer)[1] / hidden)
-    if largest <= _FAR * problem.scale:
+    if largest <= _FAR * expected:
         return []
     return [
         f"a hidden cell of the fit reaches {largest / problem.scale:,.0f} times the largest cell "

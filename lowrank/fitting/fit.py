@@ -100,7 +100,7 @@ def _described(problem: Problem, solver: Model, k: int, seed: int, answer: Facto
         *label_warnings(problem.labels),
         *pattern_warnings(problem, k, parameters),
         *solver.warnings(problem, answer),
-        *runaway_warnings(problem, answer),
+        *runaway_warnings(problem, answer, solver.expected_size(problem)),
     )
     cost = problem.cost(answer, solver.norm)
     return Fit(

@@ -115,6 +115,10 @@ class Model(ABC):
         """The degrees of freedom of a rank-k answer; 0 where the factors are discrete."""
         return k * (sum(shape) - (min(k, *shape) if len(shape) == 2 else len(shape) - 1))
 
+    def expected_size(self, problem: Problem) -> float:
+        """How large the data gives a cell of the answer reason to be."""
+        return problem.scale
+
     def uniquenesses(self, answer: Factored) -> Floats | None:
         """In a factor analysis, the variance that the factors leave to each variable."""
         return None

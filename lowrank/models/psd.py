@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -15,10 +14,10 @@ from lowrank.data.naming import name_indices
 from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
-from lowrank.solvers.alternating.equations import apply_grams
-from lowrank.solvers.alternating.search import Effort, Point, Search
+from lowrank.solvers.alternating.loadings import LoadingSearch
 from lowrank.solvers.spectral import unfolding_floor
 from lowrank.solvers.starts import best_of
+from lowrank.solvers.svd.kernels import full_svd
 from protocols.arrays import Floats, Shape, show_shape
 from protocols.errors import InputError
 
@@ -71,7 +70,7 @@ class Psd(Model):
         caps = np.full(problem.shape[0], np.inf) if self.variances is None else np.sqrt(self.variances)
         if start is not None and not (start.rank <= k and _feasible(start, caps)):
             start = None
-        loadings = _principal(_LoadingSearch(problem, min(k, len(caps)), rng, thorough, caps).run(start).left)
+        loadings = _principal(LoadingSearch(problem, min(k, len(caps)), rng, thorough, caps).run(start).left)
         return best_of(problem, self.norm, k, Factored((loadings, loadings)), start)
 
     def floor(self, values: Values, k: int) -> float:
@@ -86,13 +85,17 @@ class Psd(Model):
         """Doubled, since the cells are counted on both sides of the diagonal."""
         return k * (2 * shape[0] - k + 1) - (shape[0] if self.variances is None else 0)
 
+    def expected_size(self, problem: Problem) -> float:
+        known = [] if self.variances is None else self.variances[np.isfinite(self.variances)]
+        return float(np.max(known, initial=problem.scale))
+
     def uniquenesses(self, answer: Factored) -> Floats | None:
         """The variance that the factors leave to each variable; NaN where the variance is unknown."""
         if self.variances is None:
             return None
         known = np.where(np.isinf(self.variances), np.nan, self.variances)
         left_over = known - np.square(answer.left).sum(axis=1)
-        return np.where(left_over <= 1e-12 * known, 0.0, left_over)
+        return np.where(left_over <= 1e-9 * known, 0.0, left_over)
 
     def warnings(self, problem: Problem, answer: Factored) -> list[str]:
         uniquenesses = self.uniquenesses(answer)
@@ -117,50 +120,6 @@ class Psd(Model):
         return found
 
 
-class _LoadingSearch(Search):
-    """L-BFGS-B on a length and a direction for each row, which turns its cap into a plain bound."""
-
-    efforts = (
-        Effort(40, 5e8, 1e-10, 1e-16, least_sweeps=20),
-        Effort(40, 1.5e10, 1e-10, 1e-16, least_sweeps=20),
-    )
-
-    def __init__(self, problem: Problem, k: int, rng: Generator, thorough: bool, caps: Floats) -> None:
-        super().__init__(problem, k, rng, thorough)
-        self.unit = self.mass**0.25
-        self.caps = caps / self.unit
-
-    def descend(self, point: Point, sweeps: int, tolerance: float, known: float = math.inf) -> Point:
-        from scipy.optimize import Bounds, minimize
-
-        start = np.where(point.factors[0].any(axis=1, keepdims=True), point.factors[0] / self.unit, 1e-8)
-        polar = np.column_stack([np.minimum(np.linalg.norm(start, axis=1), self.caps), start]).ravel()
-        limits = np.column_stack([self.caps, np.full(start.shape, np.inf)]).ravel()
-        options = {"maxfun": sweeps, "maxiter": sweeps, "ftol": tolerance, "gtol": 0}
-        found = minimize(
-            self._cost, polar, jac=True, method="L-BFGS-B", bounds=Bounds(-limits, limits), options=options
-        )
-        lengths, directions = np.split(found.x.reshape(len(start), -1), [1], axis=1)
-        loadings = self.unit * lengths * directions / np.linalg.norm(directions, axis=1, keepdims=True)
-        return Point((loadings, loadings), found.fun * self.mass)
-
-    def _cost(self, flat: Floats) -> tuple[float, Floats]:
-        self.spent += self.sweep_work
-        lengths, directions = np.split(flat.reshape(len(self.caps), -1), [1], axis=1)
-        sizes = np.linalg.norm(directions, axis=1, keepdims=True)
-        directions = directions / sizes
-        loadings = self.unit * lengths * directions
-        slope = np.zeros_like(loadings)
-        for axis in (0, 1):
-            grams, targets = self.equations([loadings], axis)
-            fitted = apply_grams(grams, loadings)
-            slope += (fitted - targets) * (2 * self.unit / self.mass)
-        along = (slope * directions).sum(axis=1, keepdims=True)
-        across = (slope - along * directions) * (lengths / sizes)
-        cost = 1 + float(np.vdot(loadings, fitted - 2 * targets)) / self.mass
-        return cost, np.column_stack([along, across]).ravel()
-
-
 def _feasible(answer: Factored, caps: Floats) -> bool:
     inside = np.linalg.norm(answer.left, axis=1) <= caps * (1 + 1e-12)
     return np.array_equal(answer.left, answer.right.T) and bool(inside.all())
@@ -168,6 +127,6 @@ def _feasible(answer: Factored, caps: Floats) -> bool:
 
 def _principal(loadings: Floats) -> Floats:
     """Rotate to orthogonal columns, longest first, each with a positive sum."""
-    rotated: Floats = loadings @ np.linalg.eigh(loadings.T @ loadings)[1][:, ::-1]
+    rotated: Floats = loadings @ full_svd(loadings)[2].T
     rotated[:, rotated.sum(axis=0) < 0] *= -1
     return rotated

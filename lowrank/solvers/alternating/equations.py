@@ -61,9 +61,9 @@ class NormalEquations:
 
     def __call__(self, others: Sequence[Floats], axis: int) -> tuple[Floats, Floats]:
         """The Gram matrices and the right-hand sides of an axis, given the factors of the other axes."""
-        return self._grams(others, axis), contract(self.values, others, axis)
+        return self.grams(others, axis), contract(self.values, others, axis)
 
-    def _grams(self, others: Sequence[Floats], axis: int) -> Floats:
+    def grams(self, others: Sequence[Floats], axis: int) -> Floats:
         if self._weights is not None:
             return symmetric(contract(self._weights, [pairs(factor) for factor in others], axis))
         if self._hidden is None and not self._full:

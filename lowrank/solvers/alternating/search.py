@@ -65,6 +65,7 @@ class Search:
         self.problem, self.k, self.rng = problem, k, rng
         self.thorough, self.effort = thorough, self.efforts[thorough]
         self.equations, self.mass = NormalEquations(problem), problem.mass()
+        self.rounding = 1e-14 * self.mass
         systems = sum(problem.shape) * k * (k + 8) * (20 if len(problem.shape) > 2 else 50)
         self.sweep_work = len(problem.shape) * (CALL + problem.stored.size * (k + 8) + systems)
         self.affordable = int(self.effort.operations / self.sweep_work)
@@ -103,7 +104,7 @@ class Search:
 
         Local minima are a trouble of small or scantly observed data, so large data needs fewer starts.
         """
-        effort, observed, rounding = self.effort, self.problem.mask.observed, 1e-14 * self.mass
+        effort, observed, rounding = self.effort, self.problem.mask.observed, self.rounding
         sweeps = max(effort.least_sweeps, min(300, self.affordable // 4))
         enough = min(20, max(2, 2**20 // observed))
         modest = 4 * self.mass * math.prod(self.problem.shape) / observed
