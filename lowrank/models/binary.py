@@ -9,10 +9,9 @@ import numpy as np
 from numpy.random import Generator
 
 from lowrank.data.factored import Factored
-from lowrank.data.problem import Problem, Values
+from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.models.random_factors import spoilt_cells, zero_one_factors
-from lowrank.solvers.spectral import unfolding_floor
 from lowrank.solvers.starts import best_of, fibres
 from lowrank.solvers.zero_one import ZeroOneSearch
 from protocols.arrays import Floats, Shape, full_rank
@@ -57,9 +56,6 @@ class Binary(Model):
 
     def parameters(self, shape: Shape, k: int) -> int:
         return 0
-
-    def floor(self, values: Values, k: int) -> float:
-        return unfolding_floor(values, k)
 
     def plant(self, shape: Shape, k: int, rng: Generator) -> tuple[Floats, Factored]:
         planted = zero_one_factors(shape, k, rng, self.boolean)

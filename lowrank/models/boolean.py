@@ -56,6 +56,6 @@ class Boolean(Binary):
         exact = exact_boolean(problem, k, REACH if thorough else _QUICK_REACH)
         return exact or super().fit(problem, k, rng, start, thorough)
 
-    def floor(self, values: Values, k: int) -> float:
+    def error_bound(self, values: Values, k: int) -> float:
         """The optimum where it is quickly enumerated, else 0: singular values bound no Boolean optimum."""
         return least_mismatches(Problem.unmasked(values), k, _QUICK_REACH)

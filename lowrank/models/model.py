@@ -13,6 +13,8 @@ from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS, Norm
 from lowrank.data.problem import Problem, Values
 from lowrank.solvers.alternating.equations import NormalEquations, apply_grams
+from lowrank.solvers.svd import tail_lower_bound
+from lowrank.solvers.unfolding import unfold
 from protocols.arrays import Floats, Shape
 from protocols.errors import InputError
 
@@ -95,13 +97,17 @@ class Model(ABC):
         grams, targets = NormalEquations(problem)(answer.factors[1:], 0)
         return apply_grams(np.asarray(np.linalg.pinv(grams, rcond=1e-13, hermitian=True), float), targets)
 
-    def floor(self, values: Values, k: int) -> float:
-        """A proved lower bound, rounding included, on the error of any rank-k answer on unmasked values."""
-        return 0.0
-
     def error_bound(self, values: Values, k: int) -> float:
-        """A proved lower bound, rounding included, on the error of any rank-k answer on unmasked values."""
-        return self.floor(values, k)
+        """A proved lower bound, rounding included, on the error of any rank-k answer on unmasked values.
+
+        Every unfolding of k terms has rank at most k, whatever the factors must look like. So the largest
+        tail of singular values bounds a squared error.
+        """
+        if not self.bounded:
+            return 0.0
+        if values.ndim == 2:
+            return tail_lower_bound(values, k)
+        return max(tail_lower_bound(unfold(values, axis), k) for axis in range(values.ndim))
 
     def is_exact(self, shape: Shape, k: int) -> bool:
         """Whether a thorough `fit` tries every answer, so that its cost is the optimum."""

@@ -9,12 +9,11 @@ import numpy as np
 from numpy.random import Generator
 
 from lowrank.data.factored import Factored
-from lowrank.data.problem import Problem, Values
+from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.equations import NormalEquations
 from lowrank.solvers.alternating.search import Effort, Search
-from lowrank.solvers.spectral import unfolding_floor
 from lowrank.solvers.starts import best_of, fibres
 from protocols.arrays import Floats, Shape, full_rank
 
@@ -53,9 +52,6 @@ class Nonnegative(Model):
                 root = np.linalg.cholesky(gram / size + 1e-13 * np.eye(len(gram)))
                 rows[row] = nnls(root.T, np.linalg.solve(root, targets[row] / height))[0] * (height / size)
         return rows
-
-    def floor(self, values: Values, k: int) -> float:
-        return unfolding_floor(values, k)
 
     def plant(self, shape: Shape, k: int, rng: Generator) -> tuple[Floats, Factored]:
         planted = Factored(tuple(rng.exponential(size=(side, k)) for side in shape))

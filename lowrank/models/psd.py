@@ -15,7 +15,6 @@ from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.loadings import LoadingSearch
-from lowrank.solvers.spectral import unfolding_floor
 from lowrank.solvers.starts import best_of
 from lowrank.solvers.svd.kernels import full_svd
 from protocols.arrays import Floats, Shape, show_shape
@@ -72,9 +71,6 @@ class Psd(Model):
             start = None
         loadings = _principal(LoadingSearch(problem, min(k, len(caps)), rng, thorough, caps).run(start).left)
         return best_of(problem, self.norm, k, Factored((loadings, loadings)), start)
-
-    def floor(self, values: Values, k: int) -> float:
-        return unfolding_floor(values, k)
 
     def plant(self, shape: Shape, k: int, rng: Generator) -> tuple[Floats, Factored]:
         planted = Factored((rng.standard_normal((shape[0], k)),) * 2)

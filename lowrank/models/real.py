@@ -15,7 +15,7 @@ from lowrank.models.model import Model
 from lowrank.models.random_factors import signed_factors
 from lowrank.solvers.alternating.matrices import MatrixSearch
 from lowrank.solvers.starts import best_of
-from lowrank.solvers.svd import tail_floor, truncated_svd
+from lowrank.solvers.svd import truncated_svd
 from protocols.arrays import Floats, Shape
 from protocols.limits import MAX_DENSE_CELLS, check_dense
 
@@ -53,9 +53,6 @@ class Real(Model):
 
     def approximate(self, values: Values, k: int, rng: Generator, start: Factored | None = None) -> Factored:
         return truncated_svd(values, k, rng, start)
-
-    def floor(self, values: Values, k: int) -> float:
-        return tail_floor(values, k)
 
     def plant(self, shape: Shape, k: int, rng: Generator) -> tuple[Floats, Factored]:
         planted = signed_factors(shape, k, rng)

@@ -14,7 +14,6 @@ from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise, signed_factors
 from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.projection import project_modes, projected_rank
-from lowrank.solvers.spectral import unfolding_floor
 from lowrank.solvers.starts import best_of, fibres
 from protocols.arrays import Floats, Shape, full_rank
 
@@ -40,9 +39,6 @@ class Tensor(Model):
         if not problem.scale:
             return Factored.zeros(problem.shape)
         return best_of(problem, self.norm, k, Search(problem, k, rng, thorough).run(start), start)
-
-    def floor(self, values: Values, k: int) -> float:
-        return unfolding_floor(values, k)
 
     def plant(self, shape: Shape, k: int, rng: Generator) -> tuple[Floats, Factored]:
         planted = signed_factors(shape, k, rng)

@@ -58,7 +58,9 @@ def test_contract(name, norm, shape):
     assert all(answer.rank <= 2 and of_its_kind(name, answer) for answer in (warm, cold))
 
     whole = Problem.unmasked(planted.data)
-    assert model.floor(whole.values, 1) <= whole.cost(model.approximate(whole.values, 1, rng()), model.norm)
+    assert model.error_bound(whole.values, 1) <= whole.cost(
+        model.approximate(whole.values, 1, rng()), model.norm
+    )
 
 
 @pytest.mark.parametrize(
@@ -126,13 +128,13 @@ def test_a_steep_norm_reaches_what_a_general_optimizer_does(norm):
     assert problem.cost(model.fit(problem, 1, rng()), model.norm) == pytest.approx(peer, rel=1e-5)
 
 
-def test_cp_matches_tensorly_and_its_floor_stays_below():
+def test_cp_matches_tensorly_and_its_bound_stays_below():
     tensorly = pytest.importorskip("tensorly")
     problem = as_problem(plant((7, 8, 9), 4).data)
     model = choose_model("real", "fro", problem)
     peer = tensorly.decomposition.parafac(problem.values, 3, n_iter_max=500, tol=1e-12, random_state=0)
     cost = problem.cost(model.fit(problem, 3, rng(), thorough=True))
-    assert 0.5 * cost < model.floor(problem.values, 3) <= cost
+    assert 0.5 * cost < model.error_bound(problem.values, 3) <= cost
     assert cost <= np.square(tensorly.cp_to_tensor(peer) - problem.values).sum() * (1 + 1e-7)
 
 
@@ -146,9 +148,9 @@ def test_hidden_cells_stay_moderate_where_only_the_diagonal_counts(name, norm, s
     assert np.abs(answer.dense()).max() < 1e8 * scale
 
 
-def test_the_tensor_floor_is_tight_on_orthogonal_terms():
+def test_the_tensor_bound_is_tight_on_orthogonal_terms():
     problem = as_problem(Factored((np.diag([3.0, 2, 1]), np.eye(3), np.eye(3))).dense())
-    assert choose_model("real", "fro", problem).floor(problem.values, 1) == pytest.approx(5)
+    assert choose_model("real", "fro", problem).error_bound(problem.values, 1) == pytest.approx(5)
 
 
 def test_a_tensor_of_border_rank_two_is_warned_of():
@@ -206,7 +208,9 @@ def test_the_exact_boolean_optimum_is_the_brute_force_one(seed, shape, k):
     problem = as_problem(random.random(shape) < 0.6, random.random(shape) < 0.8)
     assert problem.cost(exact_boolean(problem, k)) == brute_force(problem, k, boolean=True)
     whole = Problem.unmasked(problem.values)
-    assert choose_model("boolean", "l0", whole).floor(whole.values, k) == brute_force(whole, k, boolean=True)
+    assert choose_model("boolean", "l0", whole).error_bound(whole.values, k) == brute_force(
+        whole, k, boolean=True
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -221,8 +225,8 @@ def test_singular_values_bound_no_boolean_optimum():
     problem = as_problem(cells)
     boolean = choose_model("boolean", "fro", problem)
     assert exact_boolean(problem, 2) is None
-    assert boolean.floor(cells, 2) == 0 == problem.cost(boolean.fit(problem, 2, rng()))
-    assert choose_model("binary", "fro", problem).floor(cells, 2) > 17
+    assert boolean.error_bound(cells, 2) == 0 == problem.cost(boolean.fit(problem, 2, rng()))
+    assert choose_model("binary", "fro", problem).error_bound(cells, 2) > 17
 
 
 @pytest.mark.parametrize("seed", range(3))
