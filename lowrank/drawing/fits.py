@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -24,32 +25,61 @@ from protocols.text import counted
 _MOST_RANKS = 24
 
 
-def fit_scene(fit: Fit) -> Scene:
+def _cell_panels(fit: Fit) -> tuple[dict[str, Scene], str]:
+    """The data, the fit and the residual, and a note if they show only a sample of the cells."""
     view = View.of(fit.shape, 230, labels=fit.problem.labels)
     z, answer = data_on(fit.problem, view), answer_on(fit.answer, view)
     hidden = ~view.flat(fit.problem.mask.block(view.sides))
     heat = Heat.of(z)
     fine = Heat.of(np.where(hidden, 0, z - answer), heat)
-    panels = beside(
-        below(heat.panel(view, "Data A", z, hidden=hidden), heat.legend(), gap=8),
-        below(heat.panel(view, f"Fit of rank {fit.k}", answer), heat.legend(False), gap=8),
-        below(
-            fine.panel(view, "Residual, on its own scale", z - answer, hidden=hidden), fine.legend(), gap=8
-        ),
-    )
-    title = f"A {fit.model} fit of {by(fit.shape)}"
-    return headed(title, _facts(fit) + view.note, panels, _brackets([fit]), *_warnings([fit]))
+    data = heat.panel(view, "Standardized data" if fit.scaling else "Data A", z, hidden=hidden)
+    residual = fine.panel(view, "Residual, on its own scale", z - answer, hidden=hidden)
+    return {
+        "data": below(data, heat.legend(), gap=8),
+        "fit": below(heat.panel(view, f"Fit of rank {fit.k}", answer), heat.legend(False), gap=8),
+        "residual": below(residual, fine.legend(), gap=8),
+    }, view.note
+
+
+def fit_scene(fit: Fit) -> Scene:
+    panels, note = _cell_panels(fit)
+    parts = beside(*panels.values()), *(panel() for panel in _bar_panels([fit]).values())
+    return headed(f"A {fit.model} fit of {by(fit.shape)}", _facts(fit) + note, *parts, *_warnings([fit]))
 
 
 def fits_scene(fits: Fits) -> Scene:
-    first, shown = fits.fits[0], [fits.fits[at] for at in sample(len(fits), _MOST_RANKS)]
+    first, shown = fits.fits[0], _sampled(fits)
     title = f"{first.model.capitalize()} fits of {by(first.shape)}, rank by rank"
-    return headed(title, _facts(first), _brackets(shown), *_warnings(shown))
+    parts = (panel() for panel in _bar_panels(shown, fits.best_k).values())
+    return headed(title, _facts(first), *parts, *_warnings(shown))
+
+
+def _sampled(fits: Fits) -> list[Fit]:
+    return [fits.fits[at] for at in sample(len(fits), _MOST_RANKS)]
+
+
+def _bar_panels(fits: Sequence[Fit], best_k: int | None = None) -> dict[str, Callable[[], Scene]]:
+    measured = {} if fits[0].prediction_error is None else {"holdout": partial(_prediction, fits, best_k)}
+    return {"bracket": partial(_brackets, fits), **measured}
 
 
 def _facts(fit: Fit) -> str:
-    cells = f"{counted(int(fit.observed), 'cell')} counted"
-    return f"Mask {fit.structure}, {cells}, mass {real_number(fit.mass)} in the norm {fit.solver.norm.name}."
+    mass = f"mass {real_number(fit.mass)} in the norm {fit.solver.norm.name}"
+    units = " Costs are in standard deviations of each column." * bool(fit.scaling)
+    ridge = " The fit has a ridge; the cost and OPT leave it out." * bool(fit.solver.ridge)
+    return f"Mask {fit.structure}, {counted(int(fit.observed), 'observed cell')}, {mass}.{units}{ridge}"
+
+
+def _prediction(fits: Sequence[Fit], best_k: int | None) -> Scene:
+    errors = {f"k = {fit.k}{', the best' * (fit.k == best_k)}": fit.prediction_error or 0.0 for fit in fits}
+    if holdout := fits[0].holdout:
+        errors["column means"] = holdout["baseline"]
+    unit = max(TOLERANCE, *errors.values())
+    rows: list[list[Scene | str]] = [
+        [name, bar_scene(Bar((("", error, "lost"),)), unit, 380), real_number(error)]
+        for name, error in errors.items()
+    ]
+    return titled("The error on held-out cells, in standard deviations", table(rows))
 
 
 def _brackets(fits: Sequence[Fit]) -> Scene:
@@ -77,9 +107,13 @@ def _warnings(fits: Sequence[Fit]) -> list[Scene]:
 
 @picture_of.register
 def _(fit: Fit) -> Picture:
-    return Picture(lambda: fit_scene(fit))
+    def cells(name: str) -> Scene:
+        return _cell_panels(fit)[0][name]
+
+    panels = {name: partial(cells, name) for name in ("data", "fit", "residual")}
+    return Picture(lambda: fit_scene(fit), panels={**panels, **_bar_panels([fit])})
 
 
 @picture_of.register
 def _(fits: Fits) -> Picture:
-    return Picture(lambda: fits_scene(fits))
+    return Picture(lambda: fits_scene(fits), panels=_bar_panels(_sampled(fits), fits.best_k))

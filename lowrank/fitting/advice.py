@@ -12,11 +12,11 @@ from lowrank.data.problem import Problem
 from protocols.arrays import Bools, Ints, full_rank
 
 _FAR = 10
-"""A hidden cell is suspect when the fit makes it this many times the largest cell that counts."""
+"""A hidden cell is suspect when the fit makes it this many times the largest observed cell."""
 
 
 def counts(problem: Problem, axis: int) -> Ints:
-    """For each index of an axis, the number of its cells that count."""
+    """For each index of an axis, the number of its observed cells."""
     if problem.sparse:
         ones = np.ones((problem.shape[1 - axis], 1))
         return np.rint(problem.mask.times(ones, transposed=axis == 1)[:, 0]).astype(np.int64)
@@ -27,10 +27,12 @@ def thin_indices(problem: Problem, k: int, axis: int) -> list[str]:
     """Warn of the indices with too few cells to settle their k numbers."""
     seen, found = counts(problem, axis), []
     if len(empty := np.flatnonzero(seen == 0)):
-        found.append(f"no cell counts in {name_indices(problem, axis, empty)}, so the fit says nothing there")
+        found.append(
+            f"no cell is observed in {name_indices(problem, axis, empty)}, so the fit says nothing there"
+        )
     if len(thin := np.flatnonzero((seen > 0) & (seen < min(k, math.prod(problem.shape) // len(seen))))):
         found.append(
-            f"fewer than k = {k} cells count in {name_indices(problem, axis, thin)}, "
+            f"fewer than k = {k} cells are observed in {name_indices(problem, axis, thin)}, "
             "so other values would suit the hidden cells there as well"
         )
     return found
@@ -55,7 +57,7 @@ def pattern_warnings(problem: Problem, k: int, parameters: int) -> list[str]:
         )
     if observed < math.prod(problem.shape) and len(apart := _unreached(problem)):
         found.append(
-            f"the pattern is disconnected: no chain of counted cells "
+            f"the pattern is disconnected: no chain of observed cells "
             f"leads to {name_indices(problem, 0, apart)} "
             "from the rest, so the hidden cells between the parts are arbitrary"
         )
@@ -78,27 +80,27 @@ def runaway_warnings(problem: Problem, answer: Factored, expected: float) -> lis
     if largest <= _FAR * expected:
         return []
     return [
-        f"a hidden cell of the fit reaches {largest / problem.scale:,.0f} times the largest cell "
-        "that counts; the infimum may not be attained, so do not trust the hidden cells"
+        f"a hidden cell of the fit reaches {largest / problem.scale:,.0f} times the largest "
+        "observed cell; the infimum may not be attained, so do not trust the hidden cells"
     ]
 
 
 def stray_warnings(problem: Problem, answer: Factored) -> list[str]:
-    """Warn if a completed table has cells far outside their column's range. A diagonal often is, rightly."""
-    if len(problem.shape) != 2 or problem.mask.structure == "diagonal":
+    """Warn if a completed table has cells far outside their column's range."""
+    if len(problem.shape) != 2:
         return []
-    values, counted, filled = problem.densified().values, problem.mask.dense(), answer.dense()
-    enough = counted.sum(axis=0) >= 10
-    low = np.where(enough, values.min(axis=0, where=counted, initial=np.inf), 0)
-    high = np.where(enough, values.max(axis=0, where=counted, initial=-np.inf), 0)
+    values, observed, filled = problem.densified().values, problem.mask.dense(), answer.dense()
+    enough = observed.sum(axis=0) >= 10
+    low = np.where(enough, values.min(axis=0, where=observed, initial=np.inf), 0)
+    high = np.where(enough, values.max(axis=0, where=observed, initial=-np.inf), 0)
     reach = (high - low) / 2 + 1e-6 * problem.scale
-    stray = ~counted & enough & ((filled < low - reach) | (filled > high + reach))
+    stray = ~observed & enough & ((filled < low - reach) | (filled > high + reach))
     if not stray.any():
         return []
     columns = name_indices(problem, 1, np.flatnonzero(stray.any(axis=0)))
     return [
         f"filled cells lie far outside the range of {columns}; "
-        "a smaller k, or columns brought to one scale, may help"
+        "a smaller k, or --standardize --shrink auto, may help"
     ]
 
 
@@ -107,7 +109,7 @@ def _other_axes(problem: Problem, axis: int) -> tuple[int, ...]:
 
 
 def _unreached(problem: Problem) -> Ints:
-    """The rows with counted cells that a breadth-first search from the fullest row does not reach."""
+    """The rows with observed cells that a breadth-first search from the fullest row does not reach."""
     seen = counts(problem, 0)
     reached = [np.zeros(side, dtype=bool) for side in problem.shape]
     reached[0][seen.argmax()] = True
@@ -121,7 +123,7 @@ def _unreached(problem: Problem) -> Ints:
 
 
 def _neighbours(problem: Problem, axis: int, indices: Ints) -> dict[int, Bools]:
-    """For each other axis, the indices that share a counted cell with one of these."""
+    """For each other axis, the indices that share an observed cell with one of these."""
     if problem.sparse:
         chosen = np.zeros((problem.shape[axis], 1))
         chosen[indices] = 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import islice
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,16 @@ from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Problem
 from lowrank.data.table import as_table
 from lowrank.fitting.advice import counts, pattern_warnings, runaway_warnings
-from lowrank.fitting.results import Fit, Fits
+from lowrank.fitting.method import Method
+from lowrank.fitting.ranks import Fits
+from lowrank.fitting.results import Fit
 from lowrank.lower_bounds import lower_bound
 from lowrank.lower_bounds.strips import strip_bound
 from lowrank.models import Model, choose_model
 from lowrank.solvers.starts import padded
 from protocols.arrays import full_rank
 from protocols.errors import InputError
-from protocols.limits import check_count
+from protocols.limits import Seed, check_count, check_seed
 from protocols.threads import one_thread
 
 MAX_RANKS = 256
@@ -33,21 +36,62 @@ def fit(
     mask: Any = None,
     k: int = 1,
     model: str = "real",
-    seed: int = 0,
+    seed: Seed = 0,
     *,
     norm: str | Callable[[Any], Any] = "fro",
     bound: bool = True,
+    standardize: bool = False,
+    shrink: float | str = 0.0,
+    holdout: float | None = None,
 ) -> Fit:
-    """The best rank-k fit found to the cells that count, with a proved lower bound on the optimum.
+    """Find a rank-k fit to the observed cells, and prove how far its cost can be from the optimum.
 
-    The mask is a name, a `Mask` or a 0/1 table; with none, the data's missing cells are hidden. The model is
-    `real`, `psd`, `nonnegative`, `binary` or `boolean`. `bound=False` skips the lower bound.
+    Parameters
+    ----------
+    data : array_like
+        A matrix or a tensor: an array, nested lists, a DataFrame, a sparse or masked array, or what `plant`
+        or `read_table` returns.
+    mask : optional
+        Which cells are observed: a name, a `Mask`, a function of the indices, a table of 0s and 1s, or a
+        tuple of those, which must all agree. By default the data's missing cells are hidden.
+    k : int, default 1
+        The rank.
+    model : {"real", "psd", "nonnegative", "binary", "boolean"}, default "real"
+        The kind of factors.
+    seed : int, numpy.random.Generator or None, default 0
+        One seed gives one result.
+    norm : str or callable, default "fro"
+        For the real model: ``"fro"`` (squared), ``"l0"``, ``"l1"``, ``"lp:P"``, or a function g of a cell's
+        absolute error.
+    bound : bool, default True
+        Whether to prove a lower bound. Without it, ``opt_lower`` is 0.
+    standardize : bool, default False
+        Centre and scale each column on its observed cells. Factors and costs are then in those units, and
+        filled cells in the data's.
+    shrink : float or "auto", default 0
+        A ridge: the search adds this multiple of the factors' sum of squares to the cost, which fills hidden
+        cells better. ``"auto"`` chooses it by cross-validation. The reported cost leaves the ridge out.
+    holdout : float, optional
+        Also measure the error on this share of the observed cells, which a second fit is not shown.
 
+    Returns
+    -------
+    Fit
+        The factors, and the bracket ``opt_lower <= OPT <= cost``.
+
+    Raises
+    ------
+    InputError
+        If the mask does not fit the data, an observed cell is not finite, or the model refuses an option.
+
+    Examples
+    --------
     >>> result = fit([[1, 2, 3], [2, 4, 6], [3, 6, None]], k=1)
     >>> round(result.cost, 9), round(float(result.completed()[2, 2]), 6)
     (0.0, 9.0)
     """
-    return fit_ranks(data, mask, [k], model, seed, norm=norm, bound=bound).fits[0]
+    options: dict[str, Any] = {"standardize": standardize, "shrink": shrink, "holdout": holdout}
+    return fit_ranks(data, mask, [k], model, seed, norm=norm, bound=bound, **options).fits[0]
 
 
 @one_thread()
@@ -56,24 +100,88 @@ def fit_ranks(
     mask: Any = None,
     ranks: Iterable[int] = (1, 2, 3),
     model: str = "real",
-    seed: int = 0,
+    seed: Seed = 0,
     *,
     norm: str | Callable[[Any], Any] = "fro",
     bound: bool = True,
+    standardize: bool = False,
+    shrink: float | str = 0.0,
+    holdout: float | None = None,
 ) -> Fits:
-    """`fit` for each k in `ranks`. A fit is never worse than the one before it."""
-    wanted = _checked(ranks)
+    """Run `fit` at several ranks. Without a ridge, a fit never costs more than the one before it.
+
+    Parameters
+    ----------
+    data : array_like
+        A matrix or a tensor, in any form that `fit` takes.
+    mask : optional
+        Which cells are observed. By default the data's missing cells are hidden.
+    ranks : iterable of int, default (1, 2, 3)
+        From 1 to 256 values of k.
+    model : str, default "real"
+        The kind of factors, as in `fit`.
+    seed : int, numpy.random.Generator or None, default 0
+        One seed gives one result.
+    norm : str or callable, default "fro"
+        For the real model, the norm, as in `fit`.
+    bound : bool, default True
+        Whether to prove a lower bound at each rank.
+    standardize : bool, default False
+        Centre and scale each column on its observed cells.
+    shrink : float or "auto", default 0
+        A ridge on the factors. ``"auto"`` chooses one for each rank.
+    holdout : float, optional
+        Also measure each rank's error on this share of the observed cells, the same cells for all.
+
+    Returns
+    -------
+    Fits
+        ``fits[k]`` is the `Fit` of rank k, and ``fits.best_k`` the rank that predicts best.
+
+    Raises
+    ------
+    InputError
+        If there are no ranks or too many, or for any input that `fit` refuses.
+
+    Examples
+    --------
+    >>> [round(one.cost, 6) for one in fit_ranks([[3, 0, 0], [0, 2, 0], [0, 0, 1]], ranks=[1, 2])]
+    [5.0, 1.0]
+    """
+    wanted, seed = _checked(ranks), check_seed(seed)
+    if holdout is not None and not (isinstance(holdout, Real) and 0 < holdout < 1):
+        raise InputError(f"holdout must be a share strictly between 0 and 1, not {holdout!r}")
     table = data if isinstance(data, Problem) else as_table(data)
-    problem = as_problem(table, mask, seed)
-    solver = choose_model(model, norm, problem, certified=False).reading(problem, table.values)
+    source = as_problem(table, mask, seed)
+    asked = Method.of(choose_model(model, norm, source, certified=False), seed, standardize, shrink)
+    problem, scaling = asked.in_units(source)
+    if scaling:  # a norm's thresholds follow the scale of the cells that it measures
+        asked = Method.of(choose_model(model, norm, problem), seed, standardize, shrink)
+    asked = replace(asked, model=asked.model.reading(problem, table.values))
+    named = any(isinstance(part, str) for part in (mask if isinstance(mask, tuple) else [mask]))
     fits: list[Fit] = []
     for k in wanted:
-        search, proof = np.random.default_rng(seed).spawn(2)
-        answer = solver.fit(problem, k, search, thorough=True)
-        if fits and problem.cost(answer, solver.norm) > fits[-1].cost:
+        held = asked.held_out(source, k, float(holdout)) if holdout else None
+        method, validation_error = asked.tuned(source, k)
+        solver, (search, proof) = method.model, np.random.default_rng(seed).spawn(2)
+        answer = method.solve(problem, k, search, thorough=True)
+        if fits and not solver.ridge and problem.cost(answer, solver.norm) > fits[-1].cost:
             answer = solver.fit(problem, k, search, fits[-1].answer, thorough=True)
-        found = replace(
-            _described(problem, solver, k, int(seed), answer), generated_mask=isinstance(mask, str)
+        answer, warnings = _described(problem, solver, k, answer)
+        found = Fit(
+            problem,
+            solver,
+            k,
+            seed,
+            answer,
+            problem.cost(answer, solver.norm),
+            warnings=(*warnings, *method.warnings(held)),
+            uniquenesses=solver.uniquenesses(answer),
+            generated_mask=named,
+            source=source,
+            scaling=scaling,
+            holdout=held,
+            validation_error=validation_error,
         )
         fits.append(_bounded(found, proof) if bound else found)
     return Fits(tuple(fits))
@@ -83,29 +191,23 @@ def _checked(ranks: Iterable[int]) -> list[int]:
     wanted = list(islice(ranks, MAX_RANKS + 1)) if isinstance(ranks, Iterable) else []
     if not 1 <= len(wanted) <= MAX_RANKS:
         raise InputError(f"the range of k must hold from 1 to {MAX_RANKS} values")
-    for k in wanted:
-        check_count("k", k)
-    return sorted(set(map(int, wanted)))
+    return sorted({check_count("k", k) for k in wanted})
 
 
-def _described(problem: Problem, solver: Model, k: int, seed: int, answer: Factored) -> Fit:
-    """Put zeros where the data is silent, in place of the search's start, and add the warnings."""
+def _described(problem: Problem, solver: Model, k: int, answer: Factored) -> tuple[Factored, list[str]]:
+    """The answer with zeros where the data is silent, in place of the search's start, and the warnings."""
     used = [counts(problem, axis) > 0 for axis in range(len(problem.shape))]
     if solver.symmetric:
         used = [used[0] | used[1]] * 2
     factors = (np.where(keep[:, None], factor, 0) for keep, factor in zip(used, answer.factors, strict=True))
     answer = padded(Factored(tuple(factors), solver.boolean), min(k, full_rank(problem.shape)))
-    parameters = solver.parameters(tuple(int(keep.sum()) for keep in used), k)
-    warnings = (
+    free = 0 if solver.ridge else k  # a ridge settles whatever the cells leave open
+    return answer, [
         *label_warnings(problem.labels),
-        *pattern_warnings(problem, k, parameters),
+        *pattern_warnings(problem, free, solver.parameters(tuple(int(keep.sum()) for keep in used), free)),
         *solver.warnings(problem, answer),
         *runaway_warnings(problem, answer, solver.expected_size(problem)),
-    )
-    cost = problem.cost(answer, solver.norm)
-    return Fit(
-        problem, solver, k, seed, answer, cost, warnings=warnings, uniquenesses=solver.uniquenesses(answer)
-    )
+    ]
 
 
 def _bounded(found: Fit, rng: np.random.Generator) -> Fit:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,24 +13,67 @@ from lowrank.data.factored import Factored
 from lowrank.data.inputs import as_problem
 from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Labels, Problem
-from lowrank.data.table import align, as_frame, as_table
-from lowrank.fitting.advice import thin_indices
+from lowrank.data.table import Table, align, as_frame, as_table
+from lowrank.fitting.advice import stray_warnings, thin_indices
+from lowrank.fitting.method import Holdout, Method
+from lowrank.fitting.scaling import Scaling
 from lowrank.lower_bounds import LowerBound
 from lowrank.models.model import Model
 from protocols.arrays import Floats, Shape, show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
 from protocols.results import Result
+from protocols.threads import one_thread
 
 _SAVED_MASK_CELLS = 2**26
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result, Pictured):
-    """An `answer` of rank k, and the bracket `opt_lower <= OPT <= cost` on the best cost of any such answer.
+    """A fit of rank k, and the bracket ``opt_lower <= OPT <= cost`` on the least cost of any such fit.
 
-    `lower` holds the rectangles behind `opt_lower`. It is None if the bound was skipped, and then `opt_lower`
-    is 0; or if every answer was tried, and then `opt_lower` is the cost.
+    Attributes
+    ----------
+    problem : Problem
+        The observed cells that were fitted, standardized if that was asked for. Every cost is in its units.
+    solver : Model
+        The kind of factors, with the norm and the ridge.
+    k : int
+        The rank.
+    seed : int
+        The seed that gives this result.
+    answer : Factored
+        The factors.
+    cost : float
+        The error on the observed cells. A ridge is no part of it.
+    opt_lower : float
+        No rank-k fit of `problem` costs less, with a ridge or without. It is 0 if the bound was skipped.
+    lower : LowerBound or None
+        The rectangles behind `opt_lower`. None if the bound was skipped, or if every answer was tried.
+    warnings : tuple of str
+        Reasons why the fit may mean less than it seems to.
+    uniquenesses : numpy.ndarray or None
+        In a factor analysis, the variance that each variable keeps to itself.
+    applied : Fit or None
+        A result of `apply`, to be reported along with this one.
+    generated_mask : bool
+        Whether the mask came from a name, and so is saved with the arrays.
+    source : Problem
+        The observed cells in the data's own units.
+    scaling : Scaling or None
+        After standardizing, each column's mean (``centres``) and standard deviation (``deviations``).
+    holdout : dict or None
+        The root mean square ``error`` on the held-out ``cells``, and the ``baseline`` of column means there,
+        both in standard deviations of the column.
+    validation_error : float or None
+        The same error in the cross-validation that chose the ridge.
+
+    Examples
+    --------
+    >>> from lowrank import fit
+    >>> result = fit([[1, 2, 3], [2, 4, 6]], k=1)
+    >>> result.left.shape, result.apply([5, None, None]).completed().round(6).tolist()
+    ((2, 1), [[5.0, 10.0, 15.0]])
     """
 
     problem: Problem
@@ -44,30 +86,53 @@ class Fit(Result, Pictured):
     lower: LowerBound | None = None
     warnings: tuple[str, ...] = ()
     uniquenesses: Floats | None = None
-    """In a factor analysis, the variance that each variable keeps to itself."""
     applied: Fit | None = field(default=None, kw_only=True)
-    """A result of `apply`, to be reported along with this one."""
     generated_mask: bool = field(default=False, kw_only=True)
+    source: Problem = field(kw_only=True)
+    scaling: Scaling | None = field(default=None, kw_only=True)
+    holdout: Holdout | None = field(default=None, kw_only=True)
+    validation_error: float | None = field(default=None, kw_only=True)
 
     @property
     def model(self) -> str:
+        """The name of the model."""
         return self.solver.name
 
     @property
     def shape(self) -> Shape:
+        """The length of each axis of the data."""
         return self.problem.shape
 
     @property
     def observed(self) -> int:
+        """The number of observed cells."""
         return self.problem.mask.observed
 
     @property
     def structure(self) -> str:
+        """The kind of mask, such as ``"diagonal"``."""
         return self.problem.mask.structure
 
     @property
     def labels(self) -> Labels:
+        """For each axis, its labels as text, or None."""
         return self.problem.labels or (None,) * len(self.shape)
+
+    @property
+    def prediction_error(self) -> float | None:
+        """The error on the cells of ``holdout``, or else in cross-validation, or None if neither ran."""
+        return self.holdout["error"] if self.holdout else self.validation_error
+
+    @property
+    def opt_problem(self) -> str:
+        """In words, the problem whose optimum the bracket holds, and its units."""
+        data = (
+            "standardized columns, in their standard deviations" if self.scaling else "data, in its own units"
+        )
+        ridge = ", with no ridge," if self.solver.ridge else ""
+        return (
+            f"the least {self.solver.measure} of any {self.model} fit of rank {self.k}{ridge} to the {data}"
+        )
 
     @property
     def mass(self) -> float:
@@ -81,6 +146,7 @@ class Fit(Result, Pictured):
 
     @property
     def right(self) -> Floats:
+        """The second factor, k x columns."""
         return self.answer.right
 
     @property
@@ -89,35 +155,121 @@ class Fit(Result, Pictured):
         return self.answer.factors
 
     def completed(self) -> Floats:
-        """The data, with the fit's values in the hidden cells."""
-        return np.where(self.problem.mask.dense(), self.problem.densified().values, self.answer.dense())
+        """Fill the hidden cells from the fit.
+
+        Returns
+        -------
+        numpy.ndarray
+            The data in its own units. Its observed cells are unchanged.
+        """
+        cells = self.scaling.restored(self.answer.dense()) if self.scaling else self.answer.dense()
+        return np.where(self.source.mask.dense(), self.source.densified().values, cells)
 
     def completed_frame(self) -> Any:
-        """The same as a pandas DataFrame, with the data's labels."""
+        """Fill the hidden cells from the fit, and keep the labels.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The cells of `completed`, with the very index and columns of the data.
+
+        Raises
+        ------
+        InputError
+            If the data is a tensor.
+        """
         return as_frame(self.completed(), self.labels)
 
-    def apply(self, rows: Any, mask: Any = None) -> Fit:
-        """Fit new rows, keeping every factor but the first. Labelled columns are matched by label.
+    @one_thread()
+    def completion_warnings(self) -> tuple[str, ...]:
+        """Test whether the filled cells are worth using, as ``--completed`` does.
 
-        The result describes the new rows: `left` holds their scores, and `completed()` fills their gaps.
+        Unless ``holdout`` has measured it already, this refits the data without some observed cells, and
+        compares its guesses at them with column means. A hidden diagonal is unlike the other cells, and is
+        not tested.
+
+        Returns
+        -------
+        tuple of str
+            What to know of the filled cells, beyond `warnings`.
         """
-        if isinstance(rows, list | tuple | np.ndarray) and _axes(rows) == len(self.shape) - 1:
+        if self.structure in ("diagonal", "full"):
+            return ()
+        method = Method(self.solver, self.seed, standardize=self.scaling is not None)
+        found = None if self.holdout else method.cross_validated(self.source, self.k)
+        return (*method.warnings(found), *stray_warnings(self.problem, self.answer))
+
+    @one_thread()
+    def apply(self, rows: Any, mask: Any = None) -> Fit:
+        """Fit new rows, keeping every factor but the first, and the scaling and the ridge.
+
+        Parameters
+        ----------
+        rows : array_like
+            One row or several. Labelled columns are matched by label, as in pandas.
+        mask : optional
+            Which cells of `rows` are observed. By default their missing cells are hidden.
+
+        Returns
+        -------
+        Fit
+            A fit of the new rows, with their index and this fit's columns. Its ``left`` holds their scores,
+            and `completed` fills their gaps.
+
+        Raises
+        ------
+        InputError
+            If a column is lacking, or the cells do not suit the mask or the model.
+        """
+        if hasattr(rows, "to_frame"):
+            rows = rows.to_frame().T
+        elif isinstance(rows, list | tuple | np.ndarray) and _axes(rows) == len(self.shape) - 1:
             rows = rows[None] if isinstance(rows, np.ndarray) else [rows]
-        table = align(as_table(rows, "the new rows"), self.labels, "the fit", "the new rows", first_axis=1)
+        given = as_table(rows, "the new rows")
+        if mask is not None and self._matched(given).values is not given.values:
+            # A mask without labels speaks of the columns in the order that they were given in.
+            given, mask = as_table(as_problem(given, mask, self.seed)), None
+        source = as_problem(self._matched(given), mask, self.seed)
+        problem = self.scaling.standardized(source) if self.scaling else source
+        answer = Factored(
+            (self.solver.fit_rows(problem, self.answer), *self.factors[1:]), self.answer.boolean
+        )
+        warnings = (
+            *label_warnings(problem.labels),
+            *thin_indices(problem, 0 if self.solver.ridge else self.k, 0),
+        )
+        cost = problem.cost(answer, self.solver.norm)
+        return Fit(
+            problem,
+            self.solver,
+            self.k,
+            self.seed,
+            answer,
+            cost,
+            warnings=warnings,
+            source=source,
+            scaling=self.scaling,
+        )
+
+    def _matched(self, rows: Table) -> Table:
+        """The new rows, with their columns in this fit's order."""
+        table = align(rows, self.labels, "the fit", "the new rows", first_axis=1)
         if table.values.shape[1:] != self.shape[1:]:
             raise InputError(
                 f"the new rows are {show_shape(table.values.shape)}, "
                 f"but the fit needs n x {show_shape(self.shape[1:])}"
             )
-        problem = as_problem(table, mask, self.seed)
-        scores = self.solver.fit_rows(problem, self.answer)
-        answer = Factored((scores, *self.factors[1:]), self.answer.boolean)
-        cost = problem.cost(answer, self.solver.norm)
-        warnings = (*label_warnings(problem.labels), *thin_indices(problem, self.k, 0))
-        return Fit(problem, self.solver, self.k, self.seed, answer, cost, warnings=warnings)
+        return table
 
     def to_json(self) -> dict[str, Any]:
-        result = {
+        """Give the fit as the command prints it under ``--json``.
+
+        Returns
+        -------
+        dict
+            The settings, the bracket and the warnings, but no factors.
+        """
+        result: dict[str, Any] = {
             "format": 1,
             "shape": list(self.shape),
             "observed": int(self.observed),
@@ -129,19 +281,32 @@ class Fit(Result, Pictured):
             "mass": self.mass,
             "cost": self.cost,
             "opt_lower": self.opt_lower,
+            "opt_problem": self.opt_problem,
+            "standardize": self.scaling is not None,
+            "shrink": self.solver.ridge,
             "warnings": list(self.warnings),
         }
+        measured = {"holdout": self.holdout and dict(self.holdout), "validation_error": self.validation_error}
+        result |= {key: value for key, value in measured.items() if value is not None}
         if self.uniquenesses is not None:
             result["uniquenesses"] = [None if math.isnan(u) else u for u in self.uniquenesses.tolist()]
         return result | ({"applied": self.applied.to_json()} if self.applied else {})
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        """The factors, and the weighted rectangles behind `opt_lower`."""
+        """Give the arrays that ``--save`` writes.
+
+        Returns
+        -------
+        dict of numpy.ndarray
+            The factors, any scaling, and the weighted rectangles behind `opt_lower`.
+        """
         arrays: dict[str, NDArray[Any]] = {"left": self.left, "right": self.right}
         if len(self.shape) > 2:
             arrays = {f"factor{axis}": factor for axis, factor in enumerate(self.factors)}
         if self.uniquenesses is not None:
             arrays["uniquenesses"] = self.uniquenesses
+        if self.scaling:
+            arrays |= vars(self.scaling)
         if self.applied:
             arrays["applied_left"] = self.applied.left
         if self.generated_mask and math.prod(self.shape) <= _SAVED_MASK_CELLS:
@@ -153,38 +318,6 @@ class Fit(Result, Pictured):
             f"<{self.model} fit of {show_shape(self.shape)}, k = {self.k}: "
             f"{self.opt_lower:.6g} <= OPT <= {self.cost:.6g}{''.join(f'; {w}' for w in self.warnings)}>"
         )
-
-
-@dataclass(frozen=True, eq=False)
-class Fits(Result, Pictured):
-    """One fit for each k, in increasing order. `fits[k]` is the fit of rank k."""
-
-    fits: tuple[Fit, ...]
-
-    def __iter__(self) -> Iterator[Fit]:
-        return iter(self.fits)
-
-    def __len__(self) -> int:
-        return len(self.fits)
-
-    def __getitem__(self, k: int) -> Fit:
-        return {fit.k: fit for fit in self.fits}[k]
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """Each warning once, with its ranks unless it holds for all."""
-        ranks: dict[str, list[str]] = {}
-        for fit in self.fits:
-            for warning in fit.warnings:
-                ranks.setdefault(warning, []).append(str(fit.k))
-        return tuple(w if len(ks) == len(self) else f"at k = {', '.join(ks)}: {w}" for w, ks in ranks.items())
-
-    def to_json(self) -> dict[str, Any]:
-        return {"format": 1, "fits": [fit.to_json() for fit in self.fits], "warnings": list(self.warnings)}
-
-    def arrays(self) -> dict[str, NDArray[Any]]:
-        """Each fit's arrays, under names such as `k3_left`."""
-        return {f"k{fit.k}_{name}": array for fit in self.fits for name, array in fit.arrays().items()}
 
 
 def _axes(rows: Any) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -13,6 +13,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS, Norm
 from lowrank.data.problem import Problem, Values
 from lowrank.solvers.alternating.equations import NormalEquations, apply_grams
+from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.svd import tail_lower_bound
 from lowrank.solvers.unfolding import unfold
 from protocols.arrays import Floats, Shape
@@ -38,8 +39,12 @@ class Model(ABC):
     """The rows and the columns share one factor."""
     takes_sparse: ClassVar[bool] = False
     """The solvers and costs work on sparse data without making it dense."""
+    search: ClassVar[type[Search] | None] = None
+    """The search that takes a ridge, for a model that has one."""
 
     norm: Norm = FROBENIUS
+    ridge: float = field(default=0.0, kw_only=True)
+    """The weight of the factors' sum of squares, for `search` and `fit_rows`."""
 
     @property
     def measure(self) -> str:
@@ -94,8 +99,12 @@ class Model(ABC):
 
     def fit_rows(self, problem: Problem, answer: Factored) -> Floats:
         """The best first factor for other data, with the remaining factors of `answer` kept as they are."""
-        grams, targets = NormalEquations(problem)(answer.factors[1:], 0)
+        grams, targets = self.row_equations(problem, answer)
         return apply_grams(np.asarray(np.linalg.pinv(grams, rcond=1e-13, hermitian=True), float), targets)
+
+    def row_equations(self, problem: Problem, answer: Factored) -> tuple[Floats, Floats]:
+        grams, targets = NormalEquations(problem)(answer.factors[1:], 0)
+        return grams + self.ridge * np.eye(answer.rank), targets
 
     def error_bound(self, values: Values, k: int) -> float:
         """A proved lower bound, rounding included, on the error of any rank-k answer on unmasked values.

@@ -12,10 +12,26 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
-from lowrank.solvers.alternating.equations import NormalEquations
 from lowrank.solvers.alternating.search import Effort, Search
 from lowrank.solvers.starts import best_of, fibres
 from protocols.arrays import Floats, Shape, full_rank
+
+
+class _NonnegativeSearch(Search):
+    efforts = Effort(2, 1e9, 1e-4, 1e-5), Effort(60, 3e10, 1e-6, 1e-11)
+    signed = False
+
+    def update(self, grams: Floats, targets: Floats, factor: Floats, ridge: float) -> Floats:
+        """Exact steps along one term at a time. They are cheap beside the Gram matrices, so take 3 rounds."""
+        factor = np.maximum(factor, 0)
+        grams = grams + ridge * np.eye(self.k)
+        curvature = np.einsum("ikk->ik", grams)
+        seen = curvature > 1e-14 * curvature.max()
+        reach = seen / np.where(seen, curvature, 1)
+        for term in 3 * list(range(self.k)):
+            slope = targets[:, term] - np.einsum("...k,...k->...", grams[:, term], factor)
+            factor[:, term] = np.maximum(factor[:, term] + slope * reach[:, term], 0)
+        return factor
 
 
 @dataclass(frozen=True)
@@ -23,6 +39,7 @@ class Nonnegative(Model):
     """Factors with no negative entry, for a matrix or a tensor."""
 
     name: ClassVar[str] = "nonnegative"
+    search: ClassVar[type[Search] | None] = _NonnegativeSearch
     tiled: ClassVar[bool] = True
 
     def theorem(self, order: int, one_sided: bool) -> str:
@@ -45,7 +62,7 @@ class Nonnegative(Model):
         from scipy.optimize import nnls
 
         rows = np.zeros((problem.shape[0], answer.rank))
-        grams, targets = NormalEquations(problem)(answer.factors[1:], 0)
+        grams, targets = self.row_equations(problem, answer)
         for row, gram in enumerate(np.broadcast_to(grams, (len(rows), *grams.shape[1:]))):
             size, height = gram.max(), np.abs(targets[row]).max()
             if size > 0 and height > 0:
@@ -62,20 +79,3 @@ class Nonnegative(Model):
         if not negative:
             return []
         return [f"no non-negative fit can reach the data's negative cells, of which there are {negative:,}"]
-
-
-class _NonnegativeSearch(Search):
-    efforts = Effort(2, 1e9, 1e-4, 1e-5), Effort(60, 3e10, 1e-6, 1e-11)
-    signed = False
-
-    def update(self, grams: Floats, targets: Floats, factor: Floats, ridge: float) -> Floats:
-        """Exact steps along one term at a time. They are cheap beside the Gram matrices, so take 3 rounds."""
-        factor = np.maximum(factor, 0)
-        grams = grams + ridge * np.eye(self.k)
-        curvature = np.einsum("ikk->ik", grams)
-        seen = curvature > 1e-14 * curvature.max()
-        reach = seen / np.where(seen, curvature, 1)
-        for term in 3 * list(range(self.k)):
-            slope = targets[:, term] - np.einsum("...k,...k->...", grams[:, term], factor)
-            factor[:, term] = np.maximum(factor[:, term] + slope * reach[:, term], 0)
-        return factor

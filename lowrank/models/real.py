@@ -14,10 +14,11 @@ from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import signed_factors
 from lowrank.solvers.alternating.matrices import MatrixSearch
+from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.starts import best_of
 from lowrank.solvers.svd import truncated_svd
 from protocols.arrays import Floats, Shape
-from protocols.limits import MAX_DENSE_CELLS, check_dense
+from protocols.limits import MAX_DENSE_CELLS
 
 MAX_EQUATION_CELLS = 2**25
 _NOISE = 0.1
@@ -32,6 +33,7 @@ class Real(Model):
     unconstrained: ClassVar[bool] = True
     spectral: ClassVar[bool] = True
     reliable: ClassVar[bool] = True
+    search: ClassVar[type[Search] | None] = Search
     takes_sparse: ClassVar[bool] = True
 
     def theorem(self, order: int, one_sided: bool) -> str:
@@ -47,7 +49,6 @@ class Real(Model):
         if max(problem.shape) * k * k > max(MAX_EQUATION_CELLS, 4 * cells) and cells <= MAX_DENSE_CELLS:
             found = _impute(problem.densified(), k, rng, start, rounds=40 if thorough else 6)
         else:
-            check_dense((max(problem.shape), k, k), "the normal equations")
             found = MatrixSearch(problem, k, rng, thorough).run(start)
         return best_of(problem, self.norm, k, found, start) if start else found
 

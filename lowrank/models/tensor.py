@@ -26,6 +26,7 @@ class Tensor(Model):
     """No solver is exact here, and the infimum need not be attained."""
 
     name: ClassVar[str] = "real"
+    search: ClassVar[type[Search] | None] = Search
     unconstrained: ClassVar[bool] = True
 
     def provable(self, eps: float) -> Model:

@@ -8,28 +8,33 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from experiments.cli.arguments import read_ranks
 from experiments.cli.file_options import with_data_options
-from experiments.cli.options import Json, MaskSpec, Plot, Save, Seed
+from experiments.cli.options import Json, Masks, Panels, Plot, Save, Seed
 from experiments.cli.outputs import Outputs, check_apart
-from experiments.files import ReadOptions, check_writable, write_table
-from experiments.files.loading import load
-from experiments.files.writing import TABLE_SUFFIXES
-from lowrank.data.table import Table
-from lowrank.fitting import fit_ranks
-from lowrank.fitting.advice import stray_warnings
+from experiments.files import ReadOptions
 from protocols.errors import InputError
-from protocols.limits import check_dense
 
 
 @with_data_options
 def command(
     data: Annotated[str, Argument(metavar="DATA", help="A matrix or a tensor; - is standard input.")],
     k: Annotated[str, Option("-k", "--k", metavar="K", help="The rank, or a range of ranks such as 1:5.")],
-    mask: MaskSpec = None,
+    mask: Masks = None,
     model: Annotated[str, Option(metavar="NAME", help="real, psd, nonnegative, binary or boolean.")] = "real",
     norm: Annotated[str, Option(metavar="NAME", help="For the real model: fro, l0, l1 or lp:P.")] = "fro",
     bound: Annotated[bool, Option("--bound/--no-bound", help="Prove a lower bound on the optimum.")] = True,
+    standardize: Annotated[
+        bool, Option("--standardize", help="Centre and scale each column. Costs are then in those units.")
+    ] = False,
+    shrink: Annotated[
+        str, Option(metavar="X", help="A ridge on the factors, to fill cells better: a number, or auto.")
+    ] = "0",
+    holdout: Annotated[
+        float | None,
+        Option(
+            metavar="SHARE", help="Also measure the error on this share of cells, hidden from a second fit."
+        ),
+    ] = None,
     completed: Annotated[
         Path | None,
         Option(metavar="FILE", help="Write the table with its hidden cells filled: .csv, .tsv, .npy."),
@@ -44,31 +49,55 @@ def command(
     json: Json = False,
     save: Save = None,
     plot: Plot = None,
+    panel: Panels = None,
     *,
     options: ReadOptions,
 ) -> None:
-    """Find the best masked fit, and prove how far it can be from the optimum."""
+    """Find the best masked fit, and prove how far it can be from the optimum.
+
+    $ protile fit networkx:karate_club_graph --mask diagonal -k 1:3 --no-bound
+    $ protile fit sklearn:iris -k 2 --standardize --shrink auto --holdout 0.15
+    """
+    from experiments.cli.arguments import read_ranks
     from experiments.cli.reports.fitting import report
+    from experiments.cli.terminal import working
+    from experiments.files import check_writable, write_table
+    from experiments.files.loading import load
+    from lowrank.data.table import Table
+    from lowrank.fitting import fit_ranks
+    from protocols.limits import check_dense
 
     ranks, ranged = read_ranks("k", k)
-    outputs = Outputs(json, save, plot, inputs=(data, mask, apply))
+    inputs = (data, *(mask or ()), apply)
+    outputs = Outputs(json, save, plot, inputs=inputs, panels=panel)
     _check_options(ranged, completed, apply, applied, options)
-    _check_files([data, mask, apply], [path for path in (completed, applied) if path])
+    _check_files(inputs, paths := [path for path in (completed, applied) if path])
     loaded, new = load(data, mask, options), load(apply, None, options if apply else ReadOptions())
-    for path in (completed, applied):
-        if path and loaded.table and loaded.table.values.ndim > 2:
-            check_writable(path, (".npy",))
-
-    if completed and loaded.table:
+    assert loaded.table is not None
+    for path in paths if loaded.table.values.ndim > 2 else ():
+        check_writable(path, (".npy",))
+    if completed:
         check_dense(loaded.table.values.shape, "a completed table")
 
-    fits = fit_ranks(loaded.table, loaded.mask, ranks, model, seed, norm=norm, bound=bound)
-    first = fits.fits[0]
-    if new.table:
-        rows = first.apply(new.table)
-        first = replace(first, applied=replace(rows, warnings=(*new.warnings, *rows.warnings)))
-    if completed:
-        first = replace(first, warnings=(*first.warnings, *stray_warnings(first.problem, first.answer)))
+    with working():
+        fits = fit_ranks(
+            loaded.table,
+            loaded.mask,
+            ranks,
+            model,
+            seed,
+            norm=norm,
+            bound=bound,
+            standardize=standardize,
+            shrink=_number_or_word(shrink),
+            holdout=holdout,
+        )
+        first = fits.fits[0]
+        if new.table:
+            rows = first.apply(new.table)
+            first = replace(first, applied=replace(rows, warnings=(*new.warnings, *rows.warnings)))
+        if completed:
+            first = replace(first, warnings=(*first.warnings, *first.completion_warnings()))
     result = fits if ranged else first
 
     # Whatever may still be refused comes before the first file is touched.
@@ -78,6 +107,13 @@ def command(
     for path, table in tables.items():
         write_table(path, table, loaded.label_title)
     Outputs(json).deliver(result, lambda: report(result, loaded, bound), loaded.warnings)
+
+
+def _number_or_word(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _check_options(
@@ -91,7 +127,9 @@ def _check_options(
         raise InputError("--apply cannot follow --correlate: the rows of a correlation matrix are variables")
 
 
-def _check_files(inputs: list[str | None], tables: list[Path]) -> None:
+def _check_files(inputs: tuple[str | None, ...], tables: list[Path]) -> None:
+    from experiments.files.writing import TABLE_SUFFIXES, check_writable
+
     if inputs.count("-") > 1:
         raise InputError("only one input can come from standard input")
     for path in tables:

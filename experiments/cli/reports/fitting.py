@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from experiments.cli.terminal import facts
 from experiments.files.loading import Loaded
 from lowrank.fitting import Fit, Fits
 from protocols.arrays import show_shape
-from protocols.text import printable
+from protocols.text import counted, printable
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -25,13 +24,20 @@ def report(result: Fit | Fits, loaded: Loaded, bounded: bool) -> RenderableType:
     first = fits[0]
     rows: list[tuple[str, RenderableType]] = [
         ("Data", "; ".join(loaded.notes) or show_shape(first.shape)),
-        ("Mask", f"{first.structure}; {first.observed:,} of {math.prod(first.shape):,} cells count"),
-        (
-            "Model",
-            f"{first.model}; the cost is the {first.solver.measure}",
-        ),
+        ("Mask", f"{first.structure}; {first.observed:,} of {math.prod(first.shape):,} cells are observed"),
+        ("Model", f"{first.model}; the cost is the {first.solver.measure}"),
     ]
-    rows += [("Brackets", _brackets(fits, bounded))] if isinstance(result, Fits) else _bracket(first, bounded)
+    if first.scaling:
+        rows.append(
+            ("Units", "costs are in standard deviations of each column, and filled cells in the data's units")
+        )
+    rows += _ranks(result, bounded) if isinstance(result, Fits) else _one_rank(first, bounded)
+    if bounded and (first.scaling or first.solver.ridge):
+        problem = (
+            first.opt_problem.replace(f"rank {first.k}", "rank k") if len(fits) > 1 else first.opt_problem
+        )
+        rows.append(("It bounds", problem))
+    rows += _prediction(result)
     if isinstance(result, Fit) and result.uniquenesses is not None and result.k <= 8:
         rows.append(("Loadings", _loadings(result)))
     if applied := first.applied:
@@ -45,7 +51,7 @@ def _cost(fit: Fit) -> str:
     return f"{fit.cost:.7g}" + (f", {fit.cost / fit.mass:.2%} of the mass {fit.mass:.7g}" if fit.mass else "")
 
 
-def _bracket(fit: Fit, bounded: bool) -> list[tuple[str, RenderableType]]:
+def _one_rank(fit: Fit, bounded: bool) -> list[tuple[str, RenderableType]]:
     if not bounded:
         proof = "skipped"
     elif fit.cost <= _ROUNDING * fit.mass:
@@ -54,7 +60,7 @@ def _bracket(fit: Fit, bounded: bool) -> list[tuple[str, RenderableType]]:
         proof = f"{fit.opt_lower:.7g}: every answer was tried, so the fit is optimal"
     elif fit.opt_lower:
         count = len(fit.lower.rectangles)
-        proof = f"{fit.opt_lower:.7g}, proved on {count:,} rectangle{'s' * (count != 1)}: "
+        proof = f"{fit.opt_lower:.7g}, proved on {counted(count, 'rectangle')}: "
         optimal = fit.opt_lower >= (1 - 1e-6) * fit.cost
         proof += (
             "optimal, to six digits"
@@ -63,7 +69,26 @@ def _bracket(fit: Fit, bounded: bool) -> list[tuple[str, RenderableType]]:
         )
     else:
         proof = "none above 0 could be proved"
-    return [("Cost", f"{_cost(fit)}, at k = {fit.k}"), ("Lower bound", proof)]
+    chosen = ", chosen by cross-validation" * (fit.validation_error is not None)
+    ridge = [("Ridge", f"{fit.solver.ridge:.4g}{chosen}; the cost leaves it out")] * bool(fit.solver.ridge)
+    return [*ridge, ("Cost", f"{_cost(fit)}, at k = {fit.k}"), ("Lower bound", proof)]
+
+
+def _prediction(result: Fit | Fits) -> list[tuple[str, RenderableType]]:
+    """How well held-out cells are predicted; of several ranks, by the best."""
+    if isinstance(result, Fit):
+        best, title, which = result, "Held out", "the fit is"
+    elif result.best_k:
+        best, title, which = result[result.best_k], "Best rank", f"k = {result.best_k} predicts best: it is"
+    else:
+        return [("Best rank", "--holdout 0.15 would show which rank predicts best")]
+    if best.prediction_error is None:
+        return []
+    text = f"{which} off by {best.prediction_error:,.3f} standard deviations"
+    if held := best.holdout:
+        where = counted(held["cells"], "held-out cell")
+        return [(title, f"{text} on {where}, and column means by {held['baseline']:.3f}")]
+    return [(title, f"{text} in cross-validation")]
 
 
 def _share(fit: Fit) -> str:
@@ -82,20 +107,30 @@ def _table(first: str, *headings: str) -> Table:
     return Table(Column(first, overflow="fold"), *columns, box=None, pad_edge=False)
 
 
-def _brackets(fits: Sequence[Fit], bounded: bool) -> Table:
-    table = _table("k", "lower bound", "cost", "lower / cost", "cost / mass")
-    for fit in fits:
-        share = f"{fit.cost / fit.mass:.2%}" if fit.mass else ""
-        lower, ratio = (f"{fit.opt_lower:.7g}", _share(fit)) if bounded else ("skipped", "")
-        table.add_row(str(fit.k), lower, f"{fit.cost:.7g}", ratio, share)
-    return table
+def _ranks(fits: Fits, bounded: bool) -> list[tuple[str, RenderableType]]:
+    cells = [
+        {
+            "lower bound": f"{fit.opt_lower:.7g}" if bounded else "",
+            "cost": f"{fit.cost:.7g}",
+            "lower / cost": _share(fit) if bounded else "",
+            "cost / mass": f"{fit.cost / fit.mass:.2%}" if fit.mass else "",
+            "ridge": f"{fit.solver.ridge:.3g}" if fit.solver.ridge else "",
+            "held out": "" if fit.prediction_error is None else f"{fit.prediction_error:,.3f}",
+        }
+        for fit in fits
+    ]
+    headings = [heading for heading in cells[0] if any(row[heading] for row in cells)]
+    table = _table("k", *headings)
+    for fit, row in zip(fits, cells, strict=True):
+        table.add_row(str(fit.k), *(row[heading] for heading in headings))
+    return [("Brackets", table)]
 
 
 def _loadings(fit: Fit) -> Table:
     assert fit.uniquenesses is not None
     table = _table("", *(f"F{term + 1}" for term in range(fit.answer.rank)), "uniqueness")
-    style = ".3f" if 0.1 <= fit.problem.scale <= 1000 else ".3g"
     for index, row in enumerate(fit.left[:_SHOWN_VARIABLES]):
+        style = ".3f" if 0.05 <= abs(row).max() <= 1000 else ".4g"
         numbers = ("" if math.isnan(x) else format(x, style) for x in (*row, fit.uniquenesses[index]))
         table.add_row(printable(fit.labels[0][index]) if fit.labels[0] else str(index), *numbers)
     if len(fit.left) > _SHOWN_VARIABLES:

@@ -15,6 +15,7 @@ import numpy as np
 from lowrank.data.problem import Problem
 from lowrank.solvers.unfolding import contract, without
 from protocols.arrays import Floats, Ints
+from protocols.limits import check_dense
 from protocols.masks.mask import Mask
 
 _SLAB_CELLS = 2**16
@@ -64,6 +65,8 @@ class NormalEquations:
         return self.grams(others, axis), contract(self.values, others, axis)
 
     def grams(self, others: Sequence[Floats], axis: int) -> Floats:
+        if not self._full:
+            check_dense((self.mask.shape[axis], *others[0].shape[1:] * 2), "the normal equations")
         if self._weights is not None:
             return symmetric(contract(self._weights, [pairs(factor) for factor in others], axis))
         if self._hidden is None and not self._full:

@@ -61,8 +61,8 @@ class Search:
     """The quick one, and the thorough one."""
     signed = True
 
-    def __init__(self, problem: Problem, k: int, rng: Generator, thorough: bool) -> None:
-        self.problem, self.k, self.rng = problem, k, rng
+    def __init__(self, problem: Problem, k: int, rng: Generator, thorough: bool, ridge: float = 0.0) -> None:
+        self.problem, self.k, self.rng, self.ridge = problem, k, rng, ridge
         self.thorough, self.effort = thorough, self.efforts[thorough]
         self.equations, self.mass = NormalEquations(problem), problem.mass()
         self.rounding = 1e-14 * self.mass
@@ -137,7 +137,9 @@ class Search:
                 break
             push = max(0, streak - 2) / (streak + 1)
             steps = zip(point.factors, previous.factors, strict=True)
-            trial = self.sweep([now + push * (now - then) if push else now for now, then in steps])
+            trial = self.sweep(
+                [now + push * (now - then) if push else now for now, then in steps], self.ridge
+            )
             streak = streak + 1 if trial.cost < point.cost * (1 - tolerance) else 0
             gain = math.inf if push else point.cost - trial.cost
             if trial.cost < point.cost:
@@ -145,7 +147,7 @@ class Search:
             point = replace(point, gain=gain)
         return point
 
-    def sweep(self, start: Sequence[Floats], ridge: float = 0.0) -> Point:
+    def sweep(self, start: Sequence[Floats], ridge: float) -> Point:
         """Improve each factor in turn. A ridge adds that multiple of the factors' squares to the cost."""
         self.spent += self.sweep_work
         factors = list(start)
