@@ -136,8 +136,8 @@ class Method:
         options = ["--standardize"] * (self.model.unconstrained and not self.standardize)
         options += ["--shrink auto"] * (self.model.search is not None and not self.model.ridge)
         return [
-            f"column means would fill the gaps better: on {found['cells']:,} held-out cells the fit is off by "
-            f"{found['error']:,.3f} standard deviations, and column means by {found['baseline']:.3f}; "
+            f"column means would fill the gaps better: on {found['cells']:,} held-out cells the fit is "
+            f"off by {found['error']:,.3f} standard deviations, and column means by {found['baseline']:.3f}; "
             f"try {' '.join(options)}{', or ' * bool(options)}another k"
         ]
 

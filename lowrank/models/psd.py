@@ -97,8 +97,8 @@ class Psd(Model):
         uniquenesses = self.uniquenesses(answer)
         if uniquenesses is None or self.variances is None:
             return [
-                "cells of the diagonal are observed, so this is no factor analysis: it has no uniquenesses and "
-                "cannot show a Heywood case; for those, use the mask `diagonal`"
+                "cells of the diagonal are observed, so this is no factor analysis: it has no uniquenesses "
+                "and cannot show a Heywood case; for those, use the mask `diagonal`"
             ]
         found = []
         if len(spent := np.flatnonzero(uniquenesses <= 1e-6 * self.variances)):

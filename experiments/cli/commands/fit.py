@@ -55,8 +55,8 @@ def command(
 ) -> None:
     """Find the best masked fit, and prove how far it can be from the optimum.
 
-    $ protile fit networkx:karate_club_graph --mask diagonal -k 1:3 --no-bound
-    $ protile fit sklearn:iris -k 2 --standardize --shrink auto --holdout 0.15
+    $ protile fit networkx:karate_club --mask diagonal -k 1:3 --no-bound
+    $ protile fit networkx:les_miserables -k 2 --standardize --shrink auto --holdout 0.15
     """
     from experiments.cli.arguments import read_ranks
     from experiments.cli.reports.fitting import report
