@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
     """In the page's order: each Python block, and each `$ protile` line of a console block."""
-    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), flags=re.M | re.S):
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), flags=re.M | re.S):
         if language == "python":
             yield language, block
         elif language == "console":
@@ -34,14 +34,14 @@ def test_the_examples_run(page, protile, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    prose = re.sub(r"^```.*?^```|`[^`\n]*`", "", page.read_text(), flags=re.M | re.S)
+    prose = re.sub(r"^```.*?^```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.M | re.S)
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
 def test_the_readme_shows_what_the_demo_prints(protile):
-    demo = re.search(r"protile (verify .*)", (ROOT / "Makefile").read_text())[1]
-    shown = " ".join((ROOT / "README.md").read_text().split())
+    demo = re.search(r"protile (verify .*)", (ROOT / "Makefile").read_text("utf-8"))[1]
+    shown = " ".join((ROOT / "README.md").read_text("utf-8").split())
     lines = protile(*demo.split()).out.splitlines()
-    steady = [line for line in lines if "(proved)" not in line and not re.match("so|Bound", line)]
-    assert [line for line in steady if " ".join(line.split()) not in shown] == []
+    assert demo in shown and len(lines) > 20
+    assert [line for line in lines if " ".join(line.split()) not in shown] == []

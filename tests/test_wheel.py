@@ -37,9 +37,12 @@ def test_the_installed_wheel_runs_every_command(tmp_path):
     (tmp_path / "grid.toml").write_text('mask = "diagonal"\nn = 32\nk = 1\n')
     elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(target)}, "text": True}
     where = subprocess.check_output(
-        [sys.executable, "-c", "import lowrank; print(lowrank.__file__)"], **elsewhere
+        [sys.executable, "-c", "import inspect, protile; print(inspect.getfile(protile.Fit))"], **elsewhere
     )
     assert where.startswith(str(target))
     for line in LINES:
         done = subprocess.run([target / "bin/protile", *line.split()], capture_output=True, **elsewhere)
         assert done.returncode == 0, (line, done.stderr)
+    (tmp_path / "typed.py").write_text("import protile\nprotile.plant((4, 4), k='two')\nprotile.verfy")
+    typed = subprocess.run([sys.executable, "-m", "mypy", "typed.py"], capture_output=True, **elsewhere)
+    assert 'Argument "k" to "plant"' in typed.stdout and 'no attribute "verfy"' in typed.stdout
