@@ -20,7 +20,7 @@ from protocols.text import printable
 from rectangles.measures import bounds
 
 MOST_SHOWN = 32
-KS = (1, 2)
+KS = (1, 2)  # the ranks that scripts/maths/fit.js can fit
 BUDGETS = (1, 2, 4)
 """The ranks at which the student may attack the heuristic, in multiples of k."""
 

@@ -64,11 +64,16 @@ def opening_data(ones: Bools, k: int, excess: float, seed: int) -> Planted:
 
 
 def _hard_pattern(ones: Bools, k: int, seed: int) -> Factored:
+    """A witness for up to 2k + 1 cells that the heuristic cannot join. With more, no tiles would be few."""
     for name in ("crossed", "identity"):
         try:
-            return make_instance(name, ones, k, seed=seed).factors
+            found = make_instance(name, ones, k, seed=seed)
         except InputError:
             continue
+        cells = np.argwhere(ones & (found.data > 0.5))
+        kept = cells[np.linspace(0, len(cells) - 1, 2 * k + 1).round().astype(int)]
+        pairs = zip(found.factors.factors, kept.T, strict=True)
+        return Factored(tuple(one * np.isin(range(len(one)), lines)[:, None] for one, lines in pairs))
     return Factored(tuple(np.zeros((side, k)) for side in ones.shape))
 
 

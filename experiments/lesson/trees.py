@@ -16,7 +16,7 @@ from protocols.drawing.talks import said
 from protocols.drawing.trees import subject_of
 from protocols.errors import InputError
 from protocols.protocol import Protocol
-from protocols.text import printable, whole_number
+from protocols.text import counted, printable
 from protocols.tree import Guess, Output, Send
 from rectangles.compiler import descend
 from rectangles.inspection import inspect
@@ -42,7 +42,7 @@ def protocol_content(case: Case, spec: str | Protocol, room: int) -> dict[str, A
         "eps": float(protocol.false_zero),
         "leak": float(protocol.false_one),
         "weighted": protocol.weighted,
-        "coins": whole_number(protocol.coins.size),
+        "coins": counted(protocol.coins.size, "coin"),
         "sampled": len(trees) if len(trees) < protocol.coins.size else 0,
         "trees": trees,
     }

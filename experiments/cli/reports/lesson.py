@@ -16,5 +16,5 @@ def rows(lesson: Lesson) -> Iterator[tuple[str, str]]:
     sample = f", a sample of {whole}" if (whole := masks[0]["sampled_from"]) else ""
     yield "Mask" + "s" * (len(names) > 1), f"{', '.join(names)}; {', '.join(shapes)}{sample}"
     if protocol := masks[0].get("protocol"):
-        held = f"{len(protocol['trees']):,} of {protocol['coins']}"
-        yield "Protocol", f"{protocol['name']}; coins on the page: {held}"
+        held = f", of which the page holds {protocol['sampled']:,}" if protocol["sampled"] else ""
+        yield "Protocol", f"{protocol['name']}, with {protocol['coins']}{held}"

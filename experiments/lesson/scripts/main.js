@@ -26,7 +26,7 @@ const sections = all("main > section");
 
 function go(step) {
   if (!sections[step - 1]) return;
-  update({ step, notice: "" });
+  update({ step, notice: "", marked: [] });
   scrollTo(0, 0);
   sections[step - 1].querySelector("h2").focus({ preventScroll: true });
 }

@@ -8,6 +8,7 @@ import zlib
 
 import numpy as np
 import pytest
+from playwright import sync_api as playwright
 
 from experiments.lesson import teach
 
@@ -25,7 +26,6 @@ def default_lesson():
 
 @pytest.fixture(scope="module")
 def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
     if not (program := shutil.which("chromium")):
         pytest.skip("no Chromium is installed")
     with playwright.sync_playwright() as driver:
@@ -118,7 +118,8 @@ class Student:
         """The case as a link carries it."""
         self.page.evaluate("document.getElementById('sharing').open = true; link.value = ''")
         self.press("Make a link")
-        letters = self.page.wait_for_function("link.value").json_value().partition("#case=")[2]
+        playwright.expect(self.page.locator("#link")).not_to_have_value("", timeout=30000)
+        letters = self.page.input_value("#link").partition("#case=")[2]
         return json.loads(zlib.decompress(base64.urlsafe_b64decode(letters + "==")))
 
 

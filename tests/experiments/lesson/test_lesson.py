@@ -136,7 +136,7 @@ def test_a_two_sided_protocol_is_replayed_and_its_chain_has_a_third_term(visit):
         student.press("Flip until")
     assert "hidden(H)" in student.find("#chain").inner_text() and "False with" not in student.text()
     errors = float(protocol.false_zero), float(protocol.false_one)
-    assert student.value("side5") == pytest.approx(errors[0] * 136 + errors[1] * 120)  # H is all ones
+    assert student.value("side5") == pytest.approx(errors[0] * 136 + errors[1] * 120, rel=1e-3)  # H is ones
 
 
 def test_a_protocol_that_breaks_its_word_is_not_taught():

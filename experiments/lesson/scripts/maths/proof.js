@@ -19,7 +19,7 @@ export function costsByRank(terms, data, mask) {
   const rest = data.map((row) => [...row]);
   const measure = () => size(rest, (i, j) => mask[i][j]);
   const costs = [measure()];
-  for (const { left, right } of terms.slice(0, data.length)) {
+  for (const { left, right } of terms) {
     rest.forEach((row, i) => {
       for (let j = 0; j < row.length; j++) row[j] -= left[i] * right[j];
     });

@@ -22,10 +22,10 @@ function sweep(columns, basis, noise) {
     for (let q = 0; q < p; q++) {
       const [a, b] = [columns[p], columns[q]];
       const [aa, bb, ab] = [dot(a, a), dot(b, b), dot(a, b)];
-      if (Math.min(aa, bb) <= noise || Math.abs(ab) <= ORTHOGONAL * Math.sqrt(aa * bb)) continue;
+      if (Math.min(aa, bb) <= noise || Math.abs(ab) <= ORTHOGONAL * Math.sqrt(aa) * Math.sqrt(bb)) continue;
       const slope = (bb - aa) / (2 * ab);
-      const tangent = (slope < 0 ? -1 : 1) / (Math.abs(slope) + Math.hypot(1, slope));
-      const cosine = 1 / Math.hypot(1, tangent);
+      const tangent = (slope < 0 ? -1 : 1) / (Math.abs(slope) + Math.sqrt(1 + slope * slope));
+      const cosine = 1 / Math.sqrt(1 + tangent * tangent);
       rotate(a, b, cosine, cosine * tangent);
       rotate(basis[p], basis[q], cosine, cosine * tangent);
       turned = true;
@@ -34,10 +34,13 @@ function sweep(columns, basis, noise) {
   return turned;
 }
 
-/** The terms of the SVD, largest first. Each is the outer product of `left` and the unit vector `right`. */
+/** The terms of the SVD, largest first. Each is the outer product of `left` and `right`. */
 export function svd(matrix) {
+  if (matrix.length < matrix[0].length) {
+    return svd(transpose(matrix)).map(({ value, left, right }) => ({ value, left: right, right: left }));
+  }
   const columns = transpose(matrix).map((column) => Float64Array.from(column));
-  const basis = columns.map((_, p) => Float64Array.from(range(columns.length), (q) => +(p === q)));
+  const basis = columns.map((_, p) => new Float64Array(columns.length).fill(1, p, p + 1));
   const noise = ORTHOGONAL ** 2 * Math.max(...columns.map((column) => dot(column, column)));
   for (let done = 0; done < MOST_SWEEPS && sweep(columns, basis, noise); done++);
   return columns

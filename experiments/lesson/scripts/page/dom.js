@@ -10,13 +10,18 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
+const [PLAIN, WHOLE, SCIENTIFIC] = [
+  { maximumSignificantDigits: 4 },
+  { maximumFractionDigits: 0 },
+  { maximumSignificantDigits: 4, notation: "scientific" },
+].map((options) => new Intl.NumberFormat("en", options));
+
 /** A number to four digits. What is only rounding error, next to `scale`, is written as 0. */
 export function number(value, scale = 1) {
-  const shown = Math.abs(value) <= 1e-9 * scale ? 0 : value;
-  const notation = shown && (Math.abs(shown) < 1e-4 || Math.abs(shown) >= 1e9) ? "scientific" : "standard";
-  const digits = Math.abs(shown) >= 1e4 && notation === "standard" ? 9 : 4;
-  const rounded = digits > 4 ? Math.round(shown) : shown;
-  return rounded.toLocaleString("en", { maximumSignificantDigits: digits, notation }).replace("-", "−");
+  const magnitude = Math.abs(value);
+  if (magnitude <= 1e-9 * scale) return "0";
+  const format = magnitude < 1e-4 || magnitude >= 1e9 ? SCIENTIFIC : magnitude < 1e4 ? PLAIN : WHOLE;
+  return format.format(value).replaceAll("-", "−");
 }
 
 /**

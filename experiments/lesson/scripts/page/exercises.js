@@ -8,10 +8,8 @@ const answered = new Map(); // the answer that each form shows, so that typing i
 
 /** The number in "0.25", "0,25", "1/4", "25%" or "1,000", or NaN. */
 function parse(text) {
-  const plain = text
-    .replaceAll(/\s|(?<=[1-9]\d*),(?=\d{3}\b)/g, "")
-    .replaceAll(",", ".")
-    .replace("−", "-");
+  const bare = text.replaceAll(/\s/g, "").replace("−", "-");
+  const plain = bare.replaceAll(",", /^[1-9]\d*(,\d{3})+$/.test(bare) ? "" : ".");
   const [, top, bottom = 1, percent] = plain.match(/^(-?[\d.]+)(?:\/([\d.]+))?(%)?$/) ?? [];
   return top / bottom / (percent ? 100 : 1);
 }

@@ -38,6 +38,7 @@ function drawCell(pen, x, y, side, { fill, text, mark, faint }) {
   pen.globalAlpha = faint ? 0.55 : 1;
   pen.fillStyle = fill;
   pen.fillRect(x, y, side, side);
+  if (!mark && !text) return;
   const ink = isDark(fill) ? colours.paper : colours.ink;
   if (mark) {
     const lines = STROKES[mark].map((ends) => ends.map((end, place) => (place % 2 ? y : x) + end * side));

@@ -70,7 +70,7 @@ export function listen(figure, act, describe, cellAt = (place) => place) {
     announce();
   });
   canvas.addEventListener("focus", () => {
-    [at, stroking] = [clamped(at), false];
+    at = clamped(at);
     announce();
   });
 }
