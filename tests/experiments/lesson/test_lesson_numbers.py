@@ -5,9 +5,12 @@ import re
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import structural_rank
 
 from lowrank import fit
 from protocols import named_mask
+from rectangles import bounds
 
 
 def size(matrix):
@@ -190,3 +193,20 @@ def test_the_page_says_when_the_bound_says_nothing(graduate):
         if "unlucky" in graduate.text():
             graduate.press("Flip until")
         assert verdict in graduate.text() and not re.search("False with", graduate.text())
+
+
+@pytest.mark.slow
+def test_a_painted_masks_brackets_hold_the_true_values(graduate):
+    rng = np.random.default_rng(2)
+    for share in (0.2, 0.5, 0.8):
+        mask = rng.random((6, 7)) < share
+        graduate.open_case(mask, np.ones(mask.shape))
+        graduate.go(3)
+        true = bounds(mask, only="binary_rank,deterministic")
+        for name, bracket in [("bestTiles", true.binary_rank), ("bestBits", true.deterministic)]:
+            ends = graduate.find(f"[data-show={name}]").inner_text().split(" to ")
+            assert int(ends[0]) <= bracket.lower == bracket.upper <= int(ends[-1])
+        graduate.go(6)
+        assert graduate.page.get_attribute("#step6 [data-show=cover]", "data-value") == str(
+            structural_rank(csr_array(mask))
+        )

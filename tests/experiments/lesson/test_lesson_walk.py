@@ -216,3 +216,15 @@ def test_it_works_in_a_notebooks_frame(lesson, visit):
     frame.fill("#ones input", "3/4")
     frame.press("#ones input", "Enter")
     assert frame.is_visible("#ones .right")
+
+
+@pytest.mark.slow
+def test_a_finger_paints_and_does_not_scroll(lesson, visit):
+    student = visit(lesson.html, 390)
+    student.open_case(np.ones(SHAPE), np.zeros(SHAPE))
+    (canvas := student.find("#easel canvas")).scroll_into_view_if_needed()
+    box, screen = canvas.bounding_box(), student.page.context.new_cdp_session(student.page)
+    for kind, shares in [("Start", [0.95]), ("Move", [0.6]), ("Move", [0.05]), ("End", [])]:
+        points = [{"x": box["x"] + 5, "y": box["y"] + share * box["height"]} for share in shares]
+        screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+    assert student.case()["data"] == [[9] + [0] * 7] * 8

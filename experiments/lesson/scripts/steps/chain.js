@@ -37,8 +37,9 @@ export const chainStep = {
       { inside: witness, leaked, missed },
       { inside: witness, missed: allowed },
     ];
+    const top = Math.max(...sides.slice(0, -1), Math.min(bound, mass), 1e-6 * mass); // a huge bound is cut off
     for (const [link, row] of rows.entries()) {
-      drawBar(row.querySelector(".bar"), Object.entries(bars[link]), Math.max(...sides, 1e-6 * mass));
+      drawBar(row.querySelector(".bar"), Object.entries(bars[link]), top);
     }
     for (const button of all("#choices button")) button.hidden = +button.value >= 0 && +button.value < placed;
     const wrong = mistake?.placed === placed && mistake.button;
