@@ -31,7 +31,7 @@ class Pair:
 class Row:
     """The target is a `speedup` (below 1, ours may be the slower), and perhaps an error and a memory limit.
 
-    `most_growth` limits our peak memory as a multiple of the peer's.
+    `error_ratio` and `most_growth` limit our error and our peak memory, as multiples of the peer's.
     `needs` names the module of the peer, and the distribution that holds it.
     """
 
@@ -40,19 +40,25 @@ class Row:
     peer: str
     error: str
     run: Callable[[Setting], Pair]
-    speedup: float
-    no_higher_error: bool = True
+    speedup: float | None
+    error_ratio: float | None = 1
     most_bytes: int | None = None
     needs: tuple[str, str] | None = None
     most_growth: float | None = None
 
     @property
     def target(self) -> str:
-        parts = ["no slower" if self.speedup == 1 else show_speedup(self.speedup)]
-        if self.speedup < 1:
-            parts[0] = f"at most {parts[0]}"
-        if self.no_higher_error:
-            parts.append("no higher error")
+        parts = []
+        if self.speedup:
+            parts.append(
+                "no slower"
+                if self.speedup == 1
+                else "at most " * (self.speedup < 1) + show_speedup(self.speedup)
+            )
+        if self.error_ratio:
+            parts.append(
+                "no higher error" if self.error_ratio == 1 else f"at most {self.error_ratio:g}x the error"
+            )
         if self.most_bytes:
             parts.append(f"under {self.most_bytes / 1e9:g} GB")
         if self.most_growth:
@@ -63,8 +69,9 @@ class Row:
         """The parts of the target that this measurement falls short of."""
         most = self.most_bytes or (self.most_growth or 0) * (pair.peer.peak_bytes or 0) or math.inf
         short = {
-            "time": pair.speedup < self.speedup,
-            "error": self.no_higher_error and not pair.ours.error <= pair.peer.error * (1 + _SAME_ERROR),
+            "time": pair.speedup < (self.speedup or 0),
+            "error": self.error_ratio
+            and not pair.ours.error <= pair.peer.error * (self.error_ratio + _SAME_ERROR),
             "memory": (pair.ours.peak_bytes or 0) >= most,
         }
         return [part for part, missed in short.items() if missed]

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from experiments.bench import compiling, processes, ranking, solving
+from experiments.bench import compiling, filling, processes, ranking, solving
 from experiments.bench.results import Row
 
 _SKLEARN = ("sklearn", "scikit-learn")
@@ -28,7 +28,7 @@ ROWS = (
         "|Z - L|",
         solving.verify_dense,
         10,
-        no_higher_error=False,
+        error_ratio=None,
     ),
     Row(
         "command-verify",
@@ -37,7 +37,7 @@ ROWS = (
         "|Z - L|",
         processes.verify_against_svd,
         20,
-        no_higher_error=False,
+        error_ratio=None,
     ),
     Row(
         "command-run",
@@ -46,7 +46,7 @@ ROWS = (
         "",
         processes.run_against_imports,
         1 / 2,
-        no_higher_error=False,
+        error_ratio=None,
     ),
     Row(
         "busy-verify",
@@ -103,13 +103,23 @@ ROWS = (
         needs=_TENSORLY,
     ),
     Row(
+        "fill",
+        "fit --standardize --shrink auto",
+        "regularized iterative PCA",
+        "RMS error on held-out cells",
+        filling.fill_against_pca,
+        None,
+        error_ratio=1.05,
+        needs=_SKLEARN,
+    ),
+    Row(
         "sparse",
         "sparse verify, diagonal",
         "itself at a quarter of the size",
         "cost(L) / mass",
         solving.verify_sparse,
         1 / 5,
-        no_higher_error=False,
+        error_ratio=None,
         most_growth=5,
     ),
     Row(

@@ -25,7 +25,8 @@ def test_both_sides_of_a_row_do_the_same_work(name):
     outcome = Outcome(ROWS[name], ROWS[name].run(Setting(quick=True, threads=1)), quick=True)
     assert outcome.status == "measured"
     assert outcome.pair.ours.error == pytest.approx(
-        outcome.pair.peer.error, rel=0.5 if name == "sparse" else 0.03
+        outcome.pair.peer.error,
+        rel={"sparse": 0.5, "fill": 0.15}.get(name, 0.03),  # These two compare unlike things.
     )
 
 
@@ -95,6 +96,8 @@ def test_each_part_of_a_target_can_be_missed():
     assert note(error=0.1001, peak_bytes=10**9) == "missed on error and memory"
     assert ROWS["sparse"].misses(Pair("", replace(ours, peak_bytes=4), peer)) == []
     assert ROWS["sparse"].misses(Pair("", replace(ours, peak_bytes=6), peer)) == ["memory"]
+    assert ROWS["fill"].misses(Pair("", replace(ours, seconds=99, error=0.104), peer)) == []
+    assert ROWS["fill"].misses(Pair("", replace(ours, error=0.106), peer)) == ["error"]
 
 
 def test_the_first_call_is_traced_and_not_timed(monkeypatch):

@@ -15,8 +15,8 @@ def command(
         list[str] | None,
         Argument(
             metavar="[ROW]...",
-            help="heuristic, verify, command, busy, compile, fit, sparse or binary-rank, or one row such as "
-            "fit-triangular. By default, all.",
+            help="heuristic, verify, command, busy, compile, fit, fill, sparse or binary-rank, or one row "
+            "such as fit-triangular. By default, all.",
         ),
     ] = None,
     *,

@@ -3,6 +3,4 @@
 from lowrank.solvers.svd.tail_bound import tail_lower_bound
 from lowrank.solvers.svd.truncated import truncated_svd
 
-tail_floor = tail_lower_bound
-
-__all__ = ["tail_floor", "tail_lower_bound", "truncated_svd"]
+__all__ = ["tail_lower_bound", "truncated_svd"]

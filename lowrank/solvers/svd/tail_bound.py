@@ -12,6 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lowrank.data.problem import Values, dense
+from lowrank.data.products import Operator
 from lowrank.solvers.svd.kernels import (
     ROUNDING,
     full_svd,
@@ -81,8 +82,10 @@ def _margin(values: Values, mass: float, k: int) -> float:
 
 
 def _by_passes(values: Values, mass: float, k: int) -> float | None:
-    margin = _margin(values, mass, k)
-    return _deflated(lambda basis: values.T @ (values @ basis), values.shape[1], k, mass, margin, None)
+    margin, matrix = _margin(values, mass, k), Operator(values)
+    return _deflated(
+        lambda basis: matrix.transposed_times(matrix.times(basis)), values.shape[1], k, mass, margin, None
+    )
 
 
 def _deflated(
