@@ -6,7 +6,7 @@ The step-by-step run and the compiler both move by these.
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -71,7 +71,7 @@ def too_many_nodes(protocol: Protocol) -> ProtocolError:
     return ProtocolError(f"{protocol.name} reaches more than the limit of {MAX_NODES:,} nodes at this size")
 
 
-def describe(path: Messages) -> str:
+def describe(path: Sequence[object]) -> str:
     """Name a node.
 
     >>> describe((3, 0))

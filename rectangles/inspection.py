@@ -13,12 +13,13 @@ from protocols.coins import draw_indices
 from protocols.conversation import all_runs
 from protocols.errors import InputError
 from protocols.function import Function, Target, right_outputs
-from protocols.gallery.names import gallery_protocol, is_gallery_name
+from protocols.gallery.names import gallery_protocol, gallery_protocol_on, is_gallery_name
 from protocols.labels import briefly, cell_name, in_order, to_plain
 from protocols.limits import DEFAULT_EPS, Seed, check_eps, check_kind, check_seed, cube
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol, inputs_at
 from protocols.results import Result
+from protocols.tree import spoken
 from protocols.walking import describe
 from rectangles.compiler import compile_protocol, whole
 from rectangles.partition import Partition
@@ -200,8 +201,6 @@ def inspect(
     """
     check_kind("the protocol", protocol, str | Protocol, "a name or a Protocol")
     allowed, seed = check_eps(DEFAULT_EPS if eps is None else eps), check_seed(seed)
-    if isinstance(protocol, str) and is_gallery_name(protocol):
-        protocol = gallery_protocol(protocol, n, eps)
     if is_gallery_name(mask):
         mask, n = gallery_protocol(mask, n, eps), None
     if isinstance(mask, Protocol):
@@ -209,6 +208,8 @@ def inspect(
         mask = check_kind("the function of a protocol that is inspected alone", mask.function, Function)
     given = as_target(mask, cube(n, order), seed)
     target = as_mask(given) if isinstance(given, Function) and given.is_mask else given
+    if isinstance(protocol, str) and is_gallery_name(protocol):
+        protocol = gallery_protocol_on(target, protocol, eps)
 
     def attempt(candidate: Protocol) -> tuple[Protocol, int, Partition]:
         candidate, coin = candidate.on(target), next(draw_indices(candidate.coins.size, 1, seed))
@@ -222,13 +223,13 @@ def inspect(
         (chosen, coin, partition), passed_over = attempt(_for_function(target, protocol)), ()
     error, counts = measure(chosen, given, seed, with_bits=True)
     _, lengths, turns = zip(*costed_leaves(chosen, whole(target.shape), coin), strict=True)
-    spoken, ones = max(counts.bits, *lengths), max(counts.one_leaves, len(partition.ones))
+    longest, ones = max(counts.bits, *lengths), max(counts.one_leaves, len(partition.ones))
     claims = _false_errors(error, target)
-    if chosen.bits is not None and spoken > chosen.bits:
-        claims.append(f"it declares {chosen.bits} bits, but sends {spoken}")
+    if chosen.bits is not None and longest > chosen.bits:
+        claims.append(f"it declares {chosen.bits} bits, but sends {longest}")
     if chosen.one_leaves is not None and ones > chosen.one_leaves:
         claims.append(f"it declares {chosen.one_leaves} 1-leaves, but reaches {ones}")
-    bits = spoken if chosen.bits is None else chosen.bits
+    bits = longest if chosen.bits is None else chosen.bits
     costs = (bits, _expected_bits(chosen, target, counts, seed), max(counts.rounds, *turns))
     return Inspection(
         target,
@@ -261,7 +262,7 @@ def wrong_leaf(worst: WorstCell, target: Target) -> str:
     if worst.example is None or worst.cell is None:
         return "its messages give different answers on the same input"
     right = " or ".join(map(briefly, in_order(right_outputs(target, worst.cell) or ())[:6]))
-    leaf = describe(worst.example.path).replace("node", "leaf")
+    leaf = describe([spoken(step.node, step.message) for step in worst.example.steps]).replace("node", "leaf")
     return f"{leaf} says {briefly(worst.example.output)}, where {right} is right"
 
 
@@ -284,14 +285,11 @@ def _false_errors(error: ErrorProfile, target: Target) -> list[str]:
 
 def _expected_bits(protocol: Protocol, target: Target, counts: Tally, seed: int) -> float:
     """Where the coins were sampled, they only single out the worst cell, and fresh ones measure it."""
-    inside = np.array([answer is not None for answer in target.answers])[target.answer_numbers(counts.sides)]
-    sent = inside * counts.sent
-    if (
-        len(counts.coins) == protocol.coins.size
-        or not sent.any()
-        or sent.min() == counts.bits * len(counts.coins)
-    ):
-        return float(sent.max() / len(counts.coins))
+    sent = counts.sent
+    if None in target.answers:
+        sent = sent * np.array([a is not None for a in target.answers])[target.answer_numbers(counts.sides)]
+    if len(counts.coins) == protocol.coins.size or not np.ndim(sent) or not sent.any():
+        return float(np.max(sent) / len(counts.coins))
     inputs = inputs_at(protocol, busiest_cell(sent, counts.sides))
     coins = draw_indices(protocol.coins.size, FRESH_COINS // 4, seed + 1)
     return float(np.mean([max(talk.bits for talk in all_runs(protocol, inputs, coin)) for coin in coins]))

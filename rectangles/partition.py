@@ -181,6 +181,10 @@ def _overlapping_pair(rectangles: Sequence[Rectangle], shape: Shape) -> tuple[in
     """Two rectangles meet when their sides meet on every axis. The axis with the least sharing goes first."""
     if len(rectangles) < 2:
         return None
+    if len(rectangles) ** 2 * max(shape) <= 2**26:  # so few need no sparse tables, and so no SciPy
+        members = side_tables([rectangle.sides for rectangle in rectangles], shape).values()
+        pairs = np.argwhere(np.triu(np.logical_and.reduce([table @ table.T for table in members]), 1))
+        return (int(pairs[0, 0]), int(pairs[0, 1])) if len(pairs) else None
     tables = [incidence([r.sides[axis] for r in rectangles], length) for axis, length in enumerate(shape)]
     sharing = [float(np.square(table.sum(axis=0), dtype=np.float64).sum()) for table in tables]
     sparsest = tables[int(np.argmin(sharing))]

@@ -23,7 +23,8 @@ class Tally:
     """Counts of coins on the cells `sides[0] x sides[1] x ...`, and the most that any coin took.
 
     `wrong` counts the wrong outputs, among which are `false_zeros` and `false_ones`. `sent` adds up the bits,
-    if they were asked for. Under guesses, a cell's conversation is its longest.
+    if they were asked for, and is one number if all cells are alike.
+    Under guesses, a cell's conversation is its longest.
     """
 
     coins: Sequence[int]
@@ -31,7 +32,7 @@ class Tally:
     wrong: Ints
     false_zeros: Ints
     false_ones: Ints
-    sent: Ints | None
+    sent: Any
     bits: int
     rounds: int
     one_leaves: int
@@ -55,7 +56,7 @@ def tally(protocol: Protocol, target: Target, sides: Sides, coins: Sequence[int]
     answers, right = target.answer_numbers(sides), cache(partial(accepts, target))
     kind = np.int16 if len(coins) < 2**15 else np.int32
     ones, others, wrong = (np.zeros(answers.shape, dtype=kind) for _ in range(3))
-    sent = np.zeros(answers.shape, dtype=np.int64) if with_bits else None
+    sent: Any = 0
     complete = all(side[-1] == len(side) - 1 for side in sides)
     most = np.zeros(3, dtype=np.int64)
     for coin in coins:
@@ -75,18 +76,21 @@ def tally(protocol: Protocol, target: Target, sides: Sides, coins: Sequence[int]
                 wrong[places(leaf)] += ~right(leaf.label)[answers[places(leaf)]]
         ones += said_one
         most = np.maximum(most, [max(bits), max(turns), sum(leaf.label == 1 for leaf in leaves)])
-        if sent is not None:
-            sent += _painted(answers.shape, bits, leaves, places)
-    false_zeros, false_ones = (len(coins) - ones - others) * ~right(0)[answers], ones * ~right(1)[answers]
-    wrong += false_zeros + false_ones
-    return Tally(coins, sides, wrong, false_zeros, false_ones, sent, *most.tolist())
+        if with_bits:
+            painted = _painted(answers.shape, bits, leaves, places)
+            sent = painted if len(coins) == 1 else np.add(sent, painted, dtype=np.int64)
+    zeros = len(coins) - ones - others
+    for output, count in enumerate((zeros, ones)):
+        count *= ~right(output)[answers]  # in place, since the grid may be large
+        wrong += count
+    return Tally(coins, sides, wrong, zeros, ones, sent, *most.tolist())
 
 
 def _painted(shape: tuple[int, ...], bits: Sequence[int], leaves: Sequence[Rectangle], places: Any) -> Any:
     """The bits of each cell. The cheapest leaves are the background, and often there are no others."""
     if min(bits) == max(bits):
         return bits[0]
-    cells = np.full(shape, least := min(bits), dtype=np.int32)
+    cells = np.full(shape, least := min(bits), dtype=np.min_scalar_type(max(bits)))
     for length, leaf in sorted(zip(bits, leaves, strict=True), key=lambda pair: pair[0]):
         if length > least:
             cells[places(leaf)] = length

@@ -13,7 +13,7 @@ from typing import Any
 from protocols.arrays import Shape
 from protocols.errors import InputError, ProtocolError, blame
 from protocols.function import Target
-from protocols.gallery.names import gallery_protocol, is_gallery_name
+from protocols.gallery.names import gallery_protocol, gallery_protocol_on, is_gallery_name
 from protocols.protocol import Protocol
 from protocols.tree import Guess, Output, Send, bits_for
 
@@ -26,7 +26,7 @@ def is_protocol_file(spec: object) -> bool:
 def protocol_for(spec: str, mask: Target, eps: float) -> str | Protocol:
     """What `--protocol` stands for on this mask: the name of a built-in stays, and the rest is loaded."""
     if is_gallery_name(spec):
-        return gallery_protocol(spec).on(mask)
+        return gallery_protocol_on(mask, spec, eps)
     if not is_protocol_file(spec):
         return spec
     return load_protocol(spec, offered_for(mask.shape, eps) | {"mask": mask}).on(mask)

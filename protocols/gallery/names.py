@@ -7,7 +7,9 @@ import inspect
 import re
 from typing import Any
 
+from protocols.arrays import show_shape
 from protocols.errors import InputError, suggestion
+from protocols.function import Target
 from protocols.protocol import Protocol
 
 # Each name's module and function. A module is loaded only when it is asked for.
@@ -49,6 +51,15 @@ def gallery_protocol(spec: str, n: int | None = None, eps: float | None = None) 
         given[key] = float(text) if "." in text else int(text)
     protocol: Protocol = build(**given)
     return protocol
+
+
+def gallery_protocol_on(target: Target, spec: str, eps: float | None) -> Protocol:
+    """The protocol of this name, to be judged against another mask or function of its shape."""
+    protocol = gallery_protocol(spec, eps=eps)
+    if protocol.function and protocol.function.shape != target.shape:
+        shapes = f"{show_shape(protocol.function.shape)} inputs, but the mask is {show_shape(target.shape)}"
+        raise InputError(f"{spec} is for {shapes}; set its size as in {spec.partition(':')[0]}:n=5")
+    return protocol.on(target)
 
 
 def gallery_lines() -> dict[str, str]:

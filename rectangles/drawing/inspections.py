@@ -40,7 +40,7 @@ from rectangles.profile import ErrorProfile
 def inspection_scene(found: Inspection) -> Scene:
     """A small function shows its table, and anything else its tiles and its mask."""
     target, panels = found.mask, _panels(found)
-    errors = panels["error"]() if found.protocol.coins.size > 1 or not _as_table(target) else None
+    errors = panels["error"]() if found.error.any.cell or target.function is None else None
     if _as_table(target):
         body = beside(panels["textbook"](), errors, gap=30)
     else:

@@ -203,6 +203,7 @@ def test_a_majority_of_many_outputs_errs_by_the_binomial_tail():
         (lambda: private_coins(Output(1), [0, 1], None, eror=0.1), "did you mean error"),
         (lambda: Protocol(Output, error=1.5), "probability"),
         (lambda: inspect("median", protocol="adaptive"), "no mask"),
+        (lambda: inspect("median:n=3", protocol="median"), "is for 15 x 15"),
         (lambda: inspect("median:m=3"), "no parameter"),
         (lambda: inspect("median:n=40"), "limit"),
         (lambda: inspect("polynomial:p=9"), "prime"),

@@ -41,15 +41,17 @@ def command(
     $ protile inspect karchmer-wigderson --plot game.svg --panel textbook
     """
     from experiments.cli.reports.inspection import report
-    from experiments.files.user_protocol import protocol_for
+    from experiments.files.user_protocol import is_protocol_file, protocol_for
     from protocols.limits import DEFAULT_EPS
     from rectangles.inspection import inspect
 
     outputs = Outputs(json, save, plot, inputs=(mask,), panels=panel)
     with working():
         target, own, source, warnings = _read(mask, n, order, eps, seed, options)
-        chosen = protocol_for(protocol, target, DEFAULT_EPS if eps is None else eps)
-        result = inspect(target, eps=eps, protocol=own if own and protocol == "auto" else chosen, seed=seed)
+        chosen = own if own and protocol == "auto" else protocol
+        if is_protocol_file(protocol):
+            chosen = protocol_for(protocol, target, DEFAULT_EPS if eps is None else eps)
+        result = inspect(target, eps=eps, protocol=chosen, seed=seed)
     outputs.deliver(result, lambda: report(result, source, warnings), warnings)
     if result.false_claims:
         raise Exit(1)

@@ -23,6 +23,7 @@ def report(dialogue: Dialogue) -> RenderableType:
     )
     if (function and not function.boolean) or dialogue.output not in (0, 1):
         error = f"a wrong output at most {float(protocol.any_error):.3g}"
+    error = error if protocol.any_error else "it declares no error"
     inputs = ", ".join(f"{player_name(p)} has {_brief(x)}" for p, x in enumerate(transcript.inputs))
     length = dialogue.input_bits if protocol.function is None else None
     opening = [("Question", dialogue.question)] if dialogue.question else []
