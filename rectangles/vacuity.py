@@ -14,11 +14,19 @@ _ROUNDING = 1e-9
 
 
 def why_vacuous(
-    mask: Mask, rank: int, bound: float = 0.0, mass: float = 1.0, *, real: bool = True, frobenius: bool = True
+    mask: Mask,
+    rank: int,
+    bound: float = 0.0,
+    mass: float = 1.0,
+    *,
+    real: bool = True,
+    frobenius: bool = True,
+    tiled: bool = False,
 ) -> str | None:
     """Why an answer of this rank could meet this bound on any data of this mass, or None if it could not.
 
     `real` says that the factors may be any real numbers, and `frobenius` that costs are sums of squares.
+    `tiled` says that the answer is put together from rectangles, and so need not be the best of its rank.
     Before there is data, give a protocol's chance of a false 0 as the bound.
 
     >>> from protocols import named_mask
@@ -33,13 +41,15 @@ def why_vacuous(
     if bound >= mass * (1 - _ROUNDING):
         return "the bound is no less than the mass, so the zero matrix meets it too"
     share = bound / mass
-    if real and frobenius and order == 2 and share > 0:
-        # If rank m fits any data, there are m singular values, and the top ones hold at least their share.
+    if share > 0 and not tiled:
+        # If m lines hold the data, its heaviest lines have their share of the mass in any entrywise norm, and
+        # each takes one term. The top singular values hold no less.
         count = enough_for_anything(mask, math.floor(rank / (1 - share) * (1 + _ROUNDING)))
         if count is not None:
+            parts = "fibres" if order > 2 else "singular values" if real and frobenius else "rows or columns"
             return (
-                f"the bound is {100 * share:.3g}% of the mass, and the top {rank:,} of {count:,} singular "
-                f"values of any data leave at most {100 * (1 - rank / count):.3g}%"
+                f"the bound is {100 * share:.3g}% of the mass, and the top {rank:,} of {count:,} {parts} "
+                f"of any data leave at most {100 * (1 - rank / count):.3g}%"
             )
     free, cells = rank * (sum(mask.shape) - order + 1), math.prod(mask.shape)
     if real and order > 2 and free >= cells:

@@ -88,6 +88,8 @@ def rank_panel(result: Verification) -> Scene:
         finding = "No rank shown meets the bound."
     elif least > k:
         finding = f"Rank {k} is not enough: rank {least} is the first to meet the bound."
+    elif result.needed is None:
+        finding = f"Rank {least} meets it, but misses the bound taken against opt_lower."
     else:
         finding = f"Rank {least} is enough, so this data does not need the theorem."
     return titled(

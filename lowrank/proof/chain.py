@@ -92,6 +92,8 @@ def measure(e: Evidence) -> Quantities:
     delta = excess if excess > rounding.slack(comparison_cost) / 2 and e.rank is None else 0.0
     needed = heuristic_cost - e.eps1 * mass - delta
     proved = not e.eps2 and not e.model.boolean and rounding.reaches(e.opt_lower, inside, needed)
+    if e.rank is not None and needed > e.opt_lower + rounding.slack(heuristic_cost):
+        proved = False  # OPT may lie above opt_lower, so only a miss against the witness refutes the bound
     witness_hidden = min(witness_hidden, sys.float_info.max)  # a fit may run away where nothing counts
     # A leaked cell counts once for each rectangle on it, and may take up all that the coin is allowed.
     allowed = (overlap if e.eps2 else 1) * (e.eps1 * mass + e.eps2 * witness_hidden)
@@ -152,7 +154,9 @@ def certify(e: Evidence, q: Quantities | None = None, hypotheses: tuple[Link, ..
 def vacuity(model: Model, problem: Problem, rank: int, bound: float, mass: float = 1.0) -> str | None:
     """Why the model's heuristic for this rank would meet this bound on any data, if it would."""
     terms, real = model.terms(problem.shape, rank), model.unconstrained
-    return why_vacuous(problem.mask, terms, bound, mass, real=real, frobenius=model.norm.power == 2)
+    return why_vacuous(
+        problem.mask, terms, bound, mass, real=real, frobenius=model.norm.power == 2, tiled=model.tiled
+    )
 
 
 def _premises(e: Evidence, q: Quantities) -> list[Link]:

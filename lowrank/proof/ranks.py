@@ -9,6 +9,7 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, dense
 from lowrank.data.products import Operator
+from lowrank.solvers.svd.kernels import orthonormal
 from lowrank.solvers.svd.truncated import exact_factors
 from protocols.arrays import Floats
 from protocols.masks.mask import Mask
@@ -37,7 +38,7 @@ def costs_by_rank(
         if short * math.prod(problem.shape) > _MOST_SVD_WORK:
             return None
         heuristic, cost = Factored(exact_factors(dense(problem.values), short)), None
-    left, right = heuristic.factors
+    left, right = _singular_terms(*heuristic.factors)
     # Adding up what each term gains from the last one back keeps a small cost clear of the mass's rounding.
     gains = 2 * np.einsum("ij,ij->j", left, Operator(problem.values).times(right)) - _growth(
         problem.mask, left, right
@@ -45,6 +46,21 @@ def costs_by_rank(
     cost = problem.cost(heuristic) if cost is None else cost
     costs = cost + np.append(np.cumsum(gains[:0:-1])[::-1], 0)
     return np.pad(np.maximum(costs, 0), (0, max(0, min(rank, _MOST_RANKS) - len(costs))), "edge")[:rank]
+
+
+def _singular_terms(left: Floats, right: Floats) -> tuple[Floats, Floats]:
+    """The same matrix as its own SVD. An iterative solver finds the space, but may mix the terms in it."""
+    if not left.shape[1] or all(map(_in_order, (left.T @ left, right.T @ right))):
+        return left, right
+    space = orthonormal(right)
+    image = left @ (right.T @ space)
+    turn = np.linalg.eigh(image.T @ image)[1][:, ::-1]
+    return image @ turn, space @ turn
+
+
+def _in_order(gram: Floats) -> bool:
+    """Whether the columns are orthogonal and never grow longer, rounding apart."""
+    return bool(np.abs(gram - np.diag(np.sort(gram.diagonal())[::-1])).max() <= 1e-13 * gram.max())
 
 
 def _growth(mask: Mask, left: Floats, right: Floats) -> Floats:

@@ -113,10 +113,24 @@ class Verification(Result, Pictured):
     def least_rank(self) -> int | None:
         """The first of those ranks that meets the bound taken against the witness; None if none does.
 
-        That bound is at least the one taken against OPT, so at every lower rank the heuristic misses
-        whatever OPT is.
+        Under a one-sided protocol that bound is at least the one taken against OPT, so at every lower rank
+        the heuristic misses whatever OPT is.
         """
-        e, bound = self.evidence, self.quantities.witness_bound
+        return self._first_within(self.quantities.witness_bound)
+
+    @property
+    def needed(self) -> bool | None:
+        """Whether every rank up to k misses the bound; None where that is not settled.
+
+        It is not if the costs are unknown, or if they miss only the bound that rests on ``opt_lower``.
+        """
+        k, q = self.evidence.k, self.quantities
+        if (self._first_within(min(q.bound, q.witness_bound)) or k + 1) <= k:
+            return False
+        return True if len(self.rank_costs or ()) >= k and (self.least_rank or k + 1) > k else None
+
+    def _first_within(self, bound: float) -> int | None:
+        e = self.evidence
         bound += Rounding.of(e.problem, e.model.norm).slack(bound)
         return next((rank for rank, cost in enumerate(self.rank_costs or (), 1) if cost <= bound), None)
 

@@ -55,6 +55,23 @@ def test_the_least_rank_is_judged_against_the_witness_and_not_the_proved_bound()
     assert result.proved and result.bound < result.rank_costs[result.least_rank - 1] <= result.witness_bound
 
 
+def test_the_need_is_not_settled_where_it_depends_on_opt(protile, tmp_path):
+    data = np.random.default_rng(0).standard_normal((30, 30))
+    result = verify(data, "triangular", 2)
+    assert result.bound < result.rank_costs[1] < result.witness_bound and result.needed is None
+    np.save(tmp_path / "noise.npy", data)
+    assert "Not settled" in protile("verify", tmp_path / "noise.npy", "--mask", "triangular", "-k", 2).out
+    settled = (verify(instance=name, n=40).needed for name in ("planted", "crossed"))
+    assert list(settled) == [False, True]
+
+
+@pytest.mark.parametrize("shape", [(400, 400), (380, 420)])
+def test_close_singular_values_are_parted_after_an_iterative_solver(shape):
+    result = verify(mask=named_mask("neq", shape), k=2, instance="crossed")
+    expected = by_svd(result.arrays()["data"], result.evidence.problem.mask.dense(), 5)
+    assert result.rank_costs[:5] == pytest.approx(expected, abs=1e-6)
+
+
 def test_a_small_cost_survives_a_large_mass():
     data = 1e5 + smooth((60, 60))
     expected = by_svd(data, named_mask("blocks:size=30", (60, 60)).dense(), 4)

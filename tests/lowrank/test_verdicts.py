@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from lowrank import Factored, plant, verify
+from lowrank.instances import make_instance
 from lowrank.proof.averaged import verify_averaged
 from lowrank.proof.chain import certify
 from protocols import ALICE, BOB, Coins, Output, Protocol, Send, named_mask
@@ -48,12 +49,28 @@ class TestEachRowOfTheTable:
         mask = named_mask("neq", shape)
         assert "singular values" in why_vacuous(mask, 18, 0.1)
         assert why_vacuous(mask, 18, 0.0999) is why_vacuous(mask, 17, 0.1) is None
-        assert why_vacuous(mask, 18, 0.1, real=False) is why_vacuous(mask, 18, 0.1, frobenius=False) is None
+        assert why_vacuous(mask, 18, 0.1, real=False, tiled=True) is None
+
+    @pytest.mark.parametrize("kind", [{"norm": "l1"}, {"norm": "l0"}, {"model": "boolean"}])
+    def test_the_share_of_the_heaviest_rows_in_any_norm(self, kind):
+        """Copying r of these 8 equal rows leaves 1 - r/8 of the mass, and the bound is a quarter of it."""
+        cells = np.eye(8)
+        source = Distribution(
+            "rows", 1, lambda _: verify(cells, cells, protocol="exact").evidence.partition, 0.25
+        )
+        six, five = (verify(cells, cells, protocol=source, rank=rank, **kind) for rank in (6, 5))
+        assert "6 of 8 rows or columns" in why(six) and five.verdict == "fails"
+
+    def test_the_share_of_the_heaviest_fibres(self):
+        cells = np.zeros((20, 20, 20))
+        cells[:2, :, :5] = 1
+        assert "9 of 10 fibres" in why_vacuous(as_mask(cells), 9, 0.1)
+        assert why_vacuous(as_mask(cells), 9, 0.0999) is None
 
     def test_that_share_is_sharp(self):
         """Equal singular values meet the bound at the first vacuous rank, and miss it one below."""
-        data = np.roll(np.eye(20), 1, axis=1)
-        results = [verify(data, "diagonal", 1, eps=0.1, protocol="paper", rank=rank) for rank in range(1, 20)]
+        data = make_instance("identity", "triangular", 1, shape=(20, 20), rank=18)  # OPT is 0
+        results = [verify(data, "triangular", 1, protocol="adaptive", rank=rank) for rank in range(15, 20)]
         for result in results:
             assert (result.verdict == "vacuous") == (result.heuristic_cost <= result.bound * (1 + 1e-9))
         assert {result.verdict for result in results} == {"vacuous", "fails"}
@@ -146,6 +163,13 @@ class TestFailsNeedsAProof:
     def test_a_sample_that_refutes_the_declared_error_is_one_too(self):
         result = verify(self.ONES, self.MASK, protocol=rare(2**60, 0, 0.1))
         assert {"declared error", "good coin"} <= broken(result)
+
+    def test_a_chosen_rank_fails_only_if_it_misses_whatever_opt_is(self):
+        data = np.random.default_rng(0).standard_normal((30, 30))
+        low, between, high = (verify(data, "triangular", 2, rank=rank) for rank in (1, 2, 5))
+        assert between.opt_lower + 0.1 * between.mass < between.heuristic_cost < between.witness_bound
+        found = [(result.verdict, result.proved) for result in (low, between, high)]
+        assert found == [("fails", False), ("holds", False), ("holds", True)]
 
     def test_a_protocol_made_for_other_weights_promised_nothing(self):
         made = adaptive(named_mask("triangular", (40, 40)), 0.2)

@@ -130,6 +130,11 @@ def _needed(result: Verification) -> str:
         return f"Rank {k} is not enough, nor is any rank up to {len(costs)}." * (len(costs) >= k)
     if least > k:
         return f"Yes. Rank {k} is not enough: every rank below {least} misses the bound."
+    if result.needed is None:
+        return (
+            f"Not settled. Rank {least} is enough for the bound taken against the fit H, but not for the one "
+            "taken against opt_lower, and OPT lies between the two."
+        )
     hint = " --instance crossed makes data that does." * (result.instance in ("planted", "noisy"))
     enough = f"Rank {k} is enough" if least == k else f"Even rank {least} is enough"
     return f"No. {enough}, so this data does not need the theorem.{hint}"
@@ -145,8 +150,8 @@ def _meaning(result: Verification) -> str:
         remedy = " Larger data, a smaller -k or another --protocol may show more." * by_rank
         return f"No link is false, but nothing is shown: {certificate.vacuous_because}.{remedy}"
     if result.verdict == "fails" and e.rank:
-        certain = "also misses" if q.heuristic_cost > q.witness_bound else "does not miss"
-        return f"{cost}, above the bound. It {certain} the bound taken from opt_upper, {q.witness_bound:.6g}."
+        certain = " As OPT is at most cost(H), it also misses the bound taken against OPT." * (not e.eps2)
+        return f"{cost}, above the bound taken against the witness H, {q.bound:.6g}.{certain}"
     if result.verdict == "fails":
         names = ", ".join(dict.fromkeys(link.name for link in certificate.broken))
         none = f" None of the {result.tries:,} coins tried was good."
@@ -157,7 +162,12 @@ def _meaning(result: Verification) -> str:
         else cost
     )
     if e.rank:
-        return f"{room}. At a rank of your choosing, only the conclusion counts."
+        against = (
+            ""
+            if q.proved or not q.bound
+            else ", which is taken against the witness H and not against OPT itself"
+        )
+        return f"{room}{against}. At a rank of your choosing, only the conclusion counts."
     theorem = e.model.theorem(len(e.problem.shape), one_sided=not e.eps2)
     if q.proved:
         return f"{theorem} is proved on this input. {room}."
