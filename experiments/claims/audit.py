@@ -125,3 +125,14 @@ def audit_chain(result: Verification, planted: Planted, observed: Bools, norm: A
         yield is_truncated_svd("the tiles are SVDs", q.inside, least, mass)
         if q.proved:
             yield Link.at_most("proved", least, q.opt_lower, scale, "the tiles' error <= opt_lower")
+
+
+def audit_lower_bound(result: Verification, planted: Planted, observed: Bools) -> Iterator[Link]:
+    """Redo the proof that opt_lower <= OPT: rank-k errors on rectangles that weigh at most W on each cell."""
+    load, total = np.zeros(observed.shape), 0.0
+    for rectangle, weight in zip(result.lower.rectangles, result.lower.weights, strict=True):
+        block = np.ix_(*rectangle.sides)
+        load[block] += weight
+        total += weight * tail(planted.data[block], result.evidence.k)
+    yield Link.at_most("a packing", (load - observed).max(), 0, 1, "weight on a cell - W <= 0")
+    yield Link.at_most("a lower bound", result.quantities.opt_lower, total, total, "opt_lower <= NumPy's")

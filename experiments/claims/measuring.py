@@ -90,6 +90,15 @@ def hard_pairs(length: int, rng: random.Random) -> Iterator[tuple[int, int]]:
     yield from ((2**power - 1, 0) for power in (31, 61, 127, 521, 1279) if length / 4 < power < length)
 
 
+def at_every_place(
+    effort: Effort, protocol: Protocol, truth: Callable[[int, int], bool], length: int, promise: Promise
+) -> Case:
+    """Each single bit against 0 and against itself, so that no place can be overlooked."""
+    pairs = [(1 << place, y) for place in range(length) for y in (0, 1 << place)]
+    case = on_long_inputs(effort, protocol, truth, length, promise, pairs=pairs, count=4)
+    return replace(case, instance=f"each single place of {length} bits")
+
+
 def worst_cell(effort: Effort, name: str, shape: Shape, eps: float) -> Case:
     """A corollary's one-sided protocol errs at most eps in every cell. One good coin would not show that."""
     mask = named_mask(name, shape, effort.seed)

@@ -62,7 +62,8 @@ def _ranks(effort: Effort, mask: str, corollary: int, formula: str, name: str) -
     result = trial.run(planted)
     q, exact = result.quantities, instances.noiseless(planted.factors)
     corners = (instances.confined(exact, (slice(side),) * 2) for side in (4, 6, 8, 12, 16, 24, 32, 48, 64, n))
-    problems = [as_problem(corner.data, mask, effort.seed) for corner in corners]
+    hard = replace(trial, hard="identity" if mask == "monotone" else "crossed").hard_data()
+    problems = [as_problem(instance.data, trial.cells) for instance in (*corners, hard)]
     least, safe = working_ranks(result.evidence.problem, q.opt_lower + trial.eps * q.mass)
     return {
         "mask": mask,

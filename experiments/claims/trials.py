@@ -103,22 +103,25 @@ class Trial:
             yield case
             wins |= case.verdict == "holds" and case.figures["heuristic_wins"]
         yield Need(f"a case{self._for_part} in which L is nearer to Z than both Lbar and H are", wins)
-        if not self.project:
-            yield Need(f"a sign{self._for_part} that the solver uses all k' terms", self._uses_every_term())
+        result = self._on_k_prime_cells()
+        q, unfolded = result.quantities, cells(result.evidence.heuristic).reshape(self.shape[0], -1)
+        full = bool(np.linalg.matrix_rank(unfolded) >= q.rank)
+        yield Need(f"a sign{self._for_part} that the solver uses all k' terms", full)
+        if self.project:
+            formula = "|Z - L| <= eps mass, where Z has rank k'"
+            yield Link.at_most("the projection", q.heuristic_error, self.eps * q.mass, formula=formula)
 
-    def _uses_every_term(self) -> bool:
-        """Whether L has rank k' on data that rewards each term: k' ones that share no index."""
+    def _on_k_prime_cells(self) -> Verification:
+        """Data that rewards each term: k' ones that share no index."""
         free, rng = self.cells.dense().copy(), self.effort.rng("cells")
         # A search for a tensor may overlook some of the ones, and then needs noise to spend its terms on.
-        data = rng.normal(scale=0.01 * (free.ndim > 2), size=self.shape)
+        data = rng.normal(scale=0.001 * (free.ndim > 2), size=self.shape)
         for _ in range(self.k * len(self.first_partition().ones)):
             cell = rng.choice(np.argwhere(free))
             data[tuple(cell)] = 1
             for axis, index in enumerate(cell):
                 np.moveaxis(free, axis, 0)[index] = False
-        result = self.run(Planted(data, Factored.zeros(self.shape, boolean=self.model == "boolean")))
-        unfolded = cells(result.evidence.heuristic).reshape(len(data), -1)
-        return bool(np.linalg.matrix_rank(unfolded) >= result.quantities.rank)
+        return self.run(Planted(data, Factored.zeros(self.shape, boolean=self.model == "boolean")))
 
     @property
     def _for_part(self) -> str:

@@ -12,7 +12,14 @@ import numpy as np
 
 from experiments.claims.claim import Effort, Finding, claim
 from experiments.claims.growth import CONSTANT, growth
-from experiments.claims.measuring import HALF_THE_ERROR, Promise, Promises, on_every_cell, on_long_inputs
+from experiments.claims.measuring import (
+    HALF_THE_ERROR,
+    Promise,
+    Promises,
+    at_every_place,
+    on_every_cell,
+    on_long_inputs,
+)
 from protocols import Protocol, equality, equality_mod
 from protocols.library import nondeterministic
 from protocols.library.greater import COMPARERS
@@ -53,6 +60,7 @@ def eq(effort: Effort) -> Iterator[Finding]:
     yield on_every_cell(effort, equality(n, eps), _table(operator.eq, n), *_hashing(eps))
     for bits, eps, coins in ((64, 0.1, 200), (1024 * effort.size, 0.01, 12)):
         yield on_long_inputs(effort, equality(2**bits, eps), operator.eq, bits, *_hashing(eps), count=coins)
+    yield at_every_place(effort, equality(2**200, 0.01), operator.eq, 200, _hashing(0.01)[0])
 
 
 @claim("Theorem 13", untested=[LONG_PAIRS])
@@ -84,9 +92,7 @@ def _guessing(
     bits = 70 * effort.size
     protocol, promises = build(2**bits), _one_bit_fewer(math.ceil(math.log2(bits)) + 2)
     yield on_long_inputs(effort, protocol, truth, bits, *promises)
-    single = [(1 << place, y) for place in range(bits) for y in (0, 1 << place)]
-    case = on_long_inputs(effort, protocol, truth, bits, *promises, pairs=single)
-    yield replace(case, instance=f"each single place of {bits}")
+    yield at_every_place(effort, protocol, truth, bits, promises[0])
 
 
 @claim("Theorem 15", untested=[LONG_INPUTS, "Inputs of more than 4,096 bits."])
@@ -111,6 +117,8 @@ def gt(effort: Effort) -> Iterator[Finding]:
         yield talk(length, eps, count, (second, second - 1), (second - 1, second))
     yield talk(256, 0.1, 8)
     yield talk(1024, 0.001, 3)
+    promise = Promise(CONSTANT * math.log2(40 / 0.01), 0.01, 0.01)
+    yield at_every_place(effort, COMPARERS["gt"](2**40, 0.01), operator.gt, 40, promise)
 
 
 @claim("Theorem 16", untested=["Moduli above 25."])

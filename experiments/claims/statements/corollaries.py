@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from experiments.claims.audit import audit_mask
 from experiments.claims.claim import Effort, Finding, claim
 from experiments.claims.growth import Reduction, growth
 from experiments.claims.measuring import sampled_everywhere, worst_cell
@@ -145,7 +144,6 @@ def _by_comparison(
     mask, eps = small.cells, small.eps
     menu = mask.protocols(eps)
     protocol = menu[name]()
-    yield audit_mask(small.mask, mask.dense())
     yield from sampled_everywhere(small.effort, menu["gt-deterministic"](), mask, 0)
     yield from sampled_everywhere(small.effort, protocol, mask, eps)
     yield (case := replace(small, protocol=name, two_sided=True).on("planted", small.planted()))

@@ -140,11 +140,14 @@ def _approximate(effort: Effort, psd: bool) -> Iterator[Finding]:
     # Lemma 44, on the planted answer and on a rival that moves part of one diagonal cell from D into L.
     n, eps = 72 + 8 * effort.size, 0.5
     planted = instances.plus_diagonal(n, 1, rng, psd=psd, noise=0.2)
-    rivals = planted.factors, instances.spiked(planted.factors, 15)
+    order = rng.permutation(n)
+    data = planted.data[np.ix_(order, order)]
+    spiked = instances.spiked(planted.factors, 15)
+    rivals = planted.factors.restrict((order, order)), spiked.restrict((order, order))
     chosen = recursion.differing_cells(*rivals, eps)
-    (first, one), (second, other) = (_residual(planted.data, rival, psd) for rival in rivals)
+    (first, one), (second, other) = (_residual(data, rival, psd) for rival in rivals)
     certificate, without = (
-        recursion.check_sparse_difference(planted.data, *rivals, eps, these, psd=psd)
+        recursion.check_sparse_difference(data, *rivals, eps, these, psd=psd)
         for these in (chosen, chosen[:0])
     )
     few = Link.at_most(

@@ -25,7 +25,7 @@ def _disjoint(protocol: Protocol) -> Mask:
     return as_mask(np.array([[not x & y for y in columns] for x in rows]))
 
 
-@claim("ours", untested=["Sets of more than 2 elements."], ours=True)
+@claim("Our own", untested=["Sets of more than 2 elements."], ours=True)
 def small_sets(effort: Effort) -> Iterator[Finding]:
     """Where sets of at most s elements meet, the rank does not grow with the universe.
 

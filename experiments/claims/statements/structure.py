@@ -78,6 +78,11 @@ def structural(effort: Effort) -> Iterator[Finding]:
         yield _reweighted(name, planted.factors, 0.05)
         for mask, observed, t in _masks(len(planted.data)):
             yield _without_heavy_rows(f"{name}, {mask}", planted.factors, observed, t, 0.2)
+    # Under the staircase, these three rows are each below eps of their column, but together far above it.
+    column = np.ones((len(observed), 1))
+    column[:3] = math.sqrt(len(column) * 0.4)
+    lone = Factored((column, np.eye(len(column), 1)))
+    yield _without_heavy_rows(f"one column with three heavy rows, {mask}", lone, observed, t, 0.2)
 
 
 def _by_heavy_rows(effort: Effort, name: str, planted: Planted, observed: Bools, t: int, eps: float) -> Case:

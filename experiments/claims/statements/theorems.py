@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from experiments.claims.audit import audit_lower_bound
 from experiments.claims.claim import Effort, Finding, Need, claim
 from experiments.claims.trials import NO_SLACK, NO_THIRD_TERM, Trial, erring_both_ways, shows_both_errors
 from lowrank import instances
@@ -37,6 +38,8 @@ def one_sided(effort: Effort) -> Iterator[Finding]:
     cases = [case for trial in trials for case in trial.cases()]
     yield from cases
     yield trials[0].on("no noise", instances.noiseless(trials[0].planted().factors), NO_SLACK)
+    for trial in trials:
+        yield from audit_lower_bound(trial.run(planted := trial.planted()), planted, trial.cells.dense())
     proved = any(c.verdict == "holds" and c.figures["proved"] and c.figures["opt_lower"] for c in cases)
     yield Need("a case proved against a positive lower bound on OPT", proved)
 

@@ -41,9 +41,10 @@ def test_each_claim_is_stated_in_words(claim):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("seed", [0, 7])
 @pytest.mark.parametrize("name", CLAIMS)
-def test_each_claim_holds_on_another_seed(name):
-    outcome = check_paper(name, quick=True, seed=7)[name]
+def test_each_claim_holds(name, seed):
+    outcome = check_paper(name, quick=True, seed=seed)[name]
     assert outcome.verdict == "holds", outcome.notes
     assert 0 <= outcome.to_json()["tightest"] <= 1 + 1e-9
     found = outcome.to_json()

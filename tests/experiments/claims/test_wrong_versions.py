@@ -9,16 +9,23 @@ import pytest
 import lowrank.colouring
 import lowrank.proof.comparison
 import lowrank.recursion
+import lowrank.structural
 from experiments.claims import check_paper
+from experiments.claims.checking import CLAIMS
+from lowrank import Link
 from lowrank.data.factored import Factored
 from lowrank.models.binary import Binary
 from lowrank.models.nonnegative import Nonnegative
 from lowrank.models.real import Real
 from lowrank.proof.evidence import Prover
+from lowrank.recursion.span import Span
+from lowrank.solvers import projection
 from protocols import ALICE, Output, Send, map_inputs
+from protocols.gallery import small_sets
 from protocols.hashing import Hash
+from protocols.library import nondeterministic
 from protocols.library.greater import COMPARERS, distance, noisy
-from protocols.masks import bands
+from protocols.masks import bands, sparse
 
 TENSORS = "tensor tensor-diagonal tensor-sparse"
 BOOLEANS = "boolean boolean-blocks boolean-disj"
@@ -217,7 +224,111 @@ def where_there_is_no_decomposition_the_data_is_its_own(patch):
     wrap(patch, lowrank.recursion.exact, "_merge", merge)
 
 
+@wrong("eq")
+def the_hash_skips_one_bit_of_a_long_input(patch):
+    wrap(patch, Hash, "__call__", lambda original, h, x: original(h, x & ~(1 << 11)))
+
+
+@wrong("disj")
+def no_guess_names_the_last_place(patch):
+    wrap(patch, nondeterministic, "_guess_bits", lambda f, name, places, bobs: f(name, places - 1, bobs))
+
+
+@wrong("sparse block-sparse")
+def alice_forgets_her_last_zero(patch):
+    wrap(patch, sparse, "avoids", lambda original, zeros, n, eps: original(zeros[:, :-1], n, eps))
+
+
+@wrong("one-sided")
+def the_lower_bound_is_one_percent_too_high(patch):
+    def evidence(original, prover, attempt):
+        found, lower = original(prover, attempt)
+        return replace(found, opt_lower=1.01 * found.opt_lower), lower
+
+    wrap(patch, Prover, "evidence", evidence)
+
+
+@wrong("diagonal tensor-diagonal")
+def the_first_coin_is_called_good(patch):
+    patch.setattr("lowrank.proof.chain.missed_mass", lambda *_: 0.0)
+    patch.setattr("lowrank.proof.coin.missed_mass", lambda *_: 0.0)
+
+
+@wrong("toeplitz neq structural lrpd-approx bounded-factors")
+def every_link_holds(patch):
+    wrap(
+        patch, Link, "at_most", lambda original, *sides, **rest: replace(original(*sides, **rest), holds=True)
+    )
+
+
+@wrong("tensor")
+def the_projection_keeps_half_of_the_directions(patch):
+    wrap(patch, projection, "_widths", lambda original, shape, k, eps: original(shape, max(1, k // 2), eps))
+
+
+@wrong("colouring")
+def rows_that_err_by_less_than_one_get_a_colour(patch):
+    patch.setattr("lowrank.colouring.extraction.tolerance", lambda answer: 1.0)
+
+
+@wrong("structural")
+def the_heavy_rows_forget_t(patch):
+    def heavy_rows(matrix, mask, eps):
+        return np.flatnonzero(lowrank.structural.reweight(matrix, eps) < 1)
+
+    patch.setattr(lowrank.structural, "heavy_rows", heavy_rows)
+
+
+@wrong("structural-bicriteria")
+def the_structural_rank_is_halved(patch):
+    wrap(patch, lowrank.structural.bicriteria, "paper_rank", lambda original, *rest: original(*rest) // 2)
+
+
+@wrong("lrpd-approx fa-approx")
+def the_merge_opens_no_cell(patch):
+    wrap(patch, Span, "minimize", lambda _, span, k, starts, psd=False: Factored.zeros(span.target.shape, k))
+
+
+@wrong("lrpd-approx")
+def the_differing_cell_is_always_the_first(patch):
+    patch.setattr(lowrank.recursion, "differing_cells", lambda *_: np.array([0]))
+
+
+@wrong("fa-approx")
+def factor_analysis_allows_a_negative_diagonal(patch):
+    for name in ("best_diagonal", "split_cost"):
+        wrap(
+            patch,
+            lowrank.recursion.approximate,
+            name,
+            lambda f, values, answer, psd: f(values, answer, False),
+        )
+
+
+@wrong("bounded-factors")
+def the_factors_may_be_twice_as_large(patch):
+    wrap(
+        patch, lowrank.recursion.small_factors, "_entry_limit", lambda original, values: 2 * original(values)
+    )
+
+
+@wrong("small-sets")
+def the_sets_are_hashed_into_half_as_many_buckets(patch):
+    wrap(patch, small_sets, "buckets_for", lambda original, *rest, **options: original(*rest, **options) // 2)
+    wrap(patch, small_sets, "collision", lambda original, *rest: original(*rest) / 2)
+
+
 @pytest.mark.parametrize(("spoil", "name"), WRONG_VERSIONS)
 def test_a_wrong_version_stops_the_claim_holding(spoil, name, monkeypatch):
     spoil(monkeypatch)
+    claim = CLAIMS[name]
+
+    def until_false(effort):
+        """One false link settles the verdict, so the cases after it need not run."""
+        for found in claim.definition(effort):
+            yield found
+            if getattr(found, "verdict", None) == "fails" or getattr(found, "holds", True) is False:
+                return
+
+    monkeypatch.setitem(CLAIMS, name, replace(claim, definition=until_false))
     assert check_paper(name, quick=True).verdict != "holds"
