@@ -19,7 +19,9 @@ def _text(flag: str, metavar: str, description: str) -> Any:
 _DATA_OPTIONS = {
     "columns": _text("--columns", "A,B", "Keep these columns: names, numbers from 1, or ranges A:E."),
     "drop": _text("--drop", "A,B", "Leave these columns out."),
+    "rows": _text("--rows", "A,B", "Keep these rows: labels, numbers from 1, or ranges A:E."),
     "long": _text("--long", "ROW,COLUMN,VALUE", "The file lists one cell a line, in these columns."),
+    "absent": _text("--absent", "zero", "With --long, a cell that is not listed is 0, as in an edge list."),
     "missing": Annotated[
         list[str] | None, Option("--missing", metavar="TOKEN", help="One more way to write a missing cell.")
     ],
@@ -33,6 +35,9 @@ _DATA_OPTIONS = {
     ],
     "symmetric": Annotated[
         bool | None, Option("--symmetric/--no-symmetric", help="Whether one triangle mirrors the other.")
+    ],
+    "diagonal": Annotated[
+        bool | None, Option("--diagonal/--no-diagonal", help="Whether a triangle includes its diagonal.")
     ],
     "separator": _text("--separator", "SEP", "comma, semicolon, tab, space or any one character."),
     "decimal": _text("--decimal", "MARK", "point or comma."),

@@ -12,10 +12,15 @@ from experiments.files.options import Remarks
 from experiments.files.writing import unguarded
 from protocols.errors import InputError
 
-# The kinds of cell. From TEXT on, none is a value; NUMBERLIKE is such as "12 kg", and UNREADABLE is a
-# complex number or one with the other decimal mark.
-NUMBER, TRUTH, MISSING, EMPTY, TEXT, NUMBERLIKE, UNREADABLE = range(7)
+# The kinds of cell. DASH is what a paper prints on a diagonal: a dash, or a reliability such as (.85).
+# From TEXT on, none is a value; NUMBERLIKE is such as "12 kg", and UNREADABLE is a complex number or one
+# with the other decimal mark.
+NUMBER, TRUTH, MISSING, DASH, EMPTY, TEXT, NUMBERLIKE, UNREADABLE = range(8)
 
+# A spreadsheet's errors, such as #N/A and #DIV/0!, are cells.
+COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)", re.IGNORECASE)
+
+_DASH = re.compile(r"[-\u2010-\u2015]+|\(0?[.,]\d+\)")
 _MISSING = frozenset({"na", "nan", "?", ".", "#n/a", "n/a", "<na>", "null"})
 _TRUTHS = dict.fromkeys(("true", "t", "yes", "y"), 1.0) | dict.fromkeys(("false", "f", "no", "n"), 0.0)
 _FORMS = {
@@ -32,6 +37,8 @@ _COMPLEX = re.compile(
     r"\(?(?:[-+]?[\d.]+(?:e[-+]?\d+)? ?[-+] ?|[-+]?(?=\d+\.))[\d.]+(?:e[-+]?\d+)? ?(?:[ij]|im)\)?"
 )
 _NUMBERLIKE = re.compile(r"[-+(\[]?[$\u20ac\u00a3\u00a5]? ?-?[\d.,]+(?:e[-+]?\d+)?(?:/\d+| ?\D{0,4})|[\W_]+")
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2020\u2021\u2217", "--***", "\u200b")
+_STARS = re.compile(r"(?<=\d) ?\*{1,4}$")
 _ENOUGH_VOTES = 2000
 
 
@@ -52,6 +59,8 @@ def classify(cell: str, mark: str = ".", missing: Collection[str] = ()) -> tuple
         return NUMBER, math.nan if "nan" in text else -math.inf if text[0] == "-" else math.inf
     if text in _TRUTHS:
         return TRUTH, _TRUTHS[text]
+    if _DASH.fullmatch(text):
+        return DASH, math.nan
     if len(text) > 100:
         return TEXT, math.nan
     if is_complex(text) or any(form.fullmatch(text) for form in _FORMS.values()):
@@ -61,7 +70,7 @@ def classify(cell: str, mark: str = ".", missing: Collection[str] = ()) -> tuple
 
 def is_value(cell: str) -> bool:
     """Whether the cell is data under either decimal mark."""
-    return classify(cell)[0] in (NUMBER, TRUTH, MISSING, UNREADABLE)
+    return classify(cell)[0] in (NUMBER, TRUTH, MISSING, DASH, UNREADABLE)
 
 
 def is_complex(cell: str) -> bool:
@@ -81,7 +90,8 @@ def missing_numbers(tokens: Iterable[str]) -> list[float]:
 
 def label(cell: str) -> str:
     """A cell as a name. Accents are composed, since macOS and Windows store them differently."""
-    return unicodedata.normalize("NFC", unguarded(cell.strip()))
+    text = cell.strip()
+    return text if text.isascii() and "'" not in text else unicodedata.normalize("NFC", unguarded(text))
 
 
 def decimal_mark(cells: Iterable[str], remarks: Remarks, *, comma_is_likely: bool = False) -> str:
@@ -119,7 +129,8 @@ def decimal_mark(cells: Iterable[str], remarks: Remarks, *, comma_is_likely: boo
 
 
 def _folded(cell: str) -> str:
-    """Full-width digits, no-break spaces and the typographic minus become ASCII."""
+    """Full-width digits, no-break spaces and the typographic minus become ASCII. Stars of significance go."""
     if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u200b", "")
-    return cell.strip().lower()
+        cell = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
+    text = cell.strip().lower()
+    return _STARS.sub("", text) if "*" in text else text

@@ -4,28 +4,45 @@ from __future__ import annotations
 
 import csv
 import dataclasses
-import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator
+from typing import TypeAlias
 
-from experiments.files.cells import NUMBER, TRUTH, classify, decimal_mark, is_value
-from experiments.files.grid import COMMENT, Grid
+from experiments.files.cells import (
+    COMMENT,
+    DASH,
+    MISSING,
+    NUMBER,
+    TRUTH,
+    UNREADABLE,
+    classify,
+    decimal_mark,
+    is_value,
+)
+from experiments.files.grid import Grid
 from experiments.files.options import ReadOptions, Remarks
 from experiments.files.sources import lines_of
 from protocols.errors import InputError
 from protocols.limits import MAX_DENSE_CELLS, MAX_SIDE, check_dense, check_shape
 
+Rows: TypeAlias = Iterator[tuple[int, list[str]]]
+
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)')
+# A line that is only drawn: a printout's rule, or the fence of a Markdown block.
+_RULE = re.compile(r"```|(?=[-=_+|:,; \t\u2500-\u257f]*$).*?(---|===|___|:-|-:|[\u2500-\u257f]{3})")
+_LONE_BAR = re.compile(r"(?<!\S)\||\|(?!\S)")
+_BOXED = re.compile(r"^ *\|(.*)\| *$", re.MULTILINE)
+_ENUMERATOR = re.compile(r"\d+\.|\(?\d+\)")
 _END = "\0"  # no text holds it, so it comes back as a row of its own unless a quote is left open
 
 
 def parse_text(text: str, options: ReadOptions, remarks: Remarks) -> Grid:
     """Find the separator and the decimal mark, and parse every cell."""
     hint = _EXCEL_HINT.match(text)
-    text = text[hint.end() - 1 :] if hint else text
+    text = (text[hint.end() - 1 :] if hint else text).replace("\u2502", "|")
     sample = list(itertools.islice(filter(_is_content, lines_of(text)), 100))
     sample = sample or list(itertools.islice(filter(str.strip, lines_of(text)), 100))
     if not sample:
@@ -40,27 +57,59 @@ def parse_text(text: str, options: ReadOptions, remarks: Remarks) -> Grid:
         return parse_text(text, dataclasses.replace(options, separator=","), remarks)
     starts = [line[:1000].rstrip("\n") for line in sample]
     separator = options.separator or (hint[1] if hint else _find_separator(starts))
+    if separator == " " and "|" in text:
+        text = _LONE_BAR.sub(" ", text)
+    elif separator == "|" and 2 * sum(bool(_BOXED.match(line)) for line in sample) > len(sample):
+        text = _BOXED.sub(r"\1", text)
     if not options.long:
         _check_size(text, sample, separator)
-    rows = functools.partial(_rows, text, separator)
     mark = options.decimal or "."
     telling = {",": r'" *[-+\u2212]?\d[\d.\s]*,\d', ";": r"[.,]\d"}.get(separator, r",\d")
     if not options.decimal and re.search(telling, text):
-        cells = (cell for _, row in rows() if not COMMENT.match(row[0]) or row[0][1:2] != " " for cell in row)
-        mark = decimal_mark(cells, remarks, comma_is_likely=separator == ";")
+        plain = (row for _, row in _rows(text, separator) if not COMMENT.match(row[0]) or row[0][1:2] != " ")
+        mark = decimal_mark(itertools.chain.from_iterable(plain), remarks, comma_is_likely=separator == ";")
     if separator != ",":
         remarks.notes.append(
             f"separated by {(_SEPARATORS | {' ': 'spaces'}).get(separator, repr(separator))}"
         )
     if mark == ",":
         remarks.notes.append("decimal commas")
-    return Grid.parse(
-        rows, mark, options.missing, all(_quotes_label(line, separator) for line in starts[-2:])
-    )
+    rows = _rows(text, separator)
+    if separator == " " and not options.long:
+        rows = _with_whole_labels(rows, [_split(_LONE_BAR.sub(" ", x), " ") for x in sample if len(x) < 1000])
+    quoted = all(_quotes_label(line, separator) for line in starts[-2:])
+    return dataclasses.replace(Grid.parse(rows, mark, options.missing), keys=int(quoted))
 
 
 def _is_content(line: str) -> bool:
-    return not line.isspace() and not COMMENT.match(line) and not line.startswith("```")
+    return not line.isspace() and not COMMENT.match(line) and not _RULE.match(line)
+
+
+def _label_length(words: list[str]) -> int:
+    """How many words stand before the numbers that end a line. A header's count 1, 2, 3 has no label."""
+    length = len(words)
+    while length and (classify(words[length - 1])[0] in (NUMBER, MISSING, DASH, UNREADABLE)):
+        length -= 1
+    counting = [word.rstrip(".") for word in words[length : length + 3]] == ["1", "2", "3"]
+    return 0 if counting or (length == len(words) and not _ENUMERATOR.fullmatch(words[0])) else length
+
+
+def _with_whole_labels(rows: Rows, sample: list[list[str]]) -> Rows:
+    """Join the words of labels such as `2. Sleep quality`, where spaces have made the rows uneven."""
+    found = [(n, words) for words in sample if 0 < (n := _label_length(words)) <= 3 * (len(words) - n) - 2]
+    lengths, widths = {n for n, _ in found}, {len(words) for _, words in found}
+    numbered = sum(n > 1 and bool(_ENUMERATOR.fullmatch(words[0])) for n, words in found) > 1
+    if not numbered and (len(lengths) < 2 or len(widths) < 2):
+        return rows
+
+    def joined(words: list[str]) -> list[str]:
+        heading = len(words) == max(widths) and not numbered and not any(map(is_value, words[-2:]))
+        length = _label_length(words) or (
+            max(n for n, row in found if len(row) == len(words)) if heading else 1
+        )
+        return [" ".join(words[:length]), *words[length:]]
+
+    return ((line, joined(words)) for line, words in rows)
 
 
 def _are_bit_strings(lines: list[str]) -> bool:
@@ -92,7 +141,7 @@ def _find_separator(lines: list[str]) -> str:
             explained = all(is_value(word) for word in _split(line, " ") if "," in word)
         else:
             runs = [cell.split() for cell in cells if not is_value(cell)]
-            explained = best == "\t" or best not in line
+            explained = best in "\t|" or best not in line
         return explained and any(len(run) > 1 and all(map(is_value, run)) for run in runs)
 
     best = max(_SEPARATORS, key=freed)
@@ -102,7 +151,8 @@ def _find_separator(lines: list[str]) -> str:
         )
         common = max(_SEPARATORS, key=lambda separator: sum(separator in line for line in lines))
         return " " if spaced or not any(common in line for line in lines) else common
-    return " " if 2 * sum(map(glued, lines, tables[best])) > len(lines) else best
+    votes = (1 if glued(x, row) else -(len(row) > 1) for x, row in zip(lines, tables[best], strict=True))
+    return " " if sum(votes) > 0 else best
 
 
 def _quotes_label(line: str, separator: str) -> bool:
@@ -129,20 +179,16 @@ def _check_size(text: str, sample: list[str], separator: str) -> None:
     check_dense(shape, "a table")
 
 
-def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    """Blank lines and the fences of a Markdown block are skipped."""
-    if separator == " " or '"' not in text:
-        split: Iterator[tuple[int, list[str]]] = (
-            (line, _split(row.rstrip("\n"), separator)) for line, row in enumerate(lines_of(text), 1)
-        )
-    else:
-        split = _quoted_rows(lines_of(text), separator)
-    for line, cells in split:
-        if len(cells) > 1 or (cells and cells[0].strip() and not cells[0].startswith("```")):
-            yield line, cells
+def _rows(text: str, separator: str) -> Rows:
+    """Blank lines and rules are skipped."""
+    lines = ("\n" if _RULE.match(line) else line for line in lines_of(text))
+    split: Rows = ((line, _split(row.rstrip("\n"), separator)) for line, row in enumerate(lines, 1))
+    if separator != " " and '"' in text:
+        split = _quoted_rows(lines, separator)
+    return ((line, cells) for line, cells in split if len(cells) > 1 or (cells and cells[0].strip()))
 
 
-def _quoted_rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+def _quoted_rows(lines: Iterable[str], separator: str) -> Rows:
     # A quote in a comment must not swallow the lines below it.
     lines = (x.replace('"', "") if COMMENT.match(x) and x.count('"') % 2 else x for x in lines)
     reader = csv.reader(itertools.chain(lines, [_END]), delimiter=separator, skipinitialspace=True)

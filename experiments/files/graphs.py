@@ -1,4 +1,4 @@
-"""DIMACS files, the graphs that networkx ships, and graphs from adjacency matrices."""
+"""DIMACS files, and graphs from adjacency matrices."""
 
 from __future__ import annotations
 
@@ -14,11 +14,10 @@ from protocols.errors import InputError
 from protocols.limits import check_shape
 from protocols.text import counted
 
-NETWORKX = "networkx:"
 MAX_VERTICES = 2**20  # networkx keeps several dictionaries for each
 
 _PROBLEM = re.compile(r"p\s+(?:edges?|col)\s+([0-9]{1,30})\s+([0-9]{1,30})", re.IGNORECASE)
-_EDGE = re.compile(r"e\s+([0-9]{1,30})\s+([0-9]{1,30})(?:\s+[-+.\de]+)?", re.IGNORECASE)
+_EDGE = re.compile(r"e\s+([0-9]{1,30})\s+([0-9]{1,30})(\s+[-+.\de]+)?", re.IGNORECASE)
 
 
 def is_dimacs(text: str) -> bool:
@@ -31,11 +30,13 @@ def read_dimacs(text: str, remarks: Remarks) -> Any:
     """The sparse adjacency matrix. An edge may be listed in both directions, and counted either way."""
     from scipy.sparse import coo_array
 
-    vertices, promised, edges = 0, 0, []
+    vertices, promised, edges, weighed = 0, 0, [], []
     for number, line in enumerate(map(str.strip, lines_of(text)), 1):
-        if not line or line[0] in "cC#%`" or (vertices and line[:2] in ("n ", "n\t")):  # n weighs a vertex
+        if not line or line[0] in "cC#%`":
             continue
-        if not vertices and (problem := _PROBLEM.fullmatch(line)):
+        if vertices and line[:2] in ("n ", "n\t"):  # the weight of a vertex
+            weighed.append(number)
+        elif not vertices and (problem := _PROBLEM.fullmatch(line)):
             vertices, promised = map(int, problem.groups())
             check_shape((vertices, vertices))
         elif vertices and (edge := _EDGE.fullmatch(line)):
@@ -43,6 +44,7 @@ def read_dimacs(text: str, remarks: Remarks) -> Any:
             if not 1 <= min(ends) <= max(ends) <= vertices:
                 raise InputError(f"line {number} ({brief(line)}) names a vertex outside 1 to {vertices:,}")
             edges.append(ends)
+            weighed += [number] if edge[3] and edge[3].strip() != "1" else []
         else:
             form = "e VERTEX VERTEX" if vertices else "p edge VERTICES EDGES"
             raise InputError(f"line {number} of the DIMACS graph should be `{form}`, not {brief(line)!r}")
@@ -54,6 +56,11 @@ def read_dimacs(text: str, remarks: Remarks) -> Any:
         )
     if len(edges) not in (promised, 2 * promised):
         remarks.warnings.append(f"the graph promises {counted(promised, 'edge')}, but lists {len(edges):,}")
+    if weighed:
+        remarks.warnings.append(
+            f"the weights, from line {weighed[0]} on, were ignored: every edge of a DIMACS graph is 1; "
+            "--long with --absent zero reads a list of weighted edges"
+        )
     ends_of = np.array(edges, dtype=np.int64).reshape(-1, 2).T - 1
     one_way = coo_array((np.ones(len(edges)), tuple(ends_of)), shape=(vertices, vertices))
     remarks.notes.append("the adjacency matrix of a DIMACS graph")
@@ -67,7 +74,8 @@ def adjacency_graph(values: Any) -> Any:
 
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
         raise InputError(
-            f"an adjacency matrix must be square, not {show_shape(values.shape)}; edge lists need DIMACS"
+            f"an adjacency matrix must be square, not {show_shape(values.shape)}; "
+            "for a list of edges, name its columns with --long"
         )
     if values.shape[0] > MAX_VERTICES:
         raise InputError(

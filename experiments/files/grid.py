@@ -1,103 +1,161 @@
-"""The cells of a text table or a sheet, parsed once and held compactly."""
+"""The first stage of reading a table: its cells, parsed once and held as arrays."""
 
 from __future__ import annotations
 
 import functools
-import itertools
 import re
 from array import array
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.files.cells import EMPTY, MISSING, NUMBER, classify, missing_numbers, missing_tokens
+from experiments.files.cells import (
+    EMPTY,
+    MISSING,
+    NUMBER,
+    TEXT,
+    classify,
+    is_complex,
+    label,
+    missing_numbers,
+    missing_tokens,
+)
+from experiments.files.options import brief
 from protocols.arrays import Bools, Floats, Ints
+from protocols.errors import InputError
+from protocols.text import counted
 
-Kinds: TypeAlias = NDArray[np.uint8]
-Rows: TypeAlias = Callable[[], Iterator[tuple[int, list[str]]]]
-"""Each call goes through the rows again, giving the number of a row's line and its cells."""
-
-# A spreadsheet's errors, such as #N/A and #DIV/0!, are cells.
-COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)", re.IGNORECASE)
+_BETWEEN = "\0"  # no text holds it
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of any widths, end to end. Only the first cells are kept as text; others are read again."""
+    """Rows of cells, padded with empty cells to one width."""
 
-    rows: Rows
     values: Floats
-    kinds: Kinds
-    starts: Ints
-    widths: Ints
-    filled: Ints  # a row's width without the empty cells at its end
+    kinds: NDArray[np.uint8]
+    texts: NDArray[Any]  # for each row its cells as they were written, joined
+    widths: Ints  # how many cells a row had
+    filled: Ints  # the same without the empty cells at its end
     lines: Ints
-    firsts: list[str]
-    quoted_labels: bool  # the first column has whole numbers in quotes and others have none, as R writes
+    keys: int = 0  # how many of the first columns are known to name the rows
+    names: tuple[str, ...] | None = None
 
     @classmethod
-    def parse(cls, rows: Rows, mark: str, missing: Sequence[str], quoted_labels: bool = False) -> Grid:
+    def parse(cls, rows: Iterable[tuple[int, list[str]]], mark: str, missing: Sequence[str]) -> Grid:
+        """From the number of each row's line, and its cells."""
         tokens = missing_tokens(missing)
         known = functools.lru_cache(2**12)(lambda cell: classify(cell, mark, tokens))
-        values, kinds, sizes, firsts = array("d"), bytearray(), array("q"), []
-        for line, cells in rows():
-            start = len(kinds)
-            _parse_row(cells, mark, known, values, kinds)
-            sizes.extend((start, len(cells), len(kinds[start:].rstrip(bytes([EMPTY]))), line))
-            firsts.append(cells[0])
+        values, kinds, sizes, texts = array("d"), bytearray(), array("q"), []
+        for line, row in rows:
+            texts.append(_parse_row(row, mark, known, values, kinds))
+            filled = len(kinds[-len(row) :].rstrip(bytes([EMPTY]))) if kinds[-1] == EMPTY else len(row)
+            sizes.extend((len(row), filled, line))
+        if not texts:
+            raise InputError("it is empty")
         numbers, sorts = np.frombuffer(values), np.frombuffer(kinds, dtype=np.uint8)
         absent = (sorts == NUMBER) & (np.isnan(numbers) | np.isin(numbers, missing_numbers(missing)))
         numbers[absent], sorts[absent] = np.nan, MISSING
-        starts, widths, filled, lines = np.frombuffer(sizes, dtype=np.int64).reshape(-1, 4).T
-        return cls(rows, numbers, sorts, starts, widths, filled, lines, firsts, quoted_labels)
+        widths, filled, lines = np.frombuffer(sizes, dtype=np.int64).reshape(-1, 3).T
+        padded = _padded(numbers, widths, np.nan), _padded(sorts, widths, EMPTY)
+        return cls(*padded, np.array(texts, dtype=object), widths, filled, lines)
 
-    def count(self, cells: Bools) -> Ints:
-        """How many of each row's cells are marked."""
-        return np.add.reduceat(cells, self.starts, dtype=np.int32).astype(np.int64)
+    def take(self, kept: Bools, width: int | None = None) -> Grid:
+        """Some rows, cut to a width. Rows that follow one another are not copied."""
+        if kept.all() and width is None:
+            return self
+        found = np.flatnonzero(kept)
+        rows = slice(found[0], found[-1] + 1) if len(found) and np.ptp(found) < len(found) else found
+        whole = {name: getattr(self, name)[rows] for name in ("texts", "widths", "filled", "lines")}
+        return replace(self, values=self.values[rows, :width], kinds=self.kinds[rows, :width], **whole)
 
-    def block(self, rows: Ints, width: int) -> tuple[Floats, Kinds]:
-        """The values and kinds of some rows, cut or padded to one width."""
-        values = np.full((len(rows), width), np.nan)
-        kinds = np.full((len(rows), width), EMPTY, dtype=np.uint8)
-        step = 1 + 2**18 // width
-        for top in range(0, len(rows), step):
-            slab, some = slice(top, top + step), rows[top : top + step, None]
-            present = np.arange(width) < self.widths[some]
-            places = (self.starts[some] + np.arange(width))[present]
-            values[slab][present], kinds[slab][present] = self.values[places], self.kinds[places]
-        return values, kinds
+    def widened(self, spare: int) -> Grid:
+        """With more empty columns at the end."""
+        gaps = ((0, 0), (0, spare))
+        values = np.pad(self.values, gaps, constant_values=np.nan)
+        return replace(self, values=values, kinds=np.pad(self.kinds, gaps, constant_values=EMPTY))
 
-    def cells(self, row: int) -> list[str]:
-        return next(itertools.islice(self.rows(), row, None))[1]
+    def starts_with(self, pattern: re.Pattern[str]) -> Bools:
+        """The rows whose text starts so, of those that do not start with a number."""
+        found = self.kinds[:, 0] != NUMBER
+        found[found] = list(map(bool, map(pattern.match, self.texts[found])))
+        return np.asarray(found)
 
-    def column(self, column: int, rows: Ints) -> list[str]:
-        every = (
-            self.firsts if column == 0 else ["".join(cells[column : column + 1]) for _, cells in self.rows()]
+    def row(self, row: int) -> list[str]:
+        return [label(cell) for cell in self.texts[row].split(_BETWEEN)]
+
+    def column(self, column: int) -> tuple[str, ...]:
+        if column == 0:
+            return self._firsts
+        parts = (text.split(_BETWEEN, column + 1)[column : column + 1] for text in self.texts)
+        return tuple(label("".join(part)) for part in parts)
+
+    @functools.cached_property
+    def _firsts(self) -> tuple[str, ...]:
+        return tuple([label(text.partition(_BETWEEN)[0]) for text in self.texts])
+
+    def title(self, column: int) -> str:
+        return brief(self.names[column]) if self.names and self.names[column] else f"column {column + 1}"
+
+    def quote(self, row: int) -> str:
+        return f"line {self.lines[row]} ({brief(' '.join(self.row(row)[:20]).strip(), 30)})"
+
+    def ragged(self, row: int, width: int, hint: str = "") -> InputError:
+        found = counted(int(self.widths[row]), "cell")
+        return InputError(f"the table is ragged: line {self.lines[row]} has {found}, not {width:,}{hint}")
+
+    def refuse(self, wrong: Bools, columns: Sequence[int]) -> None:
+        """Name the first of the wrong cells in those columns, if there is one."""
+        if not wrong.any() or not (wrong := wrong[:, columns]).any():
+            return
+        row, place = divmod(int(wrong.argmax()), len(columns))
+        column = columns[place]
+        cell, name = brief(self.row(row)[column]), self.names and brief(self.names[column])
+        fault = (
+            f"{cell!r} is not a number; correct it, or see --missing and --{'drop' if column else 'labels'}"
         )
-        return [every[row] for row in rows.tolist()]
+        if is_complex(cell):
+            fault = f"{cell} is complex; only real values are accepted"
+        elif self.kinds[row, column] > TEXT and re.fullmatch(r"[-+]?[.,]*\d[\d.,]*", cell):
+            fault = f"{cell} does not fit the decimal mark of the rest; see --decimal"
+        raise InputError(
+            f"line {self.lines[row]}, column {column + 1}{f' ({name})' if name else ''}: {fault}"
+        )
 
 
 def _parse_row(
-    cells: list[str],
+    row: list[str],
     mark: str,
     known: Callable[[str], tuple[int, float]],
     values: array[float],
     kinds: bytearray,
-) -> None:
+) -> str:
     """Runs of plain numbers go through `float` at once, and only the cells between them are classified."""
-    plain, joined = cells, "".join(cells)
+    plain, joined = row, _BETWEEN.join(row)
     if "_" in joined or mark == ",":  # float would read 1_0 as ten, and 1.000 as one
         plain = [
-            "" if "_" in cell or (mark == "," and "." in cell) else cell.replace(mark, ".") for cell in cells
+            "" if "_" in cell or (mark == "," and "." in cell) else cell.replace(mark, ".") for cell in row
         ]
     start, left = len(values), iter(plain)
-    kinds.extend(bytes([NUMBER]) * len(cells))
+    kinds.extend(bytes(len(row)))  # NUMBER is 0
     while len(values) < len(kinds):
         try:
             values.extend(map(float, left))
         except ValueError:
-            kinds[len(values)], value = known(cells[len(values) - start])
+            kinds[len(values)], value = known(row[len(values) - start])
             values.append(value)
+    return joined
+
+
+def _padded(flat: Any, widths: Ints, filler: float) -> Any:
+    """Rows that lie end to end, as a rectangle. One far longer than the others is cut, to spare memory."""
+    if widths.min() == widths.max():
+        return flat.reshape(len(widths), -1)
+    kept = np.minimum(widths, (3 * len(flat) + 2**20) // len(widths))
+    inside = np.repeat(np.tile([True, False], len(widths)), np.column_stack([kept, widths - kept]).ravel())
+    rectangle = np.full((len(widths), kept.max()), filler, dtype=flat.dtype)
+    rectangle[np.arange(kept.max()) < kept[:, None]] = flat[inside]
+    return rectangle

@@ -1,225 +1,272 @@
-"""Decide which row names the columns, and where the data starts."""
+"""The labels above the block: which rows name the columns, and where the data starts."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
-from experiments.files.body import Body
-from experiments.files.cells import EMPTY, MISSING, NUMBER, TEXT, UNREADABLE, label
-from experiments.files.grid import COMMENT
-from experiments.files.numbering import IDENTIFIER, ROW_NAMES, counts, identifies, increases, stands_out
+from experiments.files.cells import DASH, EMPTY, MISSING, NUMBER, TEXT, TRUTH
+from experiments.files.grid import Grid
+from experiments.files.naming import (
+    EDGE_ENDS,
+    IDENTIFIER,
+    ROW_NAMES,
+    counts,
+    identifies,
+    increases,
+    one_name_each,
+    stands_out,
+)
 from experiments.files.options import ReadOptions, Remarks, brief
+from protocols.arrays import Bools, Ints
 from protocols.errors import InputError
 from protocols.text import counted
 
-_MOST_TITLES = 200
+Header: TypeAlias = tuple[int, tuple[str, ...] | None, int]
+"""The first row of data, the names of the columns, and how many of the first columns name the rows."""
+
+_MOST_LEVELS = 4
+_PAPER = re.compile(r"\s*(variable|measure|scale)s?\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Header:
-    names: tuple[str, ...] | None
-    first_row: int
-    labelled: bool = False
+class Outline:
+    """What is known of a grid's rows and columns before its header is."""
+
+    grid: Grid
+    width: int
+    needed: int  # the width without the columns at the end that are empty throughout
+    uneven: bool  # some rows of numbers are short, as those of a triangle are
+    numeric: Bools  # the columns that hold values
+    fits: Bools  # the rows that have the table's width
+    valued: Bools  # the rows that hold values, and are no prose
+    prose: Bools  # captions and notes
+    words: Ints  # how many words each row has in the columns of values
+    numbers: Ints  # and how many numbers
+
+    @property
+    def labelled(self) -> bool:
+        return bool(self.grid.keys or not self.numeric[0])
+
+    def is_short(self, row: int) -> bool:
+        """One cell short, as R writes a header above row names."""
+        return bool(self.grid.filled[row] == self.needed - 1 > 0 and self.grid.widths[row] < self.width)
+
+    def is_wordy(self, row: int) -> bool:
+        """Whether the row has a header's width, and mostly words above the values."""
+        kinds, filled = self.grid.kinds[row], self.grid.filled[row]
+        if self.is_short(row):
+            return bool((kinds >= TEXT).sum() > (kinds == NUMBER).sum() and not self.prose[row])
+        fits = self.fits[row] or (self.uneven and filled == self.needed + 1)
+        wide = filled > 1 or self.needed == 1
+        return bool(fits and wide and self.words[row] > self.numbers[row] and not self.prose[row])
 
 
-def find_header(body: Body, options: ReadOptions, remarks: Remarks) -> Header:
+def find_header(outline: Outline, options: ReadOptions, remarks: Remarks) -> Header:
     """A header has words above columns of values. One made of numbers needs other signs."""
-    start = _first_data_row(body)
-    wordy = [row for row in range(start) if _names_columns(body, row)] if options.header is not False else []
-    # Below a full header, a row with any number is data.
-    full = next((row for row in wordy if body.filled(row) >= body.needed and not body.tally(row)[1]), start)
-    wordy = [row for row in wordy if row <= full or not body.tally(row)[1]]
-    if wordy and body.is_short(wordy[-1]) and not _has_row_names(body, wordy[-1], start, options, remarks):
-        wordy = []
-    if wordy:
-        row = max(
-            wordy, key=lambda row: (len({*body.cells(row)} - {""}), body.line(row + 1) - body.line(row))
+    grid, start = outline.grid, _first_values(outline)
+    levels = [] if options.header is False else _levels(outline, start, options, remarks)
+    first = levels[-1] + 1 if levels else _first_without_header(outline, start, options, remarks)
+    titles = np.flatnonzero(grid.filled[: levels[0] if levels else first])
+    remarks.notes += [f"{counted(len(titles), 'title line')} skipped"] * bool(len(titles))
+    if not levels:
+        return first, None, grid.keys
+    last, rows, corner = (
+        grid.kinds[levels[-1], : outline.needed],
+        [_cells(outline, row) for row in levels],
+        [],
+    )
+    numbered = last[0] >= TEXT and len(last) > 2 and (last[1:] == NUMBER).all()
+    keys = int(bool(grid.keys or numbered or outline.is_short(levels[-1])))
+    above_keys = first + 1 < len(grid.lines) and _names_keys(outline, first)
+    if above_keys and (len(levels) > 1 or not (outline.fits[first] or outline.uneven)):
+        keys = int(grid.filled[first])
+        corner, first = grid.row(first)[:keys], first + 1
+    rows = [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
+    names, used = one_name_each(rows, max(keys, outline.labelled))
+    for row in levels[used + 1 :]:
+        remarks.warnings.append(
+            f"line {grid.lines[levels[used]]} names the columns; {grid.quote(row)} was skipped"
         )
-        header = _named_by(body, row, first_row=wordy[-1] + 1)
-        for other in wordy:
-            if other > row or (other < row and body.filled(other) > 2):
-                remarks.warnings.append(
-                    f"line {body.line(row)} names the columns; {body.quote(other)} was skipped"
-                )
-        if options.header is None and row == wordy[0] and _is_doubtful(body, row):
-            remarks.warnings.append(_as_header(body, row))
-        _skip_titles(body, wordy[0], remarks)
-        return header
-    row = next((row for row in range(start) if _holds_numbers(body, row)), start)
-    if options.header or (options.header is None and _numbers_name_columns(body, row, options, remarks)):
-        _skip_titles(body, row, remarks)
-        if not body.fits[row] and not body.is_short(row):
-            raise body.ragged(row)
-        return _named_by(body, row, row + 1)
-    first = _first_row_without_header(body, row, options, remarks)
-    _skip_titles(body, first, remarks)
-    above = next((row for row in reversed(range(first)) if body.filled(row)), None)
-    if above is not None and options.header is None and (body.filled(above) > 1 or body.is_short(above)):
-        if body.filled(above) == body.needed + 1 and body.line(above) + 1 == body.line(first):
-            raise body.ragged(above, "; if it is a title, give --no-header")
-        remarks.warnings.append(f"{body.quote(above)} does not fit the table and was skipped as a title")
-    return Header(_commented_names(body) if options.header is None and first == 0 else None, first)
+    return first, (*corner, *names[len(corner) :]), keys
 
 
-def _first_data_row(body: Body) -> int:
-    """The first row with values and no words among them; failing that, the first with values."""
-    rows = range(min(len(body.rows), _MOST_TITLES))
-    # Pairs such as "Year,2024" above a wider header are details of the export.
-    top = next((r for r in rows if body.filled(r) > 2 or TEXT > body.kinds[r, 0] != EMPTY), 0)
-    top = top if body.tally(top)[0] > 1 and not body.tally(top)[1] else 0
-    valued = np.flatnonzero(body.fits & (body.kinds <= MISSING).any(axis=1))
-    valued = valued[valued >= top] if valued[-1] >= top else valued
-    return int(next((row for row in valued[:_MOST_TITLES] if not body.tally(row)[0]), valued[0]))
+def _first_values(outline: Outline) -> int:
+    """The first row that is more like data than like a header or a title."""
+    grid, rows = outline.grid, np.flatnonzero(outline.valued)[:200]
+    # "Year,2024" and "Results of 2024" are details of the export, if a header follows them.
+    detail = (grid.filled <= 2) | ((outline.numbers == 1) & (outline.words > 0))
+    top = int((~detail | (grid.kinds[:, 0] < EMPTY)).argmax())
+    if outline.words[top] > max(1, outline.numbers[top]) and rows[-1] > top:
+        rows = rows[rows >= top]
+    # Below a full row of words, a row with any number is data.
+    full = np.maximum.accumulate(outline.fits & (grid.filled >= outline.needed) & (outline.numbers == 0))
+    wordy = (row for row in rows if not outline.is_wordy(row) or (full[row] and outline.numbers[row]))
+    return int(next(wordy, rows[-1]))
 
 
-def _names_columns(body: Body, row: int) -> bool:
-    if body.is_short(row):
-        kinds = body.kinds[row]
-        return bool((kinds >= TEXT).sum() > (kinds == NUMBER).sum()) and (
-            body.needed > 2 or body.fits[row + 1]
-        )
-    words, numbers = body.tally(row)
-    return bool(body.fits[row]) and words > numbers and (body.filled(row) > 1 or body.needed == 1)
+def _levels(outline: Outline, start: int, options: ReadOptions, remarks: Remarks) -> list[int]:
+    """The rows of the header, which are several in a pivot table."""
+    grid, guessing = outline.grid, options.header is None
+    top = int(outline.valued.argmax())
+    if options.lists_pairs and (options.header or _names_ends(grid.row(top), options)):
+        return [top]
+    above = range(max(0, start - 200), start)
+    for row in (*above, start):  # a paper's "Variable, M, SD, 1, 2, 3", whatever title stands above it
+        if _PAPER.match(grid.texts[row]) and counts(grid.values[row, grid.kinds[row] == NUMBER]):
+            return [row]
+    wordy = _last_run(outline, [row for row in above if outline.is_wordy(row)])
+    if (stacked := _stacked(outline, start)) and (
+        guessing or not wordy or not outline.numbers[stacked].any()
+    ):
+        if outline.numbers[stacked].any():
+            remarks.warnings.append(_as_header(grid, stacked[-1], "--header" if wordy else "--no-header"))
+        return stacked
+    if wordy and (not outline.is_short(wordy[-1]) or _has_row_names(outline, wordy[-1], options, remarks)):
+        # Under names that repeat, years or a count may be a second level.
+        corner, *names = _cells(outline, wordy[-1])[: outline.needed]
+        line, rest = grid.values[start, 1 : outline.needed], grid.values[start + 1 :, 1:]
+        unlike = stands_out(np.unique(line), rest) or (len({*names}) == 1 and not corner and counts(line))
+        if guessing and outline.labelled and len({*names}) < len(names) and unlike and rest.size:
+            remarks.warnings.append(_as_header(grid, start, "--header"))
+            return [*wordy, start]
+        if guessing and outline.numbers[wordy[0]] and len(wordy) == 1:
+            remarks.warnings.append(_as_header(grid, wordy[0]))
+        return wordy
+    if options.header and not outline.fits[start] and not outline.is_short(start):
+        raise grid.ragged(start, outline.width)
+    return [start] if options.header or _numbers_name_columns(outline, start, options, remarks) else []
 
 
-def _holds_numbers(body: Body, row: int) -> bool:
-    """Whether a row above the first clean one is too like data to be skipped as a title."""
-    words, numbers = (body.kinds[row] >= TEXT).sum(), (body.kinds[row] <= MISSING).sum()
-    if body.fits[row]:
-        return bool(numbers or (body.kinds[row] == UNREADABLE).any())
-    return bool(numbers and (not words or (words == 1 and not body.numeric[0]) or numbers > 2 * words))
+def _last_run(outline: Outline, rows: list[int]) -> list[int]:
+    """The last of the rows, with those of its width that stand just above it."""
+    lines = outline.grid.lines
+    return [
+        row
+        for distance, row in enumerate(rows, 1 - len(rows))
+        if lines[row] - lines[rows[-1]] == distance and outline.is_short(row) == outline.is_short(rows[-1])
+    ]
 
 
-def _is_doubtful(body: Body, row: int) -> bool:
-    """A first row such as `-,-,3` may be data with an unknown mark for missing cells."""
-    names = [name for name in body.cells(row) if name]
-    return body.tally(row)[1] > 0 or (len(names) > 1 and len(set(names)) == 1)
+def _names_ends(cells: list[str], options: ReadOptions) -> bool:
+    """A list of edges may have no numbers, so its header is known by its words."""
+    return bool(EDGE_ENDS.match(",".join(cells)) or re.search(r"[^\d,\s]", options.long or ""))
 
 
-def _has_row_names(body: Body, row: int, start: int, options: ReadOptions, remarks: Remarks) -> bool:
+def _names_keys(outline: Outline, row: int) -> bool:
+    """Whether the row has only words, and only in its first cells."""
+    filled = outline.grid.filled[row]
+    return bool(0 < filled < outline.needed and (outline.grid.kinds[row, :filled] == TEXT).all())
+
+
+def _stacked(outline: Outline, start: int) -> list[int]:
+    """As pandas writes them: levels of names or numbers, then a row that names the columns of labels."""
+    grid = outline.grid
+    for end in range(max(2, start - 1), min(start + _MOST_LEVELS + 1, len(grid.lines) - 1)):
+        if outline.fits[end] and _names_keys(outline, end):
+            keys, top = int(grid.filled[end]), end
+            while top and outline.fits[top - 1] and grid.filled[top - 1] > keys:
+                top -= 1
+            outer = grid.row(top)[keys : outline.needed]
+            levels, numbers = grid.kinds[top:end], grid.values[top:end][grid.kinds[top:end] == NUMBER]
+            whole = (numbers == numbers.round()).all() and not np.isin(levels, (TRUTH, MISSING)).any()
+            whole &= 2 * (levels[-1:, keys : outline.needed] == EMPTY).sum() < len(outer)
+            whole &= bool(outline.words[top]) or all(outer)
+            if top <= min(start, end - 2) and whole and len(set(outer) - {""}) < len(outer):
+                return list(range(top, end))
+    return []
+
+
+def _has_row_names(outline: Outline, row: int, options: ReadOptions, remarks: Remarks) -> bool:
     """A line that is one cell short is R's header only if the first column can name the rows."""
-    first = body.values[start:, 0][body.fits[start:]]
-    if options.labels is False and not options.header:
-        return False
-    if options.header or options.labels or body.grid.quoted_labels or not body.numeric[0]:
+    first = outline.grid.values[row + 1 :, 0][outline.valued[row + 1 :]]
+    if options.header or (outline.labelled and options.labels is not False):
         return True
-    if not identifies(first):
+    if options.labels is False or not identifies(first):
         return False
     if not counts(first):
         raise InputError(
-            f"{body.quote(row)} is one cell short: give --header if it names the columns after a column "
-            "of row labels, or --no-header if it is a title"
+            f"{outline.grid.quote(row)} is one cell short: give --header if it names the columns after a "
+            "column of row labels, or --no-header if it is a title"
         )
     if len(first) < 5:
-        remarks.warnings.append(f"{_as_header(body, row)}; the first column was read as row numbers")
+        remarks.warnings.append(f"{_as_header(outline.grid, row)}; the first column was read as row numbers")
     return True
 
 
-def _numbers_name_columns(body: Body, row: int, options: ReadOptions, remarks: Remarks) -> bool:
-    """Years, or the numbers that pandas and R give to columns that have no names."""
-    if body.is_short(row) and body.kinds[row, 0] < TEXT and (body.grid.quoted_labels or not body.numeric[0]):
+def _numbers_name_columns(outline: Outline, row: int, options: ReadOptions, remarks: Remarks) -> bool:
+    """Years, ages, or the numbers that pandas, R and papers give to columns that have no names."""
+    grid, corner = outline.grid, outline.grid.kinds[row, 0]
+    short = bool(outline.is_short(row) and corner < EMPTY and outline.labelled)
+    if short or not outline.fits[row] or options.long or row + 1 == len(grid.lines):
+        return short
+    line, name = grid.values[row, grid.kinds[row] == NUMBER], grid.row(row)[0]
+    first = grid.values[row + 1 :, 0][outline.valued[row + 1 :]]
+    rest = grid.values[row + 1 :, int(corner != NUMBER) :]
+    complete = not np.isin(grid.kinds[row, 1 : outline.needed], (MISSING, DASH, EMPTY)).any()
+    from_zero = identifies(first) and counts(line) and line[0] == 0
+    if ROW_NAMES.fullmatch(name) and (name or (complete and (outline.labelled or from_zero))):
         return True
-    if not body.fits[row]:
-        raise body.ragged(row, "; if it is a header, give --header" * body.is_short(row))
-    if options.long or row + 1 == len(body.rows):
-        return False
-    corner, cells = body.kinds[row, 0], body.values[row, : body.needed]
-    below = slice(row + 1, None)
-    line = cells[body.kinds[row, : body.needed] == NUMBER]
-    rest = body.values[below, int(corner != NUMBER) :]
-    complete = not np.isin(body.kinds[row, 1 : body.needed], (MISSING, EMPTY)).any()
-    above_labels = not body.numeric[0] or body.grid.quoted_labels or options.labels
-    if (corner >= TEXT and ROW_NAMES.fullmatch(body.cells(row)[0])) or (
-        corner == EMPTY and complete and above_labels
-    ):
-        return True
-    if body.tally(row)[0]:  # words among the numbers
-        sure = (
-            corner == TEXT
-            and len(line) > 1
-            and identifies(line)
-            and (increases(line) or stands_out(line, rest))
-        )
-        if not sure and not (body.kinds[row] == UNREADABLE).any():
-            word = body.cells(row)[int((body.numeric & (body.kinds[row] >= TEXT)).argmax())]
+    if outline.words[row]:
+        sure = corner in (EMPTY, TEXT) and len(line) > 1 and identifies(line)
+        if not (sure and (corner == EMPTY or increases(line) or stands_out(line, rest))):
+            word = grid.row(row)[int((outline.numeric & (grid.kinds[row] >= TEXT)).argmax())]
             raise InputError(
-                f"line {body.line(row)} has {brief(word)!r} among numbers: correct it, give --header if the "
+                f"line {grid.lines[row]} has {brief(word)!r} among numbers: correct it, give --header if the "
                 "line names the columns, or see --missing"
             )
-    elif not complete:
-        return False
-    elif corner == EMPTY:
-        first = body.values[below, 0][body.grid.filled[body.rows[below]] > 0]
-        if identifies(first) and counts(line) and line[0] == 0:
-            return True
-        numbered = counts(line) and len(line) > 2 and not np.isnan(np.diagonal(rest)).all()
-        sure = identifies(first) and (numbered or stands_out(line, rest))
+    elif corner == EMPTY:  # it heads labels, unless it is only the first cell of a missing diagonal
+        plain = min(len(line), len(first)) > 1 and not np.isnan(np.diagonal(rest)).all()
+        keys = all(identifies(side) or increases(side) for side in (line, first))
+        sure = complete and keys and (plain or stands_out(line, rest, 3))
     else:
-        named = corner >= TEXT and IDENTIFIER.fullmatch(body.cells(row)[0]) is not None
-        sure = named or (increases(line) and stands_out(line, rest))
+        above_stairs = outline.uneven and grid.widths[row + 1] < outline.needed - 1
+        unlike = increases(line) and stands_out(line, rest, 5 if corner == NUMBER else 2)
+        sure = complete and bool(IDENTIFIER.fullmatch(name) or above_stairs or unlike)
+    # A longer run is needed to doubt a row that has no corner, or that does not count 0, 1, 2 or 1, 2, 3.
+    least = 4 - int(corner != NUMBER) - counts(line + (corner == NUMBER))
     if sure:
-        remarks.warnings.append(_as_header(body, row))
-    elif increases(line) and (len(line) > 3 or (len(line) == 3 and (corner != NUMBER or counts(line + 1)))):
-        remarks.warnings.append(f"{body.quote(row)} was read as data; if it names the columns, give --header")
+        remarks.warnings.append(_as_header(grid, row))
+    elif complete and increases(line) and len(line) >= least and line[-1] > 1:
+        remarks.warnings.append(f"{grid.quote(row)} was read as data; if it names the columns, give --header")
     return bool(sure)
 
 
-def _as_header(body: Body, row: int) -> str:
-    return f"{body.quote(row)} was read as the header; if it is not, give --no-header"
+def _as_header(grid: Grid, row: int, option: str = "--no-header") -> str:
+    return f"{grid.quote(row)} was read as the header; if it is not, give {option}"
 
 
-def _named_by(body: Body, row: int, first_row: int) -> Header:
-    short, width = body.is_short(row), body.kinds.shape[1]
-    names = ([""] * short + body.cells(row) + [""] * width)[:width]
-    corner_of_numbers = (
-        body.kinds[row, 0] >= TEXT and width > 2 and (body.kinds[row, 1 : body.needed] == NUMBER).all()
+def _cells(outline: Outline, row: int) -> list[str]:
+    """A row of the header, with a cell for each column of the table."""
+    grid, cells = outline.grid, outline.grid.row(row)
+    # Above a triangle without its diagonal, the names are one more than the columns.
+    shifted = (
+        outline.uneven and outline.labelled and cells[0] == grid.row(min(row + 1, len(grid.lines) - 1))[0]
     )
-    return Header(tuple(names), first_row, labelled=bool(short or corner_of_numbers))
+    short = bool(outline.is_short(row) or (shifted and cells[0]))
+    return ([""] * short + cells + [""] * outline.width)[: max(outline.width, short + grid.filled[row])]
 
 
-def _first_row_without_header(body: Body, row: int, options: ReadOptions, remarks: Remarks) -> int:
+def _first_without_header(outline: Outline, start: int, options: ReadOptions, remarks: Remarks) -> int:
     """Rows just above the first value belong to the table if they have its width and are not a title."""
-    first = row
-    while first and body.fits[first - 1] and body.line(first) - body.line(first - 1) == 1:
-        title = body.filled(first - 1) == 1 and (body.numeric[0] or not body.filled(first))
-        if title or (body.filled(first - 1) > 1 and options.header is not False):
+    grid, first = outline.grid, start
+    while first and outline.fits[first - 1] and grid.lines[first] - grid.lines[first - 1] == 1:
+        filled = grid.filled[first - 1]
+        a_label = filled == 1 and outline.labelled and not outline.prose[first - 1]
+        if not (a_label or (filled > 1 and options.header is False)):
             break
         first -= 1
-    if not any(body.filled(above) for above in range(first)):
+    if not len(titles := np.flatnonzero(grid.filled[:first])):
         first = 0
-    while 0 < first < row and not body.filled(first):
-        remarks.warnings.append(f"line {body.line(first)}, of separators alone, was skipped with the title")
-        first += 1
-    if first < row and body.filled(first) == 1:
-        remarks.warnings.append(f"{body.quote(first)} was read as a row of missing cells, not as a title")
+    elif options.header is None:
+        above = int(titles[-1])
+        if grid.filled[above] == outline.needed + 1 and grid.lines[above] + 1 == grid.lines[first]:
+            raise grid.ragged(above, outline.width, "; if it is a title, give --no-header")
+        if grid.filled[above] > 1 or outline.is_short(above) or above + 1 < first:
+            remarks.warnings.append(f"{grid.quote(above)} does not fit the table and was skipped as a title")
+    if first < start and grid.filled[first] == 1:
+        remarks.warnings.append(f"{grid.quote(first)} was read as a row of missing cells, not as a title")
     return first
-
-
-def _skip_titles(body: Body, end: int, remarks: Remarks) -> None:
-    titles = [row for row in range(end) if body.filled(row)]
-    for row in titles[:_MOST_TITLES]:
-        kinds = body.kinds[row]
-        if (kinds <= MISSING).sum() > max(1, (kinds >= TEXT).sum()):
-            raise (
-                body.ragged(row)
-                if not body.fits[row]
-                else InputError(
-                    f"{body.quote(row)} holds numbers, but stands above the header on line {body.line(end)}"
-                )
-            )
-    if titles:
-        remarks.notes.append(f"{counted(len(titles), 'title line')} skipped")
-
-
-def _commented_names(body: Body) -> tuple[str, ...] | None:
-    """A header in the comment just above the data, as numpy.savetxt writes it."""
-    above = int(body.rows[0]) - 1
-    if above < 0 or body.grid.lines[above] + 1 != body.line(0):
-        return None
-    first, *others = map(label, body.grid.cells(above))
-    first = COMMENT.sub("", first, count=1).strip()
-    names = [first, *others] if first or len(others) < body.needed else others
-    prose = any(name.endswith(":") or not name for name in names[1:]) or ":" in names[0] if names else True
-    return None if prose or len(names) != body.kinds.shape[1] or len(names) < 2 else tuple(names)

@@ -17,6 +17,7 @@ from lowrank.data.inputs import MISSING
 from lowrank.data.labels import label_warnings
 from lowrank.data.table import Table
 from protocols.errors import InputError
+from protocols.gallery.names import is_gallery_name
 from protocols.masks.named import MASK_NAMES, is_mask_name
 
 
@@ -58,7 +59,7 @@ def load(data: str | None, masks: str | Sequence[str] | None, options: ReadOptio
 def _read_mask(spec: str, options: ReadOptions) -> Any:
     if spec == MISSING or is_mask_name(spec):
         return spec
-    if is_protocol_file(spec):
+    if is_protocol_file(spec) or is_gallery_name(spec):
         return load_mask(spec)
     if spec == "-" or is_shipped(spec) or os.path.exists(split_variable(spec)[0]):
         return read_table(spec, options)

@@ -1,70 +1,131 @@
-"""The long form: one line a cell, giving its row, its column and its value."""
+"""The long form: one line a cell, giving its row, its column and its value. An edge list is one."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 
-from experiments.files.cells import EMPTY, NUMBER, TEXT
-from experiments.files.frame import Frame
-from experiments.files.options import Remarks, brief
+from experiments.files.cells import DASH, EMPTY, NUMBER, TEXT
+from experiments.files.grid import Grid
+from experiments.files.naming import EDGE_ENDS
+from experiments.files.options import ReadOptions, Remarks, brief
 from experiments.files.selection import resolve
 from lowrank.data.table import Table
+from protocols.arrays import Floats, Ints
 from protocols.errors import InputError
 from protocols.limits import check_dense, check_shape
 
+_YEAR_FIRST = re.compile(r"\d{4}([-/.]\d\d?([-/.]\d\d?([T ]\d.*)?)?|[- ]?[QWM]\d\d?)")
+_YEAR_LAST = re.compile(r"\d\d?[-/.]\w{1,3}[-/.]\d{2,4}( .*)?")
 
-def long_table(frame: Frame, spec: str, remarks: Remarks) -> Table:
-    """A cell that no line gives is missing. More keys than two make a tensor."""
-    *keys, value = resolve("--long", spec, frame.names, frame.values.shape[1])
-    if len({*keys, value}) <= max(2, len(keys)):
-        raise InputError(f"--long takes three different columns, as ROW,COLUMN,VALUE, not {brief(spec)!r}")
-    rows = np.flatnonzero((frame.kinds != EMPTY).any(axis=1))
-    lines = frame.grid.lines[frame.rows[rows]]
-    if (words := frame.kinds[:, value] >= TEXT).any():
-        raise frame.not_a_number(int(words.argmax()), value)
 
-    entries, axes, numeric = [], [], []
-    for key in keys:
-        if (empty := frame.kinds[rows, key] == EMPTY).any():
-            raise InputError(f"line {lines[empty.argmax()]} has nothing in {frame.title(key)}")
-        numeric.append(bool((frame.kinds[rows, key] == NUMBER).all()))
-        cells = frame.column(key)
-        names = [cells[row] for row in rows.tolist()]
-        if numeric[-1]:  # in order of size, and 1981.0 is 1981
-            _, firsts, places = np.unique(frame.values[rows, key], return_index=True, return_inverse=True)
-            names = [names[first] for first in firsts[places].tolist()]
-            axes.append(tuple(names[first] for first in firsts.tolist()))
-        else:
-            axes.append(tuple(dict.fromkeys(names)))
-        entries.append(names)
-    if len(keys) == 2 and not any(numeric):
-        axes = _one_order(axes[0], axes[1], remarks)
+def long_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:
+    """A cell that no line gives is missing, or 0 with `--absent zero`. More keys than two make a tensor."""
+    grid, zeros = grid.take(grid.filled > 0), options.absent == "zero"
+    chosen = resolve("--long", options.long or "", grid.names, grid.kinds.shape[1])
+    if len({*chosen}) < max(3 - zeros, len(chosen)):
+        raise InputError(
+            f"--long takes three different columns, as ROW,COLUMN,VALUE, not {brief(options.long or '')!r}; "
+            "with --absent zero, two columns list the cells that are 1"
+        )
+    keys, valued = chosen[: max(2, len(chosen) - 1)], len(chosen) > 2
+    values = grid.values[:, chosen[-1]] if valued else np.ones(len(grid.lines))
+    grid.refuse((grid.kinds >= TEXT) | (grid.kinds == DASH), chosen[len(keys) :])
+    if len(empty := np.argwhere(grid.kinds[:, keys] == EMPTY)):
+        raise InputError(f"line {grid.lines[empty[0, 0]]} has nothing in {grid.title(keys[empty[0, 1]])}")
+    if options.symmetric and len(keys) > 2:
+        raise InputError("--symmetric needs a matrix, so --long must name two keys")
 
+    axes, indices = zip(*(_axis(grid, [key], remarks) for key in keys), strict=True)
+    if len(keys) == 2 and _one_set(grid, keys, values, options, remarks):
+        names, places = _axis(grid, keys, remarks)
+        axes, indices = (names, names), tuple(places.reshape(2, -1))
     shape = tuple(map(len, axes))
     check_shape(shape)
-    check_dense(shape, "a table")
-    positions = [{name: place for place, name in enumerate(axis)} for axis in axes]
-    indices = [[position[name] for name in names] for position, names in zip(positions, entries, strict=True)]
-    flat = np.ravel_multi_index(indices, shape)
+    if not zeros or len(shape) > 2:
+        check_dense(shape, "a table")
+    flat, lines = np.ravel_multi_index(indices, shape), np.arange(len(values))
+    if valued:
+        _refuse_twice(grid, keys, flat, lines, None)
+    if options.symmetric:
+        flat, lines = np.append(flat, np.ravel_multi_index(indices[::-1], shape)), np.tile(lines, 2)
+        _refuse_twice(grid, keys, flat, lines, values[lines])
+        remarks.notes.append("symmetric")
+    order = np.argsort(
+        np.isnan(values[lines]), kind="stable"
+    )  # of a pair and its mirror, the one with a value
+    flat, firsts = np.unique(flat[order], return_index=True)
+    values = values[lines[order[firsts]]]
+    what = grid.title(chosen[-1]) if valued else "1"
+    remarks.notes.append(f"long form, {what} by {' and '.join(map(grid.title, keys))}{', else 0' * zeros}")
+    if zeros and len(shape) == 2 and np.prod(shape) > 2**20:
+        from scipy.sparse import csr_array
+
+        return Table(csr_array((values, np.unravel_index(flat, shape)), shape=shape), axes)
+    cells = np.full(shape, 0.0 if zeros else np.nan)
+    cells.flat[flat] = values
+    return Table(cells, axes)
+
+
+def _axis(grid: Grid, keys: list[int], remarks: Remarks) -> tuple[tuple[str, ...], Ints]:
+    """The names in those columns, and each cell's place among them. Numbers and ISO dates are sorted."""
+    cells = [cell for key in keys for cell in grid.column(key)]
+    if (grid.kinds[:, keys] == NUMBER).all() and np.abs(grid.values[:, keys]).max() < 2**53:  # 1981.0 is 1981
+        _, firsts, places = np.unique(grid.values[:, keys].T.ravel(), return_index=True, return_inverse=True)
+        return tuple(cells[first] for first in firsts.tolist()), places
+    names = list(dict.fromkeys(cells))
+    if all(map(_YEAR_FIRST.fullmatch, names)):
+        names.sort(key=lambda date: [int(part) for part in re.findall(r"\d{1,9}", date)])
+    elif len(keys) == 1 and all(map(_YEAR_LAST.fullmatch, names)):
+        remarks.warnings.append(
+            f"the dates in {grid.title(keys[0])} keep the file's order; only YYYY-MM-DD is sorted"
+        )
+    place = {name: index for index, name in enumerate(names)}
+    return tuple(names), np.array([place[cell] for cell in cells])
+
+
+def _one_set(grid: Grid, keys: list[int], values: Floats, options: ReadOptions, remarks: Remarks) -> bool:
+    """Whether both keys come from one set of names. Both axes then need all of them, in one order."""
+    rows, columns = map(grid.column, keys)
+    left, right = set(rows), set(columns)
+    if options.symmetric is not None:
+        return options.symmetric or left == right
+    pairs = {
+        pair for pair, given in zip(zip(rows, columns, strict=True), ~np.isnan(values), strict=True) if given
+    }
+    numbers, edges = (grid.kinds[:, keys] == NUMBER).all(), EDGE_ENDS.match(",".join(map(grid.title, keys)))
+    overlap = 2 * len(left & right) >= min(len(left), len(right))
+    # Numbers on both axes often count different things, such as the years of a loss triangle.
+    selves = {value for row, column, value in zip(rows, columns, values, strict=True) if row == column}
+    if (
+        (overlap or edges)
+        and not (numbers and selves - {0, 1})
+        and all(a == b or (b, a) not in pairs for a, b in pairs)
+    ):
+        remarks.warnings.append(
+            "no pair is listed both ways; if each stands for its mirror too, give --symmetric"
+        )
+    if left != right and overlap and not edges and (not numbers or not selves):
+        fate = "were kept apart" if numbers else "were both given all names; --no-symmetric keeps them apart"
+        remarks.warnings.append(f"the rows and the columns share only some names, and {fate}")
+    unsure = options.lists_pairs and options.header is None and not grid.names and not numbers
+    if unsure and {rows[0], columns[0]}.isdisjoint(rows[1:] + columns[1:]):
+        remarks.warnings.append(f"{grid.quote(0)} was read as an edge; if it is a header, give --header")
+    return bool(left == right or edges or (overlap and not numbers))
+
+
+def _refuse_twice(grid: Grid, keys: Sequence[int], flat: Ints, rows: Ints, values: Floats | None) -> None:
+    """Refuse two lines that give one cell, unless `values` shows that they agree."""
     order = np.argsort(flat, kind="stable")
-    if len(twice := np.flatnonzero(np.diff(flat[order]) == 0)):
-        first, second = order[twice[0] : twice[0] + 2]
-        cell = ", ".join(brief(names[first]) for names in entries)
-        raise InputError(f"lines {lines[first]} and {lines[second]} both give the cell ({cell})")
-    values = np.full(shape, np.nan)
-    values.flat[flat] = frame.values[rows, value]
-    remarks.notes.append(f"long form, {frame.title(value)} by {' and '.join(map(frame.title, keys))}")
-    return Table(values, tuple(axes))
-
-
-def _one_order(rows: tuple[str, ...], columns: tuple[str, ...], remarks: Remarks) -> list[tuple[str, ...]]:
-    """Pairs from one set of names need one order on both axes, or the diagonal would be the wrong cells."""
-    both = tuple(dict.fromkeys(rows + columns))
-    if len(both) > min(len(rows), len(columns)) + 1 or len(both) == len(rows) + len(columns):
-        return [rows, columns]
-    if len(both) == len(rows) == len(columns):
-        return [rows, rows]
-    if len(rows) != len(columns):
-        return [rows, columns]
-    remarks.warnings.append("the rows and the columns share all names but one, and both were given all names")
-    return [both, both]
+    twice = np.diff(flat[order]) == 0
+    if values is not None:
+        twice &= (values[order[1:]] < values[order[:-1]]) | (values[order[1:]] > values[order[:-1]])
+    if twice.any():
+        first, second = sorted(rows[order[twice.argmax() :][:2]])
+        cell = ", ".join(brief(grid.row(first)[key]) for key in keys)
+        how = "" if values is None else ", with values that differ, though --symmetric is given"
+        raise InputError(
+            f"lines {grid.lines[first]} and {grid.lines[second]} both give the cell ({cell}){how}"
+        )

@@ -103,6 +103,10 @@ def _sparse(numbers: Floats, shape: tuple[int, int], sign: int, remarks: Remarks
     values = np.ones(len(rows)) if pattern else numbers[:, 2]
     if sign:
         off = rows != columns
+        if sign < 0 and len(stray := rows[~off & (values != 0)] + 1):
+            raise InputError(
+                f"a skew-symmetric matrix has a zero diagonal, but it lists ({stray[0]}, {stray[0]})"
+            )
         twins = np.intersect1d((rows * shape[0] + columns)[off], (columns * shape[0] + rows)[off])
         if len(twins) and not pattern:
             row, column = divmod(int(twins[0]), shape[0])

@@ -6,6 +6,8 @@ import io
 import struct
 import warnings
 import zlib
+from collections.abc import Iterator
+from functools import partial
 from typing import IO, Any
 
 from experiments.files.arrays import checked_sparse, choose
@@ -29,38 +31,47 @@ def read_mat(stream: IO[bytes], variable: str | None, remarks: Remarks) -> Any:
 
     with parsing(".mat file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        listed = whosmat(stream)
-        places = {
-            name: i
-            for i, (name, _, kind) in enumerate(listed)
+        header = b"" if 0 in peek(stream, 4) else stream.read(128)
+        # SciPy cannot list a file that holds a string or a table, so it is shown one array at a time.
+        parts = _arrays(stream, header) if header else [(stream, None)]
+        listed = {
+            name: (shape, kind, whole)
+            for start, whole in parts
+            for name, shape, kind in whosmat(start)
             if kind.startswith(_NUMERIC) and name[:2] != "__"
         }
-        name = choose({name: listed[place][1] for name, place in places.items()}, variable, remarks)
-        _, shape, kind = listed[places[name]]
+        name = choose({name: shape for name, (shape, _, _) in listed.items()}, variable, remarks)
+        shape, kind, whole = listed[name]
         check_shape(shape)
         if kind not in ("sparse", "logical"):  # a logical array may be sparse too
             check_dense(shape)
-        stream.seek(0)
-        alone = _vetted(stream, places[name]) if 0 not in peek(stream, 4) else stream
-        return checked_sparse(loadmat(alone, variable_names=[name])[name])
+        return checked_sparse(loadmat(whole() if whole else stream, variable_names=[name])[name])
 
 
-def _vetted(stream: IO[bytes], place: int) -> IO[bytes]:
-    """A file of one variable whose tags are sound. SciPy crashes the interpreter on an unknown data type."""
-    header = stream.read(128)
-    tag = struct.Struct("<II" if header[126:] == b"IM" else ">II")
-    for _ in range(place):
-        stream.seek(tag.unpack(stream.read(8))[1], io.SEEK_CUR)
+def _arrays(stream: IO[bytes], header: bytes) -> Iterator[tuple[IO[bytes], Any]]:
+    """For each array of numbers, the start of a file that holds it alone, and a call that gives it all."""
+    tag, position = struct.Struct("<II" if header[126:] == b"IM" else ">II"), 128
+    while stream.seek(position) and (start := stream.read(8)):
+        element = _element(stream, position, tag, 2**12)
+        if tag.unpack_from(element, 16)[0] & 0xFF in _NUMERIC_CLASSES:
+            yield io.BytesIO(header + element), partial(_vetted, stream, position, tag, header)
+        position += 8 + tag.unpack(start)[1]
+
+
+def _element(stream: IO[bytes], position: int, tag: struct.Struct, most: int = 2**33) -> bytes:
+    """The first bytes of a variable, unpacked."""
+    stream.seek(position)
     kind, size = tag.unpack(start := stream.read(8))
-    if kind == _COMPRESSED:
-        packed = stream.read(size)
-        size = tag.unpack(zlib.decompressobj().decompress(packed, 8))[1]
-        element = zlib.decompressobj().decompress(packed, size + 9)  # one more, to reach the checksum
-    else:
-        element = start + stream.read(size)
-    if tag.unpack_from(element, 16)[0] & 0xFF not in _NUMERIC_CLASSES:
-        raise ValueError("the variable has an unknown class")
-    position = 24
+    stored = stream.read(min(size, most))
+    if kind != _COMPRESSED:
+        return start + stored
+    size = tag.unpack(zlib.decompressobj().decompress(stored, 8))[1]
+    return zlib.decompressobj().decompress(stored, min(size + 9, most))  # one more, to reach the checksum
+
+
+def _vetted(stream: IO[bytes], start: int, tag: struct.Struct, header: bytes) -> IO[bytes]:
+    """A file of one variable whose tags are sound. SciPy crashes the interpreter on an unknown data type."""
+    element, position = _element(stream, start, tag), 24
     while position < len(element):
         kind, size = tag.unpack_from(element, position)
         kind, size = (kind & 0xFFFF, 0) if kind >> 16 else (kind, size)  # a small element lies inside its tag

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from protocols.errors import InputError
+from protocols.limits import check_kind
 
 _SPELLED = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "point": "."}
 
@@ -14,6 +15,43 @@ _SPELLED = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": "
 class ReadOptions:
     r"""The options of data files, as on the command line. What is left as None is found from the file.
 
+    Parameters
+    ----------
+    columns, drop : str, optional
+        The columns to keep, in that order, or to leave out: names, numbers from 1 and ranges such as
+        ``"A:E"``, with commas between them.
+    long : str, optional
+        ``"ROW,COLUMN,VALUE"``: each line gives one cell, in these columns.
+    missing : sequence of str, optional
+        More ways to write a missing cell.
+    variable : str, optional
+        The array of a .mat or .npz file, or the sheet of a workbook.
+    correlate : bool, optional
+        Give the correlations between the columns.
+    header, labels : bool, optional
+        Whether the first row names the columns, and whether the first column names the rows.
+    symmetric : bool, optional
+        Whether one triangle mirrors the other.
+    separator : str, optional
+        ``"comma"``, ``"semicolon"``, ``"tab"``, ``"space"`` or one character.
+    decimal : str, optional
+        ``"point"`` or ``"comma"``.
+    encoding : str, optional
+        The text's encoding, such as ``"cp1251"``.
+    absent : str, optional
+        What a cell is that `long` does not list: ``"missing"`` (the default) or ``"zero"``.
+    rows : str, optional
+        The rows to keep: labels, numbers from 1 and ranges.
+    diagonal : bool, optional
+        Whether a triangle was printed with its diagonal.
+
+    Raises
+    ------
+    InputError
+        If an option has a value that it does not take.
+
+    Examples
+    --------
     >>> ReadOptions(drop="center,n.obs", separator="tab").separator
     '\t'
     """
@@ -30,12 +68,24 @@ class ReadOptions:
     separator: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    absent: str | None = None
+    rows: str | None = None
+    diagonal: bool | None = None
 
     def __post_init__(self) -> None:
-        tokens = (self.missing,) if isinstance(self.missing, str) else tuple(map(str, self.missing or ()))
-        object.__setattr__(self, "missing", tokens)
-        for name in ("separator", "decimal"):
-            object.__setattr__(self, name, _SPELLED.get(getattr(self, name), getattr(self, name)))
+        tokens = (
+            self.missing
+            if isinstance(self.missing, Iterable)
+            else [self.missing] * (self.missing is not None)
+        )
+        object.__setattr__(self, "missing", (tokens,) if isinstance(tokens, str) else tuple(map(str, tokens)))
+        for name in ("columns", "drop", "long", "variable", "separator", "decimal", "encoding", "rows"):
+            value = check_kind(f"--{name}", getattr(self, name), str | None, "text")
+            object.__setattr__(
+                self, name, _SPELLED.get(value, value) if name in ("separator", "decimal") else value
+            )
+        if self.absent not in (None, "missing", "zero"):
+            raise InputError(f"--absent takes missing or zero, not {self.absent!r}")
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             raise InputError(
                 f"--separator takes comma, semicolon, tab, space or one character, not {self.separator!r}"
@@ -43,8 +93,24 @@ class ReadOptions:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal takes point or comma, not {self.decimal!r}")
 
+    @property
+    def lists_pairs(self) -> bool:
+        """Whether the file is a list of edges with no weights."""
+        return self.absent == "zero" and (self.long or "").count(",") == 1
+
     def first_given(self) -> str | None:
-        """The name of the first option that is not at its default."""
+        """The name of the first option that is not at its default.
+
+        Returns
+        -------
+        str or None
+            None if no option is given.
+
+        Examples
+        --------
+        >>> ReadOptions(correlate=True).first_given()
+        'correlate'
+        """
         defaults = vars(ReadOptions())
         return next((name for name, value in vars(self).items() if value != defaults[name]), None)
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import os
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -13,31 +16,30 @@ from typing import IO, Any
 import numpy as np
 
 from experiments.files.arrays import read_npy, read_npz
-from experiments.files.cells import missing_numbers
+from experiments.files.block import find_block
+from experiments.files.cells import NUMBER, missing_numbers
 from experiments.files.delimited import parse_text
-from experiments.files.frame import find_frame
 from experiments.files.graphs import adjacency_graph, is_dimacs, read_dimacs
 from experiments.files.grid import Grid
 from experiments.files.long import long_table
 from experiments.files.market import BANNER, read_market
 from experiments.files.matlab import has_mat_header, read_mat
-from experiments.files.options import ReadOptions, Remarks, some
-from experiments.files.selection import select
+from experiments.files.naming import EDGE_ENDS, is_binary
+from experiments.files.options import ReadOptions, Remarks
+from experiments.files.selection import narrowed
 from experiments.files.shipped import is_shipped, shipped
 from experiments.files.sources import check_bytes, decode, opened, parsing, peek, read_all, split_variable
-from experiments.files.triangle import mirrored
+from experiments.files.symmetry import from_triangle
 from experiments.files.wide import wide_table
 from experiments.files.workbook import parse_workbook
-from lowrank.data.correlation import correlate
+from lowrank.data.correlation import correlate, is_symmetric
 from lowrank.data.labels import is_shuffled, label_warnings
 from lowrank.data.problem import dense, stored
-from lowrank.data.table import Table, as_table
+from lowrank.data.table import Table, align, as_table
 from protocols.arrays import show_shape
 from protocols.errors import InputError
-from protocols.limits import check_dense
+from protocols.limits import check_dense, check_kind
 from protocols.text import counted
-
-__all__ = ["GraphReading", "Reading", "read_graph", "read_table", "split_variable"]
 
 _DEFAULTS = ReadOptions()
 _NOT_READ = {
@@ -56,9 +58,23 @@ _NOT_READ = {
 
 @dataclass(frozen=True)
 class Reading:
-    """A table, short phrases that say what was read, and the guesses that the user must not miss.
+    """A table that was read, with what the reader has to say about it. It goes wherever data does.
 
-    `label_title` is the name of the column of row labels, if it has one.
+    Attributes
+    ----------
+    table : Table
+        The values, with NaN in the missing cells, and the labels of each axis.
+    notes : tuple of str
+        Short phrases that say what was read.
+    warnings : tuple of str
+        The reader's guesses, each with the option that settles it.
+    label_title : str
+        The name of the column of row labels, if it has one.
+
+    Examples
+    --------
+    >>> read_table("networkx:karate_club").table.values.shape
+    (34, 34)
     """
 
     table: Table
@@ -78,51 +94,108 @@ class GraphReading:
 
 
 def read_table(source: str | Path, options: ReadOptions = _DEFAULTS) -> Reading:
-    """Read a path, `-` for standard input, or `networkx:NAME`. `FILE:NAME` picks an array or a sheet.
+    """Read a matrix or a tensor from a file of any known format.
 
+    Parameters
+    ----------
+    source : str or pathlib.Path
+        A path, ``-`` for standard input, ``networkx:NAME`` or ``matplotlib:elevation``. ``FILE:NAME`` picks
+        an array or a sheet.
+    options : ReadOptions, optional
+        What the reader should not guess.
+
+    Returns
+    -------
+    Reading
+        The table, with notes and warnings.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or can be read in two ways. The message names the cause, or the option.
+
+    Examples
+    --------
     >>> read_table("networkx:les_miserables").notes
     ('77 x 77', 'the weighted adjacency matrix of a graph')
     """
-    reading = _read(source, options)
-    return dataclasses.replace(reading, warnings=reading.warnings + label_warnings(reading.table.labels))
-
-
-def _read(source: str | Path, options: ReadOptions) -> Reading:
     remarks = Remarks()
-    if is_shipped(str(source)):
-        content, note = shipped(str(source))
-        remarks.notes.append(note)
-        table = _from_array(content, options, remarks)
-    else:
-        path, variable = split_variable(str(source))
-        options = dataclasses.replace(options, variable=variable or options.variable)
-        with opened(path) as stream:
-            content = _content(stream, path, options, remarks)
-            table = (_from_grid if isinstance(content, Grid) else _from_array)(content, options, remarks)
-    if missing := int(np.isnan(stored(table.values)).sum()):
-        remarks.notes.append(counted(missing, "missing cell"))
-    if options.correlate:
-        remarks.notes.insert(0, f"correlations over {counted(table.values.shape[0], 'row')}")
-        if missing:
-            remarks.warnings.append("each correlation uses the rows that have both of its columns")
-        table = correlate(table)
+    with _opened(source, options, remarks) as content:
+        table = _table(content, options, remarks)
     notes = (show_shape(table.values.shape), *remarks.notes)
-    return Reading(table, notes, tuple(remarks.warnings), "" if options.correlate else remarks.label_title)
+    return Reading(table, notes, (*remarks.warnings, *label_warnings(table.labels)), remarks.label_title)
 
 
 def read_graph(source: str | Path, options: ReadOptions = _DEFAULTS) -> GraphReading:
-    """Read an adjacency matrix from any source of `read_table`. Named columns are matched to the rows.
+    """Read an undirected graph: a DIMACS file, a list of edges, or an adjacency matrix in any format.
 
+    Parameters
+    ----------
+    source : str or pathlib.Path
+        As for `read_table`.
+    options : ReadOptions, optional
+        What the reader should not guess. `long` names the columns of a list of edges.
+
+    Returns
+    -------
+    GraphReading
+        The networkx `graph` on the vertices 1 to n, their `names`, and the reader's `notes` and `warnings`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or its matrix is not square and symmetric.
+
+    Examples
+    --------
     >>> read_graph("networkx:les_miserables").names[:2]
     ('Napoleon', 'Myriel')
     """
-    reading = _read(source, options)
-    values, (rows, columns, *_) = reading.table.values, reading.table.labels
-    if is_shuffled(reading.table.labels):
-        place = {name: index for index, name in enumerate(columns or ())}
-        values = values[:, [place[name] for name in rows or ()]]
-    graph = adjacency_graph(values)
-    return GraphReading(graph, rows or columns or tuple(map(str, graph)), reading.notes, reading.warnings)
+    remarks = Remarks()
+    with _opened(source, options, remarks) as content:
+        if isinstance(content, Grid) and (ends := options.long or _edge_columns(content, options, remarks)):
+            options = dataclasses.replace(options, long=ends, absent="zero", symmetric=True)
+        table = _table(content, options, remarks)
+    rows, columns, *_ = table.labels
+    if is_shuffled(table.labels):
+        table = align(table, (rows, rows), "the rows", "the columns")
+    graph, notes = adjacency_graph(table.values), (show_shape(table.values.shape), *remarks.notes)
+    return GraphReading(graph, rows or columns or tuple(map(str, graph)), notes, tuple(remarks.warnings))
+
+
+def _edge_columns(grid: Grid, options: ReadOptions, remarks: Remarks) -> str | None:
+    """The `--long` under which a table is a list of edges; None if it may be an adjacency matrix."""
+    width, last = int(grid.filled[-1]), len(grid.lines) - 1
+    weighted = width > 2 and grid.kinds[last, 2] == NUMBER
+    if grid.starts_with(EDGE_ENDS).any():
+        return "1,2,3" if weighted and width == 3 else "1,2"
+    if width < 2 or (width > 2 + weighted and not grid.row(last)[2].startswith("{")):  # networkx's attributes
+        return None
+    with suppress(InputError):
+        values = _table(copy.deepcopy(grid.take(np.arange(last + 1) < 100)), options, Remarks()).values
+        if values.shape == values.T.shape and (
+            is_binary(values) or not np.nan_to_num(np.diagonal(values)).any()
+        ):
+            return None
+        if values.shape == values.T.shape:
+            remarks.warnings.append(
+                "the table is square but was read as a list of edges, since it has a diagonal"
+            )
+    return "1,2,3" if weighted else "1,2"
+
+
+@contextmanager
+def _opened(source: str | Path, options: ReadOptions, remarks: Remarks) -> Iterator[Any]:
+    """What a source holds. A refusal inside names the file."""
+    check_kind("options", options, ReadOptions)
+    if is_shipped(name := str(check_kind("the source", source, (str, os.PathLike), "a path"))):
+        yield shipped(name, remarks)
+    else:
+        path, variable = split_variable(name)
+        with opened(path) as stream:
+            yield _content(
+                stream, path, dataclasses.replace(options, variable=variable or options.variable), remarks
+            )
 
 
 def _content(stream: IO[bytes], path: str, options: ReadOptions, remarks: Remarks) -> Any:
@@ -140,7 +213,7 @@ def _content(stream: IO[bytes], path: str, options: ReadOptions, remarks: Remark
                     "it is an archive, but neither .xlsx nor .npz; unpack it, or save it as .xlsx"
                 )
             check_bytes(sum(member.file_size for member in archive.infolist()))
-        return parse_workbook(stream, options, remarks)
+            return parse_workbook(stream, archive, options, remarks)
     version_4 = ".mat" in Path(path.lower()).suffixes and start[:20].count(0) > 11
     if version_4 or has_mat_header(start):
         return read_mat(stream, options.variable, remarks)
@@ -158,11 +231,31 @@ def _content(stream: IO[bytes], path: str, options: ReadOptions, remarks: Remark
     return read_dimacs(text, remarks) if is_dimacs(text) else parse_text(text, options, remarks)
 
 
-def _from_grid(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:
-    frame = find_frame(grid, options, remarks)
-    if options.long is None:
-        return as_table(wide_table(frame, options, remarks), "the table")
-    return _adjusted(long_table(frame, options.long, remarks), options, remarks)
+def _table(content: Any, options: ReadOptions, remarks: Remarks) -> Table:
+    if options.absent == "zero" and options.long is None:
+        raise InputError("--absent zero is for a list of cells; name its columns with --long")
+    if not isinstance(content, Grid):
+        table = narrowed(_from_array(content, options, remarks), options, remarks)
+    elif options.long is None:
+        table = wide_table(find_block(content, options, remarks), options, remarks)
+    else:
+        table = narrowed(
+            long_table(find_block(content, options, remarks), options, remarks), options, remarks
+        )
+    table = as_table(table, "the table")
+    if missing := int(np.isnan(stored(table.values)).sum()):
+        remarks.notes.append(counted(missing, "missing cell"))
+    if not options.correlate:
+        return table
+    remarks.notes.insert(0, f"correlations over {counted(table.values.shape[0], 'row')}")
+    remarks.label_title, correlations = "", correlate(table)
+    if is_symmetric(dense(table.values)):
+        remarks.warnings.append(
+            "the data looks like correlations or covariances already; leave out --correlate"
+        )
+    elif missing:
+        remarks.warnings.append("each correlation uses the rows that have both of its columns")
+    return correlations
 
 
 def _from_array(array: Any, options: ReadOptions, remarks: Remarks) -> Table:
@@ -170,30 +263,10 @@ def _from_array(array: Any, options: ReadOptions, remarks: Remarks) -> Table:
         raise InputError("--long is for text tables and workbooks")
     with np.errstate(invalid="ignore", over="ignore"):
         table = as_table(array, "it")
-    if codes := missing_numbers(options.missing):
-        values = _dense(table) if 0 in codes else table.values
-        cells = stored(values)
-        cells[np.isin(cells, codes)] = np.nan
-        table = Table(values, table.labels)
-    return _adjusted(table, options, remarks)
-
-
-def _adjusted(table: Table, options: ReadOptions, remarks: Remarks) -> Table:
-    """--symmetric, --columns and --drop, on a table that is complete."""
-    if options.symmetric:
-        table = Table(mirrored(_dense(table), table.labels, False, True, remarks), table.labels)
-    if options.columns is None and options.drop is None:
-        return table
-    rows, names, *others = table.labels
-    width = table.values.shape[1]
-    columns = select(options, names, width)
-    if left_out := sorted(set(range(width)) - set(columns)):
-        remarks.notes.append(f"left out {some([names[c] if names else f'column {c + 1}' for c in left_out])}")
-    return as_table(
-        Table(table.values[:, columns], (rows, names and tuple(names[c] for c in columns), *others))
-    )
-
-
-def _dense(table: Table) -> Any:
-    check_dense(table.values.shape)
-    return dense(table.values)
+    codes, mirrors = missing_numbers(options.missing), options.symmetric or options.diagonal is False
+    if 0 in codes or mirrors:
+        check_dense(table.values.shape)
+        table = Table(dense(table.values), table.labels)
+    if codes:
+        stored(table.values)[np.isin(stored(table.values), codes)] = np.nan
+    return (from_triangle(table, options, remarks) if mirrors else None) or table

@@ -1,4 +1,4 @@
-"""The columns that --columns, --drop and --long name."""
+"""The rows and columns that --rows, --columns, --drop and --long name."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ import difflib
 from collections.abc import Sequence
 
 from experiments.files.cells import label
-from experiments.files.options import ReadOptions, brief, some
+from experiments.files.options import ReadOptions, Remarks, brief, some
+from lowrank.data.table import Table
 from protocols.errors import InputError
 
 
@@ -20,19 +21,35 @@ def select(options: ReadOptions, names: Sequence[str] | None, width: int) -> lis
     return chosen
 
 
+def narrowed(table: Table, options: ReadOptions, remarks: Remarks) -> Table:
+    """--rows, --columns and --drop, on a table that is complete."""
+    values, (rows, names, *others) = table.values, table.labels
+    if options.rows is not None:
+        kept = sorted(set(resolve("--rows", options.rows, rows, values.shape[0])))
+        values, rows = values[kept], rows and tuple(rows[row] for row in kept)
+    if options.columns is not None or options.drop is not None:
+        kept = select(options, names, values.shape[1])
+        if left_out := sorted(set(range(values.shape[1])) - set(kept)):
+            remarks.notes.append(
+                f"left out {some([names[c] if names else f'column {c + 1}' for c in left_out])}"
+            )
+        values, names = values[:, kept], names and tuple(names[column] for column in kept)
+    return Table(values, (rows, names, *others))
+
+
 def resolve(flag: str, spec: str, names: Sequence[str] | None, width: int) -> list[int]:
     """Positions from a list of names, numbers counted from 1, and ranges that include both ends.
 
     >>> resolve("--columns", "d,a:b,3", "abcd", 4)
     [3, 0, 1, 2]
     """
-    known = list(names or ())
+    known, kind = list(names or ()), "row" if flag == "--rows" else "column"
 
     def find(item: str) -> int | None:
         places = [place for place, name in enumerate(known) if name == item]
         places = places or [place for place, name in enumerate(known) if name.casefold() == item.casefold()]
         if len(places) > 1:
-            raise InputError(f"{flag}: {len(places)} columns are named {brief(item)!r}; give a number from 1")
+            raise InputError(f"{flag}: {len(places)} {kind}s are named {brief(item)!r}; give a number from 1")
         if places:
             return places[0]
         return int(item) - 1 if item.isdecimal() and len(item) < 10 and 1 <= int(item) <= width else None
@@ -56,10 +73,10 @@ def resolve(flag: str, spec: str, names: Sequence[str] | None, width: int) -> li
         if close := difflib.get_close_matches(item, known[:10_000], n=1):
             hint = f"did you mean {brief(close[0])!r}?"
         elif known:
-            hint = f"the columns are {some([name for name in known if name], 10)}"
+            hint = f"the {kind}s are {some([name for name in known if name], 10)}"
         else:
-            hint = f"there is no header, so give numbers from 1 to {width}"
-        return InputError(f"{flag}: there is no column {brief(item)!r}; {hint}")
+            hint = f"the {kind}s have no names, so give numbers from 1 to {width}"
+        return InputError(f"{flag}: there is no {kind} {brief(item)!r}; {hint}")
 
     listed = (
         [spec]
@@ -67,5 +84,5 @@ def resolve(flag: str, spec: str, names: Sequence[str] | None, width: int) -> li
         else next(csv.reader([" ".join(spec.splitlines())], skipinitialspace=True))
     )
     if not (items := [label(item) for item in listed if item.strip()]):
-        raise InputError(f"{flag} names no column")
+        raise InputError(f"{flag} names no {kind}")
     return [place for item in items for place in expand(item)]

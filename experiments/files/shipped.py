@@ -5,7 +5,9 @@ from __future__ import annotations
 import inspect
 from typing import Any
 
-from experiments.files.options import brief
+import numpy as np
+
+from experiments.files.options import Remarks, brief
 from protocols.errors import InputError
 
 
@@ -14,18 +16,19 @@ def is_shipped(source: str) -> bool:
     return source.startswith(("networkx:", "matplotlib:"))
 
 
-def shipped(source: str) -> tuple[Any, str]:
-    """The graph or array, and a phrase that says what it is."""
+def shipped(source: str, remarks: Remarks) -> Any:
+    """The graph or array that such a source names."""
     library, _, name = source.partition(":")
     if library == "networkx":
-        return _graph(name), "the weighted adjacency matrix of a graph"
+        remarks.notes.append("the weighted adjacency matrix of a graph")
+        return _graph(name)
     if name.lower() != "elevation":
         raise InputError(f"matplotlib ships no matrix {brief(name)!r}; it has elevation")
     from matplotlib.cbook import get_sample_data
 
-    sample: Any = get_sample_data("jacksboro_fault_dem.npz")
-    with sample:
-        return sample["elevation"][:256, :256], "heights in metres around the Jacksboro fault"
+    remarks.notes.append("heights in metres around the Jacksboro fault")
+    with np.load(str(get_sample_data("jacksboro_fault_dem.npz", asfileobj=False))) as sample:
+        return sample["elevation"][:256, :256]
 
 
 def _graph(name: str) -> Any:

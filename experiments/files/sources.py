@@ -18,6 +18,7 @@ from typing import IO, Any
 
 from experiments.files.options import Remarks
 from protocols.errors import InputError
+from protocols.limits import check_kind
 
 MAX_TEXT_BYTES = 2**30
 
@@ -38,8 +39,36 @@ _CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 9
 
 
 def read_text(source: str | Path, encoding: str | None = None) -> str:
-    r"""The text of a file, or of standard input for `-`, whatever its encoding. Every line end becomes \n."""
-    with opened(source) as stream:
+    r"""Read a text file in any encoding, compressed or not.
+
+    Parameters
+    ----------
+    source : str or pathlib.Path
+        A path, or ``-`` for standard input.
+    encoding : str, optional
+        By default it is found from the file.
+
+    Returns
+    -------
+    str
+        The text, in which every line ends in a line feed.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or is not text.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "note.txt")
+    ...     _ = path.write_bytes("k = 2\r\n".encode("utf-16"))
+    ...     read_text(path)
+    'k = 2\n'
+    """
+    check_kind("the encoding", encoding, str | None, "text")
+    with opened(check_kind("the source", source, (str, os.PathLike), "a path")) as stream:
         return decode(read_all(stream), encoding, Remarks())
 
 

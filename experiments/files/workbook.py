@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from contextlib import closing
 from typing import IO, Any
+from zipfile import ZipFile
 
 from experiments.files.cells import decimal_mark, is_value
 from experiments.files.grid import Grid
@@ -13,21 +15,28 @@ from experiments.files.sources import parsing
 from protocols.errors import InputError
 from protocols.limits import MAX_SIDE, check_dense
 
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_STALE = re.compile(rb"fullCalcOnLoad=.(1|true)")  # the writer asks the next program to do the sums
+_RECALCULATE = "recalculate the file in a spreadsheet, and save it"
+
 _Sheet = dict[int, list[Any]]
 """The rows that hold anything, by their number, without the empty cells at their ends."""
 
 
-def parse_workbook(stream: IO[bytes], options: ReadOptions, remarks: Remarks) -> Grid:
+def parse_workbook(stream: IO[bytes], archive: ZipFile, options: ReadOptions, remarks: Remarks) -> Grid:
     """The one visible sheet that holds a table, or the one that `--variable` names."""
-    import openpyxl
+    from openpyxl import load_workbook
 
     with parsing("workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-        with closing(openpyxl.load_workbook(stream, read_only=True, data_only=True)) as book:
-            name, sheet, gaps = _choose(book, options.variable)
-        if gaps:
-            with closing(openpyxl.load_workbook(stream, read_only=True)) as book:
-                _check_formulas(book[name], gaps)
+        with closing(load_workbook(stream, read_only=True, data_only=True)) as book:
+            name, sheet = _choose(book, options.variable)
+            if any(_FORMULA.search(archive.read(part)) for part in archive.namelist() if "sheet" in part):
+                stale = _STALE.search(archive.read("xl/workbook.xml")) is not None
+                with closing(load_workbook(stream, read_only=True)) as formulas:
+                    _check_formulas(book[name], formulas[name], stale, remarks)
+    if not sheet:
+        raise InputError("it is empty")
     left = min(next(place for place, cell in enumerate(row) if cell is not None) for row in sheet.values())
     width, lines = max(map(len, sheet.values())), range(min(sheet), max(sheet) + 1)
     check_dense((len(lines) - 1, width - left - 1), "a sheet's table")
@@ -39,41 +48,34 @@ def parse_workbook(stream: IO[bytes], options: ReadOptions, remarks: Remarks) ->
         return [_text(cell, mark) for cell in row] + [""] * (width - left - len(row))
 
     remarks.notes.append(f"sheet {brief(name)}")
-    return Grid.parse(lambda: ((line, cells(line)) for line in lines), mark, options.missing)
+    return Grid.parse(((line, cells(line)) for line in lines), mark, options.missing)
 
 
-def _choose(book: Any, wanted: str | None) -> tuple[str, _Sheet, set[tuple[int, int]]]:
+def _choose(book: Any, wanted: str | None) -> tuple[str, _Sheet]:
     names = [sheet.title for sheet in book.worksheets]
     if wanted is not None and wanted not in names:
         raise InputError(f"there is no sheet {brief(wanted)!r}; the sheets are {some(names)}")
     visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
     sheets = {name: _read_sheet(book[name]) for name in (visible if wanted is None else [wanted])}
-    used = [name for name, (rows, _) in sheets.items() if rows]
-    tables = [name for name in used if _holds_table(sheets[name][0])] or used
-    if not tables:
-        raise InputError("it is empty, or holds only formulas that were never calculated")
-    if len(tables) > 1:
+    used = [name for name, rows in sheets.items() if rows] or [*sheets][:1]
+    first, *others = tables = [name for name in used if _holds_table(sheets[name])] or used
+    if others:
         raise InputError(f"several sheets could be meant ({some(tables)}): name one with --variable")
-    return tables[0], *sheets[tables[0]]
+    return first, sheets[first]
 
 
-def _read_sheet(sheet: Any) -> tuple[_Sheet, set[tuple[int, int]]]:
-    """Also the cells that are stored without a value, which may be formulas."""
+def _read_sheet(sheet: Any) -> _Sheet:
     sheet.reset_dimensions()  # the size that a sheet claims is often wrong
-    rows, gaps, width = {}, set(), 0
-    for line, cells in enumerate(sheet.iter_rows(), 1):
+    rows, width = {}, 0
+    for line, row in enumerate(map(list, sheet.iter_rows(values_only=True)), 1):
         if line > MAX_SIDE:
             raise InputError(f"a sheet has more rows than the limit of {MAX_SIDE:,} (2^22)")
-        row = [cell.value for cell in cells]
-        gaps |= {
-            (c.row, c.column) for c in cells if c.value is None and c.data_type == "n" and hasattr(c, "row")
-        }
         while row and row[-1] is None:
             row.pop()
         if row:
             rows[line], width = row, max(width, len(row))
             check_dense((len(rows) - 1, width - 1), "a sheet's table")
-    return rows, gaps
+    return rows
 
 
 def _holds_table(sheet: _Sheet) -> bool:
@@ -82,14 +84,17 @@ def _holds_table(sheet: _Sheet) -> bool:
     return next(rows, None) is not None and next(rows, None) is not None
 
 
-def _check_formulas(sheet: Any, gaps: set[tuple[int, int]]) -> None:
-    sheet.reset_dimensions()
-    for cells in sheet.iter_rows(max_row=max(gaps)[0]):
-        for cell in cells:
-            if cell.data_type == "f" and (cell.row, cell.column) in gaps:
-                raise InputError(
-                    f"the formula in {cell.coordinate} has no stored value; save the file from a spreadsheet"
-                )
+def _check_formulas(values: Any, formulas: Any, stale: bool, remarks: Remarks) -> None:
+    """A program that writes a formula without working it out stores nothing, or 0 as XlsxWriter does."""
+    formulas.reset_dimensions()
+    pairs = (pair for rows in zip(values, formulas, strict=True) for pair in zip(*rows, strict=True))
+    stored = {formula.coordinate: cell for cell, formula in pairs if formula.data_type == "f"}
+    zeros = [*stored] if all(cell.value == 0 for cell in stored.values()) else []
+    empty = [place for place, cell in stored.items() if cell.value is None and cell.data_type == "n"]
+    if never := empty or zeros * stale:
+        raise InputError(f"the formula in {never[0]} was never calculated; {_RECALCULATE}")
+    if zeros:
+        remarks.warnings.append(f"every formula, as in {zeros[0]}, holds 0; if it should not, {_RECALCULATE}")
 
 
 def _text(cell: Any, mark: str) -> str:

@@ -21,7 +21,7 @@ from lowrank.data.problem import dense
 from lowrank.data.table import as_table
 from protocols.arrays import show_shape
 from protocols.errors import InputError
-from protocols.limits import check_dense
+from protocols.limits import check_dense, check_kind
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".npy")
 
@@ -30,7 +30,27 @@ _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 
 
 def check_writable(path: str | Path, suffixes: Collection[str] = ()) -> None:
-    """Refuse an output file before the work starts. `suffixes` are written like ".npz"; none means any."""
+    """Refuse an output file before the work starts.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        The file to write.
+    suffixes : collection of str, optional
+        The endings that its name may have, written like ``".npz"``. None means any.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or has another ending.
+
+    Examples
+    --------
+    >>> check_writable("fit.txt", [".npz"])
+    Traceback (most recent call last):
+    protocols.errors.InputError: cannot write fit.txt: its name must end in .npz
+    """
+    check_kind("the path", path, (str, os.PathLike), "the name of a file")
     if suffixes and Path(path).suffix.lower() not in suffixes:
         raise InputError(f"cannot write {path}: its name must end in {' or '.join(suffixes)}")
     with _explained(path):
@@ -46,13 +66,60 @@ def check_writable(path: str | Path, suffixes: Collection[str] = ()) -> None:
 
 
 def write_atomically(path: str | Path, content: bytes | str) -> None:
-    """Write bytes, or text as UTF-8. If anything goes wrong, a file that was there stays as it was."""
+    """Write a file. If anything goes wrong, a file that was there stays as it was.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        The file to write.
+    content : bytes or str
+        Text is written as UTF-8.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "note.txt")
+    ...     write_atomically(path, "done")
+    ...     path.read_bytes()
+    b'done'
+    """
+    check_kind("the content", content, (str, bytes, bytearray, memoryview), "text or bytes")
     with _replacing(path) as file:
         file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
 
 
 def save_arrays(path: str | Path, arrays: Mapping[str, Any]) -> None:
-    """A plain .npz with no pickles, holding `format`. The same arrays give the same bytes."""
+    """Write a plain .npz file with no pickles, holding `format`. The same arrays give the same bytes.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        The file to write.
+    arrays : mapping
+        The arrays by name, as a result's ``arrays()`` gives them.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "fit.npz")
+    ...     save_arrays(path, {"left": np.eye(2)})
+    ...     with np.load(path) as saved:
+    ...         saved.files
+    ['format', 'left']
+    """
+    check_kind("arrays", arrays, Mapping, "a mapping from names to arrays")
     with _replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
         for name, array in sorted({**arrays, "format": np.int64(1)}.items()):
             member = zipfile.ZipInfo(f"{name}.npy")  # dated 1980, not now
@@ -64,15 +131,34 @@ def save_arrays(path: str | Path, arrays: Mapping[str, Any]) -> None:
 
 
 def csv_text(rows: Iterable[Iterable[Any]], separator: str = ",") -> str:
-    r"""Rows as CSV. None and NaN are empty, and text that a spreadsheet would run gets an apostrophe.
+    r"""Write rows as CSV text that is safe to open in a spreadsheet.
 
+    Parameters
+    ----------
+    rows : iterable of iterables
+        The cells. None and NaN are empty, and text that a spreadsheet would run gets an apostrophe.
+    separator : str, optional
+        One character.
+
+    Returns
+    -------
+    str
+        One line a row.
+
+    Raises
+    ------
+    InputError
+        If `rows` is not a collection of rows.
+
+    Examples
+    --------
     >>> csv_text([["=1+1", -2.5, None, "a,b"]])
     '\'=1+1,-2.5,,"a,b"\n'
     """
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator, lineterminator="\r\n")  # quotes both kinds of line end
-    for row in rows:
-        writer.writerow(map(_cell, row))
+    for row in check_kind("rows", rows, Iterable, "a collection of rows"):
+        writer.writerow(map(_cell, check_kind("each of the rows", row, Iterable, "a collection of cells")))
         text.seek(text.tell() - 2)
         text.write("\n")
         text.truncate()
@@ -85,7 +171,31 @@ def unguarded(cell: str) -> str:
 
 
 def write_table(path: str | Path, table: Any, label_title: str = "") -> None:
-    """Write a `Table` or an array: a matrix as .csv or .tsv with its labels, any order as .npy."""
+    r"""Write a matrix as .csv or .tsv with its labels, or a tensor of any order as .npy.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        The file to write.
+    table : array_like
+        A `Table`, a DataFrame, an array, or any other form of data.
+    label_title : str, optional
+        The name of the column of row labels.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or its ending does not suit the data.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "table.csv")
+    ...     write_table(path, [[1, None]])
+    ...     path.read_text(encoding="utf-8")
+    '1.0,NA\n'
+    """
     check_writable(path, TABLE_SUFFIXES)
     table, suffix = as_table(table), Path(path).suffix.lower()
     check_dense(table.values.shape, "a table")

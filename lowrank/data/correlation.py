@@ -47,6 +47,21 @@ def correlate(data: Any) -> Table:
     return Table(result, (names, names))
 
 
+def within_one(values: Floats) -> bool:
+    """Whether the values could be correlations: from -1 to 1, and not all whole."""
+    given = np.abs(values[~np.isnan(values)])
+    return bool((given <= 1).all() and (given % 1 > 0).any())
+
+
+def is_symmetric(values: Floats) -> bool:
+    """Whether the table is square, and agrees with its transpose to two digits wherever both have a cell."""
+    if values.ndim != 2 or values.shape != values.T.shape:
+        return False
+    return bool(
+        (np.isclose(values, values.T, rtol=0.02, atol=0) | np.isnan(values) | np.isnan(values.T)).all()
+    )
+
+
 def _standardized(values: Floats) -> Floats:
     """Columns of mean 0 and length 1, with 0 in missing cells. Scaling by a power of two loses nothing."""
     scaled = np.ldexp(values, -np.frexp(np.nanmax(np.abs(values), axis=0))[1])

@@ -105,18 +105,6 @@ def name_cell(cell: tuple[int, ...], labels: Labels = ()) -> str:
     return f"{tuple(map(int, cell))} (counting from 0{'; ' + named if named else ''})"
 
 
-def label_places(
-    ours: tuple[str, ...], theirs: tuple[str, ...], kind: str, we: str, they: str, have: str
-) -> list[int]:
-    """Where each of our labels stands among theirs. The other arguments are the words of a refusal."""
-    place = {label: index for index, label in enumerate(theirs)}
-    if len(place) < len(theirs) or len(set(ours)) < len(ours):
-        raise InputError(f"the {kind} labels of {we} and {they} differ and repeat, so they cannot be matched")
-    if (absent := next((label for label in ours if label not in place), None)) is not None:
-        raise InputError(f"{we} has a {kind} labelled {absent!r}, but {they} {have} none")
-    return [place[label] for label in ours]
-
-
 def _missing_cells(table: Table) -> Mask:
     values = table.values
     if isinstance(values, np.ndarray):

@@ -64,3 +64,11 @@ def test_named_vertices_are_listed_by_name(protile, tmp_path):
     path.write_text(",Cy,Ada,Bo\nAda,0,0,1\nBo,1,1,0\nCy,0,0,1\n")
     report = protile("colour", path).out
     assert "Ada, Cy" in report and "a header" in " ".join(report.split()) and "Warning" not in report
+
+
+def test_a_list_of_edges_is_coloured_by_name(protile, tmp_path):
+    path = tmp_path / "edges.csv"
+    path.write_text("source,target\nAda,Bo\nCy,Bo\n")
+    assert "Ada, Cy" in protile("colour", path).out
+    path.write_text("year,who,whom\n2020,Ada,Bo\n2021,Cy,Bo\n2021,Cy,Ada\n2022,Bo,Ada\n")
+    assert protile("colour", path, "--long", "who,whom", "--json").json["colours"] == 3

@@ -5,8 +5,11 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from lowrank import fit, plant
+from experiments.files import read_table
+from lowrank import fit, plant, verify
 from lowrank.data.inputs import as_problem, mask_of
 from lowrank.data.labels import label_warnings
 from lowrank.data.table import Table, as_frame, as_table
@@ -94,3 +97,50 @@ def test_what_one_call_returns_is_data_for_the_next():
     for wrong, words in (("data.csv", "read_table"), (None, "NoneType"), ([1, 2], "1 axis")):
         with pytest.raises(InputError, match=words):
             as_table(wrong)
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 2**32), st.sampled_from(["default", "text", "dates", "levels"]))
+def test_shuffling_a_frame_its_mask_and_its_new_rows_changes_no_labelled_result(seed, kind):
+    rng = np.random.default_rng(seed)
+
+    def index(length):
+        return {
+            "default": pd.RangeIndex(length),
+            "text": pd.Index([f"v{i}" for i in range(length)]),
+            "dates": pd.date_range("2024-01-01", periods=length),
+            "levels": pd.MultiIndex.from_arrays([np.arange(length) // 2, np.arange(length) % 2]),
+        }[kind]
+
+    def shuffled(frame):
+        return frame.iloc[rng.permutation(len(frame)), rng.permutation(frame.shape[1])]
+
+    truth = np.outer(rng.uniform(1, 2, 9), rng.uniform(1, 2, 5)) + rng.normal(0, 0.05, (9, 5))
+    mask = pd.DataFrame(np.add(*np.indices((6, 5))) % 4 > 0, index(6), index(5))
+    data = pd.DataFrame(truth[:6], mask.index, mask.columns).where(mask, 1000)
+    new = pd.DataFrame(truth[6:], index(3), mask.columns).where(~np.eye(3, 5, dtype=bool))
+    mixed, plain = shuffled(data), fit(data, mask, bound=False)
+    for result in (fit(mixed, shuffled(mask), bound=False), fit(mixed, mask, bound=False)):
+        completed = result.completed_frame()
+        assert completed.index.identical(mixed.index) and completed.columns.identical(mixed.columns)
+        assert result.cost == pytest.approx(plain.cost)
+        assert np.allclose(completed.reindex_like(data), plain.completed_frame(), rtol=1e-5)
+        for rows in (new, shuffled(new)):
+            filled = result.apply(rows).completed_frame().reindex_like(new)
+            assert np.allclose(filled, plain.apply(new).completed_frame(), rtol=1e-5)
+
+
+def test_fit_verify_and_apply_go_by_label():
+    sorted_frame = FRAME.sort_index(ascending=False)
+    result = fit(sorted_frame, FRAME < 100)
+    assert result.cost < 1e-12
+    assert verify(sorted_frame, FRAME < 100, 1).to_json()["opt_upper"] < 1e-9
+    assert np.allclose(result.apply(FRAME[:2][[2, 1, 0]]).left, result.apply(FRAME[:2]).left)
+
+
+def test_a_frame_gets_the_warning_that_its_file_gets(tmp_path):
+    frame = FRAME.set_axis(list("abc"), axis=0).set_axis(list("cab"), axis=1)
+    frame.to_csv(tmp_path / "frame.csv", index_label="name")
+    (warning,) = (said for said in read_table(tmp_path / "frame.csv").warnings if "orders" in said)
+    assert warning in fit(frame, "diagonal").warnings
+    assert warning in verify(frame, "diagonal", 1).warnings

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from experiments.cli.file_options import with_data_options
-from experiments.cli.options import Json, Plot, Save, Seed
+from experiments.cli.options import Json, Panels, Plot, Save, Seed
 from experiments.cli.outputs import Outputs
-from experiments.files import ReadOptions, read_graph
+from experiments.files import ReadOptions
 
 
 @with_data_options
@@ -17,7 +17,8 @@ def command(
     graph: Annotated[
         str,
         typer.Argument(
-            metavar="GRAPH", help="A DIMACS file, an adjacency matrix, or a name such as networkx:petersen."
+            metavar="GRAPH",
+            help="A DIMACS file, a list of edges, an adjacency matrix, or a name such as networkx:petersen.",
         ),
     ],
     k: Annotated[
@@ -31,14 +32,20 @@ def command(
     json: Json = False,
     save: Save = None,
     plot: Plot = None,
+    panel: Panels = None,
     *,
     options: ReadOptions,
 ) -> None:
-    """Colour a graph by factorizing the identity under a mask of its edges."""
+    """Colour a graph by factorizing the identity under a mask of its edges.
+
+    $ protile colour networkx:petersen
+    $ protile colour networkx:karate_club -k 5 --plot colouring.svg
+    """
     from experiments.cli.reports.colouring import report
+    from experiments.files import read_graph
     from lowrank.colouring import colour
 
-    outputs = Outputs(json, save, plot, inputs=(graph,))
+    outputs = Outputs(json, save, plot, inputs=(graph,), panels=panel)
     reading = read_graph(graph, options)
     found = colour(reading.graph, k, model=model, seed=seed)
     outputs.deliver(found, lambda: report(found, graph, reading), reading.warnings)

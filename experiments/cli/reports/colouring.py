@@ -35,7 +35,7 @@ def report(found: Colouring, source: str, reading: GraphReading) -> RenderableTy
     rows: list[tuple[str, RenderableType]] = [
         ("Data", f"{source}: {'; '.join(reading.notes)}"),
         *(("Warning", warning) for warning in reading.warnings),
-        ("Graph", f"{_vertices(len(names))}; A = I, and W counts the diagonal and the edges"),
+        ("Graph", f"{_vertices(len(names))}; A = I, and W observes the diagonal and the edges"),
         *_shortened(rounds, "rounds"),
         ("Colours", f"{found.colours} ({needed}, by a clique of {least})"),
         *_shortened(classes, "colours"),

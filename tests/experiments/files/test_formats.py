@@ -3,6 +3,8 @@
 import gzip
 import io
 import pickle
+import re
+import struct
 import zipfile
 
 import networkx as nx
@@ -11,6 +13,7 @@ import openpyxl
 import pytest
 import scipy.io
 import scipy.sparse
+from matplotlib.cbook import get_sample_data
 from numpy.testing import assert_array_equal
 
 from experiments.files import read_graph, read_table
@@ -123,6 +126,70 @@ def test_a_sheet_with_labels_truths_and_errors(read):
     assert table.labels == (("p", "q"), ("a", "1990"))
 
 
+def with_results(*results, stale=True):
+    """Two formulas with these stored results. XlsxWriter stores 0, and asks for a calculation on loading."""
+    stream, stored = io.BytesIO(), iter(results)
+    raw = workbook(s=[[5, 2], [3, 4], ["=A1+A2", "=B1-2"]])
+    with zipfile.ZipFile(io.BytesIO(raw)) as old, zipfile.ZipFile(stream, "w") as new:
+        for name in old.namelist():
+            part = re.sub(rb"<v ?/>|<v></v>", lambda _: b"<v>%d</v>" % next(stored), old.read(name))
+            new.writestr(name, part if stale else part.replace(b'fullCalcOnLoad="1"', b""))
+    return stream.getvalue()
+
+
+def test_formulas_that_hold_zero(read):
+    reading = read(with_results(8, 0))
+    assert (dense(reading)[2].tolist(), reading.warnings) == ([8, 0], ())
+    assert "A3" in read(with_results(0, 0, stale=False)).warnings[0]
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_a_mat_file_with_an_object_beside_the_matrix(read, compressed):
+    def element(kind, content):
+        return struct.pack("<II", kind, len(content)) + content + bytes(-len(content) % 8)
+
+    raw = saved(scipy.io.savemat, {"A": A}, do_compression=compressed)
+    inner = saved(scipy.io.savemat, {"ids": np.ones((6, 1), dtype=np.uint32)})[128:]
+    names = b"".join(element(1, name) for name in (b"title", b"MCOS", b"string"))
+    opaque = element(14, element(6, struct.pack("<II", 17, 0)) + names + inner)
+    workspace = element(6, struct.pack("<II", 9, 0)) + element(5, struct.pack("<ii", 2, 4)) + element(1, b"")
+    whole = raw[:128] + opaque + raw[128:] + element(14, workspace + element(2, bytes(8)))
+    assert_array_equal(scipy.io.loadmat(io.BytesIO(whole))["A"], A)
+    for options in ({}, {"variable": "A"}):
+        assert_array_equal(dense(read(whole, "any.mat", **options)), A)
+
+
+@pytest.mark.parametrize(("lines", "warned"), [("e 1 2 7", True), ("n 1 5\ne 1 2", True), ("e 1 2 1", False)])
+def test_weights_in_a_dimacs_graph_are_not_lost_in_silence(read, lines, warned):
+    assert any("weights" in warning for warning in read(f"p edge 2 1\n{lines}\n").warnings) == warned
+
+
+@pytest.mark.parametrize("size", [2, 3, 4, 9])
+@pytest.mark.parametrize("name", [str, "v{}".format, "abcdefyntq".__getitem__])
+def test_a_list_of_edges_is_a_graph(tmp_path, size, name):
+    graph = nx.relabel_nodes(nx.path_graph(range(1, size + 2)) if size < 3 else nx.cycle_graph(size), name)
+    nx.set_edge_attributes(graph, 2.5, "weight")
+    frame = nx.to_pandas_edgelist(graph)
+    for raw in (
+        saved(lambda stream: nx.write_edgelist(graph, stream)),
+        saved(lambda stream: nx.write_edgelist(graph, stream, data=False)),
+        saved(lambda stream: nx.write_weighted_edgelist(graph, stream)),
+        frame.to_csv(index=False).encode(),
+        b"# Nodes and edges\n" + frame.iloc[:, :2].to_csv(index=False, sep="\t").encode(),
+    ):
+        (tmp_path / "edges").write_bytes(raw)
+        reading = read_graph(tmp_path / "edges")
+        found = {frozenset(reading.names[end - 1] for end in edge) for edge in reading.graph.edges}
+        assert found == set(map(frozenset, graph.edges)), raw
+
+
+def test_the_elevation_map_of_matplotlib():
+    heights = read_table("matplotlib:elevation").table.values
+    assert_array_equal(heights, get_sample_data("jacksboro_fault_dem.npz")["elevation"][:256, :256])
+    with pytest.raises(InputError, match="elevation"):
+        read_table("matplotlib:other")
+
+
 def zipped(stream):
     with zipfile.ZipFile(stream, "w") as archive:
         archive.writestr("table.csv", "1,2")
@@ -144,6 +211,8 @@ BAD = [
     (saved(zipped), "unpack"),
     (workbook(s=[]), "empty"),
     (workbook(s=[[1, 2], [3, "=A1+1"]]), "formula in B2"),
+    (with_results(0, 0), "formula in A3 was never calculated"),
+    (MARKET + "skew-symmetric\n2 2 2\n2 1 3\n2 2 1\n", r"zero diagonal.*\(2, 2\)"),
     (MARKET + "general\n2 2 2\n1 1 1\n", "promises 2 values, but 1"),
     (MARKET + "general\n2 2 1\n1 1 1,5\n", "line 3"),
     (MARKET + "general\n2 2 1\n0 1 1\n", r"\(0, 1\) is outside"),
@@ -184,7 +253,7 @@ def test_a_graph_keeps_its_isolated_vertex(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("0 1 0\n1 0 1", "square"),
+        ("0 1 0 0\n1 0 1 0", "square.*--long"),
         ("0 1 0\n0 0 1\n1 0 0", "not symmetric"),
         ("0 ?\n1 0", "missing"),
         ("p edge 1048577 0", "limit"),

@@ -68,13 +68,13 @@ def test_plain_cases_need_no_warning(read, text, values):
     [
         ("1 2 3\n2 4 6\n3 6 NA", [[1, 2, 3], [2, 4, 6], [3, 6, _]], "looks like row numbers.*--labels"),
         ("t,a\n1,7\n2,5\n3,9", [[1, 7], [2, 5], [3, 9]], "t looks like row numbers"),
-        ("1,0,1\n2,1,1\n3,1,0\n4,0,0", [[0, 1], [1, 1], [1, 0], [0, 0]], "row numbers.*--no-labels"),
+        ("1,0,1\n2,1,1\n3,1,0\n4,0,0", [[0, 1], [1, 1], [1, 0], [0, 0]], "row labels.*--no-labels"),
         ("id,a,b\n17,5,2\n4,3,4", SQUARE, "--no-labels"),
         ("1,2,\n2,4,\n,,", [[1, 2, _], [2, 4, _], [_, _, _]], "line 3 holds separators alone"),
         (",\n5,2\n3,4", [[_, _], *SQUARE], "line 1 holds separators alone"),
         ("a\tb\n5\t2\n\t\n3\t4", [[5, 2], [_, _], [3, 4]], "line 3 holds separators alone"),
         ("5,2,\n3,4,", SQUARE, "column 3 is empty and was left out"),
-        ("Title,\n,\n5,2\n3,4", SQUARE, "skipped with the title"),
+        ("Title,\n,\n5,2\n3,4", SQUARE, "skipped as a title"),
         ("p,,\nq,3,4", [[_, _], [3, 4]], "not as a title"),
         ("My matrix\n1.5 2 3\n4 5 6", [[1.5, 2, 3], [4, 5, 6]], "skipped as a title"),
         ("a b\n1 5 2\n2 3 4", SQUARE, "--no-header"),
@@ -84,7 +84,6 @@ def test_plain_cases_need_no_warning(read, text, values):
         ("country,1990,1991\np,5,2\nq,3,4", SQUARE, "--no-header"),
         ("origin,12,24\n1981,5,2\n1982,3,4", SQUARE, "--no-header"),
         ("a,b\nkg,cm\n5,2\n3,4", SQUARE, r"line 2 \(kg cm\) was skipped"),
-        ("-,-,3\n4,5,6", [[4, 5, 6]], "--no-header"),
         ("a,b,c\n5,low,2\n3,7,4\n1,high,1", [*SQUARE, [1, 1]], "b was left out.*'low'"),
         ("3,7\n1,5\n2,9", [[3, 7], [1, 5], [2, 9]], "row numbers.*--labels"),
         (
@@ -96,7 +95,7 @@ def test_plain_cases_need_no_warning(read, text, values):
         ("011\n101", [[0, 1, 1], [1, 0, 1]], "each digit"),
         ("5,2\n#7,7\n3,4", SQUARE, "line 2.*skipped as a comment"),
         ("name,a,b\np,5,2\n#q,3,4", SQUARE, "line 3.*read as a row"),
-        ("name,a,b\np,5,2\nq,3,4\nTotal,8,6", SQUARE, "Total.*left out"),
+        ("name,a,b\np,5,2\nq,3,4\nTotal,8,6", SQUARE, "left out.*Total.*--rows"),
         ("name,a,b\np,5,2\nq,3,4\nTotal,1,1", [*SQUARE, [1, 1]], "Total.*read as data"),
     ],
 )
@@ -186,8 +185,7 @@ def test_other_triangles(read):
     assert np.isnan(read("1\n.8 1\n.7 .5 1", symmetric=False).table.values).sum() == 3
     with pytest.raises(InputError, match=r"\(0, 1\) and \(1, 0\)"):
         read("5,2\n3,4", symmetric=True)
-    with pytest.raises(InputError, match="lacks its diagonal"):
-        read("a b c\nb 1\nc 2 3\nd 4 5 6")
+    assert_array_equal(read("a b c\nb 1\nc 2 3\nd 4 5 6").table.values[0], [_, 1, 2, 4])
 
 
 def test_the_long_form(read):

@@ -153,6 +153,7 @@ def test_missing_adds_tokens(read):
         ("x,y\n", "no numbers"),
         ("a,b,c\n5,1 kg,2\n3,2 kg,4", "'1 kg' is not a number"),
         ("a,b,c\n-,-,3\n4,5,6", "'-' is not a number"),
+        ("-,-,3\n4,5,6", "'-' is not a number.*--missing"),
         ("1,2,3\n4,5\n", "ragged: line 2 has 2 cells"),
         ("1,2\n3,4,5\n", "ragged: line 1 has 2 cells"),
         ("1\n3,4\n", "ragged"),

@@ -1,0 +1,159 @@
+"""The labels beside the block: which columns name the rows, which hold data, and which are left out."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from experiments.files.cells import EMPTY, NUMBER, TEXT, TRUTH, UNREADABLE
+from experiments.files.grid import Grid
+from experiments.files.naming import (
+    EDGE_ENDS,
+    IDENTIFIER,
+    ROW_NAMES,
+    TIME,
+    counts,
+    identifies,
+    increases,
+    is_binary,
+    one_name_each,
+    share_of_years,
+    stands_out,
+)
+from experiments.files.options import ReadOptions, Remarks, brief
+from protocols.arrays import Bools
+from protocols.text import counted
+
+
+def label_columns(grid: Grid, options: ReadOptions, remarks: Remarks) -> list[int]:
+    """The column of row labels. If they repeat, the columns after it that tell the rows apart too."""
+    if options.labels is not None or grid.kinds.shape[1] == 1:
+        key = 0 if options.labels else None
+    else:
+        key = _label_column(grid, remarks)
+    if key != 0 or grid.keys > 1:
+        return [] if key is None else [key] if key else list(range(grid.keys))
+    rows: list[tuple[str, ...]] = []
+    for column in range(min(4, grid.kinds.shape[1] - 1)):
+        timed = grid.names and TIME.fullmatch(grid.names[column]) and not options.columns
+        if column and not timed and (grid.kinds[:, column] == TEXT).mean() < 0.5:
+            break
+        rows.append(grid.column(column))
+        if len(set(one_name_each(rows)[0])) == len(grid.lines):
+            return list(range(column + 1))
+    return [0]
+
+
+def _label_column(grid: Grid, remarks: Remarks) -> int | None:
+    kinds, first, rest = grid.kinds[:, 0], grid.values[:, 0], grid.values[:, 1:]
+    name = grid.names[0] if grid.names else None
+    identifier, words = name is not None and IDENTIFIER.fullmatch(name), (kinds >= TEXT).sum()
+    told = [column for column, other in enumerate(grid.names or ()) if other and ROW_NAMES.fullmatch(other)]
+    if (kinds == EMPTY).all():
+        return None
+    if grid.keys or name == "" or 0 in told:
+        doubtful = name == "" and (kinds == NUMBER).all() and not identifies(first)
+    elif told:
+        return told[0]
+    elif identifier and (words or identifies(first)):
+        doubtful = not words and not counts(first)
+    elif words > (kinds <= TRUTH).sum() and UNREADABLE not in kinds:
+        doubtful = NUMBER in kinds or TEXT not in kinds
+    elif (moved := _moved_labels(grid)) is not None:
+        return moved
+    else:
+        resaved = (
+            name == "X" and counts(first) and len(first) > 4
+        )  # R's name for row numbers that it read back
+        doubtful = resaved or (stands_out(first, rest) and (is_binary(rest[:200]) if name else counts(first)))
+        if not doubtful:
+            return None
+    if doubtful:
+        remarks.warnings.append(f"{grid.title(0)} was read as row labels; if it is data, give --no-labels")
+    return 0
+
+
+def _moved_labels(grid: Grid) -> int | None:
+    """A later column of text that has no name, or that lists the names of the other columns."""
+    names = grid.names or ()
+    for column in np.flatnonzero((grid.kinds >= TEXT).all(axis=0)).tolist() if names else ():
+        if not names[column] or len(grid.lines) < len(names):  # else there are too many rows for the names
+            cells = set(grid.column(column))
+            if len(cells) == len(grid.lines) > 1 and (
+                not names[column] or cells <= set(names) - {names[column]}
+            ):
+                return int(column)
+    return None
+
+
+def unused_columns(grid: Grid, wanted: Bools, remarks: Remarks) -> Bools:
+    """Text, row numbers under a name that says so, and the empty column that a last separator makes."""
+    kinds = grid.kinds
+    numbers, truths, words = (kinds == NUMBER).sum(0), (kinds == TRUTH).sum(0), (kinds >= TEXT).sum(0)
+    # A column of cells such as 12% or 1,5 was meant as data. It stays, to be refused.
+    unused = wanted & (words > numbers + truths) & ((kinds == TEXT).sum(0) * 2 >= words)
+    for column in np.flatnonzero(unused & (numbers > 0))[:3]:
+        cell = brief(grid.row(int((kinds[:, column] >= TEXT).argmax()))[column])
+        remarks.warnings.append(f"{grid.title(column)} was left out: most of it is text, as {cell!r} is")
+    for column, name in enumerate(grid.names or ()):
+        if wanted[column] and (column or not numbers[0]):  # the first has been judged as labels
+            numbered = (
+                (not name or IDENTIFIER.fullmatch(name)) and len(kinds) > 2 and counts(grid.values[:, column])
+            )
+            unused[column] |= bool(numbered or (name and ROW_NAMES.fullmatch(name)))
+    measured, answers = wanted & ~unused & (numbers > 0), wanted & (truths > 0) & (numbers == 0)
+    if answers.any() and measured.any() and not is_binary(grid.values[:, measured]):
+        unused |= answers  # among measurements, yes and no are text
+        if answers.sum() >= measured.sum():
+            remarks.warnings.append(
+                f"{counted(int(answers.sum()), 'column')} of yes/no left out beside columns of numbers; "
+                "--columns or --drop chooses"
+            )
+    return np.asarray(unused | _padding(grid, wanted, remarks))
+
+
+def _padding(grid: Grid, wanted: Bools, remarks: Remarks) -> Bools:
+    empty = (grid.kinds == EMPTY).all(axis=0)
+    if grid.names:
+        return np.asarray(wanted & empty & [not name for name in grid.names])
+    outer = wanted & (np.logical_and.accumulate(empty) | np.logical_and.accumulate(empty[::-1])[::-1])
+    if outer.any():
+        # They stay where the file writes its missing cells so, unless the rest is a square.
+        kept = EMPTY in grid.kinds[:, ~outer] and (wanted & ~outer).sum() != len(grid.lines)
+        number = int(outer.argmax()) + 1
+        fate = f"kept as missing cells; see --drop {number}" if kept else "left out; --columns 1: keeps it"
+        remarks.warnings.append(f"column {number} is empty and was {fate}")
+        outer &= not kept
+    return np.asarray(outer)
+
+
+def warn_of_keys(grid: Grid, columns: list[int], options: ReadOptions, remarks: Remarks) -> None:
+    """Columns that were read as data, but look like row numbers, dates or the keys of the long form."""
+    values, height, lead = grid.values, len(grid.lines), columns[0]
+    first = values[:, lead]
+    numbered = counts(np.sort(first)) or (height > 4 and identifies(first) and increases(first))
+    timed = TIME.fullmatch(grid.title(lead)) or share_of_years(first) == 1 > share_of_years(
+        values[:, columns[-1]]
+    )
+    suspects = [lead] if (height > 2 and numbered) or (timed and not options.columns) else []
+    suspects = [] if lead == 0 and options.labels is not None else suspects
+    suspects += [
+        c for c in columns[1:] if 4 < height <= values[-1, c] + 1 <= height + 1 and counts(values[:, c])
+    ]
+    edges = EDGE_ENDS.match(",".join(grid.names or ()))
+    if not options.columns and (edges or (values.shape[1] in (3, 4) and height > 5 and _lists_cells(grid))):
+        keys = ",".join((grid.names or ("1", "2", "3"))[:3])
+        remarks.warnings.append(f"if each line gives one cell of a matrix, give --long {keys}")
+    if suspects:
+        remarks.warnings.append(
+            f"{grid.title(suspects[0])} looks like row numbers or dates but was read as data; "
+            f"if it is not, give {'--drop' if suspects[0] else '--labels'}"
+        )
+
+
+def _lists_cells(grid: Grid) -> bool:
+    """The first two columns repeat their own values, but never a pair."""
+    if (grid.values[:, :2] != grid.values[:, :2].round())[grid.kinds[:, :2] == NUMBER].any():
+        return False
+    rows, columns = grid.column(0), grid.column(1)
+    repeats = 2 * max(len(set(rows)), len(set(columns))) <= len(rows)
+    return repeats and len(set(zip(rows, columns, strict=True))) == len(rows)

@@ -1,0 +1,110 @@
+"""Rows and columns that sum up the others: a pivot table's margins, and statistics beside correlations."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from experiments.files.grid import Grid
+from experiments.files.naming import LEVELS, is_binary
+from experiments.files.options import ReadOptions, Remarks, some
+from lowrank.data.correlation import is_symmetric, within_one
+from protocols.arrays import Bools, Floats
+
+_MARGIN = re.compile(
+    rf"(.*{LEVELS})?(all({LEVELS}.*)?|(grand |row |column |sub)?totals?|sum|overall):?", re.IGNORECASE
+)
+_STATISTIC = re.compile(
+    r"(\d+ )?(m|means?|average|median|min|max|range|s\.?d|st(d|andard)?[\W_]*(dev(iation)?)?|variance|n|count"
+    r"|(cronbach.?s )?(alpha|\u03b1)|skew(ness)?|kurtosis|sig\b.*|p([- ]?value)?)\.?",
+    re.IGNORECASE,
+)
+
+
+def without_summaries(
+    grid: Grid, rows: tuple[str, ...], columns: list[int], options: ReadOptions, remarks: Remarks
+) -> tuple[Bools, list[int]]:
+    """The rows and the columns that stay. `--rows` and `--columns` each settle their own axis."""
+    names = [grid.names[column] if grid.names else "" for column in columns]
+    rows = rows or ("",) * len(grid.lines)
+    free = options.rows is None, options.columns is None
+    down, across = _named(_MARGIN, rows) & free[0], _named(_MARGIN, names) & free[1]
+    if not (down.any() or across.any()) or not _are_margins(
+        grid.values[:, columns], rows, names, down, across, remarks
+    ):
+        down, across = _statistics(grid, rows, columns, names, free)
+    for kind, side, left_out in (("row", rows, down), ("column", names, across)):
+        if left_out.any():
+            listed = some(list(dict.fromkeys(side[place] for place in np.flatnonzero(left_out))))
+            remarks.warnings.append(
+                f"left out as a summary of the rest: {kind} {listed}; --{kind}s 1: keeps it"
+            )
+    return ~down, [column for column, gone in zip(columns, across, strict=True) if not gone]
+
+
+def _named(pattern: re.Pattern[str], labels: Sequence[str]) -> Bools:
+    return np.fromiter(map(bool, map(pattern.fullmatch, labels)), dtype=bool)
+
+
+def _are_margins(
+    values: Floats, rows: Sequence[str], names: Sequence[str], down: Bools, across: Bools, remarks: Remarks
+) -> bool:
+    """Yes if both axes have one, or it adds up, or pandas named it; but never among correlations."""
+    if down.all() or across.all() or (within_one(values) and not (np.diagonal(values) < 1).any()):
+        return False
+    if (
+        (down.any() and across.any())
+        or rows[-1] == "All"
+        or _adds_up(values, down)
+        or _adds_up(values.T, across)
+    ):
+        return True
+    kind, name = ("row", rows[int(down.argmax())]) if down.any() else ("column", names[int(across.argmax())])
+    remarks.warnings.append(f"the {kind} {name!r} was read as data; if it is not, give --{kind}s")
+    return False
+
+
+def _adds_up(values: Floats, marked: Bools) -> bool:
+    """Whether the last marked row is the sum or the mean of those that are not marked."""
+    if not marked.any() or (~marked).sum() < 2:
+        return False
+    last, others = values[marked][-1], np.ma.masked_invalid(values[~marked])
+    given = np.isfinite(last)
+    with np.errstate(all="ignore"):
+        return any(
+            np.allclose(x.filled(0)[given], last[given], 1e-3, 0) for x in (others.sum(0), others.mean(0))
+        )
+
+
+def _statistics(
+    grid: Grid, rows: tuple[str, ...], columns: list[int], names: list[str], free: tuple[bool, bool]
+) -> tuple[Bools, Bools]:
+    """Means, deviations and counts, if what is left without them is a symmetric table or its triangle.
+
+    They are known by name, or as rows beyond those that the columns name.
+    """
+    none = np.zeros(len(rows), dtype=bool), np.zeros(len(names), dtype=bool)
+    shared = set(names).intersection(rows) - {""}
+    shifted = len(rows) == len(names) == len(shared) + 1  # a triangle with rows b to e and columns a to d
+    if shifted or len(rows) > 4 * len(names) + 10:
+        return none
+    fronts, extra = [grid.column(column) for column in range(min(3, columns[0]))], ~np.isin(rows, [*shared])
+    down = extra & np.any([_named(_STATISTIC, labels) for labels in (*fronts, rows)], axis=0) & free[0]
+    down |= extra & (free[0] and len(shared) == len(names) < len(rows) - 1)
+    across = ~np.isin(names, [*shared]) & _named(_STATISTIC, names) & free[1]
+    if not (down.any() or across.any()):
+        return none
+    kept = np.flatnonzero(~down)
+    if not extra[kept].any():
+        kept = kept[np.argsort([names.index(rows[row]) for row in kept])]
+    core = grid.values[kept][:, columns][:, ~across]
+    side, stairs = min(core.shape), (grid.widths[kept] < grid.kinds.shape[1]).any()
+    square = core[:side, :side]
+    whole = np.triu(np.isnan(square) & np.isnan(square.T), 1).sum() < side - 2 and not is_binary(core)
+    return (
+        (down, across)
+        if max(core.shape) - 1 <= side > 2 and (stairs or (whole and is_symmetric(square)))
+        else none
+    )
