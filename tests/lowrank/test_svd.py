@@ -51,6 +51,22 @@ def test_within_two_percent_of_the_exact_error(name, shape, rank):
     assert error(cells, answer) <= 1.02 * np.sum(singular[rank:] ** 2) + 1e-26 * np.sum(singular**2)
 
 
+@pytest.mark.parametrize("spread", ["in a corner", "rotated", "repeated"])
+@pytest.mark.parametrize(("rank", "true_rank"), [(4, 7), (13, 24), (15, 34), (16, 42), (20, 25)])
+@pytest.mark.parametrize("shape", [(384, 500), (1100, 1100)])
+def test_a_true_rank_so_low_that_the_krylov_space_is_used_up(spread, rank, true_rank, shape):
+    small = np.outer(*rng().standard_normal((2, true_rank))) + rng(1).normal(0, 0.1, (true_rank, true_rank))
+
+    def embedding(side):
+        if spread == "rotated":
+            return np.linalg.qr(rng(side).standard_normal((side, true_rank)))[0]
+        copies = 1 if spread == "in a corner" else side // true_rank
+        return np.eye(side, true_rank * copies).reshape(side, copies, -1).sum(axis=1) / np.sqrt(copies)
+
+    cells = embedding(shape[0]) @ small @ embedding(shape[1]).T
+    assert error(cells, truncated_svd(cells, rank, rng())) <= 1.005 * tail(small, rank)
+
+
 @pytest.mark.parametrize("scale", [1e-100, 1e100])
 @pytest.mark.parametrize("shape", [(5, 7), (450, 400)])
 def test_scale_changes_nothing(scale, shape):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from lowrank.solvers.svd.kernels import inner, orthonormal
 from protocols.arrays import Floats
 
 _MAX_BLOCKS = 12
+_MAX_ROUNDS = 6
 _MAX_BASIS_CELLS = 2**27
 _ENOUGH = 1e-3
 """Stop when a block removes less than this share of the error that is left."""
@@ -40,7 +42,7 @@ def leading_space(
     projected = np.zeros((0, 0))
     error = mass
     while True:
-        basis.append(_beyond(basis, block))
+        basis.append(_beyond(basis, block, rng))
         earlier, image = image, matrix.times(basis[-1])
         projected = np.pad(projected, (0, width))
         projected[-width:, -width:] = inner(image, image)
@@ -66,22 +68,31 @@ def leading_space(
     return space, error
 
 
-def _beyond(basis: list[Any], block: Any) -> Any:
+def _beyond(basis: list[Any], block: Any, rng: Generator) -> Any:
     """Make the block orthonormal, and orthogonal to the basis.
 
-    Without rounding, it would meet only the last two blocks. A second round mends the cancellation.
+    Without rounding, it would meet only the last two blocks. Further rounds mend the cancellation. Once the
+    Krylov space is used up, some directions are all rounding, which may itself lie inside the basis. Noise
+    of the size of the rounding then gives them somewhere else to go.
     """
-    for others in (basis[-2:], basis) if basis else ([],):
-        for vectors in reversed(others):
-            _take_away(block, vectors)
-        block = orthonormal(block, overwrite=True)
+    for vectors in reversed(basis[-2:]):
+        _take_away(block, vectors)
+    block = orthonormal(block, overwrite=True)
+    for _ in range(_MAX_ROUNDS if basis else 0):
+        shared = np.vstack([_take_away(block, vectors) for vectors in reversed(basis)])
+        if np.linalg.norm(shared, 2) < 0.9:
+            return orthonormal(block, overwrite=True)
+        size = 4 * np.finfo(block.dtype).eps / math.sqrt(len(block))
+        block = orthonormal(block + size * rng.standard_normal(block.shape, block.dtype), overwrite=True)
     return block
 
 
-def _take_away(block: Any, vectors: Any) -> None:
+def _take_away(block: Any, vectors: Any) -> Any:
+    """Take from the block its part along the orthonormal vectors, and give the coefficients of that part."""
     shared = inner(vectors, block).astype(block.dtype)
 
     def subtract(rows: slice) -> None:
         block[rows] -= vectors[rows] @ shared
 
     by_slabs(subtract, block)
+    return shared
