@@ -53,7 +53,7 @@ def test_within_two_percent_of_the_exact_error(name, shape, rank):
 
 @pytest.mark.parametrize("spread", ["in a corner", "rotated", "repeated"])
 @pytest.mark.parametrize(("rank", "true_rank"), [(4, 7), (13, 24), (15, 34), (16, 42), (20, 25)])
-@pytest.mark.parametrize("shape", [(384, 500), (1100, 1100)])
+@pytest.mark.parametrize("shape", [(384, 500), pytest.param((1100, 1100), marks=pytest.mark.slow)])
 def test_a_true_rank_so_low_that_the_krylov_space_is_used_up(spread, rank, true_rank, shape):
     small = np.outer(*rng().standard_normal((2, true_rank))) + rng(1).normal(0, 0.1, (true_rank, true_rank))
 
