@@ -15,12 +15,14 @@ import numpy as np
 from numpy.random import Generator
 
 from protocols.arrays import Bools, Ints
+from rectangles.synthesis.classes import slice_classes
 
 Pattern: TypeAlias = tuple[Ints, ...]
 Finder: TypeAlias = Callable[[Bools, int, Generator], Pattern]
 """From a mask and the size wanted, to the largest pattern found up to that size."""
 
 _MOST_TRIES = 24
+_LARGE = 2**18  # cells; a search that has more left after two steps goes on in a part of them
 _BUDGET = 2**24  # cells read by the tries of one search; also by the rows that one step compares
 
 
@@ -69,10 +71,20 @@ def _longest(step: _Step, cells: Bools, size: int, rng: Generator) -> Pattern:
             row, column, later_rows = step(part, 1e-4 + attempt / _MOST_TRIES, rng)
             chosen.append((rows[row], columns[column]))
             rows, columns, part = rows[later_rows], columns[~part[row]], part[later_rows][:, ~part[row]]
+            if len(chosen) == 2 and size > 2 and part.size > _LARGE:
+                kept = _emptiest(part, 4 * size)
+                rows, columns, part = rows[kept[0]], columns[kept[1]], part[np.ix_(*kept)]
         best = max(best, chosen, key=len)
         if len(best) == size:
             break
     return tuple(np.array(best, dtype=np.int64).reshape(-1, 2).T)
+
+
+def _emptiest(part: Bools, count: int) -> tuple[Ints, Ints]:
+    """So many distinct rows, those with the fewest 1s but some, and the columns where they have one."""
+    rows = np.intersect1d(slice_classes(part, 0)[1], np.flatnonzero(part.any(axis=1)))
+    rows = rows[np.argsort(part[rows].sum(axis=1), kind="stable")[:count]]
+    return rows, np.flatnonzero(part[rows].any(axis=0))
 
 
 def _matching_step(part: Bools, noise: float, rng: Generator) -> tuple[int, int, Bools]:
@@ -81,7 +93,7 @@ def _matching_step(part: Bools, noise: float, rng: Generator) -> tuple[int, int,
     order = np.argsort(part.sum(axis=1), kind="stable")
     crosses = np.append((part[order[:-1]] & ~part[order[1:]]).any(axis=1), False)
     promise = 2 * crosses + np.asarray(part.any(axis=1))[order] + rng.random(len(part))
-    rows = order[np.argsort(-promise)[: max(2, _BUDGET // part.size)]]
+    rows = order[np.argsort(-promise)[: np.clip(_BUDGET // part.size, 2, 48)]]
     ones = part.astype(np.float32)
     reach = (1 - ones[rows]) @ ones.T
     left = reach.sum(axis=1, keepdims=True, dtype=np.float64) - reach @ ones.astype(np.float64)

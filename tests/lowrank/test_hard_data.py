@@ -54,6 +54,15 @@ def test_one_crossing_is_found_in_a_large_mask_that_is_monotone_but_for_it():
     assert len(matching(cells, 2, np.random.default_rng(0))[0]) == 2
 
 
+@pytest.mark.parametrize(
+    ("find", "fits", "mask"), [(matching, is_matching, "eq"), (triangle, is_triangle, "gt")]
+)
+def test_a_long_pattern_is_found_in_a_large_mask(find, fits, mask):
+    cells = shuffled(mask, 700)
+    rows, columns = find(cells, 40, np.random.default_rng(0))
+    assert len(rows) == 40 and fits(cells[np.ix_(rows, columns)])
+
+
 @given(st.integers(0, 10**6))
 def test_a_crossing_in_a_tensor_against_trying_every_pair(seed):
     cells = np.random.default_rng(seed).random((3, 3, 2)) < 0.7
