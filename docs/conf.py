@@ -8,11 +8,11 @@ project = "protile"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 default_role = "literal"
 myst_heading_anchors = 3
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 autodoc_typehints = "none"  # the docstrings give the types in words
 autodoc_member_order = "bysource"
-add_module_names = False
+add_module_names = toc_object_entries = False
 html_theme = "furo"
 html_title = "protile"
 html_show_copyright = html_copy_source = False
