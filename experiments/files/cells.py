@@ -53,12 +53,14 @@ def classify(cell: str, mark: str = ".", missing: Collection[str] = ()) -> tuple
         return EMPTY, math.nan
     if text in missing or text in _MISSING:
         return MISSING, math.nan
+    if text in _TRUTHS:
+        return TRUTH, _TRUTHS[text]
+    if text[0].isalpha() and text not in ("inf", "infinity"):  # most labels, and so worth finding early
+        return TEXT, math.nan
     if _FORMS[mark].fullmatch(text):
         return NUMBER, float(text.translate(_PLAIN[mark]))
     if text.lstrip("+-") in ("inf", "infinity", "nan"):
         return NUMBER, math.nan if "nan" in text else -math.inf if text[0] == "-" else math.inf
-    if text in _TRUTHS:
-        return TRUTH, _TRUTHS[text]
     if _DASH.fullmatch(text):
         return DASH, math.nan
     if len(text) > 100:

@@ -101,3 +101,14 @@ def test_a_named_column_of_other_text_is_no_row_label(tmp_path):
     path = tmp_path / "scores.csv"
     path.write_text("a,b,remark\n0.5,1,good\n2,3,poor\n")
     assert read_table(path).table.labels == (None, ("a", "b"))
+
+
+@pytest.mark.parametrize(
+    "output", ["inspect --plot a.svg", "inspect --plot a.tex", "inspect --plot a.html", "teach --out a.html"]
+)
+def test_the_labels_of_a_mask_file_reach_its_pictures(protile, tmp_path, output):
+    (tmp_path / "mask.csv").write_text(",oak,elm,yew\nAdaline,0,1,1\nBoris,1,0,1\nCyrus,1,1,0\n")
+    command, flag, name = output.split()
+    mask = ["--mask"] * (command == "teach")
+    assert protile(command, *mask, tmp_path / "mask.csv", flag, tmp_path / name).status == 0
+    assert "Boris" in (tmp_path / name).read_text(encoding="utf-8")
