@@ -14,7 +14,7 @@ from protocols.canvas.grids import shades
 
 _IMPORT = re.compile(r'^import (\{[^}]*\}) from "([^"]+)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?=(?:const|(?:async )?function) (\w+))", re.MULTILINE)
-_STYLES = ("page", "controls", "figures")
+_STYLES = ("page", "controls", "charts", "trees", "grids")
 _SHADES = 65
 
 
