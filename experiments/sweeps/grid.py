@@ -38,9 +38,9 @@ def _check_instance(name: str) -> None:
 
 
 FILE_KEYS = {
-    **dict.fromkeys(("columns", "drop", "long", "missing", "variable"), Key(str)),
+    **dict.fromkeys(("columns", "drop", "rows", "long", "absent", "missing", "variable"), Key(str)),
     "correlate": Key(bool, False),
-    **dict.fromkeys(("header", "labels", "symmetric"), Key(bool)),
+    **dict.fromkeys(("header", "labels", "symmetric", "diagonal"), Key(bool)),
     **dict.fromkeys(("separator", "decimal", "encoding"), Key(str)),
 }
 RUN_KEYS = {

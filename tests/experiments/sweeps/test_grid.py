@@ -1,7 +1,10 @@
+from dataclasses import fields
+
 import numpy as np
 import pytest
 
-from experiments.sweeps.grid import KEYS, as_grid
+from experiments.files import ReadOptions
+from experiments.sweeps.grid import FILE_KEYS, KEYS, as_grid
 from experiments.sweeps.runs import Planner
 from protocols import InputError
 
@@ -85,3 +88,7 @@ def test_two_arrays_are_two_runs():
     assert len(set(keys_of({"k": 1, "data": [np.eye(3), np.ones((3, 3)), np.ones((1, 9))]}))) == 3
     with pytest.raises(InputError, match="1 axis"):
         as_grid({"k": 1, "data": [np.ones(3)]})
+
+
+def test_every_option_for_reading_a_file_is_a_key():
+    assert set(FILE_KEYS) == {field.name for field in fields(ReadOptions)}
