@@ -76,8 +76,7 @@ def _prediction(fits: Sequence[Fit], best_k: int | None) -> Scene:
         errors["column means"] = holdout["baseline"]
     unit = max(TOLERANCE, *errors.values())
     rows: list[list[Scene | str]] = [
-        [name, bar_scene(Bar((("", error, "lost"),)), unit, 380), real_number(error)]
-        for name, error in errors.items()
+        [name, bar_scene(Bar((("", error, "lost"),)), unit, 380)] for name, error in errors.items()
     ]
     return titled("The error on held-out cells, in standard deviations", table(rows))
 

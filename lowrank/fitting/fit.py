@@ -69,8 +69,9 @@ def fit(
         Centre and scale each column on its observed cells. Factors and costs are then in those units, and
         filled cells in the data's.
     shrink : float or "auto", default 0
-        A ridge: the search adds this multiple of the factors' sum of squares to the cost, which fills hidden
-        cells better. ``"auto"`` chooses it by cross-validation. The reported cost leaves the ridge out.
+        A ridge on the factors, which fills hidden cells better. In a real matrix it is what the largest
+        singular value loses, and the others lose more. ``"auto"`` chooses it by cross-validation. The
+        reported cost leaves the ridge out.
     holdout : float, optional
         Also measure the error on this share of the observed cells, which a second fit is not shown.
 
@@ -163,8 +164,8 @@ def fit_ranks(
     for k in wanted:
         held = asked.held_out(source, k, float(holdout)) if holdout else None
         method, validation_error = asked.tuned(source, k)
-        solver, (search, proof) = method.model, np.random.default_rng(seed).spawn(2)
-        answer = method.solve(problem, k, search, thorough=True)
+        search, proof = np.random.default_rng(seed).spawn(2)
+        answer, solver = method.solve(problem, k, search, thorough=True)
         if fits and not solver.ridge and problem.cost(answer, solver.norm) > fits[-1].cost:
             answer = solver.fit(problem, k, search, fits[-1].answer, thorough=True)
         answer, warnings = _described(problem, solver, k, answer)

@@ -66,19 +66,19 @@ class Method:
         scaling = Scaling.of(problem) if self.standardize else None
         return scaling.standardized(problem) if scaling else problem, scaling
 
-    def solve(self, problem: Problem, k: int, rng: Generator, thorough: bool) -> Factored:
-        """The answer to a problem that is in the model's units."""
-        model = self.model
-        if model.search is None or not model.ridge:
-            return model.fit(problem, k, rng, thorough=thorough)
-        if model.ridge >= _largest_ridge(problem):
-            return Factored.zeros(problem.shape)
-        return model.search(problem, min(k, full_rank(problem.shape)), rng, thorough, model.ridge).run(None)
+    def solve(self, problem: Problem, k: int, rng: Generator, thorough: bool) -> tuple[Factored, Model]:
+        """The answer to a problem that is in the model's units, and the model that fits new rows to it."""
+        if self.model.search is None or not self.model.ridge:
+            return self.model.fit(problem, k, rng, thorough=thorough), self.model
+        if self.model.ridge >= _largest_ridge(problem):
+            return Factored.zeros(problem.shape), self.model
+        model = self.model.graded(problem, k := min(k, full_rank(problem.shape)))
+        return self.model.search(problem, k, rng, thorough, model.ridge * model.grades).run(None), model
 
     def fill(self, problem: Problem, k: int, thorough: bool = False) -> Floats:
         """The fit's guess at every cell, in the data's units."""
         method, (scaled, scaling) = self.tuned(problem, k)[0], self.in_units(problem)
-        cells = method.solve(scaled, k, np.random.default_rng(self.seed), thorough).dense()
+        cells = method.solve(scaled, k, np.random.default_rng(self.seed), thorough)[0].dense()
         return scaling.restored(cells) if scaling else cells
 
     def tuned(self, problem: Problem, k: int) -> tuple[Method, float | None]:

@@ -12,7 +12,7 @@ from numpy.random import Generator
 from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS, Norm
 from lowrank.data.problem import Problem, Values
-from lowrank.solvers.alternating.equations import NormalEquations, apply_grams
+from lowrank.solvers.alternating.equations import NormalEquations, Ridge, apply_grams
 from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.svd import tail_lower_bound
 from lowrank.solvers.unfolding import unfold
@@ -45,6 +45,8 @@ class Model(ABC):
     norm: Norm = FROBENIUS
     ridge: float = field(default=0.0, kw_only=True)
     """The weight of the factors' sum of squares, for `search` and `fit_rows`."""
+    grades: Ridge = field(default=1.0, kw_only=True, compare=False)
+    """How many times the ridge each term bears."""
 
     @property
     def measure(self) -> str:
@@ -66,6 +68,10 @@ class Model(ABC):
 
     def reading(self, problem: Problem, data: Values) -> Model:
         """The model, with whatever it takes from the data's hidden cells. Most take nothing."""
+        return self
+
+    def graded(self, problem: Problem, k: int) -> Model:
+        """The model, with the `grades` of its ridge set for this problem."""
         return self
 
     def provable(self, eps: float) -> Model:
@@ -104,7 +110,7 @@ class Model(ABC):
 
     def row_equations(self, problem: Problem, answer: Factored) -> tuple[Floats, Floats]:
         grams, targets = NormalEquations(problem)(answer.factors[1:], 0)
-        return grams + self.ridge * np.eye(answer.rank), targets
+        return grams + self.ridge * self.grades * np.eye(answer.rank), targets
 
     def error_bound(self, values: Values, k: int) -> float:
         """A proved lower bound, rounding included, on the error of any rank-k answer on unmasked values.

@@ -12,6 +12,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
+from lowrank.solvers.alternating.equations import Ridge
 from lowrank.solvers.alternating.search import Effort, Search
 from lowrank.solvers.starts import best_of, fibres
 from protocols.arrays import Floats, Shape, full_rank
@@ -21,7 +22,7 @@ class _NonnegativeSearch(Search):
     efforts = Effort(2, 1e9, 1e-4, 1e-5), Effort(60, 3e10, 1e-6, 1e-11)
     signed = False
 
-    def update(self, grams: Floats, targets: Floats, factor: Floats, ridge: float) -> Floats:
+    def update(self, grams: Floats, targets: Floats, factor: Floats, ridge: Ridge) -> Floats:
         """Exact steps along one term at a time. They are cheap beside the Gram matrices, so take 3 rounds."""
         factor = np.maximum(factor, 0)
         grams = grams + ridge * np.eye(self.k)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -51,6 +51,14 @@ class Real(Model):
         else:
             found = MatrixSearch(problem, k, rng, thorough).run(start)
         return best_of(problem, self.norm, k, found, start) if start else found
+
+    def graded(self, problem: Problem, k: int) -> Model:
+        """Term j bears s_1 / s_j times the ridge, where s holds the singular values of Z.
+
+        One ridge for all would have to bias the strong terms to tame the weak, which are mostly noise.
+        """
+        singular = np.linalg.norm(truncated_svd(problem.values, k, np.random.default_rng(0)).left, axis=0)
+        return replace(self, grades=1 / np.maximum(singular / (singular.max() or 1), 1e-8))
 
     def approximate(self, values: Values, k: int, rng: Generator, start: Factored | None = None) -> Factored:
         return truncated_svd(values, k, rng, start)

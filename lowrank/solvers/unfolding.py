@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowrank.data.problem import Values
+from lowrank.data.products import Operator
 from protocols.arrays import Floats
 
 
@@ -32,7 +33,11 @@ def without(factors: Sequence[NDArray[Any]], axis: int) -> list[NDArray[Any]]:
 def contract(values: Values, others: Sequence[Floats], axis: int) -> Floats:
     """`unfold(values, axis) @ khatri_rao(others)`, without copying the values."""
     if len(others) == 1:
-        return np.asarray((values.T if axis else values) @ others[0])
+        rows = values.T if axis else values
+        # Sharing a sparse transpose among threads would take a sorted copy of it.
+        return np.asarray(
+            Operator(rows).times(others[0]) if isinstance(rows, np.ndarray) else rows @ others[0]
+        )
     rank, side = others[0].shape[1], values.shape[axis]
     if axis == len(others):
         return np.asarray((khatri_rao(others).T @ values.reshape(-1, side)).T)

@@ -1,8 +1,12 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from experiments.files import read_table
+from lowrank import plant
 
 
 @pytest.fixture
@@ -69,6 +73,9 @@ def test_a_tensor(protile, table):
         ("-k 1 --completed out.txt", ".csv"),
         ("-k 1 --completed out.csv --save nowhere/fit.npz", "no folder"),
         ("-k 1 --completed out.csv --model boolean", "0s and 1s"),
+        ("-k 1 --shrink much --completed out.csv", "shrink must"),
+        ("-k 1 --holdout 15 --completed out.csv", "holdout must"),
+        ("-k 1 --plot p.svg --panel tree --completed out.csv", "residual"),
         ("-k 1 --model psd --norm l1", "fro"),
     ],
 )
@@ -97,3 +104,23 @@ def test_the_heywood_case_of_burt(protile, reference):
     )
     assert "Heywood case" in protile(*arguments, "-k", 3).out
     assert "Heywood" not in protile(*arguments, "-k", 1).out
+
+
+def test_completed_warns_with_both_figures_until_the_options_help(protile, reference, tmp_path):
+    arguments = ("fit", reference / "real/airquality.csv", "-k", 2, "--no-bound", "--json")
+    arguments += ("--completed", tmp_path / "filled.csv")
+    warning = protile(*arguments).json["warnings"][0]
+    error, baseline = map(float, re.findall(r"by ([\d.]+)", warning))
+    assert error > 2 and 0.9 < baseline < 1.1 and "--standardize --shrink auto" in warning
+    helped = protile(*arguments, "--standardize", "--shrink", "auto", "--holdout", 0.1).json
+    assert helped["holdout"]["error"] < helped["holdout"]["baseline"] and not helped["warnings"]
+    assert 60 < pd.read_csv(tmp_path / "filled.csv")["Solar.R"][4] < 300
+
+
+def test_a_range_names_the_best_rank_and_what_the_bracket_is_about(protile, table):
+    np.save("planted.npy", plant((14, 8), 2).data)
+    options = ("--standardize", "--shrink", 0.1, "--holdout", 0.2, "--plot", "p.svg", "--panel", "holdout")
+    text = " ".join(protile("fit", "planted.npy", "-k", "1:2", *options).out.split())
+    assert "k = 2 predicts best" in text and "with no ridge, to the standardized columns" in text
+    picture = Path("p.svg").read_text(encoding="utf-8")
+    assert "column means" in picture and "OPT" not in picture

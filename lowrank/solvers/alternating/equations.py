@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from lowrank.solvers.unfolding import contract, without
 from protocols.arrays import Floats, Ints
 from protocols.limits import check_dense
 from protocols.masks.mask import Mask
+
+Ridge: TypeAlias = float | Floats
+"""The weight on the factors' squares: one for all the terms, or one for each."""
 
 _SLAB_CELLS = 2**16
 
@@ -88,28 +92,29 @@ def damping(grams: Floats) -> float:
     return 1e-12 * (float(np.einsum("ikk->ik", grams).max()) or 1.0)
 
 
-def solve_each(grams: Floats, targets: Floats, ridge: float) -> Floats:
-    """Solve (gram + ridge I) u = target for each index."""
+def solve_each(grams: Floats, targets: Floats, ridge: Ridge) -> Floats:
+    """Solve (gram + diag(ridge)) u = target for each index."""
     count, k = targets.shape
+    ridge = ridge * np.ones(k)
     if len(grams) == 1:
-        return np.asarray(np.linalg.solve(grams[0] + ridge * np.eye(k), targets.T).T, np.float64)
+        return np.asarray(np.linalg.solve(grams[0] + np.diag(ridge), targets.T).T, np.float64)
     solutions = np.empty((count, k))
     step = max(1, _SLAB_CELLS // k**2)
     for rows in (slice(start, start + step) for start in range(0, count, step)):
         if k <= 8 and count >= 32 * k:
             solutions[rows] = _eliminate(grams[rows].T.copy(), targets[rows].T.copy(), ridge).T
         else:
-            solutions[rows] = np.linalg.solve(grams[rows] + ridge * np.eye(k), targets[rows, :, None])[..., 0]
+            solutions[rows] = np.linalg.solve(grams[rows] + np.diag(ridge), targets[rows, :, None])[..., 0]
     return solutions
 
 
-def _eliminate(grams: Floats, targets: Floats, ridge: float) -> Floats:
+def _eliminate(grams: Floats, targets: Floats, ridge: Floats) -> Floats:
     """Gaussian elimination in place, with the systems along the last axis.
 
     For a small k this is several times faster than one LAPACK call a system.
     """
     for term in range(len(targets)):
-        pivot = np.maximum(grams[term, term], 0) + ridge
+        pivot = np.maximum(grams[term, term], 0) + ridge[term]
         later = slice(term + 1, None)
         grams[term, later] /= pivot
         targets[term] /= pivot

@@ -65,21 +65,20 @@ class LoadingSearch(Search):
             yield start
 
     def descend(self, point: Point, sweeps: int, tolerance: float, known: float = math.inf) -> Point:
-        stages = range(self.first_stage, self.stages + 1) if point.cost == math.inf else [self.stages]
-        for stage in stages:
+        fresh, minimize = point.cost == math.inf, self._newton if self.newton else self._lbfgs
+        for stage in range(self.first_stage if fresh else self.stages, self.stages + 1):
+            start = self._lifted(point.factors[0], margin=0.3 if point.cost == math.inf else 1e-6)
             weights = self.weights ** (stage / self.stages if self.stages else 1)
-            point = (self._newton if self.newton else self._lbfgs)(
-                self._lifted(point.factors[0]), weights, sweeps, tolerance
-            )
+            point = minimize(start, weights, sweeps, tolerance)
         return point
 
     def _mass(self, weights: Floats) -> float:
         return float(np.vdot(weights, self.problem.values**2 @ weights))
 
-    def _lifted(self, loadings: Floats) -> Floats:
+    def _lifted(self, loadings: Floats, margin: float) -> Floats:
         """The last coordinate is kept off 0, where its slope vanishes and a row could never leave its cap."""
         rest = np.maximum(
-            self.radii**2 - np.square(loadings).sum(axis=1, keepdims=True), 1e-6 * self.radii**2
+            self.radii**2 - np.square(loadings).sum(axis=1, keepdims=True), margin * self.radii**2
         )
         return self._on_spheres(np.hstack([loadings, np.sqrt(rest) * self.capped]))[0]
 
@@ -114,7 +113,7 @@ class LoadingSearch(Search):
             bending = np.abs((slope * normals).sum(axis=1, keepdims=True)) / self.radii
             sizes = np.einsum("ikk->i", grams)[:, None]
             curvature[np.arange(count), :, np.arange(count), :] += tangents @ grams @ tangents + (
-                bending + 1e-14 * sizes
+                bending + 1e-15 * sizes
             )[..., None] * np.eye(width)
             return (
                 curvature.reshape(rows.size, rows.size),

@@ -8,10 +8,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lowrank.data.factored import Factored
-from lowrank.solvers.alternating.equations import solve_each
+from lowrank.solvers.alternating.equations import Ridge, solve_each
 from lowrank.solvers.alternating.newton import RIDGE, polish, step_operations
 from lowrank.solvers.alternating.search import CALL, Effort, Point, Search
 from lowrank.solvers.svd.kernels import full_svd, orthonormal
+from lowrank.solvers.unfolding import contract
 from protocols.arrays import Floats
 
 _SWEEPS_BEFORE_NEWTON = 20
@@ -35,12 +36,15 @@ class MatrixSearch(Search):
                 left = self._annealed() + self.rng.normal(0, 0.01 / math.sqrt(height), (height, self.k))
             yield [left, np.zeros((width, self.k))]
 
-    def conditioned(self, factors: list[Floats], axis: int, ridge: float) -> list[Floats]:
+    def conditioned(self, factors: list[Floats], axis: int, ridge: Ridge) -> list[Floats]:
         """Any basis of the fixed factor serves, unless a ridge makes its scale matter."""
-        return [factor if ridge or at == axis else orthonormal(factor) for at, factor in enumerate(factors)]
+        return [
+            factor if np.any(ridge) or at == axis else orthonormal(factor)
+            for at, factor in enumerate(factors)
+        ]
 
-    def update(self, grams: Floats, targets: Floats, factor: Floats, ridge: float) -> Floats:
-        return solve_each(grams, targets, ridge or RIDGE)
+    def update(self, grams: Floats, targets: Floats, factor: Floats, ridge: Ridge) -> Floats:
+        return solve_each(grams, targets, ridge if np.any(ridge) else RIDGE)
 
     def descend(self, point: Point, sweeps: int, tolerance: float, known: float = math.inf) -> Point:
         """On a small matrix, Newton steps finish what a few sweeps have not."""
@@ -75,7 +79,8 @@ class MatrixSearch(Search):
         sweeps = 0 if share > 0.9 else int(np.clip(250 * self.k * sum(shape) / observed, 3, 30))
         sweeps = min(30 if self.disagreement else sweeps, max(3, self.affordable))
         right = self.rng.standard_normal((shape[1], min(self.k + 2 * bool(sweeps), *shape)))
-        left = orthonormal(values @ (values.T @ (values @ right) / self.mass))
+        right = contract(values, [contract(values, [right], 0)], 1) / self.mass
+        left: Floats = orthonormal(contract(values, [right], 0))
         self.spent += 3 * self.sweep_work
         if not sweeps:
             return left

@@ -11,11 +11,10 @@ from numpy.random import Generator
 
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
-from lowrank.solvers.alternating.equations import NormalEquations, apply_grams, damping, solve_each
+from lowrank.solvers.alternating.equations import NormalEquations, Ridge, apply_grams, damping, solve_each
 from lowrank.solvers.projection import compress, expand
 from lowrank.solvers.starts import balanced, padded, random_factors, refilled
 from lowrank.solvers.svd import truncated_svd
-from lowrank.solvers.svd.kernels import squares
 from lowrank.solvers.unfolding import without
 from protocols.arrays import Floats
 
@@ -61,7 +60,7 @@ class Search:
     """The quick one, and the thorough one."""
     signed = True
 
-    def __init__(self, problem: Problem, k: int, rng: Generator, thorough: bool, ridge: float = 0.0) -> None:
+    def __init__(self, problem: Problem, k: int, rng: Generator, thorough: bool, ridge: Ridge = 0.0) -> None:
         self.problem, self.k, self.rng, self.ridge = problem, k, rng, ridge
         self.thorough, self.effort = thorough, self.efforts[thorough]
         self.equations, self.mass = NormalEquations(problem), problem.mass()
@@ -147,7 +146,7 @@ class Search:
             point = replace(point, gain=gain)
         return point
 
-    def sweep(self, start: Sequence[Floats], ridge: float) -> Point:
+    def sweep(self, start: Sequence[Floats], ridge: Ridge) -> Point:
         """Improve each factor in turn. A ridge adds that multiple of the factors' squares to the cost."""
         self.spent += self.sweep_work
         factors = list(start)
@@ -158,13 +157,15 @@ class Search:
         cost = self.mass + float(np.vdot(factors[0], apply_grams(grams, factors[0]) - 2 * targets))
         if cost < 1e-9 * self.mass:  # the expanded square has cancelled away its digits
             cost = self.problem.cost(Factored(tuple(factors)))
-        return Point(factors, cost + (ridge and ridge * sum(map(squares, factors))))
+        if np.any(ridge):
+            cost += sum(float(np.vdot(factor, ridge * factor)) for factor in factors)
+        return Point(factors, cost)
 
-    def conditioned(self, factors: list[Floats], axis: int, ridge: float) -> list[Floats]:
+    def conditioned(self, factors: list[Floats], axis: int, ridge: Ridge) -> list[Floats]:
         """The factors, rescaled for the step on this axis."""
         return balanced(factors) if axis == len(factors) - 1 else factors
 
-    def update(self, grams: Floats, targets: Floats, factor: Floats, ridge: float) -> Floats:
+    def update(self, grams: Floats, targets: Floats, factor: Floats, ridge: Ridge) -> Floats:
         """The least-squares factor. What the cells barely determine stays as it is."""
         slopes = targets - apply_grams(grams, factor) - ridge * factor
         return factor + solve_each(grams, slopes, ridge + damping(grams))
