@@ -197,7 +197,7 @@ def _check_branching(node: Send | Guess) -> None:
         raise ProtocolError(f"an alphabet's size must be a whole number of at least 1, not {node.size!r}")
     if not isinstance(node.speaker, int) or not 0 <= node.speaker < len(_NAMES):
         raise ProtocolError(f"a speaker is a number from 0 to {len(_NAMES) - 1}, not {node.speaker!r}")
-    if not isinstance(node.says, str):
+    if type(node.says) is not str:
         object.__setattr__(node, "says", str(node.says))
     if not callable(node.then):
         raise ProtocolError(f"`then` must be a function from the message to a node, not {node.then!r}")

@@ -83,7 +83,7 @@ def describe(path: Sequence[object]) -> str:
 
 
 def _checked(protocol: Protocol, node: Any, path: Messages) -> Node:
-    if isinstance(node, Output):
+    if (type(node) is Send and node.speaker < protocol.players) or isinstance(node, Output):
         return node
     if not isinstance(node, (Send, Guess)):
         raise ProtocolError(f"{describe(path)} must be a Send, a Guess or an Output, not {node!r}")

@@ -131,10 +131,8 @@ def split(node: Send | Guess, inputs: Ints, path: Messages, vectorized: bool, he
     """
     if isinstance(node, Guess):
         return [(guess, inputs) for guess in range(min(node.size, MAX_NODES))]  # no more can be reached
-    if heard:
-        return _split_one_by_one(node, inputs, path, heard[node.speaker])
-    if not vectorized or len(inputs) <= _FEW or node.alphabet:
-        return _split_one_by_one(node, inputs, path)
+    if heard or not vectorized or len(inputs) <= _FEW or node.alphabet:
+        return _split_one_by_one(node, inputs, path, heard and heard[node.speaker])
     messages = np.asarray(guarded(node.message, inputs, path))
     if messages.ndim and messages.shape != inputs.shape:
         raise ProtocolError(f"at {describe(path)}, a vectorized message must give one number an input")
@@ -162,13 +160,15 @@ def _split_one_by_one(node: Send, inputs: Ints, path: Messages, own: Any = None)
     indices = inputs.tolist()
     values = indices if own is None else own if len(own) == len(indices) else [own[i] for i in indices]
     messages = guarded(list, map(node.message, values), path)
-    if (
-        len(messages) > _MANY
-        and node.size > 1
-        and set(map(type, messages)) == {bool}
-        and len(set(messages)) > 1
-    ):
-        return _split_in_two(inputs, np.frombuffer(bytes(messages), dtype=bool))
+    first = messages[0]
+    if type(first) in (int, bool) and 0 <= first < node.size:
+        for message in messages:
+            if message is not first:
+                break
+        else:  # deep in a tree, this is the commonest case
+            return [(int(first), inputs)]
+        if len(messages) > _MANY and node.size > 1 and set(map(type, messages)) == {bool}:
+            return _split_in_two(inputs, np.frombuffer(bytes(messages), dtype=bool))
     groups: dict[int, list[int]] = {}
     for index, value, message in zip(indices, values, messages, strict=True):
         plain = type(message) in (int, bool) and 0 <= message < node.size
