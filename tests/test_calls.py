@@ -34,6 +34,7 @@ CALLS = {
     "inequality": (8,),
     "inner_product": (8,),
     "inspect": (MASK,),
+    "make_instance": ("crossed", MASK, 1),
     "map_inputs": (NEQ, abs, abs),
     "named_mask": ("diagonal", (4, 4)),
     "negate": (NEQ,),
