@@ -12,18 +12,17 @@ from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
 from protocols.conversation import all_runs
 from protocols.errors import InputError
-from protocols.function import Function, Target, right_outputs
+from protocols.function import Function, Target
 from protocols.gallery.names import gallery_protocol, gallery_protocol_on, is_gallery_name
-from protocols.labels import briefly, cell_name, in_order, to_plain
+from protocols.labels import to_plain
 from protocols.limits import DEFAULT_EPS, Seed, check_eps, check_kind, check_seed, cube
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol, inputs_at
 from protocols.results import Result
-from protocols.tree import spoken
-from protocols.walking import describe
 from rectangles.compiler import compile_protocol, whole
+from rectangles.declarations import false_claims
 from rectangles.partition import Partition
-from rectangles.profile import FRESH_COINS, ErrorProfile, WorstCell, busiest_cell, measure
+from rectangles.profile import FRESH_COINS, ErrorProfile, busiest_cell, measure
 from rectangles.synthesis.exact import exact
 from rectangles.synthesis.recognition import as_mask, as_target
 from rectangles.synthesis.selection import Selection
@@ -224,11 +223,7 @@ def inspect(
     error, counts = measure(chosen, given, seed, with_bits=True)
     _, lengths, turns = zip(*costed_leaves(chosen, whole(target.shape), coin), strict=True)
     longest, ones = max(counts.bits, *lengths), max(counts.one_leaves, len(partition.ones))
-    claims = _false_errors(error, target)
-    if chosen.bits is not None and longest > chosen.bits:
-        claims.append(f"it declares {chosen.bits} bits, but sends {longest}")
-    if chosen.one_leaves is not None and ones > chosen.one_leaves:
-        claims.append(f"it declares {chosen.one_leaves} 1-leaves, but reaches {ones}")
+    claims = false_claims(chosen, target, error, longest, ones)
     bits = longest if chosen.bits is None else chosen.bits
     costs = (bits, _expected_bits(chosen, target, counts, seed), max(counts.rounds, *turns))
     return Inspection(
@@ -242,7 +237,7 @@ def inspect(
         error,
         _needed(target),
         passed_over,
-        tuple(claims),
+        claims,
     )
 
 
@@ -255,32 +250,6 @@ def _for_function(function: Function, protocol: str | Protocol) -> Protocol:
             "choose from auto, exact, file.py:function"
         )
     return exact(function)
-
-
-def wrong_leaf(worst: WorstCell, target: Target) -> str:
-    """In words, a leaf that is wrong in the worst cell."""
-    if worst.example is None or worst.cell is None:
-        return "its messages give different answers on the same input"
-    right = " or ".join(map(briefly, in_order(right_outputs(target, worst.cell) or ())[:6]))
-    leaf = describe([spoken(step.node, step.message) for step in worst.example.steps]).replace("node", "leaf")
-    return f"{leaf} says {briefly(worst.example.output)}, where {right} is right"
-
-
-def _false_errors(error: ErrorProfile, target: Target) -> list[str]:
-    """Each declared error that the profile refutes. One fault is not told twice."""
-    sides = {"a false 0": error.false_zero, "a false 1": error.false_one}
-    both = {"a wrong output": error.any}
-    first, second = (
-        [
-            f"it declares {kind} with probability {float(worst.declared):.4g}, but in the cell "
-            f"{cell_name(target, worst.cell or ())} that has probability "
-            f"{f'{worst:.4g}' if worst else 'above 0'}: {wrong_leaf(worst, target)}"
-            for kind, worst in kinds.items()
-            if worst.refutes
-        ]
-        for kinds in ((sides, both) if target.boolean else (both, sides))
-    )
-    return first or second
 
 
 def _expected_bits(protocol: Protocol, target: Target, counts: Tally, seed: int) -> float:

@@ -16,7 +16,8 @@ from protocols.function import Target
 from protocols.labels import briefly, cell_name, index_name
 from protocols.masks.mask import Mask
 from protocols.text import counted, printable, whole_number
-from rectangles.inspection import Inspection, wrong_leaf
+from rectangles.declarations import wrong_leaf
+from rectangles.inspection import Inspection
 from rectangles.letters import tile_grid
 from rectangles.outline import outline
 from rectangles.partition import Partition

@@ -1,0 +1,48 @@
+"""What a protocol declares, held against what was measured."""
+
+from __future__ import annotations
+
+from protocols.function import Target, right_outputs
+from protocols.labels import briefly, cell_name, in_order
+from protocols.protocol import Protocol
+from protocols.tree import spoken
+from protocols.walking import describe
+from rectangles.profile import ErrorProfile, WorstCell
+
+
+def false_claims(
+    protocol: Protocol, target: Target, error: ErrorProfile, bits: int, ones: int
+) -> tuple[str, ...]:
+    """Each declaration that is refuted, given the most bits and 1-leaves that were seen."""
+    claims = _false_errors(error, target)
+    if protocol.bits is not None and bits > protocol.bits:
+        claims.append(f"it declares {protocol.bits} bits, but sends {bits}")
+    if protocol.one_leaves is not None and ones > protocol.one_leaves:
+        claims.append(f"it declares {protocol.one_leaves} 1-leaves, but reaches {ones}")
+    return tuple(claims)
+
+
+def wrong_leaf(worst: WorstCell, target: Target) -> str:
+    """In words, a leaf that is wrong in the worst cell."""
+    if worst.example is None or worst.cell is None:
+        return "its messages give different answers on the same input"
+    right = " or ".join(map(briefly, in_order(right_outputs(target, worst.cell) or ())[:6]))
+    leaf = describe([spoken(step.node, step.message) for step in worst.example.steps]).replace("node", "leaf")
+    return f"{leaf} says {briefly(worst.example.output)}, where {right} is right"
+
+
+def _false_errors(error: ErrorProfile, target: Target) -> list[str]:
+    """Each declared error that the profile refutes. One fault is not told twice."""
+    sides = {"a false 0": error.false_zero, "a false 1": error.false_one}
+    both = {"a wrong output": error.any}
+    first, second = (
+        [
+            f"it declares {kind} with probability {float(worst.declared):.4g}, but in the cell "
+            f"{cell_name(target, worst.cell or ())} that has probability "
+            f"{f'{worst:.4g}' if worst else 'above 0'}: {wrong_leaf(worst, target)}"
+            for kind, worst in kinds.items()
+            if worst.refutes
+        ]
+        for kinds in ((sides, both) if target.boolean else (both, sides))
+    )
+    return first or second
