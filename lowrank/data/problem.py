@@ -187,7 +187,7 @@ class Problem:
 def _gather(cells: Floats, rows: Ints, columns: Ints) -> Floats:
     """A few rows at a time, so that the whole rows in between never leave the cache."""
     if 8 * len(columns) < cells.shape[1]:  # Too few cells of a row to pay for copying it.
-        return cells.take(rows.astype(np.intp)[:, None] * cells.shape[1] + columns)
+        return np.asarray(cells.take(rows.astype(np.intp)[:, None] * cells.shape[1] + columns))
     block = np.empty((len(rows), len(columns)))
     step = max(1, _CACHED_CELLS // cells.shape[1])
     for start in range(0, len(rows), step):
