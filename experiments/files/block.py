@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from experiments.files.cells import COMMENT, DASH, NUMBER, TEXT, TRUTH, UNREADABLE, is_complex
+from experiments.files.cells import COMMENT, DASH, NUMBER, NUMBERLIKE, TEXT, TRUTH, UNREADABLE, is_complex
 from experiments.files.grid import Grid
 from experiments.files.header import Outline, find_header
+from experiments.files.naming import counts
 from experiments.files.options import ReadOptions, Remarks, brief
 from protocols.arrays import Bools
 from protocols.errors import InputError
@@ -79,6 +80,9 @@ def _commented_names(grid: Grid, top: int, width: int) -> tuple[str, ...] | None
 
 def _outline(grid: Grid, options: ReadOptions) -> Outline:
     """Find the table's width, its columns of values, and the rows that are like data."""
+    dashed = np.flatnonzero((grid.kinds == DASH).any(axis=1))
+    if len(dashed) == 1 and dashed[0] and (row := grid.kinds[dashed[0]]).min() == DASH:
+        row[row == DASH] = NUMBERLIKE  # dashes in one row alone, which has no value, stand for no unit
     given, words = (grid.kinds <= DASH).sum(axis=1), (grid.kinds >= TEXT).sum(axis=1)
     valued = grid.filled > 1 if options.lists_pairs else given > 0
     if not valued.any() or (len(valued) == 1 and words[0] and NUMBER not in grid.kinds and not options.long):
@@ -87,11 +91,12 @@ def _outline(grid: Grid, options: ReadOptions) -> Outline:
     prose[prose] = grid.take(prose).starts_with(_CAPTION)
     prose &= (valued & ~prose).any()
     valued &= ~prose
-    width = min(_usual_width(grid, valued), grid.kinds.shape[1])
+    top, voters = valued.argmax(), valued.copy()  # the first may be R's header of numbers, one cell short
+    voters[top] = min(valued.sum(), grid.filled[top]) < 3 or not counts(grid.values[top, : grid.filled[top]])
+    width = min(_usual_width(grid, voters), grid.kinds.shape[1])
     needed = int(grid.filled[valued & (grid.widths >= width) & (grid.filled <= width)].max(initial=1))
     # A triangle's rows are all short but one, so a separator at the end of each is taken off.
     narrow = valued & (grid.kinds == NUMBER).any(axis=1) & (words < 2) & (grid.widths < needed)
-    top = valued.argmax()  # which may be R's header of numbers, one cell short
     narrow[top] &= grid.filled[top] < needed - 1 or grid.kinds[top, 0] >= TEXT
     if uneven := bool(narrow.any()):
         grid, width = replace(grid, widths=np.maximum(grid.widths - width + needed, grid.filled)), needed

@@ -26,7 +26,8 @@ from protocols.text import counted
 
 def label_columns(grid: Grid, options: ReadOptions, remarks: Remarks) -> list[int]:
     """The column of row labels. If they repeat, the columns after it that tell the rows apart too."""
-    if options.labels is not None or grid.kinds.shape[1] == 1:
+    asked = TIME.fullmatch(grid.title(0)) and grid.title(0) in (options.columns or "") and not grid.keys
+    if options.labels is not None or grid.kinds.shape[1] == 1 or (asked and TEXT not in grid.kinds[:, 0]):
         key = 0 if options.labels else None
     else:
         key = _label_column(grid, remarks)
@@ -143,7 +144,7 @@ def warn_of_keys(grid: Grid, columns: list[int], options: ReadOptions, remarks: 
     if not options.columns and (edges or (values.shape[1] in (3, 4) and height > 5 and _lists_cells(grid))):
         keys = ",".join((grid.names or ("1", "2", "3"))[:3])
         remarks.warnings.append(f"if each line gives one cell of a matrix, give --long {keys}")
-    if suspects:
+    elif suspects:
         remarks.warnings.append(
             f"{grid.title(suspects[0])} looks like row numbers or dates but was read as data; "
             f"if it is not, give {'--drop' if suspects[0] else '--labels'}"

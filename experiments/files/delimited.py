@@ -36,6 +36,7 @@ _RULE = re.compile(r"```|(?=[-=_+|:,; \t\u2500-\u257f]*$).*?(---|===|___|:-|-:|[
 _LONE_BAR = re.compile(r"(?<!\S)\||\|(?!\S)")
 _BOXED = re.compile(r"^ *\|(.*)\| *$", re.MULTILINE)
 _ENUMERATOR = re.compile(r"\d+\.|\(?\d+\)")
+_DIGIT_OR_TRUTH = re.compile(r"\d|\b([yntf]|yes|no|true|false)\b", re.IGNORECASE)
 _END = "\0"  # no text holds it, so it comes back as a row of its own unless a quote is left open
 
 
@@ -91,7 +92,9 @@ def _label_length(words: list[str]) -> int:
     while length and (classify(words[length - 1])[0] in (NUMBER, MISSING, DASH, UNREADABLE)):
         length -= 1
     counting = [word.rstrip(".") for word in words[length : length + 3]] == ["1", "2", "3"]
-    return 0 if counting or (length == len(words) and not _ENUMERATOR.fullmatch(words[0])) else length
+    return (
+        0 if counting or (length == len(words) and not any(map(_ENUMERATOR.fullmatch, words[:1]))) else length
+    )
 
 
 def _with_whole_labels(rows: Rows, sample: list[list[str]]) -> Rows:
@@ -128,7 +131,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _find_separator(lines: list[str]) -> str:
     """The separator that sets the most values free. Spaces come last, because labels hold them too."""
-    lines = [line for line in lines if re.search(r"\d", line)] or lines
+    lines = [line for line in lines if _DIGIT_OR_TRUTH.search(line)] or lines
     tables = {separator: [_split(line, separator) for line in lines] for separator in _SEPARATORS}
 
     def freed(separator: str) -> int:

@@ -116,7 +116,10 @@ def _levels(outline: Outline, start: int, options: ReadOptions, remarks: Remarks
         return [top]
     above = range(max(0, start - 200), start)
     for row in (*above, start):  # a paper's "Variable, M, SD, 1, 2, 3", whatever title stands above it
-        if _PAPER.match(grid.texts[row]) and counts(grid.values[row, grid.kinds[row] == NUMBER]):
+        cornerless = outline.labelled and outline.is_short(row) and grid.kinds[row, 0] == NUMBER
+        if (cornerless or _PAPER.match(grid.texts[row])) and counts(
+            grid.values[row, grid.kinds[row] == NUMBER]
+        ):
             return [row]
     wordy = _last_run(outline, [row for row in above if outline.is_wordy(row)])
     if (stacked := _stacked(outline, start)) and (

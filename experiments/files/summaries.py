@@ -35,6 +35,12 @@ def without_summaries(
         grid.values[:, columns], rows, names, down, across, remarks
     ):
         down, across = _statistics(grid, rows, columns, names, free)
+    if not down.any() and free[0] and 0 < (spare := len(rows) - len(columns)) < 6 and len(columns) > 2:
+        below = grid.values[spare:, columns]
+        if within_one(below) and (np.diagonal(below) == 1).all() and is_symmetric(below):
+            remarks.warnings.append(
+                f"the last rows look like correlations; --rows {spare + 1}: keeps only them"
+            )
     for kind, side, left_out in (("row", rows, down), ("column", names, across)):
         if left_out.any():
             listed = some(list(dict.fromkeys(side[place] for place in np.flatnonzero(left_out))))

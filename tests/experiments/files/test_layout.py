@@ -83,6 +83,7 @@ def test_plain_cases_need_no_warning(read, text, values):
         ("1990,1991\n5,2\n3,4", SQUARE, "--no-header"),
         ("country,1990,1991\np,5,2\nq,3,4", SQUARE, "--no-header"),
         ("origin,12,24\n1981,5,2\n1982,3,4", SQUARE, "--no-header"),
+        ("a,b\n-,-\n5,2\n3,4", SQUARE, "line 2.*was skipped"),
         ("a,b\nkg,cm\n5,2\n3,4", SQUARE, r"line 2 \(kg cm\) was skipped"),
         ("a,b,c\n5,low,2\n3,7,4\n1,high,1", [*SQUARE, [1, 1]], "b was left out.*'low'"),
         ("3,7\n1,5\n2,9", [[3, 7], [1, 5], [2, 9]], "row numbers.*--labels"),

@@ -100,6 +100,8 @@ PRINTED = {
     "dashes above": FRAME.where(np.tri(5, dtype=bool)).to_csv(na_rep="--"),
     "Stata": STATA,
     "Stata's boxes": STATA.replace("|", "\u2502").replace("-", "\u2500").replace("+", "\u253c"),
+    "Stata's pwcorr": STATA.replace("1.0000\n", "1.0000\n             |\n").replace("00 ", "00* "),
+    "paper with no corner": PLAIN_PAPER.replace("Variable", "").replace(";", "  "),
     "SAS": SAS,
     "SAS, printed": SAS.replace(",", "  "),
     "SPSS": SPSS,
@@ -145,6 +147,19 @@ def test_a_papers_table_names_its_columns_by_its_rows_and_is_fitted(read):
 def test_a_triangle_that_may_lack_its_diagonal(read, text):
     assert any("--no-diagonal" in warning for warning in read(text).warnings)
     assert_allclose(read(text, diagonal=False).table.values, np.where(OFF, R, _))
+
+
+def test_statistics_with_no_names_above_correlations(read):
+    text = re.sub(r"(?m)^\w+,\w*,", "", SAS)
+    assert "--rows 4:" in read(text).warnings[0]
+    assert_array_equal(read(text, rows="4:").table.values, R)
+
+
+def test_years_that_are_asked_for_are_data(read):
+    assert read("year,a,b\n2019,5,2\n2020,3,4", columns="year,b").table.values.tolist() == [
+        [2019, 2],
+        [2020, 4],
+    ]
 
 
 def test_correlations_of_correlations(read):

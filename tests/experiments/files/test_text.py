@@ -222,3 +222,17 @@ def test_what_pandas_saves_is_read_back_or_warned_of(tmp_path_factory, seed, hei
         )
         reading = read_table(path, ReadOptions())
         assert np.array_equal(reading.table.values, frame) or (reading.warnings and not header)
+
+
+@pytest.mark.parametrize("name", ["BtheB.csv", "Harman.Burt.csv", "airquality.csv", "house-votes-84.data"])
+def test_published_tables_saved_again(read, reference, name):
+    text = (reference / "real" / name).read_text(encoding="utf-8")
+    table = read(text).table
+    for form, save in FORMS.items():
+        # These would change labels and names as well as numbers, or leave an empty cell with no trace.
+        if not any(
+            word in form for word in ("spaces", "aligned", "decimal", "thousands", "minus", "padded title")
+        ):
+            again = read(save(text)).table
+            assert_array_equal(again.values, table.values, err_msg=form)
+            assert again.labels == table.labels, form
