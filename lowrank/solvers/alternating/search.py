@@ -134,7 +134,7 @@ class Search:
             exact, stalled = point.cost <= 1e-26 * self.mass, point.gain < tolerance * point.cost
             if exact or stalled or abs(point.cost - known) < 1e-7 * point.cost:
                 break
-            push = max(0, streak - 2) / (streak + 1)
+            push = streak / (streak + 3) if streak > 2 else 0
             steps = zip(point.factors, previous.factors, strict=True)
             trial = self.sweep(
                 [now + push * (now - then) if push else now for now, then in steps], self.ridge
