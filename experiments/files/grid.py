@@ -52,8 +52,8 @@ class Grid:
         values, kinds, sizes, texts = array("d"), bytearray(), array("q"), []
         for line, row in rows:
             texts.append(_parse_row(row, mark, known, values, kinds))
-            filled = len(kinds[-len(row) :].rstrip(bytes([EMPTY]))) if kinds[-1] == EMPTY else len(row)
-            sizes.extend((len(row), filled, line))
+            end = len(kinds[-len(row) :].rstrip(bytes([EMPTY]))) if kinds[-1] == EMPTY else len(row)
+            sizes.extend((len(row), end, line))
         if not texts:
             raise InputError("it is empty")
         numbers, sorts = np.frombuffer(values), np.frombuffer(kinds, dtype=np.uint8)

@@ -163,5 +163,7 @@ def _select(table: Table, mask: Mask) -> Any:
 
 def _not_finite(table: Table, cell: tuple[int, ...], reversed_mask: bool) -> InputError:
     found = "missing (NaN)" if np.isnan(table.values[cell]) else "infinite"
-    hint = "; the mask looks reversed, since 1 means that a cell counts" if reversed_mask else ""
-    return InputError(f"the cell {name_cell(cell, table.labels)} is {found}, but the mask counts it{hint}")
+    hint = "; the mask looks reversed, since 1 means observed" if reversed_mask else ""
+    return InputError(
+        f"the cell {name_cell(cell, table.labels)} is {found}, but the mask marks it as observed{hint}"
+    )
