@@ -7,41 +7,63 @@ from typing import NamedTuple
 
 from experiments.files import ReadOptions
 from experiments.files.loading import load
+from experiments.files.user_protocol import is_protocol_file, load_target
 from lowrank.data.inputs import mask_of
-from lowrank.data.table import Table
 from protocols.arrays import show_shape
 from protocols.errors import InputError
 from protocols.function import Function
 from protocols.gallery.names import gallery_protocol, is_gallery_name
 from protocols.limits import cube
 from protocols.masks.mask import Mask
-from protocols.masks.named import own_side
+from protocols.masks.named import is_mask_name, own_side
+from protocols.protocol import Protocol
 from rectangles.synthesis.recognition import as_target
 
 
 class Given(NamedTuple):
-    """A mask or a function, a line that says what was read, and the reader's warnings."""
+    """A mask or a function, the protocol that came with it, and the reader's notes and warnings."""
 
+    spec: str
     target: Mask | Function
-    source: str
+    protocol: Protocol | None
+    notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
+    @property
+    def source(self) -> str:
+        """A line that says what was read."""
+        return f"{self.spec}: {'; '.join(self.notes) or show_shape(self.target.shape)}"
 
-def read_target(spec: str, n: int | None, default: int, seed: int, options: ReadOptions) -> Given:
+    def check_side(self, n: int | None, order: int = 2) -> None:
+        """Refuse an `n` that the target's own shape contradicts. The gallery's `n` is no side."""
+        if not is_gallery_name(self.spec) and cube(n, order) not in (None, self.target.shape):
+            raise InputError(f"{self.spec} is {show_shape(self.target.shape)}, so it cannot go with --n {n}")
+
+
+def read_target(
+    spec: str,
+    n: int | None,
+    default: int,
+    seed: int,
+    options: ReadOptions,
+    order: int = 2,
+    eps: float | None = None,
+) -> Given:
     """A mask that comes without data. `n`, or else `default`, sizes whatever has no shape of its own."""
-    loaded = load(None, spec if not is_gallery_name(spec) else None, options)
-    given = gallery_protocol(spec, n) if is_gallery_name(spec) else loaded.mask
-    guesses: tuple[str, ...] = ()
+    is_code = is_gallery_name(spec) or is_protocol_file(spec)
+    loaded = load(None, None if is_code else spec, options)
+    given = loaded.mask
+    if is_code:
+        given = gallery_protocol(spec, n, eps) if is_gallery_name(spec) else load_target(spec)
+    shape = None
     if isinstance(given, str) or callable(given):
-        side = n if n is not None else (isinstance(given, str) and own_side(given)) or default
-        target = as_target(given, cube(side, 2), seed)
-    else:
-        try:
-            target, guesses = mask_of(given) if isinstance(given, Table) else (as_target(given), ())
-        except InputError as error:
-            raise InputError(f"{spec}: {error}") from None
-    source = f"{spec}: {'; '.join(loaded.notes) or show_shape(target.shape)}"
-    return Given(target, source, (*loaded.warnings, *guesses))
+        shape = cube(n if n is not None else (is_mask_name(spec) and own_side(spec)) or default, order)
+    try:
+        target, guesses = (as_target(given, shape, seed), ()) if is_code else mask_of(given, shape, seed)
+    except InputError as error:
+        raise (error if shape else InputError(f"{spec}: {error}")) from None
+    protocol = given if isinstance(given, Protocol) else None
+    return Given(spec, target, protocol, loaded.notes, (*loaded.warnings, *guesses))
 
 
 def read_ranks(name: str, text: str) -> tuple[range, bool]:

@@ -84,9 +84,8 @@ def command(
         applicable(names, target)
     planted = [k and plant(matrix_mask(target).shape, k, seed=seed) for target in targets]
     failed = False
-    for number, (spec, mask, (_, source, warnings), data) in enumerate(
-        zip(masks, targets, loaded, planted, strict=True)
-    ):
+    for number, (given, mask, data) in enumerate(zip(loaded, targets, planted, strict=True)):
+        spec, warnings = given.spec, given.warnings
         result = bounds(mask, only=names, eps=eps, one_sided=one_sided, time_limit=time_limit, steps=steps)
         averaged = None
         if k and not result.interrupted:
@@ -102,7 +101,7 @@ def command(
             chain = {"averaged": averaged.to_json()} if averaged else {}
             print_json(result.to_json() | {"mask": spec, "warnings": list(warnings)} | chain)
         else:
-            console().print(*[""] * bool(number), report(source, result, averaged, warnings))
+            console().print(*[""] * bool(number), report(given.source, result, averaged, warnings))
         if result.interrupted:
             raise Exit(130)
     if failed:

@@ -1,6 +1,6 @@
 """`protile inspect`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Exit
 
@@ -40,55 +40,21 @@ def command(
     $ protile inspect diagonal --n 8 --eps 0.25
     $ protile inspect karchmer-wigderson --plot game.svg --panel textbook
     """
+    from experiments.cli.arguments import read_target
     from experiments.cli.reports.inspection import report
     from experiments.files.user_protocol import is_protocol_file, protocol_for
-    from protocols.limits import DEFAULT_EPS
+    from protocols.limits import DEFAULT_EPS, DEFAULT_SIDE
     from rectangles.inspection import inspect
 
     outputs = Outputs(json, save, plot, inputs=(mask,), panels=panel)
     with working():
-        target, own, source, warnings = _read(mask, n, order, eps, seed, options)
-        chosen = own if own and protocol == "auto" else protocol
+        given = read_target(mask, n, DEFAULT_SIDE, seed, options, order, eps)
+        given.check_side(n, order)
+        chosen = given.protocol if given.protocol and protocol == "auto" else protocol
         if is_protocol_file(protocol):
-            chosen = protocol_for(protocol, target, DEFAULT_EPS if eps is None else eps)
-        result = inspect(target, eps=eps, protocol=chosen, seed=seed)
-    outputs.deliver(result, lambda: report(result, source, warnings), warnings)
+            chosen = protocol_for(protocol, given.target, DEFAULT_EPS if eps is None else eps)
+        result = inspect(given.target, eps=eps, protocol=chosen, seed=seed)
+    source = given.source if given.notes else None
+    outputs.deliver(result, lambda: report(result, source, given.warnings), given.warnings)
     if result.false_claims:
         raise Exit(1)
-
-
-def _read(
-    spec: str, n: int | None, order: int, eps: float | None, seed: int, options: ReadOptions
-) -> tuple[Any, Any, str | None, tuple[str, ...]]:
-    """The mask or function, the protocol that came with it, what the reader says, and its warnings."""
-    from experiments.files.user_protocol import is_protocol_file, load_target
-    from protocols.gallery.names import gallery_protocol, is_gallery_name
-    from protocols.limits import DEFAULT_SIDE, cube
-    from protocols.masks.named import is_mask_name, own_side
-    from protocols.protocol import Protocol
-    from rectangles.synthesis.recognition import as_target
-
-    if not (is_gallery_name(spec) or is_protocol_file(spec) or is_mask_name(spec)) or options.first_given():
-        from experiments.files.loading import load
-        from lowrank.data.inputs import mask_of
-
-        loaded = load(None, spec, options)
-        mask, guesses = mask_of(loaded.mask, cube(n, order), seed)
-        return (
-            mask,
-            None,
-            f"{spec}: {'; '.join(loaded.notes)}" if loaded.notes else None,
-            (*loaded.warnings, *guesses),
-        )
-    given = (
-        spec
-        if is_mask_name(spec)
-        else gallery_protocol(spec, n, eps)
-        if is_gallery_name(spec)
-        else load_target(spec)
-    )
-    if isinstance(given, Protocol):
-        return given.function, given, None, ()
-    if n is None and (isinstance(given, str) or callable(given)):
-        n = (isinstance(given, str) and own_side(given)) or DEFAULT_SIDE
-    return as_target(given, cube(n, order), seed), None, None, ()

@@ -45,22 +45,16 @@ def command(
     from experiments.cli.terminal import working
     from lowrank.worst_case.results import WorstCases
     from lowrank.worst_case.worst import DEFAULT_SIDE, worst
-    from protocols.gallery.names import is_gallery_name
 
     ranks, ranged = read_ranks("the rank", rank)
     outputs = Outputs(json, save, plot, inputs=(mask,), panels=panel)
     with working(), progress_bar("ranks") as progress:
-        target, source, warnings = read_target(mask, n, DEFAULT_SIDE, seed, options)
+        given = read_target(mask, n, DEFAULT_SIDE, seed, options)
+        given.check_side(n)
         result = worst(
-            target,
-            k,
-            ranks if ranged else ranks[0],
-            n=None if is_gallery_name(mask) else n,
-            seed=seed,
-            starts=starts,
-            progress=progress,
+            given.target, k, ranks if ranged else ranks[0], seed=seed, starts=starts, progress=progress
         )
     cases = result.cases if isinstance(result, WorstCases) else (result,)
-    outputs.deliver(result, lambda: report(source, cases, warnings), warnings)
+    outputs.deliver(result, lambda: report(given.source, cases, given.warnings), given.warnings)
     if not all(case.consistent for case in cases):
         raise Exit(1)
