@@ -33,6 +33,7 @@ from protocols.limits import (
 from protocols.protocol import Protocol, heard_inputs
 from protocols.results import Result
 from protocols.tabulation import Answer
+from protocols.text import counted
 from protocols.tree import Guess, bits_for, player_name
 from protocols.walking import guarded
 from rectangles.compiler import Sides, split, whole
@@ -82,6 +83,9 @@ class Dialogue(Result, Pictured):
     expected: Any
     rectangles: tuple[Sides, ...]
     function: Function | None = None
+
+    def __repr__(self) -> str:
+        return f"<{self.protocol.name}: output {self.output!r} after {counted(self.transcript.bits, 'bit')}>"
 
     @property
     def output(self) -> Any:

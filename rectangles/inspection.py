@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from protocols.arrays import show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
 from protocols.conversation import all_runs
@@ -19,6 +20,7 @@ from protocols.limits import DEFAULT_EPS, Seed, check_eps, check_kind, check_see
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol, inputs_at
 from protocols.results import Result
+from protocols.text import counted
 from rectangles.compiler import compile_protocol, whole
 from rectangles.declarations import false_claims
 from rectangles.partition import Partition
@@ -86,6 +88,11 @@ class Inspection(Result, Pictured):
     rectangles_needed: int | None
     passed_over: tuple[str, ...]
     false_claims: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        cost = f"{counted(self.bits, 'bit')}, {counted(len(self.partition), 'rectangle')}"
+        claims = counted(len(self.false_claims), "false claim")
+        return f"<{self.protocol.name} on {show_shape(self.mask.shape)}: {cost}, {claims}>"
 
     @property
     def vacuous(self) -> bool:

@@ -57,6 +57,8 @@ def pose(
     """Join data and a mask, as `verify` takes them. This is the one place where a run recognizes its mask."""
     if isinstance(data, Setting):
         return data
+    if data is None and instance is None:
+        raise InputError("there is no data: give some, or name an instance to make, such as planted")
     shape = cube(n, order)
     given = isinstance(mask, list | Table) or hasattr(mask, "ndim") or (mask is None and instance is None)
     warnings: tuple[str, ...] = ()

@@ -175,7 +175,7 @@ def own_side(spec: str) -> int | None:
 def _parse(spec: str) -> tuple[str, dict[str, list[int]]]:
     name, _, parameters = spec.partition(":")
     if name not in MASK_NAMES:
-        hint = suggestion(name, MASK_NAMES, "names")
+        hint = "read_table reads a file" if "." in name else suggestion(name, MASK_NAMES, "names")
         raise InputError(f"unknown mask {spec!r}: {hint}")
     numbers: dict[str, list[int]] = {}
     for parameter in filter(None, parameters.replace(" ", "").split(",")):

@@ -1,5 +1,6 @@
 """`protile verify`."""
 
+import os
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -9,6 +10,7 @@ from experiments.cli.options import Eps, Json, K, Masks, Order, Panels, Plot, Pr
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
 from experiments.files import ReadOptions
+from protocols.errors import InputError
 
 
 @with_data_options
@@ -52,7 +54,10 @@ def command(
     from experiments.cli.reports.verification import report
     from experiments.files.loading import load
     from experiments.verify import verify_inputs
+    from protocols.masks.named import is_mask_name
 
+    if data and is_mask_name(data) and not os.path.exists(data.partition(":")[0]):
+        raise InputError(f"{data}: no such file; for the mask of that name, write --mask {data}")
     outputs = Outputs(json, save, plot, inputs=(data, *(mask or ())), panels=panel)
     with working():
         loaded = load(data, mask, options)
