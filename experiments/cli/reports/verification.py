@@ -87,7 +87,9 @@ def _costs(result: Verification) -> RenderableType:
     rows = []
     for rank, cost in enumerate(result.rank_costs or (), start=1):
         if rank in (e.k, least) and rank < q.rank:
-            first = "the first rank that is enough" + ", with cost(H) for opt_lower" * (cost > q.bound)
+            first = (
+                "enough only for the bound against H" if cost > q.bound else "the first rank that is enough"
+            )
             note = "too much" if least is None or rank < least else first * (rank == least)
             rows.append((f"The heuristic at rank {'k = ' * (rank == e.k)}{rank}", cost, note))
     symbol = "" if e.rank else "k' = "
