@@ -19,14 +19,6 @@ Panels = Annotated[
 K = Annotated[int, Option("-k", "--k", help="The rank to compete with.")]
 Side = Annotated[int | None, Option("--n", help="The side of a named mask, where no data gives it a shape.")]
 Order = Annotated[int, Option("--order", help="With --n, the number of axes: 3 or more for a tensor.")]
-MaskSpec = Annotated[
-    str | None,
-    Option(
-        "--mask",
-        help="A file of 0s and 1s (1 counts) or a name, such as diagonal, blocks:size=32, banded:p=16, "
-        "triangular or sparse:t=3. By default the data's missing cells are hidden.",
-    ),
-]
 Masks = Annotated[
     list[str] | None,
     Option(
