@@ -75,8 +75,13 @@ def audit_mask(name: str, observed: Bools) -> Link:
     return Link.at_most("the mask", wrong, 0, formula="cells that differ from its definition <= 0")
 
 
-def audit_chain(result: Verification, planted: Planted, observed: Bools, norm: Any) -> Iterator[Link]:
-    """Recompute the figures and the bound, and see that H and L are what the theorem means by them."""
+def audit_chain(
+    result: Verification, planted: Planted, observed: Bools, norm: Any, blind: bool
+) -> Iterator[Link]:
+    """Recompute the figures and the bound, and see that H and L are what the theorem means by them.
+
+    A `blind` search for H may miss the planted answer. L is then held to that answer directly.
+    """
     e, q, ones = result.evidence, result.quantities, result.evidence.partition.ones
     z = np.where(observed, planted.data, 0)
     named: dict[Any, Any] = {
@@ -118,7 +123,11 @@ def audit_chain(result: Verification, planted: Planted, observed: Bools, norm: A
     yield Link.equal("bound recomputed", result.certificate.conclusion.rhs, bound, scale, "bound = NumPy's")
     yield Link.at_most("lower bound", q.opt_lower, figures["opt_upper"], scale, "opt_lower <= cost(H)")
     known = charged(cells(planted.factors))
-    yield Link.at_most("the witness", charged(witness), known, scale, "H is as good as the planted answer")
+    if blind:
+        formula = "cost(L) <= the planted answer's + eps1 mass"
+        yield Link.at_most("the planted answer", q.heuristic_cost, known + e.eps1 * mass, scale, formula)
+    else:
+        yield Link.at_most("the witness", charged(witness), known, scale, "H is as good as the planted one")
     if e.model.name == "real" and norm == "fro" and z.ndim == 2:
         yield is_truncated_svd("L is an SVD", error, tail(z, q.rank), mass)
         least = sum(tail(z[np.ix_(*one.sides)], e.k) for one in ones)

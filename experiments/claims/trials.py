@@ -140,7 +140,7 @@ class Trial:
         e, q, certificate = result.evidence, result.quantities, result.certificate
         observed = self.cells.dense()
         premises = [*certificate.premises, *self._promises(result)]
-        premises += audit_chain(result, data, observed, self.norm)
+        premises += audit_chain(result, data, observed, self.norm, self.blind)
         if isinstance(self.mask, str):
             premises.append(audit_mask(self.mask, observed))
         vacuous = certificate.vacuous_because
