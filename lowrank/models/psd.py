@@ -82,7 +82,7 @@ class Psd(Model):
         return k * (2 * shape[0] - k + 1) - (shape[0] if self.variances is None else 0)
 
     def expected_size(self, problem: Problem) -> float:
-        known = [] if self.variances is None else self.variances[np.isfinite(self.variances)]
+        known = np.zeros(0) if self.variances is None else self.variances[np.isfinite(self.variances)]
         return float(np.max(known, initial=problem.scale))
 
     def uniquenesses(self, answer: Factored) -> Floats | None:

@@ -61,7 +61,7 @@ class LoadingSearch(Search):
     def starts(self, given: Factored | None) -> Iterator[Sequence[Floats]]:
         """Descents from the first stage tend to end alike, so every other one enters at a later stage."""
         for number, start in enumerate(super().starts(given)):
-            self.first_stage = self.rng.integers(self.stages + 1) if number % 2 else 0
+            self.first_stage = int(self.rng.integers(self.stages + 1)) if number % 2 else 0
             yield start
 
     def descend(self, point: Point, sweeps: int, tolerance: float, known: float = math.inf) -> Point:
@@ -157,4 +157,4 @@ def _units(problem: Problem) -> Floats:
     for _ in range(30):
         means = sizes @ (1 / units) / (2 * len(units))
         units = np.where(means > 0, np.sqrt(units * means), units)
-    return np.maximum(units, 1e-12 * units.max())
+    return np.asarray(np.maximum(units, 1e-12 * units.max()))

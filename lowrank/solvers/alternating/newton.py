@@ -45,7 +45,7 @@ def damped_newton(
     """
     best, damping, used = evaluate(start), 1e-3, 0
     while used < steps and best.point.cost > negligible:
-        trial, promises = best, []
+        trial, promises = best, list[float]()
         while len(promises) <= corrections and not trial.point.cost < best.point.cost:
             curvature, slope, unit = trial.linearized()
             try:
