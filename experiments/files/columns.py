@@ -9,6 +9,7 @@ from experiments.files.grid import Grid
 from experiments.files.naming import (
     EDGE_ENDS,
     IDENTIFIER,
+    MARGIN,
     ROW_NAMES,
     TIME,
     counts,
@@ -36,12 +37,17 @@ def label_columns(grid: Grid, options: ReadOptions, remarks: Remarks) -> list[in
     rows: list[tuple[str, ...]] = []
     for column in range(min(4, grid.kinds.shape[1] - 1)):
         timed = grid.names and TIME.fullmatch(grid.names[column]) and not options.columns
-        if column and not timed and (grid.kinds[:, column] == TEXT).mean() < 0.5:
+        inner = grid.kinds[-1, column] == EMPTY and _ends_in_margin(grid)  # pandas writes All once
+        if column and not (timed or inner) and (grid.kinds[:, column] == TEXT).mean() < 0.5:
             break
         rows.append(grid.column(column))
         if len(set(one_name_each(rows)[0])) == len(grid.lines):
             return list(range(column + 1))
     return [0]
+
+
+def _ends_in_margin(grid: Grid) -> bool:
+    return len(grid.lines) > 1 and bool(MARGIN.fullmatch(grid.row(-1)[0]))
 
 
 def _label_column(grid: Grid, remarks: Remarks) -> int | None:
@@ -51,7 +57,7 @@ def _label_column(grid: Grid, remarks: Remarks) -> int | None:
     told = [column for column, other in enumerate(grid.names or ()) if other and ROW_NAMES.fullmatch(other)]
     if (kinds == EMPTY).all():
         return None
-    if grid.keys or name == "" or 0 in told:
+    if grid.keys or name == "" or 0 in told or _ends_in_margin(grid):
         doubtful = name == "" and (kinds == NUMBER).all() and not identifies(first)
     elif told:
         return told[0]
@@ -62,9 +68,7 @@ def _label_column(grid: Grid, remarks: Remarks) -> int | None:
     elif (moved := _moved_labels(grid)) is not None:
         return moved
     else:
-        resaved = (
-            name == "X" and counts(first) and len(first) > 4
-        )  # R's name for row numbers that it read back
+        resaved = name == "X" and counts(first) and len(first) > 4  # R's name for row numbers read back
         doubtful = resaved or (stands_out(first, rest) and (is_binary(rest[:200]) if name else counts(first)))
         if not doubtful:
             return None

@@ -22,6 +22,7 @@ from experiments.files.cells import (
 )
 from experiments.files.grid import Grid
 from experiments.files.options import ReadOptions, Remarks
+from experiments.files.printouts import unfolded
 from experiments.files.sources import lines_of
 from protocols.errors import InputError
 from protocols.limits import MAX_DENSE_CELLS, MAX_SIDE, check_dense, check_shape
@@ -33,7 +34,6 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)')
 # A line that is only drawn: a printout's rule, or the fence of a Markdown block.
 _RULE = re.compile(r"```|(?=[-=_+|:,; \t\u2500-\u257f]*$).*?(---|===|___|:-|-:|[\u2500-\u257f]{3})")
-_LONE_BAR = re.compile(r"(?<!\S)\||\|(?!\S)")
 _BOXED = re.compile(r"^ *\|(.*)\| *$", re.MULTILINE)
 _ENUMERATOR = re.compile(r"\d+\.|\(?\d+\)")
 _DIGIT_OR_TRUTH = re.compile(r"\d|\b([yntf]|yes|no|true|false)\b", re.IGNORECASE)
@@ -44,10 +44,7 @@ def parse_text(text: str, options: ReadOptions, remarks: Remarks) -> Grid:
     """Find the separator and the decimal mark, and parse every cell."""
     hint = _EXCEL_HINT.match(text)
     text = (text[hint.end() - 1 :] if hint else text).replace("\u2502", "|")
-    sample = list(itertools.islice(filter(_is_content, lines_of(text)), 100))
-    sample = sample or list(itertools.islice(filter(str.strip, lines_of(text)), 100))
-    if not sample:
-        raise InputError("it is empty")
+    sample = _sample(text)
     if options.separator is None and _are_bit_strings(sample):
         remarks.warnings.append(
             "each digit was read as one cell; --separator space reads a line as one number"
@@ -58,8 +55,9 @@ def parse_text(text: str, options: ReadOptions, remarks: Remarks) -> Grid:
         return parse_text(text, dataclasses.replace(options, separator=","), remarks)
     starts = [line[:1000].rstrip("\n") for line in sample]
     separator = options.separator or (hint[1] if hint else _find_separator(starts))
-    if separator == " " and "|" in text:
-        text = _LONE_BAR.sub(" ", text)
+    if separator == " ":
+        text = unfolded(text, remarks)
+        sample = _sample(text)
     elif separator == "|" and 2 * sum(bool(_BOXED.match(line)) for line in sample) > len(sample):
         text = _BOXED.sub(r"\1", text)
     if not options.long:
@@ -77,9 +75,16 @@ def parse_text(text: str, options: ReadOptions, remarks: Remarks) -> Grid:
         remarks.notes.append("decimal commas")
     rows = _rows(text, separator)
     if separator == " " and not options.long:
-        rows = _with_whole_labels(rows, [_split(_LONE_BAR.sub(" ", x), " ") for x in sample if len(x) < 1000])
+        rows = _with_whole_labels(rows, [_split(x, " ") for x in sample if len(x) < 1000])
     quoted = all(_quotes_label(line, separator) for line in starts[-2:])
     return dataclasses.replace(Grid.parse(rows, mark, options.missing), keys=int(quoted))
+
+
+def _sample(text: str) -> list[str]:
+    sample = list(itertools.islice(filter(_is_content, lines_of(text)), 100))
+    if not (sample := sample or list(itertools.islice(filter(str.strip, lines_of(text)), 100))):
+        raise InputError("it is empty")
+    return sample
 
 
 def _is_content(line: str) -> bool:
@@ -154,7 +159,8 @@ def _find_separator(lines: list[str]) -> str:
         )
         common = max(_SEPARATORS, key=lambda separator: sum(separator in line for line in lines))
         return " " if spaced or not any(common in line for line in lines) else common
-    votes = (1 if glued(x, row) else -(len(row) > 1) for x, row in zip(lines, tables[best], strict=True))
+    few = 1 + (best == "|")  # a printout has one bar, after its labels
+    votes = (1 if glued(x, row) else -(len(row) > few) for x, row in zip(lines, tables[best], strict=True))
     return " " if sum(votes) > 0 else best
 
 

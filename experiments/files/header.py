@@ -17,6 +17,7 @@ from experiments.files.naming import (
     counts,
     identifies,
     increases,
+    is_binary,
     one_name_each,
     stands_out,
 )
@@ -230,10 +231,11 @@ def _numbers_name_columns(outline: Outline, row: int, options: ReadOptions, rema
         unlike = increases(line) and stands_out(line, rest, 5 if corner == NUMBER else 2)
         sure = complete and bool(IDENTIFIER.fullmatch(name) or above_stairs or unlike)
     # A longer run is needed to doubt a row that has no corner, or that does not count 0, 1, 2 or 1, 2, 3.
-    least = 4 - int(corner != NUMBER) - counts(line + (corner == NUMBER))
+    least = 2 if counts(line + (corner == NUMBER)) else 4 - int(corner != NUMBER)
+    telling = (line > 1).any() or (counts(line) and not is_binary(rest[:200]))
     if sure:
         remarks.warnings.append(_as_header(grid, row))
-    elif complete and increases(line) and len(line) >= least and line[-1] > 1:
+    elif complete and increases(line) and len(line) >= least and telling:
         remarks.warnings.append(f"{grid.quote(row)} was read as data; if it names the columns, give --header")
     return bool(sure)
 

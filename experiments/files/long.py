@@ -18,7 +18,11 @@ from protocols.errors import InputError
 from protocols.limits import check_dense, check_shape
 
 _YEAR_FIRST = re.compile(r"\d{4}([-/.]\d\d?([-/.]\d\d?([T ]\d.*)?)?|[- ]?[QWM]\d\d?)")
-_YEAR_LAST = re.compile(r"\d\d?[-/.]\w{1,3}[-/.]\d{2,4}( .*)?")
+_YEAR_LAST = re.compile(
+    r"(\d\d?[-/. ])?(\d\d?|q[1-4]|(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*)"
+    r"( \d\d?,)?[-/. ]\d{2,4}( .*)?",
+    re.IGNORECASE,
+)
 
 
 def long_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:
@@ -74,7 +78,8 @@ def _axis(grid: Grid, keys: list[int], remarks: Remarks) -> tuple[tuple[str, ...
     cells = [cell for key in keys for cell in grid.column(key)]
     if (grid.kinds[:, keys] == NUMBER).all() and np.abs(grid.values[:, keys]).max() < 2**53:  # 1981.0 is 1981
         _, firsts, places = np.unique(grid.values[:, keys].T.ravel(), return_index=True, return_inverse=True)
-        return tuple(cells[first] for first in firsts.tolist()), places
+        if len({re.sub(r"\.0+$", "", cell) for cell in {*cells}}) == len(firsts):  # but 1.10 is not 1.1
+            return tuple(cells[first] for first in firsts.tolist()), places
     names = list(dict.fromkeys(cells))
     if all(map(_YEAR_FIRST.fullmatch, names)):
         names.sort(key=lambda date: [int(part) for part in re.findall(r"\d{1,9}", date)])

@@ -19,6 +19,9 @@ IDENTIFIER = re.compile(
     r"(?i:#|rows?|row[._ ]?(number|num|no)|index|idx|no\.?|nr\.?|obs|case|subject|name|label|variables?"
     r"|measures?|year|date|(.*[\W_])?id)|.*[a-z]I[dD]"
 )
+MARGIN = re.compile(
+    rf"(.*{LEVELS})?(all({LEVELS}.*)?|(grand |row |column |sub)?totals?|sum|overall):?", re.IGNORECASE
+)
 TIME = re.compile(r"(.*[\W_])?(year|yr|date|time|timestamp|period|quarter|month|week|day)", re.IGNORECASE)
 EDGE_ENDS = re.compile(
     r"(source\W+target|from\W+to|src\W+dst|tail\W+head|(node|vertex)[ _]?[1a]\W+(node|vertex)[ _]?[2b])\b",
@@ -48,7 +51,10 @@ def is_binary(values: Floats) -> bool:
 
 
 def share_of_years(values: Floats) -> float:
-    return float(((values >= 1800) & (values <= 2100) & (values == values.round())).mean())
+    """The share that are years, or dates such as 20240301."""
+    dates = np.clip(values, 0, 1e8)
+    years = np.where((dates > 1e7) & (dates % 1e4 <= 1231) & (dates % 100 <= 31), dates // 1e4, values)
+    return float(((years >= 1800) & (years <= 2100) & (values == values.round())).mean())
 
 
 def stands_out(line: Floats, rest: Floats, least: int = 5) -> bool:
@@ -63,10 +69,10 @@ def stands_out(line: Floats, rest: Floats, least: int = 5) -> bool:
     rest = rest[np.isfinite(rest)]
     if not rest.size or len(line) < 2 or not identifies(line):
         return False
-    if is_binary(rest):
-        return len(line) >= 4
     if increases(line) and share_of_years(line) == 1:
         return share_of_years(rest) < 0.5 and (len(line) >= 3 or line[1] - line[0] <= 10)
+    if is_binary(rest):
+        return len(line) >= 4
     fractional = bool((rest != rest.round()).mean() >= 0.5)
     return fractional and counts(line) and len(line) >= (3 if line[0] == 0 else least)
 

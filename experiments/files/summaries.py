@@ -7,15 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from experiments.files.cells import DASH
 from experiments.files.grid import Grid
-from experiments.files.naming import LEVELS, is_binary
+from experiments.files.naming import MARGIN, is_binary
 from experiments.files.options import ReadOptions, Remarks, some
 from lowrank.data.correlation import is_symmetric, within_one
 from protocols.arrays import Bools, Floats
 
-_MARGIN = re.compile(
-    rf"(.*{LEVELS})?(all({LEVELS}.*)?|(grand |row |column |sub)?totals?|sum|overall):?", re.IGNORECASE
-)
 _STATISTIC = re.compile(
     r"(\d+ )?(m|means?|average|median|min|max|range|s\.?d|st(d|andard)?[\W_]*(dev(iation)?)?|variance|n|count"
     r"|(cronbach.?s )?(alpha|\u03b1)|skew(ness)?|kurtosis|sig\b.*|p([- ]?value)?)\.?",
@@ -30,7 +28,7 @@ def without_summaries(
     names = [grid.names[column] if grid.names else "" for column in columns]
     rows = rows or ("",) * len(grid.lines)
     free = options.rows is None, options.columns is None
-    down, across = _named(_MARGIN, rows) & free[0], _named(_MARGIN, names) & free[1]
+    down, across = _named(MARGIN, rows) & free[0], _named(MARGIN, names) & free[1]
     if not (down.any() or across.any()) or not _are_margins(
         grid.values[:, columns], rows, names, down, across, remarks
     ):
@@ -106,11 +104,11 @@ def _statistics(
     if not extra[kept].any():
         kept = kept[np.argsort([names.index(rows[row]) for row in kept])]
     core = grid.values[kept][:, columns][:, ~across]
-    side, stairs = min(core.shape), (grid.widths[kept] < grid.kinds.shape[1]).any()
+    side, stairs = min(core.shape), (grid.widths[kept] < grid.kinds.shape[1]).any() or DASH in grid.kinds
     square = core[:side, :side]
     whole = np.triu(np.isnan(square) & np.isnan(square.T), 1).sum() < side - 2 and not is_binary(core)
     return (
         (down, across)
-        if max(core.shape) - 1 <= side > 2 and (stairs or (whole and is_symmetric(square)))
+        if side + 1 >= max(core.shape) > 2 and (stairs or (whole and is_symmetric(square)))
         else none
     )

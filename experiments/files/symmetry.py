@@ -27,14 +27,14 @@ def from_triangle(
     """
     values, wanted = table.values, options.symmetric or options.diagonal is False
     near_square = values.ndim == 2 and np.ptp(values.shape) <= 1
-    if not wanted and not (
-        near_square and (max if stairs else min)(values.shape) > 2 and np.isnan(values).any()
-    ):
+    side = (max if stairs or (dashes is not None and dashes.any()) else min)(values.shape)
+    if not wanted and not (near_square and side > 2 and np.isnan(values).any()):
         return None
     if options.symmetric is False:
         return table if stairs else None
+    oblong = InputError(f"--symmetric needs a square table, not {show_shape(values.shape)}")
     if not near_square:
-        raise InputError(f"--symmetric needs a square table, not {show_shape(values.shape)}")
+        raise oblong
     rows, columns = table.labels
     names, places = _shared_names(rows, columns) if options.diagonal is not False else (None, ())
     worded, fractions = bool(names) and not all(map(is_value, names or ())), within_one(values)
@@ -52,9 +52,9 @@ def from_triangle(
         labels: tuple[Names, Names] = (names, names)
     else:
         square, labels = _squared(values, rows, columns, options.diagonal is False)
-    if square.shape != square.T.shape and wanted:
-        raise InputError(f"--symmetric needs a square table, not {show_shape(values.shape)}")
     if square.shape != square.T.shape:
+        if wanted:
+            raise oblong
         return None
 
     absent, diagonal = np.isnan(square), np.diagonal(square)

@@ -66,7 +66,9 @@ def _matrix(
     width = grid.kinds.shape[1]
     short, dashes = np.flatnonzero(grid.widths < width), grid.kinds == DASH
     steps = ({*np.diff(sizes[short]).tolist()} for sizes in (grid.widths, grid.filled))
-    stairs = len(short) > (not options.symmetric) and any(step <= {1} or step == {-1} for step in steps)
+    stairs = len(short) > (not (options.symmetric or dashes.any())) and any(
+        step <= {1} or step == {-1} for step in steps
+    )
 
     def part(columns: list[int]) -> Table:
         values = grid.values if columns == list(range(width)) else grid.values.take(columns, axis=1)
