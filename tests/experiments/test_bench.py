@@ -12,12 +12,12 @@ from protocols.errors import InputError
 ROWS = {row.name: row for row in suite.ROWS}
 
 
-def starts_many_processes(name):
-    return name.startswith(("busy", "command-verify"))
+def takes_long(name):
+    return name.startswith(("busy", "command-verify", "fill"))
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * starts_many_processes(name)) for name in ROWS]
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * takes_long(name)) for name in ROWS]
 )
 def test_both_sides_of_a_row_do_the_same_work(name):
     if ROWS[name].needs:

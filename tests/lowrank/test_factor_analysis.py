@@ -68,6 +68,7 @@ def test_a_heywood_case_is_judged_by_the_variables_own_variance(unit, other):
 
 
 @pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+@pytest.mark.slow
 def test_the_search_for_large_inputs_agrees(monkeypatch, form):
     monkeypatch.setattr("lowrank.solvers.alternating.loadings._NEWTON_UNKNOWNS", (0, 0))
     common, units = common_part(12, 2), UNITS["one large"](12)

@@ -91,6 +91,7 @@ def test_old_rows_get_their_own_scores_and_the_chosen_ridge_can_be_given():
     assert np.array_equal(pickle.loads(pickle.dumps(result)).completed(), result.completed())
 
 
+@pytest.mark.slow
 def test_the_holdout_is_a_second_fit_that_never_sees_its_cells():
     data = noisy() * np.geomspace(1, 100, 8)
     found = fit(data, k=2, holdout=0.15, **FILLING).holdout
@@ -102,6 +103,7 @@ def test_the_holdout_is_a_second_fit_that_never_sees_its_cells():
     assert found["error"] == pytest.approx(filling_error(data, shown, second), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_noise_cannot_be_predicted_not_even_from_its_mirror_image():
     noise = np.random.default_rng(0).standard_normal((24, 24))
     result = fit(noise + noise.T, "diagonal", 6, shrink=4, holdout=0.1, bound=False)

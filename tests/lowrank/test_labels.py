@@ -101,6 +101,7 @@ def test_what_one_call_returns_is_data_for_the_next():
 
 @settings(max_examples=10)
 @given(st.integers(0, 2**32), st.sampled_from(["default", "text", "dates", "levels"]))
+@pytest.mark.slow
 def test_shuffling_a_frame_its_mask_and_its_new_rows_changes_no_labelled_result(seed, kind):
     rng = np.random.default_rng(seed)
 

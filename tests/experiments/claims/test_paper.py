@@ -85,6 +85,7 @@ def test_a_bound_that_is_mostly_delta_is_pointed_out():
     assert "Delta is 75%" in gather(CLAIMS["eq"], [case(4, 4, figures={"delta": 3})]).notes[0]
 
 
+@pytest.mark.slow
 def test_the_row_says_where_the_rank_falls_below_n_and_what_carries_the_bound():
     crossing, carrier = check_paper("monotone", quick=True)["monotone"].notes
     assert "gt is vacuous; carried by adaptive" in carrier
@@ -157,6 +158,7 @@ def test_the_call_takes_any_seed_and_its_result_travels():
             call()
 
 
+@pytest.mark.slow
 def test_the_report_and_its_tables(tmp_path):
     hostile = gather(CLAIMS["eq"], [replace(case(3, 2), instance="=<script>"), case(np.nan, 1)])
     result = PaperCheck((hostile, check_paper("neq", quick=True)["neq"]), quick=True, seed=0)

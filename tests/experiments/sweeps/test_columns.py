@@ -62,6 +62,7 @@ def test_bad_columns_are_refused_before_any_run(protile, tmp_path):
         Sweep(ROWS).plot(colour=3)
 
 
+@pytest.mark.slow
 def test_masks_that_are_functions_or_several(tmp_path):
     script, table = tmp_path / "mine.py", tmp_path / "table.csv"
     masks = [f"{script}:apart", [f"{script}:apart", "triangular"]]
