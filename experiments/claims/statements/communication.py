@@ -121,14 +121,14 @@ def gt(effort: Effort) -> Iterator[Finding]:
     yield at_every_place(effort, COMPARERS["gt"](2**40, 0.01), operator.gt, 40, promise)
 
 
-@claim("Theorem 16", untested=["Moduli above 25."])
+@claim("Theorem 16", untested=["Moduli above 26."])
 def eq_mod_p(effort: Effort) -> Iterator[Finding]:
     """Equality modulo p takes ceil(log p) + 1 bits, or log(1/delta) + 5 with a coin.
 
     Two players can tell whether x = y modulo p in ceil(log2 p) + 1 bits with no error. With a public coin
     they can do so within the bounds of Theorem 12, whatever p is.
     """
-    for p, eps in ((7, 0), (16, 0), (17 + 2 * effort.size, 0.25)):
+    for p, eps in ((7, 0), (16, 0), (18 + 2 * effort.size, 0.25)):  # a prime would be the hash's own modulus
         promises = _hashing(eps) if eps else _one_bit_fewer(math.ceil(math.log2(p)) + 1)
         mask = as_mask(np.subtract(*np.indices((128 * effort.size,) * 2)) % p == 0)
         case = on_every_cell(effort, equality_mod(p, eps), mask, *promises)
