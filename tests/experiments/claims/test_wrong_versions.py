@@ -23,7 +23,7 @@ from lowrank.solvers import projection
 from protocols import ALICE, Output, Send, map_inputs
 from protocols.gallery import small_sets
 from protocols.hashing import Hash
-from protocols.library import nondeterministic
+from protocols.library import equal, nondeterministic
 from protocols.library.greater import COMPARERS, distance, noisy
 from protocols.masks import bands, sparse
 
@@ -227,6 +227,15 @@ def where_there_is_no_decomposition_the_data_is_its_own(patch):
 @wrong("eq")
 def the_hash_skips_one_bit_of_a_long_input(patch):
     wrap(patch, Hash, "__call__", lambda original, h, x: original(h, x & ~(1 << 11)))
+
+
+@wrong("eq-mod-p")
+def the_residues_are_taken_modulo_twice_p(patch):
+    def spoilt(original, protocol, first, second, **options):
+        p = next(x for x in range(1, 100) if first(x) == 0)
+        return original(protocol, lambda x: x % (2 * p), lambda y: y % (2 * p), **options)
+
+    wrap(patch, equal, "map_inputs", spoilt)
 
 
 @wrong("disj")
