@@ -21,7 +21,7 @@ from rectangles.letters import tile_name
 from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle
 
-_TAG = 6.5  # the size of a rectangle's name
+_TAG = 7  # the size of a rectangle's name
 _MOST_KEYS = 12
 
 

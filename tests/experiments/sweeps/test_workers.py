@@ -133,7 +133,7 @@ def copy_of_protile(folder, file, old, new):
 
 
 def test_stale_workers_give_no_row_even_if_they_join_late(serial, cluster, protile, tmp_path):
-    noisier = copy_of_protile(tmp_path / "a", "lowrank/instances/planted.py", 'b"planted"', 'b"other"')
+    noisier = copy_of_protile(tmp_path / "a", "lowrank/instances/planted.py", '("planted",', '("other",')
     older = copy_of_protile(tmp_path / "b", "experiments/sweeps/worker.py", "def objection", "def unknown")
     cluster.join("patched", cwd=noisier)
     alone = protile("sweep", serial[0], "--out", tmp_path / "table.csv", "--scheduler", cluster.address)
