@@ -7,6 +7,12 @@ from typer import Option
 
 Seed = Annotated[int, Option("--seed", help="One seed gives one result.")]
 Eps = Annotated[float, Option("--eps", help="The error that the protocol may make, between 0 and 1.")]
+OwnEps = Annotated[
+    float | None,
+    Option(
+        "--eps", help="The error that a built-in protocol may make: by default 0.1, or the gallery's own."
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
 Save = Annotated[Path | None, Option("--save", metavar="FILE.npz", help="Save the arrays.")]
 Plot = Annotated[

@@ -1,4 +1,4 @@
-"""The linear program for the weights of given rectangles, solved as a matrix program.
+"""The linear program for the weights of given rectangles, solved as a zero-sum game.
 
 One player spreads a unit of bound over the rectangles, and the other picks the cell that this loads most.
 Predictive regret matching (Farina, Kroer and Sandholm, 2021) has no step size, and goes on from where it

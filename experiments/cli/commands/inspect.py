@@ -4,9 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Exit
 
-from experiments.cli.commands.run import OwnEps
 from experiments.cli.file_options import with_data_options
-from experiments.cli.options import Json, Order, Panels, Plot, ProtocolSpec, Save, Seed, Side
+from experiments.cli.options import Json, Order, OwnEps, Panels, Plot, ProtocolSpec, Save, Seed, Side
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
 from experiments.files.options import ReadOptions

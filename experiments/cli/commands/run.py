@@ -7,20 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from experiments.cli.options import Json, Panels, Plot, Save, Seed
+from experiments.cli.options import Json, OwnEps, Panels, Plot, Save, Seed
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
 from protocols.errors import InputError
 
 if TYPE_CHECKING:
     from protocols.function import Function
-
-OwnEps = Annotated[
-    float | None,
-    Option(
-        "--eps", help="The error that a built-in protocol may make: by default 0.1, or the gallery's own."
-    ),
-]
 
 
 def command(
