@@ -34,6 +34,10 @@ class Outcome:
         assert self.status in (0, 1), self.err
         return json.loads(self.out)
 
+    def says(self, *phrases):
+        """Standard output holds each phrase, wherever the length of a temporary path makes its lines wrap."""
+        return all("".join(phrase.split()) in "".join(self.out.split()) for phrase in phrases)
+
     def refused(self, *words):
         """Status 2, and one line on standard error that holds each of the words."""
         lines = self.err.splitlines()

@@ -34,9 +34,9 @@ def test_only_and_the_side_of_the_error(protile):
 
 
 def test_the_report_tells_values_from_brackets(protile, domino):
-    out = protile("bounds", domino, "ip", "--only", "discrepancy,public_coin_partition_bound", "--n", 16).out
-    assert "[bold]domino.csv" in "".join(out.split())
-    assert "7/64 ~ 0.10938  exact" in out and " to 25  out of reach" in out
+    done = protile("bounds", domino, "ip", "--only", "discrepancy,public_coin_partition_bound", "--n", 16)
+    assert done.says("[bold]domino.csv")
+    assert "7/64 ~ 0.10938  exact" in done.out and " to 25  out of reach" in done.out
 
 
 def test_the_averaged_chain(protile):
@@ -86,7 +86,7 @@ def test_a_real_ctrl_c_inside_the_solvers():
 def test_the_report_says_what_was_read(protile, tmp_path):
     path = tmp_path / "mask.csv"
     path.write_text("name,group,a,b\nAda,x,1,0\nBo,x,0,1\nCy,z,1,1\n")
-    assert "left out group" in " ".join(protile("bounds", path, "--only", "real_rank").out.split())
+    assert protile("bounds", path, "--only", "real_rank").says("left out group")
 
 
 def test_a_relation_from_the_gallery_and_a_function_from_a_file(protile, tmp_path):

@@ -62,8 +62,8 @@ def test_the_readers_warnings_reach_the_user(protile, tmp_path):
 def test_named_vertices_are_listed_by_name(protile, tmp_path):
     path = tmp_path / "path.csv"
     path.write_text(",Cy,Ada,Bo\nAda,0,0,1\nBo,1,1,0\nCy,0,0,1\n")
-    report = protile("colour", path).out
-    assert "Ada, Cy" in report and "a header" in " ".join(report.split()) and "Warning" not in report
+    done = protile("colour", path)
+    assert done.says("Ada, Cy", "a header") and not done.says("Warning")
 
 
 def test_a_list_of_edges_is_coloured_by_name(protile, tmp_path):

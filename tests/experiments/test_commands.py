@@ -42,7 +42,7 @@ def test_a_failed_check_is_status_one(protile, tmp_path):
     done = protile(
         "verify", tmp_path / "block.npy", "--mask", "diagonal", "-k", 1, "--eps", 0.01, "--rank", 2
     )
-    assert done.status == 1 and "fails" in done.out and "also misses" in " ".join(done.out.split())
+    assert done.status == 1 and done.says("fails", "also misses")
 
 
 def test_one_seed_saves_the_same_bytes(protile, tmp_path):

@@ -14,7 +14,7 @@ def test_a_side_that_contradicts_a_file_names_the_option(protile, tmp_path, comm
     path = tmp_path / "mask.csv"
     path.write_text("1,1,0\n1,1,1\n0,1,1\n", encoding="utf-8")
     assert protile(*command, path, "--n", 4).refused("is 3 x 3, so it cannot go with --n 4")
-    assert "mask.csv: 3 x 3" in protile(*command, path, "--n", 3).out.replace("\n", "").replace("  ", "")
+    assert protile(*command, path, "--n", 3).says("mask.csv: 3 x 3")
 
 
 @pytest.mark.parametrize("command", [*WITHOUT_DATA, ("bounds",)])

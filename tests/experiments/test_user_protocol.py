@@ -87,7 +87,7 @@ def test_a_randomized_protocol_verifies(protile):
 
 def test_a_false_declaration_shows_the_worst_cell(protile):
     done = protile("inspect", "diagonal", "--n", 6, "--protocol", "mine.py:liar")
-    assert done.status == 1 and "False claim" in done.out and "cell (0, 1)" in " ".join(done.out.split())
+    assert done.status == 1 and done.says("False claim", "cell (0, 1)")
     assert protile("verify", "--n", 12, "-k", 1, "--protocol", "mine.py:liar").status == 1
 
 
@@ -141,7 +141,7 @@ def test_a_function_from_a_file(protile, words, given):
 
 def test_a_wrong_leaf_ends_with_status_one(protile, words):
     done = protile("inspect", "words.py:longest", "--protocol", "words.py:lazy")
-    assert done.status == 1 and "(fig, pear)" in done.out and "where 4 is right" in " ".join(done.out.split())
+    assert done.status == 1 and done.says("(fig, pear)", "where 4 is right")
     talk = protile("run", "words.py:lazy", "fig", "pear", "--function", "words.py:longest", "--json").json
     assert (talk["output"], talk["expected"], talk["correct"]) == (3, 4, False)
 

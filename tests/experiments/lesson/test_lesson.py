@@ -89,9 +89,7 @@ def test_labels_are_shown_and_stay_text(protile, visit, tmp_path):
     names = [HOSTILE, "a_b%", "=1+1", "Zoë"]
     pd.DataFrame(np.where(np.eye(4), np.nan, 2.5), names, names).to_csv(tmp_path / "data.csv")
     done = protile("teach", "--mask", tmp_path / "data.csv", "--out", out := tmp_path / "mine.html")
-    assert re.search(r"Read .*data\.\s*csv", done.out, re.S) and re.search(
-        "Warning .*4 missing cells", done.out
-    )
+    assert done.says(f"Read {tmp_path / 'data.csv'}") and re.search("Warning .*4 missing cells", done.out)
     student = visit(out.read_text(encoding="utf-8"), 390)
     student.go(3)
     assert student.find("#board .axis > span").all_text_contents() == names * 2

@@ -125,7 +125,7 @@ def test_the_command(protile, finished, tmp_path):
     grid.write_text("mask = ['diagonal', 'banded2d:p=2']\nn = 24\nk = 1\neps = [0.5, 0.25]")
     (tmp_path / "table.csv").write_bytes(finished[1])
     outcome = protile("sweep", grid)
-    assert outcome.status == 1 and "2 holds, 2 error" in outcome.out
+    assert outcome.status == 1 and outcome.says("2 holds, 2 error")
     assert protile("sweep", grid, "--json").json["rows"] == [dict(row) for row in finished[0].rows]
     assert protile("sweep", grid, "--out", grid).refused(".csv")
     assert protile("sweep", grid, "--workers", 0).refused("workers")
