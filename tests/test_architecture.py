@@ -42,6 +42,15 @@ def test_only_experiments_opens_files_or_prints(layer):
     assert offenders == []
 
 
+def test_text_and_plain_numbers_need_no_pydantic():
+    line = "verify --n 40 --mask diagonal -k 1 --eps 0.25 --protocol paper --json"
+    program = (
+        "import sys; from experiments.cli import main; "
+        f"sys.exit(main({line.split()}) or 'pydantic' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", program], capture_output=True, cwd=ROOT, check=True)
+
+
 def test_help_and_the_packages_import_nothing_heavy():
     program = (
         f"import sys, {', '.join(LAYERS)}; from experiments.cli import main; "

@@ -1,4 +1,4 @@
-"""Convert an argument only where there is something to convert.
+"""Leave to Typer's conversion only the arguments that need it.
 
 Recent versions of Typer load Pydantic for the first value that they convert, even if it is text or a default.
 That takes longer than all the rest of a short command.
@@ -6,19 +6,23 @@ That takes longer than all the rest of a short command.
 
 from __future__ import annotations
 
+import re
 from inspect import unwrap
 from typing import Any, get_type_hints
 
 from typer.core import TyperGroup
 
+_TEXT = (str, str | None, list[str], list[str] | None)
+_PLAIN_NUMBERS = {int: r"[0-9]{1,18}", float: r"[0-9]*\.[0-9]+"}
+
 
 class ConvertingOnDemand:
-    """A command whose required text, and whose defaults, pass as they are."""
+    """A command whose text, plain numbers and defaults pass by the conversion. It sets no range on them."""
 
     def parse_args(self: Any, ctx: Any, args: list[str]) -> Any:
         kinds = get_type_hints(unwrap(self.callback))
         for parameter in self.get_params(ctx):
-            _convert_on_demand(parameter, is_text=kinds.get(parameter.name) in (str, list[str]))
+            _convert_on_demand(parameter, kinds.get(parameter.name))
         return super().parse_args(ctx, args)  # type: ignore[misc]
 
 
@@ -26,11 +30,15 @@ class Group(ConvertingOnDemand, TyperGroup):
     """`protile` itself."""
 
 
-def _convert_on_demand(parameter: Any, is_text: bool) -> None:
+def _convert_on_demand(parameter: Any, kind: Any) -> None:
     convert = parameter.process_value
 
     def process_value(ctx: Any, value: Any) -> Any:
-        is_default = not parameter.required and value is parameter.default
-        return value if is_default or (is_text and parameter.required and value) else convert(ctx, value)
+        if (not parameter.required and value is parameter.default) or (kind in _TEXT and value):
+            return value
+        for number, form in _PLAIN_NUMBERS.items():
+            if kind in (number, number | None) and isinstance(value, str) and re.fullmatch(form, value):
+                return number(value)
+        return convert(ctx, value)
 
     parameter.process_value = process_value

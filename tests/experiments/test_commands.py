@@ -222,3 +222,10 @@ def test_save_never_replaces_the_data(protile, tmp_path):
     before = (tmp_path / "data.npz").read_bytes()
     assert protile("verify", tmp_path / "data.npz", "-k", 1, "--save", tmp_path / "data.npz").refused("reads")
     assert (tmp_path / "data.npz").read_bytes() == before
+
+
+@pytest.mark.parametrize(("k", "eps"), [("2", "0.25"), ("02", ".25"), ("+2", "25e-2")])
+def test_a_number_may_be_written_in_any_usual_way(protile, k, eps):
+    found = protile("verify", "--n", 40, "--mask", "diagonal", "-k", k, "--eps", eps, "--json").json
+    assert (found["k"], found["eps"]) == (2, 0.25) and type(found["k"]) is int
+    assert protile("verify", "-k", eps).refused("-k") and protile("verify", "-k", f"{k}x").refused("-k")
