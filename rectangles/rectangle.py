@@ -62,7 +62,7 @@ class Rectangle(Pictured):
     @property
     def shape(self) -> Shape:
         """The length of each side."""
-        return tuple(len(side) for side in self.sides)
+        return tuple(map(len, self.sides))
 
     @property
     def cells(self) -> int:

@@ -16,6 +16,8 @@ from protocols.masks.mask import Mask
 from rectangles.rectangle import Rectangle
 
 _MAX_SEEN_CELLS = 2**24
+_NEGLIGIBLE = 0.01
+"""A thrifty packing leaves rows alone once they have less than this share of an average row's ones left."""
 
 
 def halving_packing(mask: Mask, transposed: bool, budget: Budget, rng: Generator) -> Packing:
@@ -28,6 +30,7 @@ def halving_packing(mask: Mask, transposed: bool, budget: Budget, rng: Generator
     most_seen = _MAX_SEEN_CELLS if order is None else 16 * (height + width)
     if type(mask).times is Mask.times:
         most_seen = height * width
+    fewest_left = 0 if budget.thorough else _NEGLIGIBLE * mask.observed / height
     packing: Packing = []
     spent = 0.0
     while queue and spent < budget.operations:
@@ -50,7 +53,8 @@ def halving_packing(mask: Mask, transposed: bool, budget: Budget, rng: Generator
             packing.append((Rectangle(sides[::-1] if transposed else sides), 1.0))
             spent += budget.price(shape)
             stay &= ~full
-        if not budget.useful(((len(rows) + 1) // 2, int(np.count_nonzero(stay)))):
+        left = int(np.count_nonzero(stay))
+        if left < fewest_left or not budget.useful(((len(rows) + 1) // 2, left)):
             continue
         if order is None and cells is not None:
             rows = rows[_alike(cells[:, stay], rng)]

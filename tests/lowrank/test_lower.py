@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -9,6 +11,8 @@ from hypothesis import strategies as st
 from lowrank.data.inputs import as_problem
 from lowrank.data.problem import Problem
 from lowrank.lower_bounds import lower_bound
+from lowrank.lower_bounds.halving import halving_packing
+from lowrank.lower_bounds.packing import Budget
 from lowrank.models import choose_model
 from lowrank.models.real import Real
 from protocols.masks.named import named_mask
@@ -160,3 +164,16 @@ def test_published_data(reference):
 def test_planted_data_at_full_size(mask, least):
     problem = as_problem(Real().plant((1024, 1024), 4, rng(1))[0], mask)
     assert least < lower_bound(problem, Real(), 4, rng(), thorough=True).value / cost(problem, 4) < 1
+
+
+@pytest.mark.parametrize("hidden", [True, False])
+def test_a_thrifty_halving_gives_up_few_cells_however_many_are_observed(hidden):
+    band = named_mask("banded:p=3", (1024, 1024)).dense()
+    problem = as_problem(np.ones(band.shape), band if hidden else ~band)
+    thrifty = replace(Budget.of(problem, 1, True), thorough=False)
+    few, all_of_them = (
+        halving_packing(problem.mask, False, budget, rng())
+        for budget in (thrifty, replace(thrifty, thorough=True))
+    )
+    assert sum(one.cells for one, _ in few) >= 0.99 * sum(one.cells for one, _ in all_of_them) > 0
+    assert (len(few) < len(all_of_them)) == hidden
