@@ -14,6 +14,8 @@ _SHUFFLED = (
     "the rows and the columns have the same names in different orders, so the cells (i, i) "
     "do not pair a name with itself; --columns, or frame[frame.index], orders the columns"
 )
+_MARGIN = re.compile(r"All|\(.*'All'(, '')*\)")  # as pandas names it, on an axis of one level or more
+_MARGINS = "the last row or column is called All, as a pivot table's margin is, but was taken as data"
 
 
 class Axes(tuple[Names, ...]):
@@ -50,7 +52,8 @@ def label_warnings(labels: Sequence[Names], numbers_too: bool = False) -> tuple[
     """
     axes = Axes(labels)
     named = [axes.spelled(axis) if numbers_too else axes[axis] for axis in range(len(axes))]
-    return Axes(axes, warnings=[_SHUFFLED] * is_shuffled(named)).warnings
+    margins = any(names and _MARGIN.fullmatch(names[-1]) for names in axes)
+    return Axes(axes, warnings=[_SHUFFLED] * is_shuffled(named) + [_MARGINS] * margins).warnings
 
 
 def is_shuffled(labels: Sequence[Names]) -> bool:
@@ -64,17 +67,22 @@ def is_shuffled(labels: Sequence[Names]) -> bool:
 def match(ours: Axes, theirs: Axes, axis: int, we: str, they: str) -> tuple[Sequence[int] | None, str | None]:
     """Where each of our labels stands among theirs, or None to go by position; and a warning for a guess.
 
-    Two pandas indexes match as in pandas. Other labels match as text, and then as they come back from
-    being saved: R and pandas make labels up, and R turns `a b` into `a.b`.
+    Two pandas indexes match as in pandas, their levels by name. Other labels match as text, and then as they
+    come back from being saved: R and pandas make labels up, and R turns `a b` into `a.b`.
     """
     wanted, offered = ours.spelled(axis), theirs.spelled(axis)
-    if wanted is None or offered is None or wanted == offered:
+    mine, other = ours.indexes[axis], theirs.indexes[axis]
+    levels = [[*getattr(index, "names", ())] for index in (mine, other)]
+    turned = levels[0] != levels[1] and {*levels[0]} == {*levels[1]} - {None}
+    if wanted is None or offered is None or (wanted == offered and not turned):
         return None, None
     if ours[axis] is None and len(wanted) != len(offered):  # a default index picks no part of a longer one
         return None, None
-    mine, other = ours.indexes[axis], theirs.indexes[axis]
     frames = mine is not None and other is not None and other.is_unique and mine.nlevels == other.nlevels
-    if frames and (found := other.get_indexer(mine)).min() >= 0:
+    if (
+        frames
+        and (found := (other.reorder_levels(mine.names) if turned else other).get_indexer(mine)).min() >= 0
+    ):
         return found, None
     kind = ("row", "column")[axis] if axis < 2 else f"axis {axis}"
     guess = f"the {kind}s of {we} and {they} were matched "

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lowrank.data.correlation import is_symmetric
 from lowrank.data.labels import Axes
 from lowrank.data.problem import Problem
 from lowrank.fitting.scaling import Scaling
@@ -50,7 +51,7 @@ class Splitter:
         lots = self.rng.random(shape)[
             np.ix_(*(np.argsort(np.argsort(side, kind="stable")) for side in names))
         ]
-        if shape == shape[:1] * 2 and np.allclose(values, values.T, rtol=1e-5, atol=0):
+        if is_symmetric(np.where(self.problem.mask.dense(), values, np.nan)):
             lots = (lots + lots.T) % 1
         lots[~self.problem.mask.dense()] = -1
         spare = np.broadcast_to(self._deviations > 0, shape) & (lots >= 0)

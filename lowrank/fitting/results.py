@@ -10,18 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lowrank.data.factored import Factored
-from lowrank.data.inputs import as_problem
 from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Labels, Problem
-from lowrank.data.table import Table, align, as_frame, as_table
+from lowrank.data.table import as_frame
 from lowrank.fitting.advice import stray_warnings, thin_indices
 from lowrank.fitting.method import Holdout, Method
+from lowrank.fitting.new_rows import new_problem
 from lowrank.fitting.scaling import Scaling
 from lowrank.lower_bounds import LowerBound
 from lowrank.models.model import Model
 from protocols.arrays import Floats, Shape, show_shape
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError
 from protocols.results import Result
 from protocols.threads import one_thread
 
@@ -221,23 +220,11 @@ class Fit(Result, Pictured):
         InputError
             If a column is lacking, or the cells do not suit the mask or the model.
         """
-        if hasattr(rows, "to_frame"):
-            rows = rows.to_frame().T
-        elif isinstance(rows, list | tuple | np.ndarray) and _axes(rows) == len(self.shape) - 1:
-            rows = rows[None] if isinstance(rows, np.ndarray) else [rows]
-        given = as_table(rows, "the new rows")
-        if mask is not None and self._matched(given).values is not given.values:
-            # A mask without labels speaks of the columns in the order that they were given in.
-            given, mask = as_table(as_problem(given, mask, self.seed)), None
-        source = as_problem(self._matched(given), mask, self.seed)
+        source = new_problem(rows, mask, self.problem, self.seed)
         problem = self.scaling.standardized(source) if self.scaling else source
-        answer = Factored(
-            (self.solver.fit_rows(problem, self.answer), *self.factors[1:]), self.answer.boolean
-        )
-        warnings = (
-            *label_warnings(problem.labels),
-            *thin_indices(problem, 0 if self.solver.ridge else self.k, 0),
-        )
+        scores = self.solver.fit_rows(problem, self.answer)
+        answer = Factored((scores, *self.factors[1:]), self.answer.boolean)
+        thin = thin_indices(problem, 0 if self.solver.ridge else self.k, 0)
         cost = problem.cost(answer, self.solver.norm)
         return Fit(
             problem,
@@ -246,20 +233,10 @@ class Fit(Result, Pictured):
             self.seed,
             answer,
             cost,
-            warnings=warnings,
+            warnings=(*label_warnings(problem.labels), *thin),
             source=source,
             scaling=self.scaling,
         )
-
-    def _matched(self, rows: Table) -> Table:
-        """The new rows, with their columns in this fit's order."""
-        table = align(rows, self.labels, "the fit", "the new rows", first_axis=1)
-        if table.values.shape[1:] != self.shape[1:]:
-            raise InputError(
-                f"the new rows are {show_shape(table.values.shape)}, "
-                f"but the fit needs n x {show_shape(self.shape[1:])}"
-            )
-        return table
 
     def to_json(self) -> dict[str, Any]:
         """Give the fit as the command prints it under ``--json``.
@@ -318,10 +295,3 @@ class Fit(Result, Pictured):
             f"<{self.model} fit of {show_shape(self.shape)}, k = {self.k}: "
             f"{self.opt_lower:.6g} <= OPT <= {self.cost:.6g}{''.join(f'; {w}' for w in self.warnings)}>"
         )
-
-
-def _axes(rows: Any) -> int:
-    """How deep the nesting goes, ragged or not."""
-    if isinstance(rows, list | tuple):
-        return 1 + (_axes(rows[0]) if rows else 0)
-    return int(np.ndim(rows))

@@ -25,8 +25,8 @@ class Scaling:
         # Measured from one of its own cells, a constant column is exactly 0, and has no rounding to blow up.
         origins = values[observed.argmax(axis=0), np.arange(values.shape[1])]
         centres = origins + (values - origins).sum(axis=0, where=observed) / counts
-        squares = np.square(values - centres).sum(axis=0, where=observed)
-        return Scaling(frozen(centres), frozen(np.sqrt(squares / counts)))
+        lengths = np.hypot.reduce(np.where(observed, values - centres, 0), initial=0)  # squares may underflow
+        return Scaling(frozen(centres), frozen(lengths / np.sqrt(counts)))
 
     def standardized(self, problem: Problem) -> Problem:
         cells = (problem.densified().values - self.centres) / np.where(self.deviations, self.deviations, 1)

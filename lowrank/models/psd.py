@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from lowrank.data.factored import Factored
 from lowrank.data.inputs import name_cell
+from lowrank.data.labels import label_warnings
 from lowrank.data.naming import name_indices
 from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
@@ -37,9 +38,11 @@ class Psd(Model):
     def reading(self, problem: Problem, data: Values) -> Model:
         """It reads the variances from the diagonal, if all of that is hidden."""
         index = np.arange(problem.shape[0])
-        if problem.mask.contains(index, index).any():
-            return self
-        return Psd(variances=np.where(data.diagonal() > 0, data.diagonal(), np.inf))
+        hidden = not problem.mask.contains(index, index).any()
+        diagonal = (data if hidden else problem.values).diagonal()
+        variances = np.where(diagonal > 0, diagonal, np.inf)
+        _check_symmetry(problem, variances)
+        return Psd(variances=variances) if hidden else self
 
     def check(self, problem: Problem) -> None:
         super().check(problem)
@@ -47,18 +50,6 @@ class Psd(Model):
             raise InputError(
                 f"the psd model needs a square matrix, not {show_shape(problem.shape)}; "
                 "for raw scores, take their correlations first (--correlate)"
-            )
-        rows, columns = (abs(problem.values - problem.values.T) > 1e-5 * problem.scale).nonzero()
-        if len(
-            both := np.flatnonzero(
-                problem.mask.contains(rows, columns) & problem.mask.contains(columns, rows)
-            )
-        ):
-            row, column = rows[both[0]], columns[both[0]]
-            cell = name_cell((row, column), problem.labels)
-            raise InputError(
-                f"the psd model needs a symmetric matrix, but the cell {cell} "
-                f"holds {problem.values[row, column]:g} and its mirror image {problem.values[column, row]:g}"
             )
 
     def fit(
@@ -114,6 +105,23 @@ class Psd(Model):
                 "so there is no uniqueness and no limit on the loadings there"
             )
         return found
+
+
+def _check_symmetry(problem: Problem, variances: Floats) -> None:
+    """A cell and its mirror image must agree in the units of their own two variables."""
+    gaps, spreads = abs(problem.values - problem.values.T), np.sqrt(variances)
+    rows, columns = (gaps > 1e-5 * min(problem.scale, variances.min())).nonzero()
+    both = problem.mask.contains(rows, columns) & problem.mask.contains(columns, rows)
+    if len(rows):  # a sparse array takes no empty index
+        both &= gaps[rows, columns] > 1e-5 * np.minimum(problem.scale, spreads[rows] * spreads[columns])
+    if both.any():
+        row, column = rows[both.argmax()], columns[both.argmax()]
+        raise InputError(
+            "the psd model needs a symmetric matrix, but the cell "
+            f"{name_cell((row, column), problem.labels)} holds {problem.values[row, column]:g} "
+            f"and its mirror image {problem.values[column, row]:g}"
+            + "".join(f"; {warning}" for warning in label_warnings(problem.labels))
+        )
 
 
 def _feasible(answer: Factored, caps: Floats) -> bool:

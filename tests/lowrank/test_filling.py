@@ -108,8 +108,20 @@ def test_noise_cannot_be_predicted_not_even_from_its_mirror_image():
     noise = np.random.default_rng(0).standard_normal((24, 24))
     result = fit(noise + noise.T, "diagonal", 6, shrink=4, holdout=0.1, bound=False)
     assert result.holdout["error"] > 0.95 * result.holdout["baseline"]
-    held = Splitter(result.source, 0, "holdout").first(50)
+
+
+def test_a_cell_is_held_out_with_its_mirror_image_even_if_one_has_none():
+    cells = np.cov(np.random.default_rng(0).standard_normal((12, 30)))
+    cells[0, 1] = np.nan
+    held = Splitter(as_problem(cells), 0, "holdout").first(40)
+    held[1, 0] = False
     assert held.any() and np.array_equal(held, held.T)
+
+
+def test_a_column_in_tiny_units_is_standardized_like_any_other():
+    data = noisy((20, 4))
+    plain, tiny = (fit(data * [1, 1, 1, unit], standardize=True, bound=False) for unit in (1, 1e-200))
+    assert tiny.cost == pytest.approx(plain.cost)
 
 
 def test_the_planted_rank_predicts_best():

@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse import csr_array
 
 from lowrank import fit, plant
+from protocols.errors import InputError
 
 CORNER = pd.DataFrame([[1, 2, 3], [2, 4, 6], [3, 6, 100]])
 INDEXES = {
@@ -90,3 +92,37 @@ def test_two_masks_hide_the_diagonal_and_a_missing_pair():
     result = fit(cells, ("diagonal", "missing"), 1, "psd")
     assert (result.observed, result.warnings) == (18, ())
     assert result.cost < 1e-20 and result.completed()[0, 3] == pytest.approx(0.54)
+
+
+@pytest.mark.parametrize("sort", [False, True])
+def test_levels_meet_by_name(sort):
+    index = pd.MultiIndex.from_product([range(3)] * 2, names=["site", "visit"])
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(9, 4)), index)
+    mask = (frame > -0.5).swaplevel()
+    result = fit(frame, mask.sort_index() if sort else mask, bound=False)
+    assert np.array_equal(result.problem.mask.dense(), frame > -0.5)
+
+
+@pytest.mark.parametrize("values", ["v", ["v"]])
+def test_the_margins_of_a_pivot_table_are_warned_of(values):
+    cells = pd.DataFrame({"a": [*"pqr"] * 3, "b": sorted("xyz" * 3), "v": range(9)})
+    for margins in (False, True):
+        table = cells.pivot_table(values, "a", "b", margins=margins)
+        for part in (table, table.iloc[:3]):
+            assert any("margin" in warning for warning in fit(part, bound=False).warnings) == margins
+
+
+@pytest.mark.parametrize("form", [np.asarray, csr_array])
+def test_symmetry_is_judged_in_each_variables_own_units(form):
+    cells = np.outer(*[[9e4, 0.8, 0.7, 0.6]] * 2)
+    np.fill_diagonal(cells, [1e10, 1, 1, 1])
+    cells[0, 1] += 0.01
+    assert fit(form(cells), "diagonal", model="psd", bound=False).warnings == ()
+    cells[1, 2] += 0.01
+    with pytest.raises(InputError, match=r"symmetric.*\(1, 2\)"):
+        fit(form(cells), "diagonal", model="psd")
+
+
+def test_a_sorted_correlation_table_is_refused_with_the_cure():
+    with pytest.raises(InputError, match=r"frame\[frame.index\]"):
+        fit(pd.DataFrame(plant((9, 4), 2).data).corr().iloc[::-1], "diagonal", model="psd")
