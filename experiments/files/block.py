@@ -10,7 +10,7 @@ import numpy as np
 from experiments.files.cells import COMMENT, DASH, NUMBER, NUMBERLIKE, TEXT, TRUTH, UNREADABLE, is_complex
 from experiments.files.grid import Grid
 from experiments.files.header import Outline, find_header
-from experiments.files.naming import counts
+from experiments.files.naming import EDGE_ENDS, counts
 from experiments.files.options import ReadOptions, Remarks, brief
 from protocols.arrays import Bools
 from protocols.errors import InputError
@@ -19,12 +19,14 @@ from protocols.text import counted
 _CAPTION = re.compile(
     r"\s*((notes?|sources?)\s*[.:]|table[\s\0]+\w?\d|[*\u2020\u2021]|\(?(n|obs)[\s\0]*=)", re.IGNORECASE
 )
+_ATTACHED = re.compile(r"\s*(#+|%+|//)[^#%\s\0]")
+_COMMENTED_ENDS = re.compile(rf"\W+{EDGE_ENDS.pattern}", re.IGNORECASE)
 _SENTENCE = re.compile(r"[^\0]*: |(\S+ ){4}")
 
 
 def find_block(grid: Grid, options: ReadOptions, remarks: Remarks) -> Grid:
     """The rows of data, with the names of their columns. Only short rows keep a width unlike the table's."""
-    comments = _comments(grid, remarks)
+    comments = _comments(grid, options, remarks)
     outline = _outline(grid.take(~comments), options)
     body, fits = outline.grid, outline.fits
     first, names, keys = find_header(outline, options, remarks)
@@ -49,20 +51,23 @@ def _usual_width(grid: Grid, rows: Bools) -> int:
     return int(np.lexsort([np.bincount(grid.widths[rows], weights)])[-1])
 
 
-def _comments(grid: Grid, remarks: Remarks) -> Bools:
+def _comments(grid: Grid, options: ReadOptions, remarks: Remarks) -> Bools:
     """Rows that start with #, % or //, unless that is only how the label of a row of data starts."""
     marked = grid.starts_with(COMMENT)
     if not marked.any():
         return marked
-    valued, texts = (grid.kinds <= DASH).any(axis=1), (grid.kinds[:, 1:] >= TEXT).sum(axis=1)
-    kept = alike = marked & valued & (texts == 0)
+    valued = grid.filled > 1 if options.lists_pairs else (grid.kinds <= DASH).any(axis=1)
+    texts, attached = (grid.kinds[:, 1:] >= TEXT).sum(axis=1), grid.starts_with(_ATTACHED)
+    kept = marked & valued & ((texts == 0) | attached)
     if (plain := valued & ~marked).any():
         alike = (
             marked & valued & (texts <= np.median(texts[plain])) & (grid.widths == _usual_width(grid, plain))
         )
-        heading = grid.starts_with(re.compile(r"\s*\S ")) & (np.cumsum(~marked) == 0)
-        kept = alike & ~heading & ((grid.kinds[plain, 0] >= TEXT).mean() > 0.5)
-        for rows, fate in ((kept, "read as a row with that label"), (alike & ~kept, "skipped as a comment")):
+        alike &= ~(options.lists_pairs & (~attached | grid.starts_with(_COMMENTED_ENDS)))
+        named = (attached | (np.cumsum(~marked) > 0)) & ((grid.kinds[plain, 0] >= TEXT).mean() > 0.5)
+        kept = alike & (named | bool(options.labels))
+        fates = "read as a row with that label", "skipped as a comment; if it is a row, give --labels"
+        for rows, fate in zip((kept & (not options.labels), alike & ~kept), fates, strict=True):
             remarks.warnings += [f"{grid.quote(row)} was {fate}" for row in np.flatnonzero(rows)[:1]]
     if skipped := int((marked & ~kept).sum()):
         remarks.notes.append(f"{counted(skipped, 'comment line')} skipped")

@@ -36,7 +36,10 @@ _PLAIN = {
 _COMPLEX = re.compile(
     r"\(?(?:[-+]?[\d.]+(?:e[-+]?\d+)? ?[-+] ?|[-+]?(?=\d+\.))[\d.]+(?:e[-+]?\d+)? ?(?:[ij]|im)\)?"
 )
-_NUMBERLIKE = re.compile(r"[-+(\[]?[$\u20ac\u00a3\u00a5]? ?-?[\d.,]+(?:e[-+]?\d+)?(?:/\d+| ?\D{0,4})|[\W_]+")
+_NUMBERLIKE = re.compile(
+    r"[-+(\[]?[$\u20ac\u00a3\u00a5]? ?-?[\d.,]+(?:e[-+]?\d+)?(?:[/^]\d+| ?\D{0,4})|[\W_]+"
+)
+_RAISED = re.compile(r"(?<=\d)(?=[\u00b2\u00b3\u00b9\u2070-\u2079])")  # a power or a footnote is no digit
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2020\u2021\u2217", "--***", "\u200b")
 _STARS = re.compile(r"(?<=\d) ?\*{1,4}$")
 _ENOUGH_VOTES = 2000
@@ -133,6 +136,6 @@ def decimal_mark(cells: Iterable[str], remarks: Remarks, *, comma_is_likely: boo
 def _folded(cell: str) -> str:
     """Full-width digits, no-break spaces and the typographic minus become ASCII. Stars of significance go."""
     if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
+        cell = unicodedata.normalize("NFKC", _RAISED.sub("^", cell)).translate(_TYPOGRAPHY)
     text = cell.strip().lower()
     return _STARS.sub("", text) if "*" in text else text

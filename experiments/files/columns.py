@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from experiments.files.cells import EMPTY, NUMBER, TEXT, TRUTH, UNREADABLE
@@ -16,6 +18,7 @@ from experiments.files.naming import (
     identifies,
     increases,
     is_binary,
+    is_whole,
     one_name_each,
     share_of_years,
     stands_out,
@@ -38,7 +41,8 @@ def label_columns(grid: Grid, options: ReadOptions, remarks: Remarks) -> list[in
     for column in range(min(4, grid.kinds.shape[1] - 1)):
         timed = grid.names and TIME.fullmatch(grid.names[column]) and not options.columns
         inner = grid.kinds[-1, column] == EMPTY and _ends_in_margin(grid)  # pandas writes All once
-        if column and not (timed or inner) and (grid.kinds[:, column] == TEXT).mean() < 0.5:
+        unnamed = grid.names and not grid.names[column] and is_whole(grid.values[:, column])
+        if column and not (timed or inner or unnamed) and (grid.kinds[:, column] == TEXT).mean() < 0.5:
             break
         rows.append(grid.column(column))
         if len(set(one_name_each(rows)[0])) == len(grid.lines):
@@ -131,34 +135,68 @@ def _padding(grid: Grid, wanted: Bools, remarks: Remarks) -> Bools:
     return np.asarray(outer)
 
 
-def warn_of_keys(grid: Grid, columns: list[int], options: ReadOptions, remarks: Remarks) -> None:
-    """Columns that were read as data, but look like row numbers, dates or the keys of the long form."""
+def warn_of_keys(
+    grid: Grid, keys: list[int], columns: list[int], options: ReadOptions, remarks: Remarks
+) -> None:
+    """Columns that were read as data, but look like ids, dates or the keys of the long form."""
     values, height, lead = grid.values, len(grid.lines), columns[0]
-    first = values[:, lead]
+    first, chosen = values[:, lead], bool(options.columns)
     numbered = counts(np.sort(first)) or (height > 4 and identifies(first) and increases(first))
-    timed = TIME.fullmatch(grid.title(lead)) or share_of_years(first) == 1 > share_of_years(
-        values[:, columns[-1]]
+    years = share_of_years(first) == 1 > share_of_years(values[:, columns[-1]])
+    timed = (
+        TIME.fullmatch(grid.title(lead))
+        or years
+        or (keys == [0] and lead == 1 and _are_keys(grid, 0, height // 2))
     )
-    suspects = [lead] if (height > 2 and numbered) or (timed and not options.columns) else []
-    suspects = [] if lead == 0 and options.labels is not None else suspects
-    suspects += [
-        c for c in columns[1:] if 4 < height <= values[-1, c] + 1 <= height + 1 and counts(values[:, c])
+    suspects = [lead] * bool((height > 2 and numbered) or (timed and not chosen)) + [
+        c
+        for c in columns
+        if (4 < height <= values[-1, c] + 1 <= height + 1 and counts(values[:, c]))
+        or (not chosen and IDENTIFIER.fullmatch(grid.title(c)) and is_whole(values[:, c]))
     ]
-    edges = EDGE_ENDS.match(",".join(grid.names or ()))
-    if not options.columns and (edges or (values.shape[1] in (3, 4) and height > 5 and _lists_cells(grid))):
-        keys = ",".join((grid.names or ("1", "2", "3"))[:3])
-        remarks.warnings.append(f"if each line gives one cell of a matrix, give --long {keys}")
+    suspects = [column for column in suspects if column or options.labels is None]
+    if not chosen and (listed := _long_form(grid, columns)):
+        remarks.warnings.append(f"if each line gives one cell of a matrix, give --long {listed}")
     elif suspects:
         remarks.warnings.append(
-            f"{grid.title(suspects[0])} looks like row numbers or dates but was read as data; "
+            f"{grid.title(suspects[0])} looks like row numbers, ids or dates but was read as data; "
             f"if it is not, give {'--drop' if suspects[0] else '--labels'}"
         )
 
 
-def _lists_cells(grid: Grid) -> bool:
-    """The first two columns repeat their own values, but never a pair."""
-    if (grid.values[:, :2] != grid.values[:, :2].round())[grid.kinds[:, :2] == NUMBER].any():
-        return False
-    rows, columns = grid.column(0), grid.column(1)
-    repeats = 2 * max(len(set(rows)), len(set(columns))) <= len(rows)
-    return repeats and len(set(zip(rows, columns, strict=True))) == len(rows)
+def _long_form(grid: Grid, columns: list[int]) -> str | None:
+    """The `--long` that fits, if the first two columns after any row numbers look like the keys of cells."""
+    height, width = grid.kinds.shape
+    names = grid.names or tuple(map(str, range(1, width + 1)))
+    left = int(width > 3 and bool(ROW_NAMES.fullmatch(names[0]) and names[1]))
+    if columns[-1] < left + 2:
+        return None
+    pair = names[left : left + 2]
+    narrow = width - left < 5 and height > 5
+    likely = narrow or len(columns) == 1 or all(map(IDENTIFIER.fullmatch, pair))
+    if not (
+        EDGE_ENDS.match(",".join(pair))
+        or (likely and _are_keys(grid, left, height - 1 if len(columns) == 1 else height // 2))
+        or _are_all_pairs(grid, left)
+    ):
+        return None
+    listed = (left, left + 1, next(column for column in columns if column > left + 1))
+    return ",".join(names[column] or str(column + 1) for column in listed)
+
+
+def _are_keys(grid: Grid, left: int, most: int) -> bool:
+    """Two columns of words or whole numbers that have at most so many values each, and repeat no pair."""
+    pair = left, left + 1
+    return (
+        is_whole(grid.values[:, pair][grid.kinds[:, pair] == NUMBER])
+        and all(len({*grid.column(column)}) <= most for column in pair)
+        and len({*zip(*map(grid.column, pair), strict=True)}) == len(grid.lines)
+    )
+
+
+def _are_all_pairs(grid: Grid, left: int) -> bool:
+    """Two columns that list each pair of some names once."""
+    count = math.isqrt(2 * len(grid.lines)) + 1
+    listed = count > 2 and math.comb(count, 2) == len(grid.lines)
+    pairs = {*map(frozenset, zip(grid.column(left), grid.column(left + 1), strict=True))} if listed else set()
+    return len(pairs) == len(grid.lines) and {*map(len, pairs)} == {2} and len(set().union(*pairs)) == count

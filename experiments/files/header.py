@@ -18,11 +18,13 @@ from experiments.files.naming import (
     identifies,
     increases,
     is_binary,
+    is_ordered,
+    is_whole,
     one_name_each,
     stands_out,
 )
 from experiments.files.options import ReadOptions, Remarks, brief
-from protocols.arrays import Bools, Ints
+from protocols.arrays import Bools, Floats, Ints
 from protocols.errors import InputError
 from protocols.text import counted
 
@@ -122,7 +124,9 @@ def _levels(outline: Outline, start: int, options: ReadOptions, remarks: Remarks
             grid.values[row, grid.kinds[row] == NUMBER]
         ):
             return [row]
-    wordy = _last_run(outline, [row for row in above if outline.is_wordy(row)])
+    # Excel puts "Sum of x, Column Labels" above a pivot table's header.
+    caption = (grid.filled[: start + 1] == 2) & (grid.kinds[: start + 1, 0] == TEXT) & (outline.needed > 3)
+    wordy = _last_run(outline, [row for row in above if outline.is_wordy(row) and not caption[row]])
     if (stacked := _stacked(outline, start)) and (
         guessing or not wordy or not outline.numbers[stacked].any()
     ):
@@ -133,7 +137,10 @@ def _levels(outline: Outline, start: int, options: ReadOptions, remarks: Remarks
         # Under names that repeat, years or a count may be a second level.
         corner, *names = _cells(outline, wordy[-1])[: outline.needed]
         line, rest = grid.values[start, 1 : outline.needed], grid.values[start + 1 :, 1:]
-        unlike = stands_out(np.unique(line), rest) or (len({*names}) == 1 and not corner and counts(line))
+        unnamed = grid.kinds[start, 0] == EMPTY and is_whole(line)
+        unlike = stands_out(np.unique(line), rest) or (
+            not corner and (unnamed or (len({*names}) == 1 and counts(line)))
+        )
         if guessing and outline.labelled and len({*names}) < len(names) and unlike and rest.size:
             remarks.warnings.append(_as_header(grid, start, "--header"))
             return [*wordy, start]
@@ -157,7 +164,7 @@ def _last_run(outline: Outline, rows: list[int]) -> list[int]:
 
 def _names_ends(cells: list[str], options: ReadOptions) -> bool:
     """A list of edges may have no numbers, so its header is known by its words."""
-    return bool(EDGE_ENDS.match(",".join(cells)) or re.search(r"[^\d,\s]", options.long or ""))
+    return bool(EDGE_ENDS.search(",".join(cells)) or re.search(r"[^\d,\s]", options.long or ""))
 
 
 def _names_keys(outline: Outline, row: int) -> bool:
@@ -206,17 +213,18 @@ def _numbers_name_columns(outline: Outline, row: int, options: ReadOptions, rema
     grid, corner = outline.grid, outline.grid.kinds[row, 0]
     short = bool(outline.is_short(row) and corner < EMPTY and outline.labelled)
     if short or not outline.fits[row] or options.long or row + 1 == len(grid.lines):
-        return short
+        return short or bool(options.long and (grid.kinds[row, :2] == EMPTY).all())  # a stacked frame's ,,0
     line, name = grid.values[row, grid.kinds[row] == NUMBER], grid.row(row)[0]
     first = grid.values[row + 1 :, 0][outline.valued[row + 1 :]]
     rest = grid.values[row + 1 :, int(corner != NUMBER) :]
-    complete = not np.isin(grid.kinds[row, 1 : outline.needed], (MISSING, DASH, EMPTY)).any()
+    gaps = np.isin(grid.kinds[row], (MISSING, DASH, EMPTY)) & outline.numeric
+    complete = not gaps[1 : outline.needed].any()
     from_zero = identifies(first) and counts(line) and line[0] == 0
     if ROW_NAMES.fullmatch(name) and (name or (complete and (outline.labelled or from_zero))):
         return True
     if outline.words[row]:
         sure = corner in (EMPTY, TEXT) and len(line) > 1 and identifies(line)
-        if not (sure and (corner == EMPTY or increases(line) or stands_out(line, rest))):
+        if not (sure and (corner == EMPTY or is_ordered(line) or stands_out(line, rest))):
             word = grid.row(row)[int((outline.numeric & (grid.kinds[row] >= TEXT)).argmax())]
             raise InputError(
                 f"line {grid.lines[row]} has {brief(word)!r} among numbers: correct it, give --header if the "
@@ -228,16 +236,25 @@ def _numbers_name_columns(outline: Outline, row: int, options: ReadOptions, rema
         sure = complete and keys and (plain or stands_out(line, rest, 3))
     else:
         above_stairs = outline.uneven and grid.widths[row + 1] < outline.needed - 1
-        unlike = increases(line) and stands_out(line, rest, 5 if corner == NUMBER else 2)
+        unlike = is_ordered(line) and stands_out(line, rest, 5 if corner == NUMBER else 2)
         sure = complete and bool(IDENTIFIER.fullmatch(name) or above_stairs or unlike)
     # A longer run is needed to doubt a row that has no corner, or that does not count 0, 1, 2 or 1, 2, 3.
     least = 2 if counts(line + (corner == NUMBER)) else 4 - int(corner != NUMBER)
     telling = (line > 1).any() or (counts(line) and not is_binary(rest[:200]))
+    run = telling and len(line) >= least and (increases(line) if corner == NUMBER else is_ordered(line))
     if sure:
         remarks.warnings.append(_as_header(grid, row))
-    elif complete and increases(line) and len(line) >= least and telling:
+    elif complete and (run or (corner != NUMBER and _lies_apart(line, rest[:200]))):
         remarks.warnings.append(f"{grid.quote(row)} was read as data; if it names the columns, give --header")
     return bool(sure)
+
+
+def _lies_apart(line: Floats, rest: Floats) -> bool:
+    """Whether distinct numbers are all larger than the rest, or are whole where the rest is mostly not."""
+    cells = rest[np.isfinite(rest)]
+    if len(rest) < 2 or not cells.size or not 1 < len(np.unique(line)) == len(line):
+        return False
+    return bool(line.min() > cells.max() or (is_whole(line) and (cells % 1 > 0).mean() > 0.75))
 
 
 def _as_header(grid: Grid, row: int, option: str = "--no-header") -> str:

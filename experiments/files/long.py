@@ -17,10 +17,10 @@ from protocols.arrays import Floats, Ints
 from protocols.errors import InputError
 from protocols.limits import check_dense, check_shape
 
-_YEAR_FIRST = re.compile(r"\d{4}([-/.]\d\d?([-/.]\d\d?([T ]\d.*)?)?|[- ]?[QWM]\d\d?)")
-_YEAR_LAST = re.compile(
+_YEAR_FIRST = re.compile(r"\d{4}([-/.]\d\d?([-/.]\d\d?([T ]\d(?!.*[AaPp]\.?[Mm]).*)?)?|[- ]?[QWM]\d\d?)")
+_UNSORTED = re.compile(
     r"(\d\d?[-/. ])?(\d\d?|q[1-4]|(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*)"
-    r"( \d\d?,)?[-/. ]\d{2,4}( .*)?",
+    r"( \d\d?,)?[-/. ]\d{2,4}( .*)?|\d{4}[-/.]\d.*[ap]\.?m\.?",
     re.IGNORECASE,
 )
 
@@ -42,6 +42,8 @@ def long_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:
     if options.symmetric and len(keys) > 2:
         raise InputError("--symmetric needs a matrix, so --long must name two keys")
 
+    if options.header is None and not grid.names and _may_be_header(grid, keys):
+        remarks.warnings.append(f"{grid.quote(0)} was read as data; if it is a header, give --header")
     axes, indices = zip(*(_axis(grid, [key], remarks) for key in keys), strict=True)
     if len(keys) == 2 and _one_set(grid, keys, values, options, remarks):
         names, places = _axis(grid, keys, remarks)
@@ -73,6 +75,17 @@ def long_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:
     return Table(cells, axes)
 
 
+def _may_be_header(grid: Grid, keys: list[int]) -> bool:
+    """Whether the first line's keys are words that no other line has, or count the vertices and the edges."""
+    if (grid.kinds[0, keys] == NUMBER).all():
+        return bool(
+            grid.values[0, keys[1]] + 1 == len(grid.lines) > 3
+            and grid.values[0, keys[0]] >= grid.values[1:, keys].max()
+        )
+    sides = [grid.column(key) for key in keys]
+    return {side[0] for side in sides}.isdisjoint(name for side in sides for name in side[1:])
+
+
 def _axis(grid: Grid, keys: list[int], remarks: Remarks) -> tuple[tuple[str, ...], Ints]:
     """The names in those columns, and each cell's place among them. Numbers and ISO dates are sorted."""
     cells = [cell for key in keys for cell in grid.column(key)]
@@ -82,8 +95,8 @@ def _axis(grid: Grid, keys: list[int], remarks: Remarks) -> tuple[tuple[str, ...
             return tuple(cells[first] for first in firsts.tolist()), places
     names = list(dict.fromkeys(cells))
     if all(map(_YEAR_FIRST.fullmatch, names)):
-        names.sort(key=lambda date: [int(part) for part in re.findall(r"\d{1,9}", date)])
-    elif len(keys) == 1 and all(map(_YEAR_LAST.fullmatch, names)):
+        names.sort(key=lambda date: [*map(float, re.findall(r"(?<=:)\d\d\.\d+|\d{1,9}", date))])
+    elif len(keys) == 1 and all(map(_UNSORTED.fullmatch, names)):
         remarks.warnings.append(
             f"the dates in {grid.title(keys[0])} keep the file's order; only YYYY-MM-DD is sorted"
         )
@@ -115,9 +128,6 @@ def _one_set(grid: Grid, keys: list[int], values: Floats, options: ReadOptions, 
     if left != right and overlap and not edges and (not numbers or not selves):
         fate = "were kept apart" if numbers else "were both given all names; --no-symmetric keeps them apart"
         remarks.warnings.append(f"the rows and the columns share only some names, and {fate}")
-    unsure = options.lists_pairs and options.header is None and not grid.names and not numbers
-    if unsure and {rows[0], columns[0]}.isdisjoint(rows[1:] + columns[1:]):
-        remarks.warnings.append(f"{grid.quote(0)} was read as an edge; if it is a header, give --header")
     return bool(left == right or edges or (overlap and not numbers))
 
 

@@ -14,7 +14,7 @@ LEVELS = " / "
 """What joins the levels of a pivot table's label."""
 
 # What R and pandas call the column of row labels, and what people call it.
-ROW_NAMES = re.compile(r"|row[._ ]?names?|unnamed: 0(\.\d+)?|\.\.\.1", re.IGNORECASE)
+ROW_NAMES = re.compile(r"|row[._ ]?(names?|labels)|unnamed: 0(\.\d+)?|\.\.\.1", re.IGNORECASE)
 IDENTIFIER = re.compile(
     r"(?i:#|rows?|row[._ ]?(number|num|no)|index|idx|no\.?|nr\.?|obs|case|subject|name|label|variables?"
     r"|measures?|year|date|(.*[\W_])?id)|.*[a-z]I[dD]"
@@ -24,20 +24,26 @@ MARGIN = re.compile(
 )
 TIME = re.compile(r"(.*[\W_])?(year|yr|date|time|timestamp|period|quarter|month|week|day)", re.IGNORECASE)
 EDGE_ENDS = re.compile(
-    r"(source\W+target|from\W+to|src\W+dst|tail\W+head|(node|vertex)[ _]?[1a]\W+(node|vertex)[ _]?[2b])\b",
+    r"\b(source\W+target|from\W+to|src\W+dst|tail\W+head|(node|vertex)[ _]?[1a]\W+(node|vertex)[ _]?[2b])\b",
     re.IGNORECASE,
 )
 
 
+def is_whole(values: Floats) -> bool:
+    return bool(np.isfinite(values).all() and (values == values.round()).all())
+
+
 def identifies(line: Floats) -> bool:
     """Whole numbers, no two the same."""
-    return bool(np.isfinite(line).all() and (line == line.round()).all()) and len(np.unique(line)) == len(
-        line
-    )
+    return is_whole(line) and len(np.unique(line)) == len(line)
 
 
 def increases(line: Floats) -> bool:
     return bool((line[1:] > line[:-1]).all())
+
+
+def is_ordered(line: Floats) -> bool:
+    return increases(line) or increases(line[::-1])
 
 
 def counts(line: Floats) -> bool:
@@ -69,8 +75,8 @@ def stands_out(line: Floats, rest: Floats, least: int = 5) -> bool:
     rest = rest[np.isfinite(rest)]
     if not rest.size or len(line) < 2 or not identifies(line):
         return False
-    if increases(line) and share_of_years(line) == 1:
-        return share_of_years(rest) < 0.5 and (len(line) >= 3 or line[1] - line[0] <= 10)
+    if is_ordered(line) and share_of_years(line) == 1:
+        return share_of_years(rest) < 0.5 and (len(line) >= 3 or np.ptp(line) <= 10)
     if is_binary(rest):
         return len(line) >= 4
     fractional = bool((rest != rest.round()).mean() >= 0.5)

@@ -17,14 +17,14 @@ import numpy as np
 
 from experiments.files.arrays import read_npy, read_npz
 from experiments.files.block import find_block
-from experiments.files.cells import NUMBER, missing_numbers
+from experiments.files.cells import COMMENT, NUMBER, missing_numbers
 from experiments.files.delimited import parse_text
 from experiments.files.graphs import adjacency_graph, is_dimacs, read_dimacs
 from experiments.files.grid import Grid
 from experiments.files.long import long_table
 from experiments.files.market import BANNER, read_market
 from experiments.files.matlab import has_mat_header, read_mat
-from experiments.files.naming import EDGE_ENDS, is_binary
+from experiments.files.naming import EDGE_ENDS, ROW_NAMES, is_binary
 from experiments.files.options import ReadOptions, Remarks
 from experiments.files.selection import narrowed
 from experiments.files.shipped import is_shipped, shipped
@@ -166,22 +166,28 @@ def read_graph(source: str | Path, options: ReadOptions = _DEFAULTS) -> GraphRea
 def _edge_columns(grid: Grid, options: ReadOptions, remarks: Remarks) -> str | None:
     """The `--long` under which a table is a list of edges; None if it may be an adjacency matrix."""
     width, last = int(grid.filled[-1]), len(grid.lines) - 1
-    weighted = width > 2 and grid.kinds[last, 2] == NUMBER
-    if grid.starts_with(EDGE_ENDS).any():
-        return "1,2,3" if weighted and width == 3 else "1,2"
-    if width < 2 or (width > 2 + weighted and not grid.row(last)[2].startswith("{")):  # networkx's attributes
+    heads = grid.row(int((grid.starts_with(COMMENT) | (grid.filled < 2)).argmin()))[:20]
+    named = [place for place in range(len(heads)) if EDGE_ENDS.match(",".join(heads[place:]))]
+    numbered = width > 2 and bool(grid.keys or ROW_NAMES.fullmatch(heads[0]) or heads[0].lower() == "id")
+    left = named[0] if named else int(numbered)
+    spare, weighted = width - left - 2, width == left + 3 and grid.kinds[last, left + 2] == NUMBER
+    # A weight matters only if it is 0, for no edge. Without the weights, an edge may be listed twice.
+    ends = f"{left + 1},{left + 2}" + f",{left + 3}" * bool(weighted and 0 in grid.values[:, left + 2])
+    if named:
+        return ends
+    if spare < 0 or (
+        spare > weighted and not grid.row(last)[left + 2].startswith("{")
+    ):  # networkx's attributes
         return None
     with suppress(InputError):
-        values = _table(copy.deepcopy(grid.take(np.arange(last + 1) < 100)), options, Remarks()).values
-        if values.shape == values.T.shape and (
-            is_binary(values) or not np.nan_to_num(np.diagonal(values)).any()
-        ):
-            return None
-        if values.shape == values.T.shape:
+        table = _table(copy.deepcopy(grid.take(np.arange(last + 1) < 100)), options, Remarks())
+        if (values := table.values).shape == values.T.shape:
+            if all(table.labels) or is_binary(values) or not np.nan_to_num(np.diagonal(values)).any():
+                return None
             remarks.warnings.append(
                 "the table is square but was read as a list of edges, since it has a diagonal"
             )
-    return "1,2,3" if weighted else "1,2"
+    return ends
 
 
 @contextmanager

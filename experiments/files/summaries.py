@@ -14,9 +14,11 @@ from experiments.files.options import ReadOptions, Remarks, some
 from lowrank.data.correlation import is_symmetric, within_one
 from protocols.arrays import Bools, Floats
 
+_CHECKED = 30
+"""How many cells of a margin are held against the sums of the rest."""
 _STATISTIC = re.compile(
     r"(\d+ )?(m|means?|average|median|min|max|range|s\.?d|st(d|andard)?[\W_]*(dev(iation)?)?|variance|n|count"
-    r"|(cronbach.?s )?(alpha|\u03b1)|skew(ness)?|kurtosis|sig\b.*|p([- ]?value)?)\.?",
+    r"|(cronbach.?s )?(alpha|\u03b1)|skew(ness)?|kurtosis|cr|ave|sig\b.*|p([- ]?value)?)\.?",
     re.IGNORECASE,
 )
 
@@ -29,21 +31,37 @@ def without_summaries(
     rows = rows or ("",) * len(grid.lines)
     free = options.rows is None, options.columns is None
     down, across = _named(MARGIN, rows) & free[0], _named(MARGIN, names) & free[1]
-    if not (down.any() or across.any()) or not _are_margins(
-        grid.values[:, columns], rows, names, down, across, remarks
-    ):
+    axes = (
+        ("row", rows, down, grid.values[:, columns[:_CHECKED]]),
+        ("column", names, across, grid.values[:_CHECKED, columns].T),
+    )
+    corner = grid.values[:_CHECKED, columns[:_CHECKED]]
+    correlations = within_one(corner) and not (np.diagonal(corner) < 1).any()
+    # Margins are sure if both axes have one, or pandas named it, or it adds up.
+    sure = (down.any() and across.any()) or (down[-1] and rows[-1] == "All")
+    sure = sure or any(marked.any() and _adds_up(values, marked) for _, _, marked, values in axes)
+    if correlations or down.all() or across.all() or not sure:
         down, across = _statistics(grid, rows, columns, names, free)
+    for (kind, side, marked, values), gone, asked in zip(axes, (down, across), free, strict=True):
+        last = np.arange(len(side)) == len(side) - 1
+        if gone.any():
+            listed = some(list(dict.fromkeys(side[place] for place in np.flatnonzero(gone))))
+            remarks.warnings.append(
+                f"left out as a summary of the rest: {kind} {listed}; --{kind}s 1: keeps it"
+            )
+        elif not correlations and (
+            (marked.any() and not marked.all())
+            or (asked and side[0] and len(side) > 3 and not is_binary(corner) and _adds_up(values, last))
+        ):
+            name = side[(marked | last).argmax()]
+            remarks.warnings.append(
+                f"the {kind} {name!r} was read as data; if it sums up the rest, see --{kind}s"
+            )
     if not down.any() and free[0] and 0 < (spare := len(rows) - len(columns)) < 6 and len(columns) > 2:
         below = grid.values[spare:, columns]
         if within_one(below) and (np.diagonal(below) == 1).all() and is_symmetric(below):
             remarks.warnings.append(
                 f"the last rows look like correlations; --rows {spare + 1}: keeps only them"
-            )
-    for kind, side, left_out in (("row", rows, down), ("column", names, across)):
-        if left_out.any():
-            listed = some(list(dict.fromkeys(side[place] for place in np.flatnonzero(left_out))))
-            remarks.warnings.append(
-                f"left out as a summary of the rest: {kind} {listed}; --{kind}s 1: keeps it"
             )
     return ~down, [column for column, gone in zip(columns, across, strict=True) if not gone]
 
@@ -52,34 +70,14 @@ def _named(pattern: re.Pattern[str], labels: Sequence[str]) -> Bools:
     return np.fromiter(map(bool, map(pattern.fullmatch, labels)), dtype=bool)
 
 
-def _are_margins(
-    values: Floats, rows: Sequence[str], names: Sequence[str], down: Bools, across: Bools, remarks: Remarks
-) -> bool:
-    """Yes if both axes have one, or it adds up, or pandas named it; but never among correlations."""
-    if down.all() or across.all() or (within_one(values) and not (np.diagonal(values) < 1).any()):
-        return False
-    if (
-        (down.any() and across.any())
-        or rows[-1] == "All"
-        or _adds_up(values, down)
-        or _adds_up(values.T, across)
-    ):
-        return True
-    kind, name = ("row", rows[int(down.argmax())]) if down.any() else ("column", names[int(across.argmax())])
-    remarks.warnings.append(f"the {kind} {name!r} was read as data; if it is not, give --{kind}s")
-    return False
-
-
 def _adds_up(values: Floats, marked: Bools) -> bool:
     """Whether the last marked row is the sum or the mean of those that are not marked."""
-    if not marked.any() or (~marked).sum() < 2:
-        return False
     last, others = values[marked][-1], np.ma.masked_invalid(values[~marked])
     given = np.isfinite(last)
     with np.errstate(all="ignore"):
-        return any(
-            np.allclose(x.filled(0)[given], last[given], 1e-3, 0) for x in (others.sum(0), others.mean(0))
-        )
+        totals = (x.filled(0)[given] for x in (others.sum(0), others.mean(0)))
+        varied = len(others) > 1 and given.sum() > (len(given) > 1) and (others != last).any()
+        return bool(varied and any(np.allclose(total, last[given], 1e-3, 0) for total in totals))
 
 
 def _statistics(

@@ -64,6 +64,8 @@ def from_triangle(
         row, column = np.argwhere(clash)[0]
         raise InputError(
             f"--symmetric: the cells ({row}, {column}) and ({column}, {row}) (counting from 0) differ"
+            + "; if zeros stand for blanks, give --missing 0"
+            * (0 in (square[row, column], square[column, row]))
         )
     if not wanted:
         shuffled = names and sorted((~absent & (above | above.T)).sum(axis=1)) == list(range(len(square)))

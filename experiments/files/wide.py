@@ -46,7 +46,7 @@ def wide_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:
         remarks.notes.append(f"left out {some([grid.title(column) for column in left_out])}")
     if (grid.kinds == TRUTH).any(axis=0)[columns].any():
         remarks.notes.append("yes/no or true/false as 1/0")
-    warn_of_keys(grid, columns, options, remarks)
+    warn_of_keys(grid, keys, columns, options, remarks)
     return table
 
 
@@ -76,9 +76,8 @@ def _matrix(
 
     table, every = part(columns), [column for column in range(width) if column not in keys]
     if len(short) and not stairs:
-        raise grid.ragged(
-            short[0], width, "; if it is a header, give --header" * bool(short[0] == 0 and not grid.names)
-        )
+        hint = "; give --header if it names the columns, or --rows 2: to leave it out"
+        raise grid.ragged(short[0], width, hint * bool(short[0] == 0 and not grid.names))
     # A column that is kept needs cells of those that are not.
     cut = stairs and bool(options.columns or options.drop) and abs(len(every) - len(grid.lines)) <= 1
     source = every if cut else columns
