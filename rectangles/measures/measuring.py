@@ -21,7 +21,7 @@ from rectangles.measures.deterministic import Deterministic
 from rectangles.measures.discrepancy import Discrepancy
 from rectangles.measures.fooling import FoolingSet
 from rectangles.measures.packing import line_by_line
-from rectangles.measures.partition_bounds import PartitionBound, PublicCoinPartitionBound, by_hashing, lazily
+from rectangles.measures.partition_bounds import PartitionBound, PublicCoinPartitionBound, lazily
 from rectangles.measures.partition_number import ByLabel, WithChoice
 from rectangles.measures.program import Errors
 from rectangles.measures.rank import RealRank
@@ -251,6 +251,6 @@ class _Searches:
         for search in (getattr(self, name) for name in names if name.endswith("bound")):
             if "partition_number" in names:
                 search.at_most(*lazily(self.cells, self.partition_number.known.witness, self.errors)[1:])
-            if (hashed := by_hashing(self.cells, self.errors)) < search.known.upper:
+            if (hashed := self.partition_bound.hashed) < search.known.upper:
                 search.known = Known(search.known.lower, int(hashed))
         order(("partition_bound", "public_coin_partition_bound"))

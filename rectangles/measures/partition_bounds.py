@@ -63,6 +63,7 @@ class PartitionBound(_WeightedRectangles):
 
     def __init__(self, cells: Bools, errors: Errors) -> None:
         super().__init__(cells, errors, lazily(cells, faultless_partition(cells), errors))
+        self.hashed = by_hashing(cells, errors)  # now, so that no pass over the cells follows Ctrl-C
 
     @cached_property
     def right(self) -> Bools:  # type: ignore[override]
@@ -148,9 +149,12 @@ def by_hashing(cells: Bools, errors: Errors) -> int | float:
     zero in that bucket. A one is missed with probability at most z / g. With two-sided error, the
     same goes for few ones.
     """
-    fewest = math.inf
-    for rare, error in ((~cells, errors.false_zero), (cells, errors.false_one)):
-        if error:
-            most = min(int(rare.sum(axis=axis).max()) for axis in (0, 1))
-            fewest = min(fewest, max(1, 2 * math.ceil(most / error)))
-    return fewest
+    ones = [cells.sum(axis=axis, dtype=np.int32) for axis in (0, 1)]
+    zeros = [length - counts for length, counts in zip(cells.shape, ones, strict=True)]
+    buckets = (
+        math.ceil(int(counts.max()) / error)
+        for rare, error in ((zeros, errors.false_zero), (ones, errors.false_one))
+        if error
+        for counts in rare
+    )
+    return max(1, 2 * min(buckets, default=math.inf))

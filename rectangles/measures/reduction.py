@@ -81,11 +81,8 @@ def reduce(cells: NDArray[Any]) -> Reduced:
     """
     classes = []
     for axis in (0, 1):
-        if cells.dtype == bool:
-            sorted_classes, firsts = slice_classes(cells, axis)
-        else:
-            _, firsts, sorted_classes = np.unique(cells, axis=axis, return_index=True, return_inverse=True)
-        classes.append(firsts.argsort().argsort()[sorted_classes.ravel()])
+        sorted_classes, firsts = slice_classes(cells, axis)
+        classes.append(firsts.argsort().argsort()[sorted_classes])
         if len(firsts) < cells.shape[axis]:
             cells = cells.take(np.sort(firsts), axis)
     return Reduced(cells, (classes[0], classes[1]))

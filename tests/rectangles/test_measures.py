@@ -350,6 +350,17 @@ def test_ctrl_c_at_any_step_leaves_true_brackets(monkeypatch):
             assert bracket.status == ("exact" if bracket.exact else "interrupted")
 
 
+def test_hashing_bounds_a_mask_with_few_zeros_or_few_ones_a_line():
+    """One zero a line, so 10 buckets err a tenth of the time, in 20 rectangles."""
+    cells = ~np.eye(64, 50, dtype=bool)
+    found = [
+        bounds(table, only="partition_bound", one_sided=one_sided, time_limit=1e-9).partition_bound.upper
+        for table in (cells, ~cells)
+        for one_sided in (False, True)
+    ]
+    assert found[:3] == [20, 20, 20] and found[3] > 64
+
+
 def test_a_time_limit_is_named_as_the_reason():
     result = measured(random_mask(0, 9, 9), time_limit=1e-9)
     assert {bracket.status for bracket in result.brackets.values()} <= {"time limit", "exact"}
