@@ -18,7 +18,7 @@ from itertools import combinations
 from protocols import *
 
 pairs = [frozenset(pair) for pair in combinations(range(5), 2)]
-differ = Function(lambda x, y: x != y, pairs, pairs)
+differ = Function(lambda x, y: x != y, pairs, pairs, name="is Zoë's x <> y?")
 
 def tell():
     def answer(hers):
@@ -108,6 +108,7 @@ def test_a_lecturers_function_and_protocol_are_taught(protile, visit, tmp_path, 
     student.go(4)
     student.press("Flip a coin")
     student.stroke("dealt", (10, 10), (1, 2))
+    assert student.page.locator("option:checked").all_text_contents() == ["is Zoë's x <> y?"]
     assert f"Row {{0, 2}}, column {{0, 3}}: Alice says 1 ({HOSTILE}). Bob says 1" in student.text()
     assert student.page.title() != "a_b%"
 
@@ -128,6 +129,10 @@ def test_a_two_sided_protocol_is_replayed_and_its_chain_has_a_third_term(visit):
             == talk.path
         )
         assert f"They output {talk.output}, after {talk.bits} bits" in student.text()
+    for step, said in [(4, "and leaks"), (5, "may hold hidden cells")]:
+        student.go(step)
+        student.press("Show it now")
+        assert said in student.text() and "only observed cells" not in student.text()
     student.go(6)
     student.press("Show it now")
     if "unlucky" in student.text():

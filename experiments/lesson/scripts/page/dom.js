@@ -41,12 +41,12 @@ export function fill(root, values, scale = 1) {
   }
   for (const input of all("[data-sets]", root)) {
     const value = values[input.dataset.sets];
-    if (input.type === "radio") input.checked = input.value === JSON.stringify(value);
+    const holds = (choice) => JSON.parse(choice.value) === value;
+    if (input.dataset.most) input.max = values[input.dataset.most];
+    if (input.type === "radio") input.checked = holds(input);
     else if (input.type === "checkbox") input.checked = value;
-    else {
-      if (input.dataset.most) input.max = values[input.dataset.most];
-      input.value = input.type === "range" ? value : JSON.stringify(value);
-    }
+    else if (input.type === "range") input.value = value;
+    else input.selectedIndex = [...input.options].findIndex(holds);
   }
 }
 

@@ -83,8 +83,9 @@ export const flippingStep = {
     drawTree(byId("coin-tree"), tree, leaf, (node) => update({ cell: [node.rows[0], node.columns[0]] }));
     drawAverage(shares, eps);
     const observed = rates.flatMap((row, i) => row.filter((_, j) => mask[i][j]));
-    const { missed, allowed, good } = losses(problem(), tiles, best().matrix, protocol());
+    const lost = losses(problem(), tiles, best().matrix, protocol());
     return {
+      ...lost,
       ...lecturers(),
       offered: ready()?.protocol?.name,
       dealing: !lecturers(),
@@ -102,9 +103,6 @@ export const flippingStep = {
       lowest: percent(observed.length && Math.min(...observed)),
       highest: percent(Math.max(0, ...observed)),
       average: flips && sum(shares) / flips,
-      missed,
-      allowed,
-      good,
     };
   },
 };
