@@ -45,6 +45,17 @@ def recast(node: Node, maps: Sequence[Message | None], seats: Sequence[int] | No
     return Send(seat, message, node.size, then, node.says, alphabet=node.alphabet)
 
 
+def _on_inputs(protocol: Protocol, what: str = "the protocol") -> Protocol:
+    """A protocol that can do without its function, which alone knew the index of each input."""
+    function = check_kind(what, protocol, Protocol).function
+    if not (protocol.indexed and function and any(function.labels)):
+        return protocol
+    indices = [places.__getitem__ for places in function.places]
+    return replace(
+        protocol, tree=lambda coin: recast(protocol.tree(coin), indices), indexed=False, vectorized=False
+    )
+
+
 def negate(protocol: Protocol) -> Protocol:
     """Make the protocol for NOT f.
 
@@ -69,7 +80,7 @@ def negate(protocol: Protocol) -> Protocol:
     >>> negate(equality(64, eps=0.25)).false_zero
     Fraction(1, 4)
     """
-    if check_kind("the protocol", protocol, Protocol).nondeterministic or protocol.weighted:
+    if (protocol := _on_inputs(protocol)).nondeterministic or protocol.weighted:
         raise ProtocolError(f"{protocol.name} cannot be negated: its promise has no mirror image")
     return replace(
         protocol,
@@ -112,7 +123,7 @@ def map_inputs(protocol: Protocol, *maps: Message | None, vectorized: bool = Fal
     """
     for given in maps:
         check_kind("a map", given, Callable | None, "a function of a player's input, or None")
-    if len(maps) != check_kind("the protocol", protocol, Protocol).players:
+    if len(maps) != (protocol := _on_inputs(protocol)).players:
         raise ProtocolError(f"{protocol.name} has {protocol.players} players, so it needs as many maps")
     return replace(
         protocol,
@@ -200,8 +211,7 @@ def either(first: Protocol, second: Protocol) -> Protocol:
 
 def _in_turn(first: Protocol, second: Protocol, go_on: int) -> Protocol:
     needed_by = ("either", "both")[go_on]
-    check_kind("the first protocol", first, Protocol)
-    check_kind("the second protocol", second, Protocol)
+    first, second = _on_inputs(first, "the first protocol"), _on_inputs(second, "the second protocol")
     if first.players != second.players:
         raise ProtocolError(
             f"{first.name} has {first.players} players, but {second.name} has {second.players}"

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, cast
 
-import numpy as np
-
 from protocols.canvas.pictured import Pictured
 from protocols.errors import InputError
+from protocols.labels import without_numpy
 from protocols.limits import MAX_NODES, check_count, check_inputs, check_kind
 from protocols.protocol import Protocol, inputs_at
 from protocols.tree import Guess, Node, Output, Send, bits_for
@@ -138,7 +137,7 @@ def run(protocol: Protocol, inputs: Sequence[Any], coin: int = 0) -> Transcript:
         inputs = inputs_at(protocol, protocol.function.cell(inputs))
     elif protocol.vectorized or protocol.indexed:
         inputs = [x if type(x) is int and x >= 0 else check_count("an input", x, least=0) for x in inputs]
-    runs = all_runs(protocol, tuple(int(x) if isinstance(x, np.integer) else x for x in inputs), coin)
+    runs = all_runs(protocol, without_numpy(tuple(inputs)), coin)
     first = next(runs)
     return first if first.output == 1 else next((later for later in runs if later.output == 1), first)
 

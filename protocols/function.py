@@ -107,6 +107,8 @@ class Function(Target):
         The number of inputs of each player.
     labels : tuple
         For each player the inputs as text, or None where they are 0, 1, 2, ...
+    places : tuple of dict
+        For each player, the index of each input.
     answers : tuple
         The distinct sets of right outputs. None stands for the cells outside the promise.
     table : ndarray of int
@@ -132,6 +134,7 @@ class Function(Target):
 
     f: Callable[..., Any]
     inputs: tuple[tuple[Any, ...], ...]
+    places: tuple[dict[Any, int], ...]
     relation: bool
     name: str
     answers: tuple[Answer, ...]
@@ -149,9 +152,9 @@ class Function(Target):
         shape = tuple(map(len, listed))
         check_table(shape)
         vars(self).update(f=f, inputs=listed, relation=bool(relation), name=str(name), shape=shape)
-        self._places  # noqa: B018 (it refuses inputs that cannot be told apart)
+        places = tuple(input_places(own, player_name(player)) for player, own in enumerate(listed))
         answers, table = tabulate(f, listed, self.relation)
-        vars(self).update(answers=answers, table=frozen(table.reshape(shape)))
+        vars(self).update(places=places, answers=answers, table=frozen(table.reshape(shape)))
 
     def __repr__(self) -> str:
         return f"<{self.structure}{f' {self.name}' * bool(self.name)}, {show_shape(self.shape)}>"
@@ -214,7 +217,7 @@ class Function(Target):
         if len(check_inputs(inputs)) != len(self.shape):
             raise InputError(f"the function takes {len(self.shape)} inputs, not {len(inputs)}")
         cell = []
-        for player, (places, value) in enumerate(zip(self._places, inputs, strict=True)):
+        for player, (places, value) in enumerate(zip(self.places, inputs, strict=True)):
             try:
                 cell.append(places[frozenset(value) if isinstance(value, set) else value])
             except (KeyError, TypeError):
@@ -223,10 +226,6 @@ class Function(Target):
                     f"{player_name(player)} has no input {briefly(value)}, only {some}"
                 ) from None
         return tuple(cell)
-
-    @cached_property
-    def _places(self) -> tuple[dict[Any, int], ...]:
-        return tuple(input_places(own, player_name(player)) for player, own in enumerate(self.inputs))
 
 
 def check_table(shape: Shape) -> None:

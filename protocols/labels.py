@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
+from numbers import Real
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -16,9 +17,16 @@ Labels: TypeAlias = tuple[tuple[str, ...] | None, ...]
 """For each axis, the name of each index, or None where an index is its own name."""
 
 
+def without_numpy(value: Any) -> Any:
+    """A NumPy number as a Python one, which cannot overflow; in a tuple or a frozenset too."""
+    if type(value) in (tuple, frozenset):
+        return type(value)(map(without_numpy, value))
+    return value.item() if isinstance(value, np.number | np.bool_ | np.str_) else value
+
+
 def as_output(label: Any) -> Any:
     """An output in the one form in which it is compared: True is 1, and a NumPy number is a Python one."""
-    label = label.item() if isinstance(label, np.generic) else label
+    label = without_numpy(label)
     try:
         hash(label)
     except TypeError:
@@ -30,7 +38,7 @@ def as_output(label: Any) -> Any:
 
 def in_order(values: Iterable[Hashable]) -> tuple[Any, ...]:
     """Values in an order that no hash seed changes: numbers by size, and then the rest by their text."""
-    return tuple(sorted(values, key=lambda v: (0, v, "") if isinstance(v, int | float) else (1, 0, shown(v))))
+    return tuple(sorted(values, key=lambda v: (0, v, "") if isinstance(v, Real) else (1, 0, shown(v))))
 
 
 def shown(value: Any) -> str:

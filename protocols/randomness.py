@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import wraps
 from typing import Any
 
 from protocols.coins import NO_COINS, Coins
@@ -80,7 +81,7 @@ def _dealt(node: Node, coins: tuple[Any, ...]) -> Node:
         raise ProtocolError(f"{player_name(node.speaker)} speaks, but only {len(coins)} play")
     dealt = replace(node, then=lambda message: _dealt(node.then(message), coins))
     if isinstance(node, Send) and isinstance(dealt, Send) and _wants_coin(node.message):
-        return replace(dealt, message=lambda own: node.message(own, coins[node.speaker]))
+        return replace(dealt, message=wraps(node.message)(lambda own: node.message(own, coins[node.speaker])))
     return dealt
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from protocols.arrays import Ints
 from protocols.errors import InputError, ProtocolError, blame
-from protocols.labels import as_output, briefly, described, in_order
+from protocols.labels import as_output, briefly, described, in_order, without_numpy
 from protocols.limits import MAX_SIDE
 
 Answer: TypeAlias = frozenset[Any] | None
@@ -24,7 +24,7 @@ def listed_inputs(inputs: Any, player: str) -> tuple[Any, ...]:
         inputs = inputs.tolist()
     if not isinstance(inputs, Iterable):
         raise InputError(f"{player}'s inputs must be a sequence, such as range(8), not {described(inputs)}")
-    listed = tuple(itertools.islice(inputs, MAX_SIDE + 1))
+    listed = without_numpy(tuple(itertools.islice(inputs, MAX_SIDE + 1)))
     if len(listed) > MAX_SIDE:
         raise InputError(f"{player} has more inputs than the limit of {MAX_SIDE:,} (2^22)")
     return in_order(listed) if isinstance(inputs, set | frozenset) else listed

@@ -10,9 +10,10 @@ Output(label=1)
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, field
 from functools import wraps
+from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -20,6 +21,7 @@ import numpy as np
 from protocols.canvas.pictured import Pictured
 from protocols.errors import ProtocolError
 from protocols.labels import as_output, briefly, in_order
+from protocols.limits import MAX_SIDE
 from protocols.text import whole_number
 
 ALICE, BOB, CAROL, DAVE = range(4)
@@ -157,7 +159,12 @@ class _Unlisted:
 
 def _number_the_messages(node: Send) -> None:
     """From here on a message is its place in the alphabet, so that there is one kind of node."""
-    alphabet = in_order(node.size) if isinstance(node.size, set | frozenset) else tuple(node.size)
+    alphabet = tuple(islice(node.size, MAX_SIDE + 1))
+    if len(alphabet) > MAX_SIDE:
+        raise ProtocolError(
+            f"an alphabet may list {MAX_SIDE:,} messages; for more, give their number as the size"
+        )
+    alphabet = in_order(alphabet) if isinstance(node.size, set | frozenset) else alphabet
     message, then = node.message, node.then
     try:
         places = {value: place for place, value in enumerate(alphabet)}
@@ -168,7 +175,7 @@ def _number_the_messages(node: Send) -> None:
     def numbered(*own: Any) -> Any:
         value = message(*own)
         value = frozenset(value) if isinstance(value, set) else value
-        return places[value] if value in places else _Unlisted(value)
+        return places[value] if isinstance(value, Hashable) and value in places else _Unlisted(value)
 
     changes = {
         "message": numbered,

@@ -36,13 +36,18 @@ def _false_errors(error: ErrorProfile, target: Target) -> list[str]:
     sides = {"a false 0": error.false_zero, "a false 1": error.false_one}
     both = {"a wrong output": error.any}
     first, second = (
-        [
-            f"it declares {kind} with probability {float(worst.declared):.4g}, but in the cell "
-            f"{cell_name(target, worst.cell or ())} that has probability "
-            f"{f'{worst:.4g}' if worst else 'above 0'}: {wrong_leaf(worst, target)}"
-            for kind, worst in kinds.items()
-            if worst.refutes
-        ]
+        [_refutation(kind, worst, target) for kind, worst in kinds.items() if worst.refutes]
         for kinds in ((sides, both) if target.boolean else (both, sides))
     )
     return first or second
+
+
+def _refutation(kind: str, worst: WorstCell, target: Target) -> str:
+    """It has as many digits as tell the two probabilities apart, since 0.3333 is less than a third."""
+    declared = float(worst.declared)
+    form = next((form for form in (".4g", ".8g") if f"{declared:{form}}" != f"{worst:{form}}"), ".15g")
+    return (
+        f"it declares {kind} with probability {declared:{form}}, but in the cell "
+        f"{cell_name(target, worst.cell or ())} that has probability "
+        f"{f'{worst:{form}}' if worst else 'above 0'}: {wrong_leaf(worst, target)}"
+    )

@@ -16,7 +16,7 @@ from protocols.conversation import Transcript, run
 from protocols.errors import InputError
 from protocols.function import Function, Target, right_outputs
 from protocols.gallery.names import GALLERY, gallery_protocol, is_gallery_name
-from protocols.labels import as_output, to_plain
+from protocols.labels import as_output, briefly, in_order, to_plain
 from protocols.library.equal import equality_mod
 from protocols.library.functions import FUNCTIONS, NumberFunction
 from protocols.limits import (
@@ -245,6 +245,18 @@ def converse(
             table = Function(value, *map(range, shape))
     rectangles = replay(protocol, transcript, whole(shape)) if shape else ()
     return Dialogue(protocol, question, bits, transcript, expected, rectangles, table)
+
+
+def judged(dialogue: Dialogue) -> str:
+    """What follows the output in a sentence: whether it is right, and what else would be."""
+    if dialogue.right is None:
+        return "; these inputs are outside the promise, so any output will do" * bool(dialogue.correct)
+    right = " or ".join(map(briefly, in_order(dialogue.right)[:6]))
+    if not dialogue.correct:
+        return (
+            f", which is wrong: {'this coin errs, and ' * (dialogue.protocol.coins.size > 1)}{right} is right"
+        )
+    return ", which is right" + f" (any of {briefly(dialogue.right)} is)" * (len(dialogue.right) > 1)
 
 
 def input_bits(inputs: Sequence[int], bits: int | None) -> int:

@@ -58,7 +58,7 @@ class Inspection(Result, Pictured):
     expected_bits : float
         The mean length over the coins, in the worst cell inside the promise. It is exact if ``error`` is.
     rounds : int
-        The most turns of speaking. Messages in a row from one player are one turn.
+        The most turns of speaking that were seen. Messages in a row from one player are one turn.
     error : ErrorProfile
         The errors, over all coins.
     rectangles_needed : int or None
@@ -246,6 +246,13 @@ def inspect(
         passed_over,
         claims,
     )
+
+
+def bits_in_words(found: Inspection) -> str:
+    """The longest conversation of a sample is no bound on the others."""
+    if found.protocol.bits is None and found.error.method == "sampled":
+        return f"{counted(found.bits, 'bit')} in the longest run seen"
+    return f"at most {counted(found.bits, 'bit')}"
 
 
 def _for_function(function: Function, protocol: str | Protocol) -> Protocol:

@@ -44,10 +44,6 @@ def protocol_scene(protocol: Protocol) -> Scene:
     return headed(f"Protocol {protocol.name}", promises(protocol), tree)
 
 
-def coins_scene(coins: Coins) -> Scene:
-    return label(f"{counted(coins.size, 'public coin')}, all equally likely")
-
-
 def run_diagram(transcript: Transcript, width: int, depth: int) -> Diagram:
     top = transcript.steps[0].node if transcript.steps else Output(transcript.output)
     return bare_diagram(top, width, depth, transcript.path)
@@ -105,7 +101,7 @@ def transcript_scene(transcript: Transcript) -> Scene:
 
 @picture_of.register
 def _(coins: Coins) -> Picture:
-    return Picture(lambda: coins_scene(coins))
+    return Picture(lambda: label(f"{counted(coins.size, 'public coin')}, all equally likely"))
 
 
 @picture_of.register

@@ -16,7 +16,7 @@ from protocols.drawing.trees import speaker_of
 from protocols.function import Function
 from protocols.labels import briefly
 from protocols.text import counted
-from rectangles.dialogue import Dialogue
+from rectangles.dialogue import Dialogue, judged
 from rectangles.drawing.partitions import rectangle_panel
 from rectangles.drawing.textbook import table_panel
 from rectangles.rectangle import Rectangle
@@ -26,11 +26,11 @@ _STAGES = 7
 
 def dialogue_scene(dialogue: Dialogue, tikz: bool = False) -> Scene:
     run = dialogue.transcript
-    judged = {None: "", True: ", which is right", False: ", which is wrong"}[dialogue.correct]
     length = f" of {counted(dialogue.input_bits, 'bit')}" if dialogue.input_bits else ""
     return headed(
         f"{dialogue.protocol.name}{f': {dialogue.question}' * bool(dialogue.question)}",
-        f"Inputs{length}: {', '.join(map(briefly, run.inputs))}. Output {briefly(run.output)}{judged}.",
+        f"Inputs{length}: {', '.join(map(briefly, run.inputs))}. "
+        f"Output {briefly(run.output)}{judged(dialogue)}.",
         transcript_scene(run),
         _shrinking(dialogue, 32 if tikz else 64) if dialogue.rectangles else None,
     )

@@ -32,7 +32,7 @@ from rectangles.drawing.partitions import (
 )
 from rectangles.drawing.textbook import table_panel
 from rectangles.drawing.tiles import Tiling, legend
-from rectangles.inspection import Inspection
+from rectangles.inspection import Inspection, bits_in_words
 from rectangles.partition import Partition
 from rectangles.profile import ErrorProfile
 
@@ -48,7 +48,7 @@ def inspection_scene(found: Inspection) -> Scene:
         body = below(tiles_scene(found.partition, target), lower, gap=20)
     subject = f" on the {target.structure} mask" if target.function is None else ""
     name = f": {target.function.name}" if target.function and target.function.name else ""
-    cost = f"At most {counted(found.bits, 'bit')} in {counted(found.rounds, 'round')}."
+    cost = f"{bits_in_words(found).capitalize()}, in {counted(found.rounds, 'round')}."
     return headed(
         f"{found.protocol.name}{subject}{name}",
         f"{by(target.shape)} cells. {census(found.partition)} {cost} {promises(found.protocol)}",

@@ -157,6 +157,7 @@ def test_bad_input_gets_one_line_and_touches_nothing(protile, tmp_path, monkeypa
         ("gt 1 x", "'x'"),
         ("gt 9 1 --bits 3", "4 bits"),
         ("lt 1 2", "'lt'"),
+        ("equal-or-far 011 0110", "no input 011"),
         ("eq 1 2 --bits 99999", "limit"),
     ],
 )

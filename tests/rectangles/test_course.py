@@ -22,8 +22,10 @@ from protocols import (
     Protocol,
     Send,
     both,
+    either,
     gallery,
     inequality,
+    map_inputs,
     named_mask,
     negate,
     private_coins,
@@ -33,6 +35,7 @@ from protocols import (
 from protocols.gallery.names import GALLERY, gallery_protocol
 from protocols.library.nondeterministic import guess_difference
 from rectangles import bounds, compile_protocol, converse, error_profile, inspect
+from rectangles.inspection import bits_in_words
 from rectangles.synthesis.adaptive import adaptive
 
 QUICK = [
@@ -257,6 +260,50 @@ def test_error_is_checked_beside_the_two_sides():
     half = gallery.parity_equality(2, times=1)
     assert inspect(replace(half, error=0.5)).false_claims == ()
     assert len(inspect(replace(half, error=0.49)).false_claims) == 1
+
+
+def test_a_refuted_error_is_told_apart_from_the_true_one():
+    third = Protocol(lambda coin: Output(coin == 0), range(3), error=0.3333)
+    [claim] = inspect(np.zeros((2, 2)), protocol=third).false_claims
+    assert "probability 0.3333, " in claim and "probability 0.33333333:" in claim
+
+
+@pytest.mark.parametrize("own", [[3, 0, 2, 1], [1, 2, 3, 4], list("cab")])
+def test_a_protocol_that_was_made_for_a_table_still_knows_the_inputs_when_combined(own):
+    greater = Function(lambda x, y: x > y, own, own)
+    equal = Protocol(Send(ALICE, lambda x: x, own, lambda x: Send(BOB, lambda y: x == y, 2, Output)))
+    optimal = bounds(greater, only="deterministic").deterministic.witness
+    for made in (optimal, inspect(greater, protocol="exact").protocol):
+        combined = (
+            negate(made),
+            either(made, equal),
+            both(equal, made),
+            map_inputs(made, None, lambda _: own[0]),
+        )
+        for x, y in itertools.product(own, own):
+            assert [run(one, (x, y)).output for one in combined] == [x <= y, x >= y, 0, x > own[0]]
+        assert not inspect(Function(lambda x, y: x >= y, own, own), protocol=combined[1]).false_claims
+
+
+def test_numpy_numbers_among_the_inputs_neither_overflow_nor_become_text():
+    small = set(np.array([200, 9, 100], dtype=np.uint8))
+    found = inspect(Function(lambda x, y: (x + y[0], np.True_), small, [(np.uint8(100),)])).to_json()
+    assert found["labels"][0] == ["9", "100", "200"]
+    assert found["outputs"] == [[109, True], [200, True], [300, True]]
+
+
+def test_a_message_that_no_alphabet_could_hold_gets_the_authors_line():
+    listed = Send(ALICE, lambda x, coin: [x, coin], [(0, 0)], Output)
+    with pytest.raises(InputError, match=r"sends \[0, 0\] on input 0, outside .* \(test_course"):
+        run(private_coins(listed, [0], None), (0, 0))
+    with pytest.raises(InputError, match="give their number"):
+        Send(ALICE, int, range(2**64), Output)
+
+
+def test_the_longest_run_of_a_sample_is_not_called_a_bound():
+    rare = Protocol(lambda coin: Send(ALICE, lambda x: 0, 2 if coin else 2**9, Output), range(10**9))
+    found = [inspect(np.zeros((2, 2)), protocol=replace(rare, bits=bits)) for bits in (None, 9)]
+    assert list(map(bits_in_words, found)) == ["1 bit in the longest run seen", "at most 9 bits"]
 
 
 def test_declared_bits_are_held_against_every_coin():

@@ -102,7 +102,7 @@ def _inputs_of(function: "Function", texts: list[str]) -> list[Any]:
             if loosely(text, value) == loosely(shown(value), value):
                 return value
         with suppress(ValueError, IndexError):
-            if text.isdecimal() and not any(isinstance(value, int | float) for value in own):
+            if text == str(abs(int(text))) and not any(isinstance(value, int | float) for value in own):
                 return own[int(text)]
         return text
 

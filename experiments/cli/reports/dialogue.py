@@ -10,10 +10,10 @@ from rich.table import Table
 from experiments.cli.terminal import facts
 from protocols.arrays import show_shape
 from protocols.conversation import Step
-from protocols.labels import briefly, in_order, members
+from protocols.labels import briefly, members
 from protocols.text import counted, printable
 from protocols.tree import Guess, bits_for, is_question, player_name, spoken
-from rectangles.dialogue import Dialogue
+from rectangles.dialogue import Dialogue, judged
 
 
 def report(dialogue: Dialogue) -> RenderableType:
@@ -35,7 +35,7 @@ def report(dialogue: Dialogue) -> RenderableType:
     if length:
         answer = bits_for(len(function.outputs)) if function and not function.boolean else 1
         cost += f", where simply sending the input takes {(len(transcript.inputs) - 1) * length + answer:,}"
-    closing = [("Output", briefly(dialogue.output) + _judged(dialogue)), ("Cost", cost)]
+    closing = [("Output", briefly(dialogue.output) + judged(dialogue)), ("Cost", cost)]
     if protocol.nondeterministic:
         closing.append(
             ("Guesses", "these lead to a 1" if transcript.output else "none leads to a 1; shown is the first")
@@ -44,17 +44,6 @@ def report(dialogue: Dialogue) -> RenderableType:
         sides = (members(function, axis, side, 6) for axis, side in enumerate(dialogue.rectangles[-1]))
         closing.append(("Rectangle", f"{' x '.join(sides)} all have this same conversation"))
     return Group(facts(opening), "", _messages(dialogue), "", facts(closing))
-
-
-def _judged(dialogue: Dialogue) -> str:
-    if dialogue.right is None:
-        return "; these inputs are outside the promise, so any output will do" * bool(dialogue.correct)
-    right = " or ".join(map(briefly, in_order(dialogue.right)[:6]))
-    if not dialogue.correct:
-        return (
-            f", which is wrong: {'this coin errs, and ' * (dialogue.protocol.coins.size > 1)}{right} is right"
-        )
-    return ", which is right" + f" (any of {briefly(dialogue.right)} is)" * (len(dialogue.right) > 1)
 
 
 def _messages(dialogue: Dialogue) -> RenderableType:

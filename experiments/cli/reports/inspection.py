@@ -17,7 +17,7 @@ from protocols.labels import briefly, cell_name, index_name
 from protocols.masks.mask import Mask
 from protocols.text import counted, printable, whole_number
 from rectangles.declarations import wrong_leaf
-from rectangles.inspection import Inspection
+from rectangles.inspection import Inspection, bits_in_words
 from rectangles.letters import tile_grid
 from rectangles.outline import outline
 from rectangles.partition import Partition
@@ -38,7 +38,7 @@ def report(result: Inspection, source: str | None, warnings: Sequence[str]) -> R
         rows.append(("Question", target.function.name))
     rows += [_subject(target), *(("Skipped", note) for note in result.passed_over)]
     rows += [
-        ("Protocol", f"{protocol.name}: at most {counted(result.bits, 'bit')}, {coins}"),
+        ("Protocol", f"{protocol.name}: {bits_in_words(result)}, {coins}"),
         (
             "Cost",
             f"{counted(result.rounds, 'round')}; {expected} bits expected in the worst cell",
