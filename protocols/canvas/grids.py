@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -99,7 +100,9 @@ class View:
 
     @property
     def slice_name(self) -> str:
-        return f"[:, :, {', '.join(str(side[0]) for side in self.sides[2:])}]"
+        places = zip_longest(self.sides[2:], self.labels[2:])
+        names = (shorten(axis[side[0]], 70, _TICK) if axis else str(side[0]) for side, axis in places)
+        return f"[:, :, {', '.join(names)}]"
 
     @property
     def note(self) -> str:

@@ -28,7 +28,7 @@ def mask_legend() -> Scene:
 def mask_scene(mask: Mask, most: int = MOST_SHOWN) -> Scene:
     """A mask by itself. A tensor shows a few slices."""
     if len(mask.shape) > 2:
-        view = View.of(mask.shape, 140, most)
+        view = View.of(mask.shape, 140, most, mask.labels)
         body = beside(*(mask_panel(mask, part, part.slice_name) for part in view.slices(4)))
         body = titled(f"{mask.structure} mask, {by(mask.shape)}", body)
     else:

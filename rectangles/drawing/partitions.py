@@ -38,7 +38,7 @@ _COVER_TILES = 8
 def tiles_scene(partition: Partition, mask: Target | None = None, most: int = MOST_SHOWN) -> Scene:
     """With a mask, the wrong cells are marked. At most `most` rows and columns are shown."""
     if len(partition.shape) > 2:
-        view = View.of(partition.shape, 128, min(most, 64))
+        view = View.of(partition.shape, 128, min(most, 64), mask.labels if mask else ())
         tilings = [Tiling.of(partition, part, mask) for part in view.slices(_SLICES)]
         tilings = [replace(tiling, grouping=tilings[0].grouping).regrouped() for tiling in tilings]
         panels = in_rows([tiling.panel(tiling.view.slice_name) for tiling in tilings], 4, gap=16)

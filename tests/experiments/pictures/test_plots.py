@@ -207,6 +207,13 @@ def test_labels_of_data_stay_text(tmp_path):
     )
 
 
+def test_a_slice_of_a_tensor_is_named_by_its_label(tmp_path):
+    signs = protocols.Function(lambda x, y, z: x + y + z != 0, *[[-1, 0, 1]] * 3)
+    write_plot(picture := tmp_path / "signs.svg", inspect(signs))
+    titles = {text for text in svg_texts(picture.read_bytes()) if text and text.startswith("[:")}
+    assert titles == {"[:, :, -1]", "[:, :, 0]", "[:, :, 1]"}
+
+
 def test_users_text_stays_one_string_in_dot():
     dot = talker('"]; x -> y; \\N &lt;\n').diagram().dot()
     assert '[label="Alice\\n\\"]; x -> y; \\\\N &amp;lt; "' in dot
