@@ -102,7 +102,8 @@ class Send(Pictured):
     def __post_init__(self) -> None:
         if not callable(self.message):
             raise ProtocolError(f"a message must be a function of the speaker's input, not {self.message!r}")
-        if type(self.size) is not int and isinstance(self.size, Collection) and callable(self.then):
+        listed = type(self.size) is not int and isinstance(self.size, Collection)
+        if listed and getattr(self.size, "ndim", None) != 0 and callable(self.then):
             _number_the_messages(self)
         _check_branching(self)
 

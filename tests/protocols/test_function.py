@@ -54,6 +54,7 @@ def test_a_set_of_inputs_has_one_order():
         (lambda: as_mask(lambda i, j: i < j, (10**5, 10**5)), "above the limit"),
         (lambda: as_mask(lambda i, j: i < j), "needs a size"),
         (lambda: Output([1]), "hashable"),
+        (lambda: Send(ALICE, int, np.array(6), Output), "size must be a whole number"),
     ],
 )
 def test_bad_functions_get_one_line(build, words):
