@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-import warnings
 import zipfile
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import IO, Any
 
 import numpy as np
@@ -30,11 +30,14 @@ def read_npy(stream: IO[bytes]) -> Any:
         if stream.seek(0, 2) - start < size:
             raise InputError(f"it is cut short: its header promises {show_shape(shape)} cells")
         stream.seek(0)
-        return np.lib.format.read_array(_Plain(stream), allow_pickle=False)
+        # Given a file descriptor, NumPy would read a compressed file's raw bytes.
+        return np.lib.format.read_array(SimpleNamespace(read=stream.read), allow_pickle=False)
 
 
 def read_npz(archive: zipfile.ZipFile, stream: IO[bytes], variable: str | None, remarks: Remarks) -> Any:
     """One array of several, or the matrix that `scipy.sparse.save_npz` wrote."""
+    from scipy.sparse import load_npz
+
     with parsing(".npz file"):
         headers = {}
         for member in archive.namelist():
@@ -44,7 +47,9 @@ def read_npz(archive: zipfile.ZipFile, stream: IO[bytes], variable: str | None, 
         if {"format", "shape", "data"} <= headers.keys() and headers["format"][1].kind in "SU":
             for shape, dtype in headers.values():
                 check_dense((*shape, max(1, dtype.itemsize // 16)), "a sparse matrix's array")
-            return _read_sparse(stream)
+            check_shape(tuple(map(int, np.lib.format.read_array(archive.open("shape.npy")))))
+            stream.seek(0)
+            return checked_sparse(load_npz(stream))
         shapes = {name: shape for name, (shape, dtype) in headers.items() if dtype.kind in "biufcO"}
         with archive.open(choose(shapes, variable, remarks) + ".npy") as file:
             return read_npy(file)
@@ -79,29 +84,8 @@ def checked_sparse(matrix: Any) -> Any:
     return matrix
 
 
-class _Plain:
-    """Hides a stream's file descriptor, through which NumPy would read a compressed file's raw bytes."""
-
-    def __init__(self, stream: IO[bytes]) -> None:
-        self.read = stream.read
-
-
 def _header(stream: IO[bytes]) -> tuple[Shape, np.dtype[Any]]:
     version = np.lib.format.read_magic(stream)
-    if version not in ((1, 0), (2, 0), (3, 0)):
-        raise ValueError(f"there is no version {version}")
     read = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about headers that Python 2 wrote
-        shape, _, dtype = read(stream)
+    shape, _, dtype = read(stream)
     return shape, dtype
-
-
-def _read_sparse(stream: IO[bytes]) -> Any:
-    from scipy.sparse import load_npz
-
-    stream.seek(0)
-    with np.load(stream, allow_pickle=False) as arrays:
-        check_shape(tuple(map(int, arrays["shape"])))
-    stream.seek(0)
-    return checked_sparse(load_npz(stream))

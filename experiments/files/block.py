@@ -38,8 +38,6 @@ def find_block(grid: Grid, options: ReadOptions, remarks: Remarks) -> Grid:
     if len(long := np.flatnonzero(kept & ~fits & ((body.widths >= outline.needed) | bool(options.long)))):
         raise body.ragged(long[0], outline.width)
     width = len(names) if names else outline.width
-    if spare := max(0, width - body.kinds.shape[1]):  # a triangle has a name for a column with no cell
-        body = body.widened(spare)
     body = replace(body, widths=np.where(fits, width, body.widths), names=names, keys=keys)
     return body.take(kept, width)
 

@@ -6,7 +6,8 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from itertools import takewhile
 
 from experiments.files.options import Remarks
 from experiments.files.writing import unguarded
@@ -76,6 +77,12 @@ def classify(cell: str, mark: str = ".", missing: Collection[str] = ()) -> tuple
 def is_value(cell: str) -> bool:
     """Whether the cell is data under either decimal mark."""
     return classify(cell)[0] in (NUMBER, TRUTH, MISSING, DASH, UNREADABLE)
+
+
+def label_length(words: Sequence[str]) -> int:
+    """How many words of a printed line stand before the numbers and missing cells that end it."""
+    cells = takewhile(lambda word: classify(word)[0] in (NUMBER, MISSING, DASH, UNREADABLE), reversed(words))
+    return len(words) - len(list(cells))
 
 
 def is_complex(cell: str) -> bool:

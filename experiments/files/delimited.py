@@ -9,17 +9,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
-from experiments.files.cells import (
-    COMMENT,
-    DASH,
-    MISSING,
-    NUMBER,
-    TRUTH,
-    UNREADABLE,
-    classify,
-    decimal_mark,
-    is_value,
-)
+from experiments.files.cells import COMMENT, NUMBER, TRUTH, classify, decimal_mark, is_value, label_length
 from experiments.files.grid import Grid
 from experiments.files.options import ReadOptions, Remarks
 from experiments.files.printouts import unfolded
@@ -92,10 +82,8 @@ def _is_content(line: str) -> bool:
 
 
 def _label_length(words: list[str]) -> int:
-    """How many words stand before the numbers that end a line. A header's count 1, 2, 3 has no label."""
-    length = len(words)
-    while length and (classify(words[length - 1])[0] in (NUMBER, MISSING, DASH, UNREADABLE)):
-        length -= 1
+    """As `label_length`, but a header, such as the count 1, 2, 3, has no label."""
+    length = label_length(words)
     counting = [word.rstrip(".") for word in words[length : length + 3]] == ["1", "2", "3"]
     return (
         0 if counting or (length == len(words) and not any(map(_ENUMERATOR.fullmatch, words[:1]))) else length

@@ -86,13 +86,12 @@ def adjacency_graph(values: Any) -> Any:
     if len(unknown := np.flatnonzero(np.isnan(entries.data) & (rows != columns))):
         raise InputError(f"the adjacency of vertices {rows[unknown[0]]} and {columns[unknown[0]]} is missing")
     present = (entries.data != 0) & ~np.isnan(entries.data)
-    edges = list(zip(rows[present].tolist(), columns[present].tolist(), strict=True))
-    if any(u < v for u, v in edges) and any(u > v for u, v in edges):
-        listed = set(edges)
-        if lone := next(((u, v) for u, v in edges if (v, u) not in listed), None):
-            raise InputError(
-                f"the adjacency matrix is not symmetric: it has {lone}, counted from 1, but not its mirror"
-            )
+    edges = set(zip(rows[present].tolist(), columns[present].tolist(), strict=True))
+    lone = min(edges - {(v, u) for u, v in edges}, default=None)
+    if lone and any(u < v for u, v in edges) and any(u > v for u, v in edges):
+        raise InputError(
+            f"the adjacency matrix is not symmetric: it has {lone}, counted from 1, but not its mirror"
+        )
     graph = nx.empty_graph(range(1, values.shape[0] + 1))
-    graph.add_edges_from(edges)
+    graph.add_edges_from(sorted(edges))
     return graph

@@ -64,19 +64,17 @@ class Grid:
         return cls(*padded, np.array(texts, dtype=object), widths, filled, lines)
 
     def take(self, kept: Bools, width: int | None = None) -> Grid:
-        """Some rows, cut to a width. Rows that follow one another are not copied."""
+        """Some rows, cut or padded to a width. Rows that follow one another are not copied."""
         if kept.all() and width is None:
             return self
         found = np.flatnonzero(kept)
         rows = slice(found[0], found[-1] + 1) if len(found) and np.ptp(found) < len(found) else found
         whole = {name: getattr(self, name)[rows] for name in ("texts", "widths", "filled", "lines")}
-        return replace(self, values=self.values[rows, :width], kinds=self.kinds[rows, :width], **whole)
-
-    def widened(self, spare: int) -> Grid:
-        """With more empty columns at the end."""
-        gaps = ((0, 0), (0, spare))
-        values = np.pad(self.values, gaps, constant_values=np.nan)
-        return replace(self, values=values, kinds=np.pad(self.kinds, gaps, constant_values=EMPTY))
+        values, kinds = self.values[rows, :width], self.kinds[rows, :width]
+        if width and (spare := width - kinds.shape[1]):  # a triangle has a name for a column with no cell
+            values = np.pad(values, ((0, 0), (0, spare)), constant_values=np.nan)
+            kinds = np.pad(kinds, ((0, 0), (0, spare)), constant_values=EMPTY)
+        return replace(self, values=values, kinds=kinds, **whole)
 
     def starts_with(self, pattern: re.Pattern[str]) -> Bools:
         """The rows whose text starts so, of those that do not start with a number."""

@@ -11,7 +11,7 @@ from experiments.files.cells import DASH, EMPTY, NUMBER, TEXT
 from experiments.files.grid import Grid
 from experiments.files.naming import EDGE_ENDS
 from experiments.files.options import ReadOptions, Remarks, brief
-from experiments.files.selection import resolve
+from experiments.files.selection import narrowed, resolve
 from lowrank.data.table import Table
 from protocols.arrays import Floats, Ints
 from protocols.errors import InputError
@@ -69,10 +69,11 @@ def long_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:
     if zeros and len(shape) == 2 and np.prod(shape) > 2**20:
         from scipy.sparse import csr_array
 
-        return Table(csr_array((values, np.unravel_index(flat, shape)), shape=shape), axes)
-    cells = np.full(shape, 0.0 if zeros else np.nan)
-    cells.flat[flat] = values
-    return Table(cells, axes)
+        cells = csr_array((values, np.unravel_index(flat, shape)), shape=shape)
+    else:
+        cells = np.full(shape, 0.0 if zeros else np.nan)
+        cells.flat[flat] = values
+    return narrowed(Table(cells, axes), options, remarks)
 
 
 def _may_be_header(grid: Grid, keys: list[int]) -> bool:

@@ -9,6 +9,7 @@ import itertools
 import math
 import re
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -70,14 +71,10 @@ def read_market(text: str, banner: str, remarks: Remarks) -> Any:
 
 def _numbers(text: str, skip: int, width: int) -> Floats:
     """NumPy reads a clean file quickly. The slow way knows Fortran's exponents, and names a bad line."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about a file with no entries
-            numbers = np.loadtxt(itertools.islice(lines_of(text), skip, None), comments="%", ndmin=2)
+    with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # of a file with no entries
+        numbers = np.loadtxt(itertools.islice(lines_of(text), skip, None), comments="%", ndmin=2)
         if numbers.shape[1] == width:
             return numbers
-    except ValueError:
-        pass
     found: list[float] = []
     for number, line in itertools.islice(enumerate(lines_of(text), 1), skip, None):
         words = [] if line.startswith("```") else line.partition("%")[0].split()

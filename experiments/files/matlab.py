@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 from functools import partial
@@ -29,8 +28,7 @@ def has_mat_header(start: bytes) -> bool:
 def read_mat(stream: IO[bytes], variable: str | None, remarks: Remarks) -> Any:
     from scipy.io import loadmat, whosmat
 
-    with parsing(".mat file"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with parsing(".mat file"):
         header = b"" if 0 in peek(stream, 4) else stream.read(128)
         # SciPy cannot list a file that holds a string or a table, so it is shown one array at a time.
         parts = _arrays(stream, header) if header else [(stream, None)]

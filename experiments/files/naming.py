@@ -76,7 +76,7 @@ def stands_out(line: Floats, rest: Floats, least: int = 5) -> bool:
     if not rest.size or len(line) < 2 or not identifies(line):
         return False
     if is_ordered(line) and share_of_years(line) == 1:
-        return share_of_years(rest) < 0.5 and (len(line) >= 3 or np.ptp(line) <= 10)
+        return share_of_years(rest) < 0.5 and bool(len(line) >= 3 or np.ptp(line) <= 10)
     if is_binary(rest):
         return len(line) >= 4
     fractional = bool((rest != rest.round()).mean() >= 0.5)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
-from experiments.files.cells import MISSING, NUMBER, classify
+from experiments.files.cells import label_length
 from experiments.files.options import Remarks
 
 _LONGEST = 2**21  # characters; R prints at most 10^5 cells
@@ -48,7 +48,5 @@ def unfolded(text: str, remarks: Remarks) -> str:
 def _labelled(line: str) -> tuple[list[str], str] | None:
     """A row's label and its cells, or None if the line does not end in a cell."""
     words = line.split()
-    end = len(words)
-    while end > 1 and classify(words[end - 1])[0] in (NUMBER, MISSING):
-        end -= 1
+    end = max(1, label_length(words))
     return (words[:end], " ".join(words[end:])) if end < len(words) else None

@@ -156,10 +156,10 @@ def read_graph(source: str | Path, options: ReadOptions = _DEFAULTS) -> GraphRea
         if isinstance(content, Grid) and (ends := options.long or _edge_columns(content, options, remarks)):
             options = dataclasses.replace(options, long=ends, absent="zero", symmetric=True)
         table = _table(content, options, remarks)
-    rows, columns, *_ = table.labels
-    if is_shuffled(table.labels):
-        table = align(table, (rows, rows), "the rows", "the columns")
-    graph, notes = adjacency_graph(table.values), (show_shape(table.values.shape), *remarks.notes)
+        rows, columns, *_ = table.labels
+        if is_shuffled(table.labels):
+            table = align(table, (rows, rows), "the rows", "the columns")
+        graph, notes = adjacency_graph(table.values), (show_shape(table.values.shape), *remarks.notes)
     return GraphReading(graph, rows or columns or tuple(map(str, graph)), notes, tuple(remarks.warnings))
 
 
@@ -241,13 +241,10 @@ def _table(content: Any, options: ReadOptions, remarks: Remarks) -> Table:
     if options.absent == "zero" and options.long is None:
         raise InputError("--absent zero is for a list of cells; name its columns with --long")
     if not isinstance(content, Grid):
-        table = narrowed(_from_array(content, options, remarks), options, remarks)
-    elif options.long is None:
-        table = wide_table(find_block(content, options, remarks), options, remarks)
+        table = _from_array(content, options, remarks)
     else:
-        table = narrowed(
-            long_table(find_block(content, options, remarks), options, remarks), options, remarks
-        )
+        layout = wide_table if options.long is None else long_table
+        table = layout(find_block(content, options, remarks), options, remarks)
     table = as_table(table, "the table")
     if missing := int(np.isnan(stored(table.values)).sum()):
         remarks.notes.append(counted(missing, "missing cell"))
@@ -275,4 +272,4 @@ def _from_array(array: Any, options: ReadOptions, remarks: Remarks) -> Table:
         table = Table(dense(table.values), table.labels)
     if codes:
         stored(table.values)[np.isin(stored(table.values), codes)] = np.nan
-    return (from_triangle(table, options, remarks) if mirrors else None) or table
+    return narrowed((from_triangle(table, options, remarks) if mirrors else None) or table, options, remarks)

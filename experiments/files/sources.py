@@ -10,6 +10,7 @@ import lzma
 import os
 import re
 import sys
+import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -103,9 +104,13 @@ def opened(source: str | Path) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def parsing(kind: str) -> Iterator[None]:
-    """Around another library's parser, which may answer a damaged file with any exception."""
+    """Around another library's parser, which may answer a damaged file with any exception.
+
+    Its warnings are dropped: they speak of parts that are not read, such as a workbook's styles.
+    """
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            yield
     except (InputError, MemoryError):
         raise
     except Exception as error:

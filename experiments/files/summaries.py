@@ -45,7 +45,7 @@ def without_summaries(
     for (kind, side, marked, values), gone, asked in zip(axes, (down, across), free, strict=True):
         last = np.arange(len(side)) == len(side) - 1
         if gone.any():
-            listed = some(list(dict.fromkeys(side[place] for place in np.flatnonzero(gone))))
+            listed = some(list(dict.fromkeys(side[place] for place in np.flatnonzero(gone).tolist())))
             remarks.warnings.append(
                 f"left out as a summary of the rest: {kind} {listed}; --{kind}s 1: keeps it"
             )

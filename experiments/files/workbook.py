@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from contextlib import closing
 from typing import IO, Any
 from zipfile import ZipFile
@@ -27,14 +26,12 @@ def parse_workbook(stream: IO[bytes], archive: ZipFile, options: ReadOptions, re
     """The one visible sheet that holds a table, or the one that `--variable` names."""
     from openpyxl import load_workbook
 
-    with parsing("workbook"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-        with closing(load_workbook(stream, read_only=True, data_only=True)) as book:
-            name, sheet = _choose(book, options.variable)
-            if any(_FORMULA.search(archive.read(part)) for part in archive.namelist() if "sheet" in part):
-                stale = _STALE.search(archive.read("xl/workbook.xml")) is not None
-                with closing(load_workbook(stream, read_only=True)) as formulas:
-                    _check_formulas(book[name], formulas[name], stale, remarks)
+    with parsing("workbook"), closing(load_workbook(stream, read_only=True, data_only=True)) as book:
+        name, sheet = _choose(book, options.variable)
+        if any(_FORMULA.search(archive.read(part)) for part in archive.namelist() if "sheet" in part):
+            stale = _STALE.search(archive.read("xl/workbook.xml")) is not None
+            with closing(load_workbook(stream, read_only=True)) as formulas:
+                _check_formulas(book[name], formulas[name], stale, remarks)
     if not sheet:
         raise InputError("it is empty")
     left = min(next(place for place, cell in enumerate(row) if cell is not None) for row in sheet.values())
