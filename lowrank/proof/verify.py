@@ -171,6 +171,8 @@ def _warnings(e: Evidence, q: Quantities, profile: ErrorProfile | None) -> list[
         warnings.append(
             "the protocol's declared errors were only sampled; the verdict rests on the coin found"
         )
+    if e.rank and profile and _refuted(profile):
+        warnings.append("the protocol errs more often than it declares, so this is not the theorem's bound")
     if (declared := max(e.eps1, e.eps2)) > e.eps * (1 + 1e-9):
         warnings.append(
             f"the bound uses the protocol's declared error, {declared:.4g}, and not eps = {e.eps:g}"
@@ -181,7 +183,7 @@ def _warnings(e: Evidence, q: Quantities, profile: ErrorProfile | None) -> list[
         warnings.append("sparse data gets an iterative solver, so a miss by under a percent may be its own")
     if e.rank and not e.model.reliable and q.heuristic_cost > q.bound:
         warnings.append("no solver is exact in this norm and model, so the miss may be the solver's own")
-    if not q.mass:
+    if not e.problem.scale:
         warnings.append("the data is zero on every observed cell")
     if q.delta > e.eps * q.mass and not e.reliable and not e.model.boolean:
         warnings.append("Delta exceeds eps of the mass: that is a weak solver, not a false theorem")

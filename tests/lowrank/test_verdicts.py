@@ -14,7 +14,7 @@ from lowrank import Factored, plant, verify
 from lowrank.instances import make_instance
 from lowrank.proof.averaged import verify_averaged
 from lowrank.proof.chain import certify
-from protocols import ALICE, BOB, Coins, Output, Protocol, Send, named_mask
+from protocols import ALICE, BOB, Coins, Output, Protocol, Send, inequality, named_mask
 from rectangles import Distribution, Partition, Rectangle
 from rectangles.synthesis.adaptive import adaptive
 from rectangles.synthesis.recognition import as_mask
@@ -180,3 +180,15 @@ class TestFailsNeedsAProof:
         source = Distribution("twice", 1, lambda _: Partition((30, 30), [whole] * 2, cover=True), 0, 1)
         result = verify(np.ones((30, 30)), "diagonal", model="boolean", protocol=source)
         assert (result.verdict, result.leaked) == ("holds", 30)
+
+
+def test_a_chosen_rank_does_not_hide_that_a_protocol_breaks_its_word():
+    honest = inequality(12, 0.25)
+    for protocol, warned in ((honest, False), (replace(honest, false_zero=0.01), True)):
+        result = verify(plant((12, 12), 1), "diagonal", 1, eps=0.25, protocol=protocol, rank=2)
+        assert any("more often than it declares" in warning for warning in result.warnings) == warned
+
+
+def test_data_that_a_norm_overlooks_is_not_called_zero():
+    result = verify(np.ones((6, 6)), "diagonal", 1, norm=lambda x: np.maximum(x - 2, 0))
+    assert result.verdict == "vacuous" and not any("zero" in warning for warning in result.warnings)
