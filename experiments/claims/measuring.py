@@ -119,6 +119,14 @@ def one_sided_everywhere(effort: Effort, protocol: Protocol, mask: Mask, eps: fl
     return Case(where, check(eps), "the error", protocol.name, neighbours={HALF_THE_ERROR: check(eps / 2)})
 
 
+def as_declared(effort: Effort, name: str, protocol: str, eps: float) -> tuple[Link, ...]:
+    """The chain takes a protocol's errors on trust. Measure them in every cell of a small mask."""
+    mask = named_mask(name, (48, 48), effort.seed)
+    return on_every_cell(
+        effort, mask.protocols(eps)[protocol](), mask, Promise(0, eps, eps)
+    ).certificate.premises
+
+
 def sampled_everywhere(effort: Effort, protocol: Protocol, mask: Mask, eps: float) -> Iterator[Link]:
     """A few coins of a slow two-sided protocol: enough to show a cell in which it is simply wrong."""
     coins, observed = list(draw_indices(protocol.coins.size, 10, effort.seed)), mask.dense()

@@ -117,7 +117,7 @@ class Trial:
         # A search for a tensor may overlook some of the ones, and then needs noise to spend its terms on.
         data = rng.normal(scale=0.001 * (free.ndim > 2), size=self.shape)
         for _ in range(self.k * len(self.first_partition().ones)):
-            cell = rng.choice(np.argwhere(free))
+            cell = rng.choice(np.argwhere(free if free.any() else self.cells.dense()))
             data[tuple(cell)] = 1
             for axis, index in enumerate(cell):
                 np.moveaxis(free, axis, 0)[index] = False
@@ -144,8 +144,8 @@ class Trial:
         if isinstance(self.mask, str):
             premises.append(audit_mask(self.mask, observed))
         vacuous = certificate.vacuous_because
-        if q.delta > self.eps * q.mass:  # the Boolean theorems allow any Delta, and are then true of any L
-            vacuous = vacuous or "the solver lost more than eps of the mass"
+        if q.delta > min(self.eps * q.mass, q.bound / 2):  # with Delta enough, the bound is true of any L
+            vacuous = vacuous or "the solver's loss Delta is most of the bound, or more than eps of the mass"
         # A neighbour has no proof, only a conclusion. A known answer stands for OPT, so a miss is real.
         known = min(e.witness, data.factors, key=lambda answer: e.problem.cost(answer, e.model.norm))
         conclusion_only = replace(

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from experiments.claims.claim import Effort, Finding, claim
 from experiments.claims.growth import Reduction, growth
-from experiments.claims.measuring import sampled_everywhere, worst_cell
+from experiments.claims.measuring import as_declared, sampled_everywhere, worst_cell
 from experiments.claims.statements.theorems import RUNNING_TIME
 from experiments.claims.tight import tight_cases
 from experiments.claims.trials import Trial
@@ -135,6 +135,7 @@ def monotone(effort: Effort) -> Iterator[Finding]:
     trial = Trial(effort, "monotone", _square(effort), k=1, hard="identity")
     yield from trial.instead("adaptive").cases()
     yield from replace(trial, eps=0.2).instead("gt-one-round").ordinary_cases()
+    yield from as_declared(effort, "monotone", "gt-one-round", 0.2)
 
 
 def _by_comparison(

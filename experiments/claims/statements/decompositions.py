@@ -78,9 +78,12 @@ def lrpd_exact(effort: Effort) -> Iterator[Finding]:
     yield from _exact(effort, psd=False)
     # At rank 1, the products around the two triangles would be equal. No single minor shows it.
     yield _refused("unequal cycles, 3 x 3, k = 1", np.array([[0, 1, 1], [1, 0, 1], [2, 1, 0]]), 1, False)
-    factor = np.array([5, 0, 0, 0, 1, 2, 3, 4])
-    lone = np.outer(factor, factor)
-    yield _decomposed("a quadrant that misleads, 8 x 8, k = 1", lone + np.eye(8, dtype=int), lone, 1, False)
+    # A minor exposes the first quadrant's wrong cell. In the second matrix none does.
+    factor = [5, 0, 0, 0, 1, 2, 3, 4]
+    for left, right in ((factor, factor), ([0, 1, 2], [1, 2, 0])):
+        lone = np.outer(left, right).astype(np.float64)
+        name = f"a quadrant that misleads, {len(lone)} x {len(lone)}, k = 1"
+        yield _decomposed(name, lone + np.eye(len(lone)), lone, 1, False)
 
 
 @claim("Theorem 43", untested=EXACT)

@@ -9,15 +9,17 @@ from dataclasses import replace
 import numpy as np
 
 from experiments.claims.audit import cells
-from experiments.claims.claim import Effort, Finding, claim
-from experiments.claims.measuring import worst_cell
+from experiments.claims.claim import Effort, Finding, Need, claim
+from experiments.claims.measuring import one_sided_everywhere, worst_cell
 from experiments.claims.statements.theorems import RUNNING_TIME, TRUE_OPT
 from experiments.claims.trials import NO_SLACK, Trial, erring_both_ways, shows_both_errors
 from lowrank import instances
 from lowrank.checks.certificate import Link
+from lowrank.solvers.projection import project_modes
+from protocols.masks.sparse import SparseMask
 
 TENSORS = [RUNNING_TIME, TRUE_OPT, "The cited algorithm: a CP heuristic and a projection stand in for it."]
-BOOLEAN = [TRUE_OPT, "Whether the factor on OPT is needed."]
+BOOLEAN = [TRUE_OPT]
 TILED = [RUNNING_TIME, "The cited algorithm for each rectangle: a local search stands in for it."]
 
 
@@ -31,6 +33,11 @@ def _projected(trial: Trial) -> Iterator[Finding]:
     trial = replace(trial, shape=shape, project=True, part="the provable route")
     cases = [trial.on("planted", trial.planted()), trial.on(trial.hard, trial.hard_data())]
     yield from trial.by_a_solver(cases)
+    # The heaviest slice is spread out, and a projection on it alone would lose the cell that rank 1 fits.
+    decoy = np.zeros((12, 12, 12))
+    decoy[0, :11, :11], decoy[1, 11, 11] = np.eye(11) * 0.1**0.5, 1
+    error = np.square(decoy - cells(project_modes(decoy, 1, trial.eps))).sum()
+    yield Link.at_most("a decoy", error, 1.1 + trial.eps * 2.1, formula="|Z - L| <= the best + eps mass")
 
 
 @claim("Theorems 3 and 27", untested=[*TENSORS, "Orders above 4."])
@@ -77,14 +84,21 @@ def tensor_sparse(effort: Effort) -> Iterator[Finding]:
     trial = Trial(effort, "sparse:t=1", _cube(effort), k=1, eps=1 / 3, rectangles=9)
     yield from trial.by_a_solver(trial.cases())
     yield from _projected(trial)
+    yield replace(trial, mask="sparse:t=2", eps=0.5, rectangles=16).on("planted", trial.planted())
     yield worst_cell(effort, "sparse:t=1", (10, 10, 10), 1 / 3)
+    # The errors of a face's zeros add up only on a line through them all, which random zeros seldom share.
+    lined = SparseMask.hiding(np.ones((2, 3, 1)).nonzero(), (2, 23, 2))
+    yield one_sided_everywhere(effort, lined.protocols(0.5)["paper"](), lined, 0.5, "three zeros in a line")
 
 
 def _boolean(effort: Effort, mask: str, k: int, rectangles: int) -> Iterator[Finding]:
     """A cell lies in no more rectangles than there are, so that one number bounds the rank and the factor."""
     trial = Trial(effort, mask, (64 * effort.size,) * 2, k, model="boolean", rectangles=rectangles)
     clean = trial.on("no noise", instances.noiseless(trial.planted().factors))
-    yield from trial.by_a_solver([*trial.cases(), clean])
+    yield from trial.by_a_solver(cases := [*trial.cases(), clean])
+    # H o W is the OR of H on the rectangles, and so has rank k'. The best L thus needs no factor on OPT.
+    met = any(0 < case.certificate.conclusion.lhs <= case.figures["opt_upper"] for case in cases)
+    yield Need("a noisy case with cost(L) <= cost(H), without the factor", met)
 
 
 def _index_bits(effort: Effort) -> int:

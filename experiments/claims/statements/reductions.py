@@ -72,7 +72,7 @@ def colouring(effort: Effort) -> Iterator[Finding]:
         rng, good = effort.rng("smudge"), careless(data, mask, k).left
         factor = good + 0.01 * rng.random(good.shape)
         factor[7::8] = np.roll(factor[7::8], 1, axis=1)
-        scales = rng.uniform(0.1, 10, factor.shape[1])
+        scales = np.geomspace(1e-3, 1e3, factor.shape[1])
         return Factored((factor * scales, factor / scales))
 
     found = graphs.colour(graph, 4, seed=effort.seed, solver=careless)

@@ -12,9 +12,16 @@ from dataclasses import replace
 import numpy as np
 
 from experiments.claims.audit import audit_lower_bound
-from experiments.claims.claim import Effort, Finding, Need, claim
-from experiments.claims.trials import NO_SLACK, NO_THIRD_TERM, Trial, erring_both_ways, shows_both_errors
-from lowrank import instances
+from experiments.claims.claim import Case, Effort, Finding, Need, claim
+from experiments.claims.measuring import as_declared
+from experiments.claims.trials import (
+    NO_SLACK,
+    NO_THIRD_TERM,
+    Trial,
+    erring_both_ways,
+    shows_both_errors,
+)
+from lowrank import Factored, Planted, instances
 from protocols.arrays import Floats
 
 RUNNING_TIME = "The running time."
@@ -50,7 +57,8 @@ def two_sided(effort: Effort) -> Iterator[Finding]:
 
     Let a protocol err with probability at most eps in every cell, on either side, and let k' be k times the
     number of its 1-rectangles. Then cost(L) <= OPT + 2 eps mass + eps |L_opt o (1-W)|, where the last term
-    is the mass that the best rank-k fit puts on the hidden cells.
+    is the mass that the best rank-k fit puts on the hidden cells. We add that any rank-k fit H may stand for
+    the best one, with cost(H) for OPT.
     """
     n = 128 * effort.size
     paper = Trial(effort, "triangular", (32, 32), two_sided=True)
@@ -59,17 +67,25 @@ def two_sided(effort: Effort) -> Iterator[Finding]:
     cases = [*trial.ordinary_cases(), *erring_both_ways(effort, (n, n), 0.125).cases()]
     yield from cases
     yield shows_both_errors(cases)
+    yield from as_declared(effort, "triangular", "gt-one-round", trial.eps)
 
     equal = Trial(effort, "eq", (2 * n, 2 * n), k=1, rectangles=10, two_sided=True)
     yield equal.on("power law", instances.power_law(equal.shape), NO_THIRD_TERM)
 
-    # Here the third term is huge, so the case is vacuous. Yet it refutes the paper's bound without that term.
-    trial = replace(trial, shape=(192, 192), eps=0.1)
-    yield (case := trial.on("the identity", data := instances.identity(192)))
-    printed = (
-        np.square(np.tril(data.data - data.factors.dense())).sum() + 2 * trial.eps * case.figures["mass"]
-    )
-    yield Need("a case above OPT + 2 eps mass", case.certificate.conclusion.lhs > printed)
+    yield (case := _on_an_identity(equal))
+    above = case.verdict == "holds" and case.certificate.conclusion.lhs > 2 * equal.eps * case.figures["mass"]
+    yield Need("a case above OPT + 2 eps mass", above)
+
+
+def _on_an_identity(trial: Trial) -> Case:
+    """Under `eq`, ones fit an identity of size m exactly, so OPT is 0, and the heuristic costs m - 1/eps.
+
+    The least bound comes from the ones divided by 1 + eps (m - 1), and it is only a little more than that.
+    """
+    ones = (np.arange(trial.shape[0]) < 40).astype(np.float64)[:, None]
+    data = Planted(np.diag(ones[:, 0]), Factored((ones, ones / (1 + trial.eps * (ones.sum() - 1)))))
+    half = "Against any fit H, half of the third term is enough."
+    return trial.on("an identity in a corner", data, {half: lambda e: replace(e, eps2=e.eps2 / 2)})
 
 
 def huber(x: Floats) -> Floats:
@@ -91,3 +107,4 @@ def any_norm(effort: Effort) -> Iterator[Finding]:
         # In a steep norm, rank k loses only an eighth of the mass of the hard instance.
         hard = replace(trial, eps=0.1, rectangles=10).needing_the_theorem()
         yield from trial.by_a_solver([*trial.ordinary_cases(), hard])
+    yield _on_an_identity(Trial(effort, "eq", (64, 64), k=1, norm=huber, two_sided=True, part="a false 1"))

@@ -11,7 +11,11 @@ from experiments.claims.checking import CLAIMS, gather
 from experiments.claims.claim import Case, Effort, Need
 from experiments.claims.measuring import Promise, on_every_cell, on_long_inputs
 from experiments.claims.results import PaperCheck
+from experiments.claims.trials import Trial
+from lowrank import Factored
 from lowrank.checks.certificate import Certificate, Link
+from lowrank.instances import noiseless
+from lowrank.proof.evidence import Prover
 from protocols import InputError, equality, greater_than, named_mask
 from protocols.library.greater.leaves import count_leaves
 
@@ -83,6 +87,28 @@ def test_a_vacuous_case_is_never_the_tightest():
 
 def test_a_bound_that_is_mostly_delta_is_pointed_out():
     assert "Delta is 75%" in gather(CLAIMS["eq"], [case(4, 4, figures={"delta": 3})]).notes[0]
+
+
+@pytest.mark.slow
+def test_the_two_sided_bound_is_nearly_met():
+    m, rank = 40, 10
+    bound = min(m * (1 - c) ** 2 + c * c * m * (m - 1) / rank for c in np.linspace(0, 1, 10_001))
+    found = check_paper("two-sided", quick=True)["two-sided"].tightest
+    assert found.tightness == pytest.approx((m - rank) / bound, rel=1e-6)
+
+
+def test_a_case_whose_bound_is_all_delta_does_not_count(monkeypatch):
+    trial = Trial(Effort(1, 0), "blocks:size=8", (16, 16), k=1, model="boolean")
+    data = noiseless(Factored((np.ones((16, 1)),) * 2, boolean=True))
+    assert trial.on("ones", data).verdict == "holds"
+
+    def one_row_short(prover, rank, comparison):
+        left = comparison.matrix.left * (np.arange(16) > 0)[:, None]
+        return Factored((left, comparison.matrix.right.T), boolean=True)
+
+    monkeypatch.setattr(Prover, "heuristic", one_row_short)
+    found = trial.on("ones", data)
+    assert (found.verdict, found.figures["delta"], found.figures["mass"]) == ("vacuous", 8, 128)
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -243,9 +244,34 @@ def no_guess_names_the_last_place(patch):
     wrap(patch, nondeterministic, "_guess_bits", lambda f, name, places, bobs: f(name, places - 1, bobs))
 
 
-@wrong("sparse block-sparse")
+@wrong("sparse block-sparse tensor-sparse")
 def alice_forgets_her_last_zero(patch):
     wrap(patch, sparse, "avoids", lambda original, zeros, n, eps: original(zeros[:, :-1], n, eps))
+
+
+@wrong("sparse block-sparse tensor-sparse")
+def each_zero_may_err_with_all_of_eps(patch):
+    def avoids(original, zeros, n, eps):
+        protocol = original(zeros, n, min(0.99, eps * zeros.shape[1]))
+        return replace(protocol, false_zero=min(protocol.false_zero, eps))
+
+    wrap(patch, sparse, "avoids", avoids)
+
+
+@wrong("sparse tensor-sparse")
+def the_buckets_grow_as_the_square_of_the_zeros(patch):
+    wrap(patch, sparse, "avoids", lambda original, zeros, n, eps: original(zeros, n, eps / zeros.shape[1]))
+
+
+@wrong("two-sided monotone")
+def one_round_errs_twice_as_often_as_it_declares(patch):
+    one_round = import_module("protocols.library.greater.one_round")
+    wrap(patch, one_round, "collision", lambda original, *rest: original(*rest) / 2)
+
+
+@wrong("two-sided any-norm")
+def the_bound_has_half_of_the_third_term(patch):
+    wrap(patch, import_module("lowrank.proof.verify"), "measure", lambda f, e: f(replace(e, eps2=e.eps2 / 2)))
 
 
 @wrong("one-sided")
@@ -273,6 +299,29 @@ def every_link_holds(patch):
 @wrong("tensor")
 def the_projection_keeps_half_of_the_directions(patch):
     wrap(patch, projection, "_widths", lambda original, shape, k, eps: original(shape, max(1, k // 2), eps))
+
+
+@wrong(TENSORS)
+def the_projection_forgets_eps(patch):
+    wrap(patch, projection, "_widths", lambda original, shape, k, eps: original(shape, k, 1))
+
+
+@wrong("colouring", quick="colouring")
+def the_colour_is_read_from_one_factor(patch):
+    def read_colours(original, graph, answer):
+        return np.where(original(graph, answer) < 0, -1, answer.left.argmax(axis=1))
+
+    wrap(patch, lowrank.colouring, "read_colours", read_colours)
+
+
+@wrong("lrpd-exact")
+def a_cell_that_no_minor_exposes_is_kept(patch):
+    def complete(original, matrix, known, *rest):
+        if (found := original(matrix, known, *rest)) is None:
+            raise lowrank.recursion.exact._NoneExistsError(range(matrix.rows), None)
+        return found
+
+    wrap(patch, lowrank.recursion.exact, "complete", complete)
 
 
 @wrong("colouring")
@@ -341,3 +390,9 @@ def test_a_wrong_version_stops_the_claim_holding(spoil, name, monkeypatch):
 
     monkeypatch.setitem(CLAIMS, name, replace(claim, definition=until_false))
     assert check_paper(name, quick=True).verdict != "holds"
+
+
+@pytest.mark.slow
+def test_a_rank_above_the_side_is_a_failure_and_no_crash(monkeypatch):
+    wrap(monkeypatch, equal, "buckets_for", lambda original, n, eps: original(n, eps**2))
+    assert check_paper("tensor-diagonal", quick=True).verdict == "fails"
