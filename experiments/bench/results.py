@@ -65,6 +65,16 @@ class Row:
             parts.append(f"at most {self.most_growth:g}x the memory")
         return ", ".join(parts)
 
+    def measured(self, pair: Pair) -> str:
+        """The ratios that the target is about."""
+        if not self.speedup and pair.peer.error:
+            return f"{pair.ours.error / pair.peer.error:.2f}x the error"
+        if self.most_growth and pair.ours.peak_bytes and pair.peer.peak_bytes:
+            return (
+                f"{show_speedup(pair.speedup)}, {pair.ours.peak_bytes / pair.peer.peak_bytes:.2g}x the memory"
+            )
+        return show_speedup(pair.speedup)
+
     def misses(self, pair: Pair) -> list[str]:
         """The parts of the target that this measurement falls short of."""
         most = self.most_bytes or (self.most_growth or 0) * (pair.peer.peak_bytes or 0) or math.inf

@@ -100,6 +100,13 @@ def test_each_part_of_a_target_can_be_missed():
     assert ROWS["fill"].misses(Pair("", replace(ours, error=0.106), peer)) == ["error"]
 
 
+def test_a_row_shows_the_ratios_of_its_target():
+    pair = Pair("", ours=Side(8, 8, peak_bytes=30, error=0.09), peer=Side(2, 2, peak_bytes=10, error=0.1))
+    assert ROWS["heuristic"].measured(pair) == "4x the time"
+    assert ROWS["sparse"].measured(pair) == "4x the time, 3x the memory"
+    assert ROWS["fill"].measured(pair) == "0.90x the error"
+
+
 def test_the_first_call_is_traced_and_not_timed(monkeypatch):
     clock, durations = [0.0], iter([100, 3, 2, 4])
     monkeypatch.setattr(time, "perf_counter", lambda: clock[0])

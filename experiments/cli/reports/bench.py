@@ -7,7 +7,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from experiments.bench.results import Benchmark, Outcome, Row, show_speedup
+from experiments.bench.results import Benchmark, Outcome, Row
 from experiments.bench.timing import Side
 
 _STYLES = {"met": "bold green", "missed": "bold red", "skipped": "bold yellow", "measured": "bold"}
@@ -20,7 +20,7 @@ def row_report(outcome: Outcome) -> RenderableType:
         return Text.assemble((row.name, "bold"), "  ", status, f": {outcome.note}\n")
     verdict = ("", "") if outcome.quick else (outcome.note or outcome.status, status[1])
     target = "" if outcome.quick else f" (target: {row.target}): "
-    heading = Text.assemble((row.name, "bold"), f"  {show_speedup(pair.speedup)}{target}", verdict)
+    heading = Text.assemble((row.name, "bold"), f"  {row.measured(pair)}{target}", verdict)
     grid = Table.grid(padding=(0, 2))
     grid.add_column(width=56)
     grid.add_column(width=9, justify="right")
@@ -49,11 +49,15 @@ def markdown(result: Benchmark) -> str:
         cells = [f"`{row.name}`", row.work, row.peer, row.target, outcome.status, "", "", ""]
         if pair:
             cells[1] += f", {pair.size}"
-            cells[4] = ": ".join(filter(None, [show_speedup(pair.speedup), outcome.note]))
+            cells[4] = ": ".join(filter(None, [row.measured(pair), outcome.note]))
             sides = zip(_figures(pair.ours, row), _figures(pair.peer, row), strict=True)
-            cells[5:] = (" / ".join(filter(None, both)).replace("error ", "") for both in sides)
+            cells[5:] = (_both(ours, peer).replace("error ", "") for ours, peer in sides)
         lines.append(cells)
     return "".join(f"| {' | '.join(cells)} |\n" for cells in lines) + f"\nMachine: {_machine(result)}."
+
+
+def _both(ours: str, peer: str) -> str:
+    return f"{ours} / {peer}" if ours and peer else f"peer {peer}" if peer else ours
 
 
 def _machine(result: Benchmark) -> str:
