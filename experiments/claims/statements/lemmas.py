@@ -47,6 +47,7 @@ def _in_span(name: str, data: Floats, diagonal: Floats, witness: Factored, eps: 
         recomputed(certificate, cost(found), factor * optimum, inside),
         neighbours={
             "A span of k vectors is enough.": narrower(k),
+            "A span of 1/eps vectors is enough, whatever k is.": narrower(math.ceil(1 / eps)),
             "A span of k/(3 eps) vectors is enough.": narrower(math.ceil(width / 3)),
         },
     )
@@ -66,13 +67,15 @@ def approx_span(effort: Effort) -> Iterator[Finding]:
         diagonal = (planted.data - cells(planted.factors)).diagonal()
         yield _in_span("planted", planted.data, diagonal, planted.factors, eps)
 
-    # The fixed rows have five nearly equal singular values, and an open row picks out the least of them.
-    left, right = np.zeros((2, n, 5))
-    left[_OPEN:], right[_OPEN:] = np.linalg.qr(rng.standard_normal((2, n - _OPEN, 5)))[0]
-    left *= np.linspace(1.004, 1, 5)
-    left[:_OPEN, -1] = 10
-    witness = Factored((left[:, -1:], right[:, -1:]))
-    yield _in_span("a weak direction that matters", left @ right.T, np.zeros(n), witness, 0.1)
+    # The fixed rows have m nearly equal singular values, and the open rows pick out the k least of them.
+    # A span without those costs m where the best fit costs m - k, which is more than 1.1^2 times as much.
+    for k, m in ((1, 5), (3, 16)):
+        left, right = np.zeros((2, n, m))
+        left[_OPEN:], right[_OPEN:] = np.linalg.qr(rng.standard_normal((2, n - _OPEN, m)))[0]
+        left *= np.linspace(1.004, 1, m)
+        left[range(k), range(m - k, m)] = 20
+        witness = Factored((left[:, -k:], right[:, -k:]))
+        yield _in_span("weak directions that matter", left @ right.T, np.zeros(n), witness, 0.1)
 
 
 @claim("Lemma 48", untested=["The printed bound max|M| on U, which is false where max|M| is small."])

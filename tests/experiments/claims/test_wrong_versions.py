@@ -191,6 +191,11 @@ def the_span_has_width_k(patch):
     patch.setattr("lowrank.recursion.in_span.span_width", lambda k, eps: k)
 
 
+@wrong("approx-span", quick="approx-span")
+def the_span_forgets_k(patch):
+    patch.setattr("lowrank.recursion.in_span.span_width", lambda k, eps: math.ceil(1 / eps))
+
+
 @wrong("binary nonnegative", quick="binary nonnegative")
 def no_solver_runs(patch):
     def fit(model, problem, k, rng, start=None, thorough=False):
