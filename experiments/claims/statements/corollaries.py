@@ -133,7 +133,7 @@ def monotone(effort: Effort) -> Iterator[Finding]:
     small = Trial(effort, "triangular", (32, 32))
     yield from _by_comparison(small, lambda b, eps, compare: compare(2**b + 1, eps), 1, "paper")
     trial = Trial(effort, "monotone", _square(effort), k=1, hard="identity")
-    yield from trial.instead("adaptive").cases()
+    yield from replace(trial, k=2).instead("adaptive").cases()
     yield from replace(trial, eps=0.2).instead("gt-one-round").ordinary_cases()
     yield from as_declared(effort, "monotone", "gt-one-round", 0.2)
 

@@ -41,6 +41,12 @@ def small_sets(effort: Effort) -> Iterator[Finding]:
     source = Distribution.of(protocol, mask.shape)
     yield from Trial(effort, mask, mask.shape, 1, eps, source, rectangles=most, label=label).cases()
 
+    # Single elements have so few rectangles that there is room for a larger k.
+    singles = small_set_disjointness(2 * universe, 1, eps)
+    mask, label = _disjoint(singles), f"disjoint sets of at most 1 out of {2 * universe}"
+    source = Distribution.of(singles, mask.shape)
+    yield from Trial(effort, mask, mask.shape, 3, eps, source, rectangles=1 / eps, label=label).cases()
+
     for size, error in ((1, 0.25), (2, 0.5)):
         small = small_set_disjointness(12, size, error)
         yield one_sided_everywhere(effort, small, _disjoint(small), error, f"at most {size} out of 12")

@@ -120,6 +120,7 @@ def structural_bicriteria(effort: Effort) -> Iterator[Finding]:
     the data in the place of the mass.
     """
     for mask, observed, t in _masks(128 * effort.size):
-        crossed = instances.make_instance("crossed", observed, 1, seed=effort.seed)
-        for name, planted in (("crossed, k = 1", crossed), *matrices(effort, 1)):
+        k = 2 if t == 1 else 1  # the rank has to stay below the side
+        crossed = instances.make_instance("crossed", observed, k, seed=effort.seed)
+        for name, planted in ((f"crossed, k = {k}", crossed), *matrices(effort, k)):
             yield _by_heavy_rows(effort, f"{name}, {mask}", planted, observed, t, 0.25)

@@ -65,6 +65,8 @@ def two_sided(effort: Effort) -> Iterator[Finding]:
     yield paper.on("planted", paper.planted())
     trial = replace(paper, shape=(n, n), k=1, eps=0.2).instead("gt-one-round")
     cases = [*trial.ordinary_cases(), *erring_both_ways(effort, (n, n), 0.125).cases()]
+    larger = replace(trial, shape=(2 * n, 2 * n), k=2)
+    cases.append(larger.on("planted", larger.planted()))
     yield from cases
     yield shows_both_errors(cases)
     yield from as_declared(effort, "triangular", "gt-one-round", trial.eps)

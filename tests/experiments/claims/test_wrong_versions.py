@@ -94,6 +94,11 @@ def the_heuristic_has_one_term_too_few(patch):
     )
 
 
+@wrong(CHAINS)
+def the_heuristic_forgets_k(patch):
+    wrap(patch, Prover, "heuristic", lambda f, prover, rank, rest: f(prover, rank // prover.k, rest))
+
+
 @wrong("one-sided toeplitz")
 def the_heuristic_is_shrunk(patch):
     replace_the_heuristic(patch, lambda e: Factored((0.2 * e.heuristic.left, e.heuristic.right.T)))
@@ -345,6 +350,11 @@ def the_heavy_rows_forget_t(patch):
 @wrong("structural-bicriteria")
 def the_structural_rank_is_halved(patch):
     wrap(patch, lowrank.structural.bicriteria, "paper_rank", lambda original, *rest: original(*rest) // 2)
+
+
+@wrong("structural-bicriteria")
+def the_structural_rank_forgets_k(patch):
+    wrap(patch, lowrank.structural.bicriteria, "paper_rank", lambda f, problem, k, eps: f(problem, 1, eps))
 
 
 @wrong("lrpd-approx fa-approx")
