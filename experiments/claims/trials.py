@@ -37,11 +37,6 @@ def _at_rank_k(e: Evidence) -> Evidence:
     return replace(e, rank=e.k, heuristic=heuristic)
 
 
-def _heuristic_wins(result: Verification) -> bool:
-    q = result.quantities
-    return q.heuristic_error < min(q.comparison_cost, q.opt_upper + q.witness_hidden) - 1e-6 * q.mass
-
-
 NO_SLACK: Changes = {"The bound needs no term eps mass.": lambda e: replace(e, eps1=0)}
 NO_THIRD_TERM: Changes = {"The bound needs no third term.": lambda e: replace(e, eps2=0)}
 
@@ -107,12 +102,11 @@ class Trial:
         for case in cases:
             yield case
             wins |= case.verdict == "holds" and case.figures["heuristic_wins"]
+        yield Need(f"a case{self._for_part} in which L is nearer to Z than both Lbar and H are", wins)
         # At k = 1, a rank that does not grow with k would pass. The provable route has no room for more.
         k = self.k if self.project else max(self.k, 2)
         result = replace(self, k=k)._on_k_prime_cells()
         q, unfolded = result.quantities, cells(result.evidence.heuristic).reshape(self.shape[0], -1)
-        wins |= _heuristic_wins(result)
-        yield Need(f"data{self._for_part} on which L is nearer to Z than both Lbar and H are", wins)
         full = bool(np.linalg.matrix_rank(unfolded) >= q.rank)
         yield Need(f"a sign{self._for_part} that the solver uses all k' terms at k = {k}", full)
         if self.project:
@@ -162,6 +156,7 @@ class Trial:
         setting = [kind, self.label or self.mask, show_shape(self.shape), f"k = {self.k}"]
         setting += [f"eps = {self.eps:.3g}"] * (self.model != "boolean")
         setting += [e.model.norm.name] * (self.norm != "fro") + ["provable route"] * self.project
+        beaten = min(q.comparison_cost, q.opt_upper + q.witness_hidden)
         return Case(
             ", ".join(setting),
             replace(certificate, premises=tuple(premises), vacuous_because=vacuous),
@@ -170,7 +165,7 @@ class Trial:
             self.stand_in,
             {"tries": result.tries, "least_rank": result.least_rank}
             | {name: getattr(q, name) for name in _FIGURES}
-            | {"heuristic_wins": _heuristic_wins(result)},
+            | {"heuristic_wins": q.heuristic_error < beaten - 1e-6 * q.mass},
             {statement: certify(change(conclusion_only)) for statement, change in (changes or {}).items()},
         )
 

@@ -13,7 +13,7 @@ from experiments.claims.claim import Effort, Finding, Need, claim
 from experiments.claims.measuring import one_sided_everywhere, worst_cell
 from experiments.claims.statements.theorems import RUNNING_TIME, TRUE_OPT
 from experiments.claims.trials import NO_SLACK, Trial, erring_both_ways, shows_both_errors
-from lowrank import instances
+from lowrank import Factored, Planted, instances
 from lowrank.checks.certificate import Link
 from lowrank.solvers.projection import project_modes
 from protocols.masks.sparse import SparseMask
@@ -91,11 +91,22 @@ def tensor_sparse(effort: Effort) -> Iterator[Finding]:
     yield one_sided_everywhere(effort, lined.protocols(0.5)["paper"](), lined, 0.5, "three zeros in a line")
 
 
+def _rectangle_and_stray_one(trial: Trial) -> Planted:
+    """Two terms fit it. At k = 1, H misses the stray 1, and so does Lbar where the rectangles overlap."""
+    left, right = (np.zeros((side, 1)) for side in trial.shape)
+    rows, columns = trial.first_partition().ones[0].sides
+    left[rows], right[columns] = 1, 1
+    data = left @ right.T
+    data[tuple(np.argwhere(trial.cells.dense() & (left + right.T == 0))[0])] = 1
+    return Planted(data, Factored((left, right), boolean=True))
+
+
 def _boolean(effort: Effort, mask: str, k: int, rectangles: int) -> Iterator[Finding]:
     """A cell lies in no more rectangles than there are, so that one number bounds the rank and the factor."""
     trial = Trial(effort, mask, (64 * effort.size,) * 2, k, model="boolean", rectangles=rectangles)
     clean = trial.on("no noise", instances.noiseless(trial.planted().factors))
-    yield from trial.by_a_solver(cases := [*trial.cases(), clean])
+    stray = trial.on("a rectangle and a stray 1", _rectangle_and_stray_one(trial))
+    yield from trial.by_a_solver(cases := [*trial.cases(), clean, stray])
     # H o W is the OR of H on the rectangles, and so has rank k'. The best L thus needs no factor on OPT.
     met = any(0 < case.certificate.conclusion.lhs <= case.figures["opt_upper"] for case in cases)
     yield Need("a noisy case with cost(L) <= cost(H), without the factor", met)
