@@ -25,6 +25,13 @@ def _disjoint(protocol: Protocol) -> Mask:
     return as_mask(np.array([[not x & y for y in columns] for x in rows]))
 
 
+def _trial(effort: Effort, universe: int, s: int, eps: float, k: int, rectangles: float) -> Trial:
+    protocol = small_set_disjointness(universe, s, eps)
+    mask, label = _disjoint(protocol), f"disjoint sets of at most {s} out of {universe}"
+    source = Distribution.of(protocol, mask.shape)
+    return Trial(effort, mask, mask.shape, k, eps, source, rectangles=rectangles, label=label)
+
+
 @claim("Our own", untested=["Sets of more than 2 elements."], ours=True)
 def small_sets(effort: Effort) -> Iterator[Finding]:
     """Where sets of at most s elements meet, the rank does not grow with the universe.
@@ -36,16 +43,9 @@ def small_sets(effort: Effort) -> Iterator[Finding]:
     s, eps, universe = 2, 0.25, 21 + 3 * effort.size
     buckets = math.ceil(s * s / eps)
     most = sum(math.comb(buckets, size) for size in range(1, s + 1))
-    protocol = small_set_disjointness(universe, s, eps)
-    mask, label = _disjoint(protocol), f"disjoint sets of at most {s} out of {universe}"
-    source = Distribution.of(protocol, mask.shape)
-    yield from Trial(effort, mask, mask.shape, 1, eps, source, rectangles=most, label=label).cases()
-
+    yield from _trial(effort, universe, s, eps, k=1, rectangles=most).cases()
     # Single elements have so few rectangles that there is room for a larger k.
-    singles = small_set_disjointness(2 * universe, 1, eps)
-    mask, label = _disjoint(singles), f"disjoint sets of at most 1 out of {2 * universe}"
-    source = Distribution.of(singles, mask.shape)
-    yield from Trial(effort, mask, mask.shape, 3, eps, source, rectangles=1 / eps, label=label).cases()
+    yield from _trial(effort, 2 * universe, 1, eps, k=3, rectangles=1 / eps).cases()
 
     for size, error in ((1, 0.25), (2, 0.5)):
         small = small_set_disjointness(12, size, error)

@@ -57,7 +57,9 @@ def markdown(result: Benchmark) -> str:
 
 
 def _both(ours: str, peer: str) -> str:
-    return f"{ours} / {peer}" if ours and peer else f"peer {peer}" if peer else ours
+    if not peer:
+        return ours
+    return f"{ours} / {peer}" if ours else f"peer {peer}"
 
 
 def _machine(result: Benchmark) -> str:
