@@ -97,7 +97,8 @@ def _rectangle_and_stray_one(trial: Trial) -> Planted:
     rows, columns = trial.first_partition().ones[0].sides
     left[rows], right[columns] = 1, 1
     data = left @ right.T
-    data[tuple(np.argwhere(trial.cells.dense() & (left + right.T == 0))[0])] = 1
+    # A wrong cover may leave no such cell. The data then has no stray 1, and the chain reports the fault.
+    data.flat[np.flatnonzero(trial.cells.dense() & (left + right.T == 0))[:1]] = 1
     return Planted(data, Factored((left, right), boolean=True))
 
 
