@@ -12,14 +12,14 @@ from experiments.plots import write_plot
 from lowrank import Factored, Verification, verify
 from lowrank.drawing.bars import PRIME
 from lowrank.drawing.rank_curve import rank_curve
-from protocols.arrays import Floats
 from protocols.canvas import palette
 from protocols.canvas.grids import View, shades
 from protocols.canvas.pictured import Picture, Pictured
 from protocols.canvas.scene import Scene, below, beside, label, titled
 from protocols.canvas.words import TIMES
 from protocols.drawing.masks import mask_panel
-from protocols.errors import InputError
+from protocols.support.arrays import Floats
+from protocols.support.errors import InputError
 from rectangles.drawing.tiles import Tiling
 
 _PERIOD, _K = 3, 2

@@ -10,7 +10,7 @@ from experiments.files import check_writable, write_atomically
 from protocols.canvas.figures import inline_svg, to_bytes
 from protocols.canvas.pictured import Pictured
 from protocols.canvas.tikz import document
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 PLOT_SUFFIXES = (".svg", ".png", ".pdf", ".html", ".tex", ".dot")
 

@@ -8,7 +8,7 @@ from experiments.files.user_protocol import protocol_for
 from lowrank.proof.setting import pose
 from lowrank.proof.verification import Verification
 from lowrank.proof.verify import verify
-from protocols.limits import check_eps
+from protocols.support.arguments import check_eps
 
 
 def verify_inputs(

@@ -9,8 +9,6 @@ from .combinators import map_inputs as map_inputs
 from .combinators import negate as negate
 from .conversation import Transcript as Transcript
 from .conversation import run as run
-from .errors import InputError as InputError
-from .errors import ProtocolError as ProtocolError
 from .function import Function as Function
 from .hashing import hashes as hashes
 from .library.deterministic import disjointness as disjointness
@@ -24,6 +22,8 @@ from .masks.named import named_mask as named_mask
 from .protocol import Protocol as Protocol
 from .randomness import private_coins as private_coins
 from .randomness import repeat as repeat
+from .support.errors import InputError as InputError
+from .support.errors import ProtocolError as ProtocolError
 from .tree import ALICE as ALICE
 from .tree import BOB as BOB
 from .tree import CAROL as CAROL

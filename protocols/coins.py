@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from protocols.canvas.pictured import Pictured
-from protocols.errors import ProtocolError
-from protocols.labels import described
-from protocols.limits import check_kind
+from protocols.support.arguments import check_kind
+from protocols.support.errors import ProtocolError
+from protocols.support.labels import described
 
 
 @dataclass(frozen=True)

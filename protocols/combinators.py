@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from protocols.coins import Coins
-from protocols.errors import ProtocolError
-from protocols.labels import briefly
-from protocols.limits import check_kind
 from protocols.protocol import Protocol
+from protocols.support.arguments import check_kind
+from protocols.support.errors import ProtocolError
+from protocols.support.labels import briefly
 from protocols.tree import Guess, Message, Node, Output, Send
 
 

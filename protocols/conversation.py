@@ -8,10 +8,11 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any, cast
 
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError
-from protocols.labels import without_numpy
-from protocols.limits import MAX_NODES, check_count, check_inputs, check_kind
+from protocols.limits import MAX_NODES
 from protocols.protocol import Protocol, inputs_at
+from protocols.support.arguments import check_count, check_inputs, check_kind
+from protocols.support.errors import InputError
+from protocols.support.labels import without_numpy
 from protocols.tree import Guess, Node, Output, Send, bits_for
 from protocols.walking import Messages, child, root, speak, too_many_nodes
 

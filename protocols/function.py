@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints, Shape, frozen, show_shape
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError
-from protocols.labels import Labels, as_output, briefly, cell_name, described, in_order, shown
-from protocols.limits import MAX_ORDER, MAX_TABLE_CELLS, check_inputs, check_kind, check_shape
+from protocols.limits import MAX_ORDER, MAX_TABLE_CELLS
+from protocols.support.arguments import check_inputs, check_kind, check_shape
+from protocols.support.arrays import Bools, Ints, Shape, frozen, show_shape
+from protocols.support.errors import InputError
+from protocols.support.labels import Labels, as_output, briefly, cell_name, described, in_order, shown
 from protocols.tabulation import Answer, input_places, listed_inputs, tabulate
 from protocols.tree import player_name
 

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from protocols.coins import Coins
-from protocols.errors import InputError
-from protocols.limits import MAX_BITS, check_count, check_eps
+from protocols.limits import MAX_BITS
 from protocols.protocol import Probability
+from protocols.support.arguments import check_count, check_eps
+from protocols.support.errors import InputError
 
 _MERSENNE_EXPONENTS = (31, 61, 127, 521, 1279, 2281, 4253, 9689, 19937)
 

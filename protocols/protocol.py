@@ -8,12 +8,12 @@ from fractions import Fraction
 from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
-from protocols.arrays import show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.coins import NO_COINS, Coins
-from protocols.errors import ProtocolError
 from protocols.function import Function, Target
-from protocols.limits import check_count, check_kind
+from protocols.support.arguments import check_count, check_kind
+from protocols.support.arrays import show_shape
+from protocols.support.errors import ProtocolError
 from protocols.tree import Node
 
 if TYPE_CHECKING:

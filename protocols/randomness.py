@@ -13,10 +13,11 @@ from typing import Any
 
 from protocols.coins import NO_COINS, Coins
 from protocols.combinators import as_bit, graft, leaves_of
-from protocols.errors import InputError, ProtocolError, suggestion
 from protocols.hashing import as_fraction
-from protocols.limits import MAX_DEPTH, check_count, check_kind
+from protocols.limits import MAX_DEPTH
 from protocols.protocol import Probability, Protocol
+from protocols.support.arguments import check_count, check_kind
+from protocols.support.errors import InputError, ProtocolError, suggestion
 from protocols.tree import Guess, Node, Output, Send, player_name
 
 _RULES = ("majority", "all", "any")

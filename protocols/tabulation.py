@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from protocols.arrays import Ints
-from protocols.errors import InputError, ProtocolError, blame
-from protocols.labels import as_output, briefly, described, in_order, without_numpy
 from protocols.limits import MAX_SIDE
+from protocols.support.arrays import Ints
+from protocols.support.errors import InputError, ProtocolError, blame
+from protocols.support.labels import as_output, briefly, described, in_order, without_numpy
 
 Answer: TypeAlias = frozenset[Any] | None
 """The right outputs of a cell. None stands outside the promise, where every output is right."""

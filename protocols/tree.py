@@ -19,10 +19,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from protocols.canvas.pictured import Pictured
-from protocols.errors import ProtocolError
-from protocols.labels import as_output, briefly, in_order
 from protocols.limits import MAX_SIDE
-from protocols.text import whole_number
+from protocols.support.errors import ProtocolError
+from protocols.support.labels import as_output, briefly, in_order
+from protocols.support.text import whole_number
 
 ALICE, BOB, CAROL, DAVE = range(4)
 _NAMES = ("Alice", "Bob", "Carol", "Dave", "Erin", "Frank")

@@ -12,10 +12,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from protocols.errors import ProtocolError, blame
-from protocols.labels import briefly
 from protocols.limits import MAX_DEPTH, MAX_NODES
 from protocols.protocol import Protocol
+from protocols.support.errors import ProtocolError, blame
+from protocols.support.labels import briefly
 from protocols.tree import Guess, Node, Output, Send, player_name
 
 Messages: TypeAlias = tuple[int, ...]

@@ -8,11 +8,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints, Shape, frozen, show_shape
-from protocols.errors import ProtocolError
 from protocols.function import Target
-from protocols.limits import MAX_DENSE_CELLS, MAX_NODES, check_kind, check_shape
+from protocols.limits import MAX_DENSE_CELLS, MAX_NODES
 from protocols.protocol import Protocol, heard_inputs
+from protocols.support.arguments import check_kind, check_shape
+from protocols.support.arrays import Bools, Ints, Shape, frozen, show_shape
+from protocols.support.errors import ProtocolError
 from protocols.tree import Guess, Node, Output, Send
 from protocols.walking import (
     Messages,

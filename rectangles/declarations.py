@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from protocols.function import Target, right_outputs
-from protocols.labels import briefly, cell_name, in_order
 from protocols.protocol import Protocol
+from protocols.support.labels import briefly, cell_name, in_order
 from protocols.tree import spoken
 from protocols.walking import describe
 from rectangles.profile import ErrorProfile, WorstCell

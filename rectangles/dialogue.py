@@ -13,27 +13,18 @@ import numpy as np
 from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
 from protocols.conversation import Transcript, run
-from protocols.errors import InputError
 from protocols.function import Function, Target, right_outputs
 from protocols.gallery.names import GALLERY, gallery_protocol, is_gallery_name
-from protocols.labels import as_output, briefly, in_order, to_plain
 from protocols.library.equal import equality_mod
 from protocols.library.functions import FUNCTIONS, NumberFunction
-from protocols.limits import (
-    DEFAULT_EPS,
-    MAX_BITS,
-    MAX_ORDER,
-    Seed,
-    check_count,
-    check_eps,
-    check_inputs,
-    check_kind,
-    check_seed,
-)
+from protocols.limits import DEFAULT_EPS, MAX_BITS, MAX_ORDER
 from protocols.protocol import Protocol, heard_inputs
-from protocols.results import Result
+from protocols.support.arguments import Seed, check_count, check_eps, check_inputs, check_kind, check_seed
+from protocols.support.errors import InputError
+from protocols.support.labels import as_output, briefly, in_order, to_plain
+from protocols.support.results import Result
+from protocols.support.text import counted
 from protocols.tabulation import Answer
-from protocols.text import counted
 from protocols.tree import Guess, bits_for, player_name
 from protocols.walking import guarded
 from rectangles.compiler import Sides, split, whole

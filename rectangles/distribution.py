@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from protocols.arrays import Shape
 from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
 from protocols.function import Target
-from protocols.limits import Seed, check_count, check_kind, check_seed
 from protocols.protocol import Probability, Protocol
+from protocols.support.arguments import Seed, check_count, check_kind, check_seed
+from protocols.support.arrays import Shape
 from rectangles.compiler import compile_protocol
 from rectangles.partition import Partition
 from rectangles.rectangle import check_bit

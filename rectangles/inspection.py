@@ -8,19 +8,20 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from protocols.arrays import show_shape
 from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
 from protocols.conversation import all_runs
-from protocols.errors import InputError
 from protocols.function import Function, Target
 from protocols.gallery.names import gallery_protocol, gallery_protocol_on, is_gallery_name
-from protocols.labels import to_plain
-from protocols.limits import DEFAULT_EPS, Seed, check_eps, check_kind, check_seed, cube
+from protocols.limits import DEFAULT_EPS
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol, inputs_at
-from protocols.results import Result
-from protocols.text import counted
+from protocols.support.arguments import Seed, check_eps, check_kind, check_seed, cube
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
+from protocols.support.labels import to_plain
+from protocols.support.results import Result
+from protocols.support.text import counted
 from rectangles.compiler import compile_protocol, whole
 from rectangles.declarations import false_claims
 from rectangles.partition import Partition

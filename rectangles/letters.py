@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Ints
 from protocols.function import Target, accepts
+from protocols.support.arrays import Ints
 
 _LETTERS = string.ascii_uppercase
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from protocols.arrays import Shape
 from protocols.protocol import Protocol, heard_inputs
+from protocols.support.arrays import Shape
 from protocols.tree import Node, Output
 from protocols.walking import Messages, child, root
 from rectangles.compiler import Sides, split, whole

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Ints, Shape, show_shape
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError
-from protocols.labels import shown
-from protocols.limits import check_dense, check_kind, check_shape
+from protocols.support.arguments import check_dense, check_kind, check_shape
+from protocols.support.arrays import Ints, Shape, show_shape
+from protocols.support.errors import InputError
+from protocols.support.labels import shown
 from rectangles.letters import tile_grid
 from rectangles.rectangle import Rectangle, side_tables
 

@@ -11,16 +11,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints
 from protocols.canvas.pictured import Pictured
 from protocols.coins import draw_indices
 from protocols.conversation import Transcript, run
 from protocols.function import Target, accepts, right_outputs
-from protocols.labels import Labels, to_plain
-from protocols.limits import DEFAULT_SIDE, MAX_ENUMERATED_COINS, Seed, check_kind, check_seed, cube
+from protocols.limits import DEFAULT_SIDE, MAX_ENUMERATED_COINS
 from protocols.masks.named import own_side
 from protocols.protocol import Probability, Protocol, heard_inputs, inputs_at
-from protocols.results import Result
+from protocols.support.arguments import Seed, check_kind, check_seed, cube
+from protocols.support.arrays import Bools, Ints
+from protocols.support.labels import Labels, to_plain
+from protocols.support.results import Result
 from rectangles.compiler import Sides, leaves, whole
 from rectangles.synthesis.recognition import as_target
 from rectangles.tally import Tally, tally

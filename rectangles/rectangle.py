@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints, Shape
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError, ProtocolError
-from protocols.labels import briefly
-from protocols.limits import check_dense
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Bools, Ints, Shape
+from protocols.support.errors import InputError, ProtocolError
+from protocols.support.labels import briefly
 from protocols.walking import describe
 
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Ints
 from protocols.function import Target, accepts
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
+from protocols.support.arrays import Ints
 from protocols.tree import Output, bits_for
 from rectangles.compiler import Sides, descend
 from rectangles.rectangle import Rectangle, check_bit

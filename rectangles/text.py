@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from protocols.arrays import show_shape
-from protocols.labels import briefly
+from protocols.support.arrays import show_shape
+from protocols.support.labels import briefly
 from protocols.tree import Guess, Output, player_name, spoken
 from protocols.walking import Messages
 from rectangles.letters import letter

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from protocols.arrays import full_rank
 from protocols.limits import MAX_DENSE_CELLS
 from protocols.masks.mask import Mask
+from protocols.support.arrays import full_rank
 
 _ROUNDING = 1e-9
 

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from experiments.files import read_text
-from protocols.arrays import Bools
-from protocols.errors import InputError
+from protocols.support.arrays import Bools
+from protocols.support.errors import InputError
 from rectangles.measures import bounds
 from rectangles.measures.sat import Clause, satisfy
 

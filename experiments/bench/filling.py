@@ -9,7 +9,7 @@ import numpy as np
 from experiments.bench.results import Pair
 from experiments.bench.timing import Setting
 from lowrank.fitting import fit
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 _HELD_OUT = 0.15
 _RANK = 3

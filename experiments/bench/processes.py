@@ -16,8 +16,8 @@ import numpy as np
 from experiments.bench.results import Pair
 from experiments.bench.solving import HEURISTIC_RANK, K, dense_svd, planted
 from experiments.bench.timing import Setting, Side
-from protocols.arrays import Floats
-from protocols.threads import VARIABLES, usable_cores
+from protocols.support.arrays import Floats
+from protocols.support.threads import VARIABLES, usable_cores
 
 _PROTILE = ("-m", "protile")
 

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from experiments.bench.timing import Setting, Side
-from protocols.results import Result
+from protocols.support.results import Result
 
 _SAME_ERROR = 1e-8
 """Two solvers that reach one optimum differ by their stopping rules, which is less than this share."""

@@ -20,8 +20,8 @@ from lowrank.instances.planted import plant
 from lowrank.proof.verification import Verification
 from lowrank.proof.verify import verify
 from lowrank.solvers.svd import truncated_svd
-from protocols.arrays import Floats
-from protocols.threads import one_thread
+from protocols.support.arrays import Floats
+from protocols.support.threads import one_thread
 
 K = 4
 HEURISTIC_RANK = 40

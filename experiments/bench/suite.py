@@ -12,10 +12,10 @@ from numbers import Integral
 from experiments.bench.results import Benchmark, Outcome, Row
 from experiments.bench.rows import ROWS
 from experiments.bench.timing import Setting
-from protocols.arrays import Bools
-from protocols.errors import InputError
-from protocols.limits import Seed, check_count, check_seed
-from protocols.threads import usable_cores
+from protocols.support.arguments import Seed, check_count, check_seed
+from protocols.support.arrays import Bools
+from protocols.support.errors import InputError
+from protocols.support.threads import usable_cores
 from rectangles.measures.measuring import matrix_mask
 
 

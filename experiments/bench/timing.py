@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats
+from protocols.support.arrays import Bools, Floats
 
 _Answer = TypeVar("_Answer")
 

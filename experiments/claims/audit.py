@@ -15,7 +15,7 @@ from lowrank.checks.certificate import Link
 from lowrank.data.factored import Factored
 from lowrank.instances.planted import Planted
 from lowrank.proof.verification import Verification
-from protocols.arrays import Bools, Floats
+from protocols.support.arrays import Bools, Floats
 
 _SOLVER = 1.02
 """An iterative SVD comes within this factor of the exact error."""

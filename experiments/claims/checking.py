@@ -19,9 +19,9 @@ from experiments.claims.statements import (
     theorems,
 )
 from lowrank.checks.certificate import Link
-from protocols.errors import InputError, suggestion
-from protocols.limits import Seed, check_seed
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_seed
+from protocols.support.errors import InputError, suggestion
+from protocols.support.threads import one_thread
 
 CLAIMS = {
     found.id: found

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from experiments.claims.audit import audit_mask
 from experiments.claims.claim import Case, Effort
 from lowrank.checks.certificate import Certificate, Link
-from protocols.arrays import Shape, show_shape
 from protocols.coins import draw_indices
 from protocols.conversation import run
 from protocols.masks.mask import Mask
 from protocols.masks.named import named_mask
 from protocols.protocol import Protocol
+from protocols.support.arrays import Shape, show_shape
 from protocols.tree import ALICE, BOB, bits_for
 from rectangles.compiler import compile_protocol
 from rectangles.inspection import longest_conversation

@@ -8,7 +8,7 @@ from typing import Any
 
 from experiments.claims.claim import Case, Claim, Control, Need
 from lowrank.checks.certificate import Link, Verdict
-from protocols.results import Result
+from protocols.support.results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)

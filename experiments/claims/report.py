@@ -13,8 +13,8 @@ from experiments.claims.tables import Tables
 from experiments.claims.tight import SLOPE_TOLERANCE
 from experiments.files import check_writable, csv_text, write_atomically
 from protocols.canvas import palette
-from protocols.errors import InputError
-from protocols.text import whole_number
+from protocols.support.errors import InputError
+from protocols.support.text import whole_number
 
 _TABLES = ("claims", "cases", "ranks", "error_against_rank", "tight_block", "identity", "controls")
 _FILES = ("report.html", *(f"{name.replace('_', '-')}.csv" for name in _TABLES))

@@ -14,8 +14,8 @@ from experiments.claims.outcome import Outcome, summarize, worst_verdict
 from experiments.claims.report import check_folder, write_report
 from experiments.claims.tables import Tables, measure_tables
 from lowrank.checks.certificate import Verdict
-from protocols.errors import InputError
-from protocols.results import Result
+from protocols.support.errors import InputError
+from protocols.support.results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,7 +11,7 @@ from experiments.claims.trials import Trial
 from lowrank import instances
 from lowrank.data.inputs import as_problem
 from lowrank.instances.rates import slope, working_ranks
-from protocols.threads import one_thread
+from protocols.support.threads import one_thread
 from rectangles.synthesis.selection import Selection
 
 Rows = tuple[dict[str, Any], ...]

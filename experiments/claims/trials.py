@@ -19,8 +19,8 @@ from lowrank.proof.chain import Evidence, certify
 from lowrank.proof.coin import MOST_TRIES
 from lowrank.proof.verification import Verification
 from lowrank.proof.verify import verify
-from protocols.arrays import Shape, show_shape
 from protocols.masks.mask import Mask
+from protocols.support.arrays import Shape, show_shape
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
 from rectangles.synthesis.recognition import as_mask

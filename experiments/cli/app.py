@@ -14,9 +14,9 @@ import typer
 from experiments.cli.conversion import Group
 from experiments.cli.help import Command
 from experiments.cli.progress import watching
-from protocols.errors import InputError
-from protocols.text import printable
-from protocols.threads import one_thread
+from protocols.support.errors import InputError
+from protocols.support.text import printable
+from protocols.support.threads import one_thread
 
 COMMANDS = {
     "verify": "Check the theorem on a matrix, link by link.",

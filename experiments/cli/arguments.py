@@ -9,14 +9,14 @@ from experiments.files import ReadOptions
 from experiments.files.loading import load
 from experiments.files.user_protocol import is_protocol_file, load_target
 from lowrank.data.inputs import mask_of
-from protocols.arrays import show_shape
-from protocols.errors import InputError
 from protocols.function import Function
 from protocols.gallery.names import gallery_protocol, is_gallery_name
-from protocols.limits import cube
 from protocols.masks.mask import Mask
 from protocols.masks.named import is_mask_name, own_side
 from protocols.protocol import Protocol
+from protocols.support.arguments import cube
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
 from rectangles.synthesis.recognition import as_target
 
 

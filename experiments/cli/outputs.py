@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments.cli.terminal import console, print_json
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
-from protocols.text import printable
+from protocols.support.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType

@@ -12,9 +12,9 @@ import numpy as np
 
 from experiments.files.options import Remarks, brief, some
 from experiments.files.sources import parsing
-from protocols.arrays import Shape, show_shape
-from protocols.errors import InputError
-from protocols.limits import check_dense, check_shape
+from protocols.support.arguments import check_dense, check_shape
+from protocols.support.arrays import Shape, show_shape
+from protocols.support.errors import InputError
 
 
 def read_npy(stream: IO[bytes]) -> Any:

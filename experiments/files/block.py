@@ -12,9 +12,9 @@ from experiments.files.grid import Grid
 from experiments.files.header import Outline, find_header
 from experiments.files.naming import EDGE_ENDS, counts
 from experiments.files.options import ReadOptions, Remarks, brief
-from protocols.arrays import Bools
-from protocols.errors import InputError
-from protocols.text import counted
+from protocols.support.arrays import Bools
+from protocols.support.errors import InputError
+from protocols.support.text import counted
 
 _CAPTION = re.compile(
     r"\s*((notes?|sources?)\s*[.:]|table[\s\0]+\w?\d|[*\u2020\u2021]|\(?(n|obs)[\s\0]*=)", re.IGNORECASE

@@ -11,7 +11,7 @@ from itertools import takewhile
 
 from experiments.files.options import Remarks
 from experiments.files.writing import unguarded
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 # The kinds of cell. DASH is what a paper prints on a diagonal: a dash, or a reliability such as (.85).
 # From TEXT on, none is a value; NUMBERLIKE is such as "12 kg", and UNREADABLE is a complex number or one

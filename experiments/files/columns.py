@@ -24,8 +24,8 @@ from experiments.files.naming import (
     stands_out,
 )
 from experiments.files.options import ReadOptions, Remarks, brief
-from protocols.arrays import Bools
-from protocols.text import counted
+from protocols.support.arrays import Bools
+from protocols.support.text import counted
 
 
 def label_columns(grid: Grid, options: ReadOptions, remarks: Remarks) -> list[int]:

@@ -14,8 +14,9 @@ from experiments.files.grid import Grid
 from experiments.files.options import ReadOptions, Remarks
 from experiments.files.printouts import unfolded
 from experiments.files.sources import lines_of
-from protocols.errors import InputError
-from protocols.limits import MAX_DENSE_CELLS, MAX_SIDE, check_dense, check_shape
+from protocols.limits import MAX_DENSE_CELLS, MAX_SIDE
+from protocols.support.arguments import check_dense, check_shape
+from protocols.support.errors import InputError
 
 Rows: TypeAlias = Iterator[tuple[int, list[str]]]
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from experiments.files.options import Remarks, brief
 from experiments.files.sources import lines_of
-from protocols.arrays import show_shape
-from protocols.errors import InputError
-from protocols.limits import check_shape
-from protocols.text import counted
+from protocols.support.arguments import check_shape
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
+from protocols.support.text import counted
 
 MAX_VERTICES = 2**20  # networkx keeps several dictionaries for each
 

@@ -24,9 +24,9 @@ from experiments.files.cells import (
     missing_tokens,
 )
 from experiments.files.options import brief
-from protocols.arrays import Bools, Floats, Ints
-from protocols.errors import InputError
-from protocols.text import counted
+from protocols.support.arrays import Bools, Floats, Ints
+from protocols.support.errors import InputError
+from protocols.support.text import counted
 
 _BETWEEN = "\0"  # no text holds it
 

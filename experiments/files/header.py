@@ -24,9 +24,9 @@ from experiments.files.naming import (
     stands_out,
 )
 from experiments.files.options import ReadOptions, Remarks, brief
-from protocols.arrays import Bools, Floats, Ints
-from protocols.errors import InputError
-from protocols.text import counted
+from protocols.support.arrays import Bools, Floats, Ints
+from protocols.support.errors import InputError
+from protocols.support.text import counted
 
 Header: TypeAlias = tuple[int, tuple[str, ...] | None, int]
 """The first row of data, the names of the columns, and how many of the first columns name the rows."""

@@ -16,9 +16,9 @@ from experiments.files.user_protocol import is_protocol_file, load_mask
 from lowrank.data.inputs import MISSING
 from lowrank.data.labels import label_warnings
 from lowrank.data.table import Table
-from protocols.errors import InputError
 from protocols.gallery.names import is_gallery_name
 from protocols.masks.named import MASK_NAMES, is_mask_name
+from protocols.support.errors import InputError
 
 
 @dataclass(frozen=True)

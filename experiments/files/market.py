@@ -17,10 +17,10 @@ import numpy as np
 from experiments.files.cells import NUMBER, classify
 from experiments.files.options import Remarks, brief
 from experiments.files.sources import lines_of
-from protocols.arrays import Floats, show_shape
-from protocols.errors import InputError
-from protocols.limits import check_dense, check_shape
-from protocols.text import counted
+from protocols.support.arguments import check_dense, check_shape
+from protocols.support.arrays import Floats, show_shape
+from protocols.support.errors import InputError
+from protocols.support.text import counted
 
 BANNER = re.compile(r"\s*(?:```.*\n)?%%?MatrixMarket\b(.*)", re.IGNORECASE)
 

@@ -12,7 +12,7 @@ from typing import IO, Any
 from experiments.files.arrays import checked_sparse, choose
 from experiments.files.options import Remarks
 from experiments.files.sources import parsing, peek
-from protocols.limits import check_dense, check_shape
+from protocols.support.arguments import check_dense, check_shape
 
 _NUMERIC = ("double", "single", "logical", "sparse", "int", "uint")
 _COMPRESSED = 15

@@ -8,7 +8,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 LEVELS = " / "
 """What joins the levels of a pivot table's label."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from protocols.errors import InputError
-from protocols.limits import check_kind
+from protocols.support.arguments import check_kind
+from protocols.support.errors import InputError
 
 _SPELLED = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "point": "."}
 

@@ -36,10 +36,10 @@ from lowrank.data.correlation import correlate, is_symmetric
 from lowrank.data.labels import is_shuffled, label_warnings
 from lowrank.data.problem import dense, stored
 from lowrank.data.table import Table, align, as_table
-from protocols.arrays import show_shape
-from protocols.errors import InputError
-from protocols.limits import check_dense, check_kind
-from protocols.text import counted
+from protocols.support.arguments import check_dense, check_kind
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
+from protocols.support.text import counted
 
 _DEFAULTS = ReadOptions()
 _NOT_READ = {

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from experiments.files.cells import label
 from experiments.files.options import ReadOptions, Remarks, brief, some
 from lowrank.data.table import Table
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 def select(options: ReadOptions, names: Sequence[str] | None, width: int) -> list[int]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from experiments.files.options import Remarks, brief
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 def is_shipped(source: str) -> bool:

@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from experiments.files.options import Remarks
-from protocols.errors import InputError
-from protocols.limits import check_kind
+from protocols.support.arguments import check_kind
+from protocols.support.errors import InputError
 
 MAX_TEXT_BYTES = 2**30
 

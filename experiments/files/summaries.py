@@ -12,7 +12,7 @@ from experiments.files.grid import Grid
 from experiments.files.naming import MARGIN, is_binary
 from experiments.files.options import ReadOptions, Remarks, some
 from lowrank.data.correlation import is_symmetric, within_one
-from protocols.arrays import Bools, Floats
+from protocols.support.arrays import Bools, Floats
 
 _CHECKED = 30
 """How many cells of a margin are held against the sums of the rest."""

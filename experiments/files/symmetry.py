@@ -11,8 +11,8 @@ from experiments.files.options import ReadOptions, Remarks
 from lowrank.data.correlation import within_one
 from lowrank.data.labels import Names
 from lowrank.data.table import Table
-from protocols.arrays import Bools, Floats, show_shape
-from protocols.errors import InputError
+from protocols.support.arrays import Bools, Floats, show_shape
+from protocols.support.errors import InputError
 
 _NUMBERED = re.compile(r"\(?(\d+)(?:[.)]?|[.)] *\D.*| +\D.*)")
 

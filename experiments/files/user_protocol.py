@@ -10,11 +10,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from protocols.arrays import Shape
-from protocols.errors import InputError, ProtocolError, blame
 from protocols.function import Target
 from protocols.gallery.names import gallery_protocol, gallery_protocol_on, is_gallery_name
 from protocols.protocol import Protocol
+from protocols.support.arrays import Shape
+from protocols.support.errors import InputError, ProtocolError, blame
 from protocols.tree import Guess, Output, Send, bits_for
 
 

@@ -13,7 +13,7 @@ from experiments.files.selection import resolve, select
 from experiments.files.summaries import without_summaries
 from experiments.files.symmetry import from_triangle
 from lowrank.data.table import Table
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 def wide_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:

@@ -11,8 +11,9 @@ from experiments.files.cells import decimal_mark, is_value
 from experiments.files.grid import Grid
 from experiments.files.options import ReadOptions, Remarks, brief, some
 from experiments.files.sources import parsing
-from protocols.errors import InputError
-from protocols.limits import MAX_SIDE, check_dense
+from protocols.limits import MAX_SIDE
+from protocols.support.arguments import check_dense
+from protocols.support.errors import InputError
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _STALE = re.compile(rb"fullCalcOnLoad=.(1|true)")  # the writer asks the next program to do the sums

@@ -19,9 +19,9 @@ import numpy as np
 
 from lowrank.data.problem import dense
 from lowrank.data.table import as_table
-from protocols.arrays import show_shape
-from protocols.errors import InputError
-from protocols.limits import check_dense, check_kind
+from protocols.support.arguments import check_dense, check_kind
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".npy")
 
@@ -48,7 +48,7 @@ def check_writable(path: str | Path, suffixes: Collection[str] = ()) -> None:
     --------
     >>> check_writable("fit.txt", [".npz"])
     Traceback (most recent call last):
-    protocols.errors.InputError: cannot write fit.txt: its name must end in .npz
+    protocols.support.errors.InputError: cannot write fit.txt: its name must end in .npz
     """
     check_kind("the path", path, (str, os.PathLike), "the name of a file")
     if suffixes and Path(path).suffix.lower() not in suffixes:

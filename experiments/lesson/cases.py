@@ -12,11 +12,11 @@ from experiments.lesson.samples import opening_data
 from lowrank import worst
 from lowrank.data.factored import Factored
 from lowrank.instances.planted import Planted
-from protocols.arrays import Bools, Floats, Ints, show_shape
 from protocols.canvas.grids import sample
-from protocols.labels import index_name
 from protocols.masks.mask import Mask
-from protocols.text import printable
+from protocols.support.arrays import Bools, Floats, Ints, show_shape
+from protocols.support.labels import index_name
+from protocols.support.text import printable
 from rectangles.measures import bounds
 
 MOST_SHOWN = 32

@@ -16,14 +16,14 @@ from experiments.lesson.samples import BRIGHTEST, picture
 from experiments.lesson.trees import protocol_content
 from lowrank.data.inputs import mask_of
 from lowrank.data.table import as_table
-from protocols.arrays import show_shape
-from protocols.errors import InputError
 from protocols.function import Target
-from protocols.limits import Seed, check_eps, check_kind, check_seed, cube
 from protocols.masks.mask import Mask
 from protocols.masks.named import own_side
 from protocols.protocol import Protocol
-from protocols.text import printable
+from protocols.support.arguments import Seed, check_eps, check_kind, check_seed, cube
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
+from protocols.support.text import printable
 from rectangles.synthesis.cells import are_several, unwrapped
 from rectangles.synthesis.recognition import as_mask
 

@@ -11,9 +11,9 @@ from lowrank.data.inputs import as_problem
 from lowrank.instances.named import make_instance
 from lowrank.instances.planted import Planted
 from lowrank.solvers.svd.truncated import exact_factors
-from protocols.arrays import Bools, Floats
-from protocols.errors import InputError
 from protocols.masks.named import named_mask
+from protocols.support.arrays import Bools, Floats
+from protocols.support.errors import InputError
 
 BRIGHTEST = 9
 """The largest value in the picture, in opening data and on the student's brush."""

@@ -9,14 +9,14 @@ import numpy as np
 
 from experiments.files.user_protocol import protocol_for
 from experiments.lesson.cases import KS, Case
-from protocols.arrays import Floats
 from protocols.coins import draw_indices
 from protocols.conversation import Step
 from protocols.drawing.talks import said
 from protocols.drawing.trees import subject_of
-from protocols.errors import InputError
 from protocols.protocol import Protocol
-from protocols.text import counted, printable
+from protocols.support.arrays import Floats
+from protocols.support.errors import InputError
+from protocols.support.text import counted, printable
 from protocols.tree import Guess, Output, Send
 from rectangles.compiler import descend
 from rectangles.inspection import inspect

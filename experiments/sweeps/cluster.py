@@ -14,8 +14,8 @@ from experiments.sweeps.provenance import SOURCE, VERSION
 from experiments.sweeps.rows import Row
 from experiments.sweeps.runs import Run
 from experiments.sweeps.worker import DIED, failed
-from protocols.errors import InputError
-from protocols.text import printable
+from protocols.support.errors import InputError
+from protocols.support.text import printable
 
 _CONNECT_SECONDS = 10
 _LOG = logging.getLogger(__name__)

@@ -19,7 +19,7 @@ from experiments.sweeps.rows import COLUMNS
 from protocols.canvas.figures import house_style
 from protocols.canvas.palette import ALARM, INK, MUTED, PAPER, SERIES, SHADE
 from protocols.canvas.pictured import Picture, picture_of
-from protocols.text import printable
+from protocols.support.text import printable
 
 Style = dict[str, Any]
 

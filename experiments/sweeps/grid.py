@@ -19,8 +19,9 @@ from lowrank.data.norms import parse_norm
 from lowrank.data.table import as_table
 from lowrank.instances.named import INSTANCE_NAMES
 from lowrank.models.choice import check_model_name
-from protocols.errors import InputError, suggestion
-from protocols.limits import MAX_SWEEP_RUNS, check_count, check_eps, check_kind, check_seed, cube
+from protocols.limits import MAX_SWEEP_RUNS
+from protocols.support.arguments import check_count, check_eps, check_kind, check_seed, cube
+from protocols.support.errors import InputError, suggestion
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from experiments.files.options import Remarks, brief
 from experiments.files.sources import decode
 from experiments.files.writing import unguarded
 from experiments.sweeps.rows import COLUMNS, FORMAT, Row
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 KEY = "r[0-9a-f]{16}"
 

@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 from experiments.sweeps.rows import COLUMNS, INPUTS
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError, suggestion
-from protocols.limits import check_kind
+from protocols.support.arguments import check_kind
+from protocols.support.errors import InputError, suggestion
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
 

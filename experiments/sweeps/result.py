@@ -10,7 +10,7 @@ from typing import Any
 from experiments.sweeps.plot import SweepPlot
 from experiments.sweeps.rows import FORMAT, INPUTS
 from protocols.canvas.pictured import Pictured
-from protocols.results import Result
+from protocols.support.results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,7 +15,7 @@ from experiments.files import check_writable, csv_text, write_atomically
 from experiments.files.sources import check_bytes
 from experiments.sweeps.parsing import KEY, parse_table
 from experiments.sweeps.rows import ADDED, Row, header_for
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 class ResultsTable:

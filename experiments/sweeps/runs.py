@@ -19,8 +19,8 @@ from experiments.sweeps.provenance import digest, script_of
 from experiments.sweeps.rows import FORMAT, Row, column_of
 from lowrank.data.labels import Axes, match
 from lowrank.data.table import Table
-from protocols.errors import InputError
 from protocols.masks.named import is_mask_name, own_side
+from protocols.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

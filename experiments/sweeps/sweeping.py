@@ -16,8 +16,8 @@ from experiments.sweeps.result import Sweep
 from experiments.sweeps.results_table import ResultsTable
 from experiments.sweeps.rows import ADDED, Row, header_for
 from experiments.sweeps.runs import Planner, Run
-from protocols.errors import InputError
-from protocols.limits import check_count, check_kind
+from protocols.support.arguments import check_count, check_kind
+from protocols.support.errors import InputError
 
 MAX_WORKERS = 256
 

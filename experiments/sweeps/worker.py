@@ -10,9 +10,9 @@ from experiments.sweeps.provenance import SOURCE, VERSION, digest, script_of
 from experiments.sweeps.rows import RESULTS, Row
 from experiments.sweeps.runs import Run
 from experiments.verify import verify_inputs
-from protocols.arrays import show_shape
-from protocols.errors import InputError
-from protocols.threads import one_thread
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
+from protocols.support.threads import one_thread
 
 DIED = "its worker died each time it was tried, perhaps for want of memory"
 

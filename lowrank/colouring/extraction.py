@@ -9,9 +9,9 @@ import numpy as np
 from lowrank.colouring.instance import as_instance
 from lowrank.data.factored import Factored
 from lowrank.structural.leverage import row_coordinates
-from protocols.arrays import Ints
-from protocols.errors import InputError
-from protocols.limits import Seed, check_seed
+from protocols.support.arguments import Seed, check_seed
+from protocols.support.arrays import Ints
+from protocols.support.errors import InputError
 
 _CENTRES = 32
 

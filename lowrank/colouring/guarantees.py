@@ -16,12 +16,12 @@ from lowrank.colouring.instance import Instance, Round, as_instance
 from lowrank.data.factored import Factored
 from lowrank.structural.heavy import as_indices
 from lowrank.structural.leverage import true_rank
-from protocols.arrays import Ints
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError
-from protocols.limits import check_kind
-from protocols.results import Result
-from protocols.threads import one_thread
+from protocols.support.arguments import check_kind
+from protocols.support.arrays import Ints
+from protocols.support.errors import InputError
+from protocols.support.results import Result
+from protocols.support.threads import one_thread
 
 
 @dataclass(frozen=True, eq=False)

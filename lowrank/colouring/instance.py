@@ -12,9 +12,9 @@ from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS
 from lowrank.data.table import as_table
 from lowrank.structural.leverage import as_answer
-from protocols.arrays import Bools, Floats, Ints, show_shape
-from protocols.errors import InputError
-from protocols.limits import check_dense, check_shape
+from protocols.support.arguments import check_dense, check_shape
+from protocols.support.arrays import Bools, Floats, Ints, show_shape
+from protocols.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,8 @@ from numpy.random import Generator
 from lowrank.colouring.instance import Instance
 from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS
-from protocols.arrays import Floats, Ints
-from protocols.limits import check_dense
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Floats, Ints
 
 _MOVES_A_ROW = 400
 _OPERATIONS = 10**8

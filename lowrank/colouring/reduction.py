@@ -13,10 +13,10 @@ from lowrank.colouring.guarantees import Colouring
 from lowrank.colouring.instance import Instance, Round, as_instance, graph_problem
 from lowrank.colouring.local_search import binary_factors, relaxed
 from lowrank.data.factored import Factored
-from protocols.arrays import Bools, Floats, Ints, frozen
-from protocols.errors import InputError
-from protocols.limits import Seed, check_kind, check_rank, check_seed
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_kind, check_rank, check_seed
+from protocols.support.arrays import Bools, Floats, Ints, frozen
+from protocols.support.errors import InputError
+from protocols.support.threads import one_thread
 
 MODELS = ("binary", "nonnegative", "real")
 _CLIQUE_STARTS = 32

@@ -8,9 +8,9 @@ import numpy as np
 
 from lowrank.data.problem import dense
 from lowrank.data.table import Table, as_table
-from protocols.arrays import Bools, Floats, show_shape
-from protocols.errors import InputError
-from protocols.limits import check_dense
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Bools, Floats, show_shape
+from protocols.support.errors import InputError
 
 _CANCELLATION = 1e-4  # a variance this far below its sum of squares has lost digits
 

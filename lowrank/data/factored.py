@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protocols.arrays import Floats, Ints, Shape, frozen
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError
-from protocols.limits import check_dense
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Floats, Ints, Shape, frozen
+from protocols.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

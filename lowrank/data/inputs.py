@@ -11,13 +11,13 @@ import numpy as np
 from lowrank.data.labels import Axes, label_warnings, match
 from lowrank.data.problem import Labels, Problem, stored
 from lowrank.data.table import Table, align, as_table
-from protocols.arrays import Shape, frozen
-from protocols.errors import InputError
 from protocols.function import Function
-from protocols.limits import Seed, check_seed
 from protocols.masks.explicit import FullMask
 from protocols.masks.mask import Mask, labelled
 from protocols.masks.sparse import SparseMask
+from protocols.support.arguments import Seed, check_seed
+from protocols.support.arrays import Shape, frozen
+from protocols.support.errors import InputError
 from rectangles.synthesis.cells import are_several, unwrapped
 from rectangles.synthesis.recognition import as_mask
 

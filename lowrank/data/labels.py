@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 Names: TypeAlias = tuple[str, ...] | None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lowrank.data.problem import Problem
-from protocols.arrays import Ints
+from protocols.support.arrays import Ints
 
 _SHOWN = 5
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Floats
-from protocols.errors import InputError
+from protocols.support.arrays import Floats
+from protocols.support.errors import InputError
 
 L0_THRESHOLD = 1e-9
 """`l0` counts the residuals above this share of the data's largest magnitude."""

@@ -13,11 +13,11 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS, Norm
 from lowrank.data.products import PIECE_CELLS, Operator, by_slabs
-from protocols.arrays import Floats, Ints, Shape
-from protocols.limits import check_dense
 from protocols.masks.explicit import FullMask
 from protocols.masks.mask import Mask
-from protocols.threads import in_parallel
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Floats, Ints, Shape
+from protocols.support.threads import in_parallel
 
 Values: TypeAlias = Any
 """A float64 NumPy array of any order, or a SciPy CSR array."""

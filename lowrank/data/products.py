@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from protocols.threads import in_parallel
+from protocols.support.threads import in_parallel
 
 PIECE_CELLS = 2**21
 """The stored cells in one piece of work for a thread: some milliseconds' worth."""

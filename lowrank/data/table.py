@@ -12,10 +12,10 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.data.labels import Axes, match
 from lowrank.data.problem import Labels, Problem, Values, dense
-from protocols.arrays import show_shape
-from protocols.errors import InputError
-from protocols.limits import check_dense, check_shape
 from protocols.masks.mask import Mask
+from protocols.support.arguments import check_dense, check_shape
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

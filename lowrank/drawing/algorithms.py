@@ -19,7 +19,7 @@ from protocols.canvas.grids import View, rgb
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Scene, Text, beside, headed, label, table, titled
 from protocols.canvas.words import MINUS, real_number
-from protocols.text import counted
+from protocols.support.text import counted
 
 
 def colouring_scene(found: Colouring) -> Scene:

@@ -20,7 +20,7 @@ from protocols.canvas.grids import View, sample, swatch
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Scene, below, beside, headed, label, table, titled
 from protocols.canvas.words import by, real_number
-from protocols.text import counted
+from protocols.support.text import counted
 
 _MOST_RANKS = 24
 

@@ -10,12 +10,12 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, dense
 from lowrank.instances.planted import Planted
-from protocols.arrays import Bools, Floats
 from protocols.canvas import palette
 from protocols.canvas.grids import View, rgb, scale_bar, shades, swatch
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Mark, Scene, beside, headed
 from protocols.canvas.words import by
+from protocols.support.arrays import Bools, Floats
 
 _ROUNDING = 1e-7
 

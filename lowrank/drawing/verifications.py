@@ -18,7 +18,7 @@ from protocols.canvas.scene import Scene, below, beside, headed, in_rows, titled
 from protocols.canvas.words import MINUS, TIMES, by, real_number
 from protocols.drawing.masks import mask_panel
 from protocols.masks.mask import Mask, labelled
-from protocols.text import counted
+from protocols.support.text import counted
 from rectangles.drawing.inspections import tree_and_tiles
 from rectangles.drawing.partitions import tiled_diagram, tree_panel
 from rectangles.drawing.textbook import table_panel

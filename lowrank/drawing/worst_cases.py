@@ -17,7 +17,7 @@ from protocols.canvas.grids import View, swatch
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Box, Lines, Mark, Scene, Text, below, beside, headed, titled
 from protocols.canvas.words import by, real_number
-from protocols.labels import index_name
+from protocols.support.labels import index_name
 
 _LEAST_SHARE = 1e-5
 

@@ -9,7 +9,7 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.data.naming import name_indices
 from lowrank.data.problem import Problem
-from protocols.arrays import Bools, Ints, full_rank
+from protocols.support.arrays import Bools, Ints, full_rank
 
 _FAR = 10
 """A hidden cell is suspect when the fit makes it this many times the largest observed cell."""

@@ -23,10 +23,10 @@ from lowrank.lower_bounds import lower_bound
 from lowrank.lower_bounds.strips import strip_bound
 from lowrank.models import Model, choose_model
 from lowrank.solvers.starts import padded
-from protocols.arrays import full_rank
-from protocols.errors import InputError
-from protocols.limits import Seed, check_count, check_seed
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_count, check_seed
+from protocols.support.arrays import full_rank
+from protocols.support.errors import InputError
+from protocols.support.threads import one_thread
 
 MAX_RANKS = 256
 

@@ -12,8 +12,8 @@ from lowrank.data.correlation import is_symmetric
 from lowrank.data.labels import Axes
 from lowrank.data.problem import Problem
 from lowrank.fitting.scaling import Scaling
-from protocols.arrays import Bools, Floats
 from protocols.masks.explicit import ArrayMask
+from protocols.support.arrays import Bools, Floats
 
 _FOLDS = 10
 _ENOUGH_CELLS = 3000

@@ -16,9 +16,9 @@ from lowrank.data.problem import Problem
 from lowrank.fitting.holdout import Splitter, column_means
 from lowrank.fitting.scaling import Scaling
 from lowrank.models.model import Model
-from protocols.arrays import Floats, full_rank
-from protocols.errors import InputError
-from protocols.limits import check_kind
+from protocols.support.arguments import check_kind
+from protocols.support.arrays import Floats, full_rank
+from protocols.support.errors import InputError
 
 _HALVINGS = 30
 _PATIENCE = 3

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from lowrank.fitting.results import Fit
 from protocols.canvas.pictured import Pictured
-from protocols.results import Result
+from protocols.support.results import Result
 
 
 @dataclass(frozen=True, eq=False)

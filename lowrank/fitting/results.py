@@ -19,10 +19,10 @@ from lowrank.fitting.new_rows import new_problem
 from lowrank.fitting.scaling import Scaling
 from lowrank.lower_bounds import LowerBound
 from lowrank.models.model import Model
-from protocols.arrays import Floats, Shape, show_shape
 from protocols.canvas.pictured import Pictured
-from protocols.results import Result
-from protocols.threads import one_thread
+from protocols.support.arrays import Floats, Shape, show_shape
+from protocols.support.results import Result
+from protocols.support.threads import one_thread
 
 _SAVED_MASK_CELLS = 2**26
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lowrank.data.problem import Problem
-from protocols.arrays import Floats, frozen
+from protocols.support.arrays import Floats, frozen
 
 
 @dataclass(frozen=True, eq=False)

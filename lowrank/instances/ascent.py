@@ -13,7 +13,7 @@ import numpy as np
 
 from lowrank.data.factored import Factored
 from lowrank.instances.hard import Piece
-from protocols.arrays import Bools, Floats
+from protocols.support.arrays import Bools, Floats
 
 _LEAST_GAP = 1e-9  # of the largest singular value; with less, rounding would choose the heuristic
 _TINY = 1e-30

@@ -11,9 +11,9 @@ from lowrank.data.factored import Factored
 from lowrank.instances.generators import confined, noiseless
 from lowrank.instances.planted import Planted, checked_sizes
 from protocols import Protocol, either, equality, inequality, map_inputs
-from protocols.arrays import Bools, Floats, Shape, frozen
-from protocols.errors import InputError
-from protocols.limits import Seed, check_count, check_kind
+from protocols.support.arguments import Seed, check_count, check_kind
+from protocols.support.arrays import Bools, Floats, Shape, frozen
+from protocols.support.errors import InputError
 
 _TIE_BREAK = 1e-6
 

@@ -10,9 +10,9 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.instances.planted import Planted, checked_sizes
 from lowrank.models.random_factors import signed_factors
-from protocols.arrays import Ints, Shape, frozen, show_shape
-from protocols.errors import InputError
-from protocols.limits import Seed, check_kind
+from protocols.support.arguments import Seed, check_kind
+from protocols.support.arrays import Ints, Shape, frozen, show_shape
+from protocols.support.errors import InputError
 from rectangles.partition import Partition
 from rectangles.synthesis.recognition import as_mask
 

@@ -16,8 +16,8 @@ from numpy.random import Generator
 from lowrank.data.factored import Factored
 from lowrank.instances.patterns import Pattern, corner, crossing, disjoint, matching, triangle
 from lowrank.instances.planted import Planted
-from protocols.arrays import Bools, Floats, Ints, Shape, frozen
-from protocols.errors import InputError
+from protocols.support.arrays import Bools, Floats, Ints, Shape, frozen
+from protocols.support.errors import InputError
 
 TIE_BREAK = 1e-5
 _TENSOR_TIE_BREAK = 0.02  # a tensor has only iterative solvers, which would not notice less

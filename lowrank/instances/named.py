@@ -12,10 +12,10 @@ from lowrank.data.factored import Factored
 from lowrank.instances import generators, hard
 from lowrank.instances.planted import Planted, checked_sizes, generator, model_for, plant
 from lowrank.instances.worst_data import worst_data
-from protocols.arrays import Shape, frozen
-from protocols.errors import InputError, suggestion
-from protocols.limits import Seed, check_rank, check_seed
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_rank, check_seed
+from protocols.support.arrays import Shape, frozen
+from protocols.support.errors import InputError, suggestion
+from protocols.support.threads import one_thread
 from rectangles.synthesis.recognition import as_mask
 
 INSTANCE_NAMES = {

@@ -14,7 +14,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from protocols.arrays import Bools, Ints
+from protocols.support.arrays import Bools, Ints
 from rectangles.synthesis.classes import slice_classes
 
 Pattern: TypeAlias = tuple[Ints, ...]

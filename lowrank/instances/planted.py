@@ -13,10 +13,10 @@ from lowrank.data.problem import Problem
 from lowrank.data.table import as_table
 from lowrank.models import choose_model
 from lowrank.models.model import Model
-from protocols.arrays import Floats, Shape, frozen, show_shape
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError
-from protocols.limits import Seed, check_count, check_dense, check_kind, check_seed, check_shape
+from protocols.support.arguments import Seed, check_count, check_dense, check_kind, check_seed, check_shape
+from protocols.support.arrays import Floats, Shape, frozen, show_shape
+from protocols.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

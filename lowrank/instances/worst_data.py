@@ -11,8 +11,8 @@ from numpy.random import Generator
 from lowrank.data.factored import Factored
 from lowrank.instances.ascent import climb, excess
 from lowrank.instances.hard import PATTERNS, TIE_BREAK, Piece, joined, single_cells
-from protocols.arrays import Bools, Ints
-from protocols.errors import InputError
+from protocols.support.arrays import Bools, Ints
+from protocols.support.errors import InputError
 from rectangles.synthesis.classes import slice_classes
 
 STARTS = 24

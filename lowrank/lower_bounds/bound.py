@@ -25,9 +25,9 @@ from lowrank.lower_bounds.halving import halving_packing
 from lowrank.lower_bounds.packing import Budget, Packing, evenly_weighted
 from lowrank.models.model import Model
 from lowrank.solvers.svd.tail_bound import bound_is_quick
-from protocols.arrays import Floats, Shape, frozen
 from protocols.masks.blocks import BlockMask
 from protocols.masks.mask import Mask
+from protocols.support.arrays import Floats, Shape, frozen
 from rectangles.rectangle import Rectangle, side_tables
 
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from lowrank.lower_bounds.packing import Budget, Packing
-from protocols.arrays import Ints
 from protocols.masks.explicit import ArrayMask
 from protocols.masks.mask import Mask
+from protocols.support.arrays import Ints
 from rectangles.rectangle import Rectangle
 
 

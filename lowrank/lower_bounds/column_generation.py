@@ -16,7 +16,7 @@ from lowrank.data.problem import Problem, dense
 from lowrank.lower_bounds.packing import Packing
 from lowrank.lower_bounds.weights import WeightProgram
 from lowrank.solvers.svd import tail_lower_bound
-from protocols.arrays import Bools, Floats
+from protocols.support.arrays import Bools, Floats
 from rectangles.rectangle import Rectangle
 
 MAX_CELLS = 2**14

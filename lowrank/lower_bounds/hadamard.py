@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from lowrank.lower_bounds.packing import Budget, Packing
-from protocols.arrays import Ints
+from protocols.support.arrays import Ints
 from rectangles.rectangle import Rectangle
 
 _Part = tuple[Ints, Ints]

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.random import Generator
 
 from lowrank.lower_bounds.packing import Budget, Packing
-from protocols.arrays import Bools, Ints
 from protocols.masks.mask import Mask
+from protocols.support.arrays import Bools, Ints
 from rectangles.rectangle import Rectangle
 
 _MAX_SEEN_CELLS = 2**24

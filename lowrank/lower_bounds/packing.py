@@ -10,9 +10,9 @@ from typing import TypeAlias
 import numpy as np
 
 from lowrank.data.problem import Problem
-from protocols.arrays import Ints, Shape
 from protocols.limits import MAX_DENSE_CELLS
 from protocols.masks.mask import Mask
+from protocols.support.arrays import Ints, Shape
 from rectangles.partition import incidence
 from rectangles.rectangle import Rectangle
 

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from lowrank.data.problem import Problem
 from lowrank.lower_bounds.bound import LowerBound
 from lowrank.solvers.exhaustive import enumerable, least_mismatches
-from protocols.arrays import frozen
+from protocols.support.arrays import frozen
 from rectangles.rectangle import Rectangle
 
 _STRIPS = 12

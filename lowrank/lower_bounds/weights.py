@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats
+from protocols.support.arrays import Bools, Floats
 
 _TINY = 1e-20
 

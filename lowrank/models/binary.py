@@ -14,8 +14,8 @@ from lowrank.models.model import Model
 from lowrank.models.random_factors import spoilt_cells, zero_one_factors
 from lowrank.solvers.starts import best_of, fibres
 from lowrank.solvers.zero_one import ZeroOneSearch
-from protocols.arrays import Floats, Shape, full_rank
-from protocols.errors import InputError
+from protocols.support.arrays import Floats, Shape, full_rank
+from protocols.support.errors import InputError
 
 MAX_TERMS = 2**12
 

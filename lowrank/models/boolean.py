@@ -13,8 +13,8 @@ from lowrank.data.inputs import name_cell
 from lowrank.data.problem import Problem, Values
 from lowrank.models.binary import Binary
 from lowrank.solvers.exhaustive import REACH, enumerable, exact_boolean, least_mismatches
-from protocols.arrays import Shape
-from protocols.errors import InputError
+from protocols.support.arrays import Shape
+from protocols.support.errors import InputError
 
 _QUICK_REACH = 2**20
 """The operations that an enumeration may take where there is one for each of many rectangles."""

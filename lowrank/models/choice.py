@@ -15,7 +15,7 @@ from lowrank.models.nonnegative import Nonnegative
 from lowrank.models.psd import Psd
 from lowrank.models.real import Real
 from lowrank.models.tensor import Tensor
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 _CONSTRAINED: dict[str, type[Model]] = {model.name: model for model in (Nonnegative, Binary, Boolean, Psd)}
 

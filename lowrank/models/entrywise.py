@@ -18,7 +18,7 @@ from lowrank.models.real import Real
 from lowrank.models.tensor import Tensor
 from lowrank.solvers.reweighting import may_be_concave, reweight, schedule
 from lowrank.solvers.starts import best_of, fibres, random_factors, refilled
-from protocols.arrays import Floats, Shape, full_rank
+from protocols.support.arrays import Floats, Shape, full_rank
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from lowrank.solvers.alternating.equations import NormalEquations, Ridge, apply_
 from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.svd import tail_lower_bound
 from lowrank.solvers.unfolding import unfold
-from protocols.arrays import Floats, Shape
-from protocols.errors import InputError
+from protocols.support.arrays import Floats, Shape
+from protocols.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.equations import Ridge
 from lowrank.solvers.alternating.search import Effort, Search
 from lowrank.solvers.starts import best_of, fibres
-from protocols.arrays import Floats, Shape, full_rank
+from protocols.support.arrays import Floats, Shape, full_rank
 
 
 class _NonnegativeSearch(Search):

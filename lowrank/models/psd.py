@@ -18,8 +18,8 @@ from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.loadings import LoadingSearch
 from lowrank.solvers.starts import best_of
 from lowrank.solvers.svd.kernels import full_svd
-from protocols.arrays import Floats, Shape, show_shape
-from protocols.errors import InputError
+from protocols.support.arrays import Floats, Shape, show_shape
+from protocols.support.errors import InputError
 
 
 @dataclass(frozen=True)

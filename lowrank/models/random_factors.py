@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from lowrank.data.factored import Factored
 from lowrank.data.norms import typical
-from protocols.arrays import Floats, Ints, Shape
+from protocols.support.arrays import Floats, Ints, Shape
 
 NOISE = 0.05
 """The size of dense noise, relative to a typical cell."""

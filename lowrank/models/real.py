@@ -17,8 +17,8 @@ from lowrank.solvers.alternating.matrices import MatrixSearch
 from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.starts import best_of
 from lowrank.solvers.svd import truncated_svd
-from protocols.arrays import Floats, Shape
 from protocols.limits import MAX_DENSE_CELLS
+from protocols.support.arrays import Floats, Shape
 
 MAX_EQUATION_CELLS = 2**25
 _NOISE = 0.1

@@ -15,7 +15,7 @@ from lowrank.models.random_factors import gaussian_noise, signed_factors
 from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.projection import project_modes, projected_rank
 from lowrank.solvers.starts import best_of, fibres
-from protocols.arrays import Floats, Shape, full_rank
+from protocols.support.arrays import Floats, Shape, full_rank
 
 _CANCELLING = 10
 """Terms are suspect when their masses add up to this many times the mass of their sum."""

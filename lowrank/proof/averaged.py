@@ -26,12 +26,12 @@ from lowrank.proof.coin import leaked_mass, missed_mass
 from lowrank.proof.comparison import build_comparison, tiles_error
 from lowrank.proof.setting import pose
 from lowrank.solvers.svd.kernels import full_svd
-from protocols.arrays import show_shape
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError
-from protocols.limits import Seed, check_rank, check_seed
-from protocols.results import Result
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_rank, check_seed
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
+from protocols.support.results import Result
+from protocols.support.threads import one_thread
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
 

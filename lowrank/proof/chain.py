@@ -15,7 +15,7 @@ from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.proof.coin import leaked_mass, missed_mass
 from lowrank.proof.comparison import Comparison, tiles_error
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 from rectangles.partition import Partition
 from rectangles.vacuity import why_vacuous
 

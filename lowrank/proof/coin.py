@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from lowrank.data.factored import Factored
 from lowrank.data.norms import Norm
 from lowrank.data.problem import Problem, stored
-from protocols.arrays import show_shape
-from protocols.errors import InputError
-from protocols.limits import MAX_ENUMERATED_COINS, check_dense
+from protocols.limits import MAX_ENUMERATED_COINS
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
 

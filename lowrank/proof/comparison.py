@@ -13,8 +13,8 @@ from lowrank.data.norms import Norm
 from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.solvers.starts import fibres
-from protocols.arrays import Ints
-from protocols.limits import check_dense
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Ints
 from rectangles.partition import Partition
 
 

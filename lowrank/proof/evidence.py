@@ -18,10 +18,10 @@ from lowrank.proof.coin import Coin, can_list, find_good_coin
 from lowrank.proof.comparison import Comparison, build_comparison
 from lowrank.solvers.starts import fibres
 from lowrank.solvers.svd.truncated import exact_factors
-from protocols.arrays import full_rank
-from protocols.limits import check_dense
 from protocols.protocol import Protocol
-from protocols.text import whole_number
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import full_rank
+from protocols.support.text import whole_number
 from rectangles.distribution import Distribution
 from rectangles.profile import ErrorProfile, error_profile
 

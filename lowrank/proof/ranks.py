@@ -11,8 +11,8 @@ from lowrank.data.problem import Problem, dense
 from lowrank.data.products import Operator
 from lowrank.solvers.svd.kernels import orthonormal
 from lowrank.solvers.svd.truncated import exact_factors
-from protocols.arrays import Floats
 from protocols.masks.mask import Mask
+from protocols.support.arrays import Floats
 
 _MOST_RANKS = 2**16
 _MOST_SVD_WORK = 2**31

@@ -12,10 +12,10 @@ from lowrank.data.problem import Problem
 from lowrank.data.table import Table
 from lowrank.instances.named import make_instance
 from lowrank.instances.planted import Planted
-from protocols.arrays import Shape, show_shape
-from protocols.errors import InputError
-from protocols.limits import cube
 from protocols.masks.named import is_mask_name, own_side
+from protocols.support.arguments import cube
+from protocols.support.arrays import Shape, show_shape
+from protocols.support.errors import InputError
 from rectangles.synthesis.cells import are_several
 
 DEFAULT_SIDE = 256

@@ -15,8 +15,8 @@ from lowrank.proof.chain import Evidence, Quantities, links
 from lowrank.proof.ranks import costs_by_rank
 from protocols.canvas.pictured import Pictured
 from protocols.protocol import Protocol
-from protocols.results import Result
-from protocols.threads import one_thread
+from protocols.support.results import Result
+from protocols.support.threads import one_thread
 from rectangles.distribution import Distribution
 
 if TYPE_CHECKING:

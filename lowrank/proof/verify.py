@@ -12,9 +12,9 @@ from lowrank.proof.chain import Evidence, Quantities, certify, measure
 from lowrank.proof.evidence import Attempt, Prover
 from lowrank.proof.setting import pose
 from lowrank.proof.verification import Verification
-from protocols.limits import Seed, check_eps, check_rank, check_seed
 from protocols.protocol import Protocol
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_eps, check_rank, check_seed
+from protocols.support.threads import one_thread
 from rectangles.distribution import Distribution
 from rectangles.inspection import longest_conversation
 from rectangles.profile import ErrorProfile

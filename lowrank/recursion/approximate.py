@@ -19,11 +19,11 @@ from lowrank.models.real import Real
 from lowrank.recursion.rationals import check_square
 from lowrank.recursion.span import Span, best_diagonal, span_width, split_cost, truncate
 from lowrank.solvers.svd import tail_lower_bound
-from protocols.arrays import Floats, frozen
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError
-from protocols.limits import Seed, check_eps, check_rank, check_seed
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_eps, check_rank, check_seed
+from protocols.support.arrays import Floats, frozen
+from protocols.support.errors import InputError
+from protocols.support.threads import one_thread
 
 MAX_APPROXIMATE_SIDE = 256
 MAX_APPROXIMATE_RANK = 8

@@ -9,8 +9,8 @@ from lowrank.recursion.completion import Minor, complete, violated_minor
 from lowrank.recursion.polynomials import Budget, UndecidedError
 from lowrank.recursion.rationals import Exact, as_rational
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError
-from protocols.limits import check_rank
+from protocols.support.arguments import check_rank
+from protocols.support.errors import InputError
 
 MAX_EXACT_SIDE = 64
 MAX_EXACT_RANK = 4

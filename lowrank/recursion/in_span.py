@@ -15,8 +15,8 @@ from lowrank.recursion.theorems import against_optimum, feasible
 from lowrank.solvers.svd import tail_lower_bound
 from lowrank.structural.heavy import as_indices
 from lowrank.structural.leverage import as_answer, as_matrix, as_vector
-from protocols.limits import check_eps, check_rank
-from protocols.threads import one_thread
+from protocols.support.arguments import check_eps, check_rank
+from protocols.support.threads import one_thread
 
 
 @one_thread()

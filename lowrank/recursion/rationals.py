@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from protocols.arrays import show_shape
-from protocols.errors import InputError
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
 
 Exact: TypeAlias = Any
 """A SymPy matrix of rational or real algebraic numbers."""

@@ -13,9 +13,9 @@ from lowrank.data.norms import FROBENIUS
 from lowrank.recursion.approximate import rounding_of
 from lowrank.solvers.svd.kernels import full_svd
 from lowrank.structural.leverage import as_answer, as_matrix
-from protocols.arrays import Floats
-from protocols.limits import check_rank
-from protocols.threads import one_thread
+from protocols.support.arguments import check_rank
+from protocols.support.arrays import Floats
+from protocols.support.threads import one_thread
 
 
 @one_thread()

@@ -14,7 +14,7 @@ from lowrank.data.inputs import as_problem
 from lowrank.data.norms import FROBENIUS
 from lowrank.models.real import Real
 from lowrank.solvers.svd.kernels import full_svd
-from protocols.arrays import Floats, Ints
+from protocols.support.arrays import Floats, Ints
 
 _ITERATIONS = 200
 

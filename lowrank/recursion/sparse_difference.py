@@ -13,9 +13,9 @@ from lowrank.recursion.approximate import as_square, rounding_of
 from lowrank.recursion.span import best_diagonal, split_cost
 from lowrank.structural.heavy import as_indices
 from lowrank.structural.leverage import as_answer, as_factored, reweight, terms
-from protocols.arrays import Ints
-from protocols.limits import check_eps
-from protocols.threads import one_thread
+from protocols.support.arguments import check_eps
+from protocols.support.arrays import Ints
+from protocols.support.threads import one_thread
 
 
 @one_thread()

@@ -15,8 +15,8 @@ from lowrank.recursion.exact import MAX_EXACT_SIDE, ExactDecomposition
 from lowrank.recursion.rationals import Exact, as_rational, in_field, is_negative, is_psd
 from lowrank.recursion.span import split_cost, truncate
 from lowrank.structural.leverage import as_answer, check_answer_shape, terms
-from protocols.limits import Seed, check_eps, check_kind, check_rank, check_seed
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_eps, check_kind, check_rank, check_seed
+from protocols.support.threads import one_thread
 
 
 def check_exact(data: Any, answer: ExactDecomposition, witness: Any = None) -> Certificate:

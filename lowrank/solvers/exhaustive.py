@@ -12,7 +12,7 @@ from lowrank.data.problem import Problem
 from lowrank.solvers.starts import fibres
 from lowrank.solvers.unfolding import khatri_rao, unfold
 from lowrank.solvers.zero_one import patterns
-from protocols.arrays import Shape, full_rank
+from protocols.support.arrays import Shape, full_rank
 
 REACH = 2**27
 """The most operations that one enumeration may take."""

@@ -9,7 +9,7 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.solvers.starts import fibres
 from lowrank.solvers.unfolding import unfold
-from protocols.arrays import Floats, Shape
+from protocols.support.arrays import Floats, Shape
 
 
 def mode_basis(values: Floats, axis: int, width: int) -> Floats:

@@ -13,7 +13,7 @@ from lowrank.data.problem import Problem
 from lowrank.solvers.alternating.equations import damping, pairs, solve_each, symmetric
 from lowrank.solvers.starts import balanced
 from lowrank.solvers.unfolding import contract, without
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 _BLOCK = 24
 """The terms solved for together. The work on a block grows with its square."""

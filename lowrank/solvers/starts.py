@@ -12,7 +12,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.norms import Norm
 from lowrank.data.problem import Problem
 from lowrank.solvers.unfolding import unfold
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 
 def fibres(values: Floats, boolean: bool = False) -> Factored:

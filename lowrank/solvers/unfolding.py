@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from lowrank.data.problem import Values
 from lowrank.data.products import Operator
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 
 def unfold(cells: NDArray[Any], axis: int) -> NDArray[Any]:

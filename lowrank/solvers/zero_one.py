@@ -14,7 +14,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
 from lowrank.solvers.starts import padded
 from lowrank.solvers.unfolding import khatri_rao, unfold, without
-from protocols.arrays import Floats, Ints, frozen
+from protocols.support.arrays import Floats, Ints, frozen
 
 _CALL = 4e5
 """The interpreter's share of one step, in operations."""

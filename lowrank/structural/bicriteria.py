@@ -18,11 +18,11 @@ from lowrank.models.real import Real
 from lowrank.solvers.svd import truncated_svd
 from lowrank.structural.heavy import as_indices, masses, zeros_a_column
 from lowrank.structural.leverage import as_answer, reweight, terms
-from protocols.arrays import Ints, frozen
 from protocols.canvas.pictured import Pictured
-from protocols.errors import InputError
-from protocols.limits import Seed, check_dense, check_eps, check_kind, check_rank, check_seed
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_dense, check_eps, check_kind, check_rank, check_seed
+from protocols.support.arrays import Ints, frozen
+from protocols.support.errors import InputError
+from protocols.support.threads import one_thread
 from rectangles.vacuity import why_vacuous
 
 

@@ -12,11 +12,11 @@ from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS
 from lowrank.data.problem import Problem
 from lowrank.structural.leverage import as_factored, reweight, true_rank
-from protocols.arrays import Ints
-from protocols.errors import InputError
-from protocols.limits import Seed, check_eps, check_kind, check_seed
 from protocols.masks.mask import Mask
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_eps, check_kind, check_seed
+from protocols.support.arrays import Ints
+from protocols.support.errors import InputError
+from protocols.support.threads import one_thread
 from rectangles.synthesis.recognition import as_mask
 
 

@@ -12,9 +12,9 @@ from lowrank.checks.certificate import Certificate, Link
 from lowrank.data.factored import Factored
 from lowrank.data.inputs import as_problem
 from lowrank.solvers.svd.kernels import full_svd
-from protocols.arrays import Floats, Shape, show_shape
-from protocols.errors import InputError
-from protocols.threads import one_thread
+from protocols.support.arrays import Floats, Shape, show_shape
+from protocols.support.errors import InputError
+from protocols.support.threads import one_thread
 
 RANK_TOLERANCE = 1e-10
 """A singular value below this share of the largest is rounding, and adds nothing to the rank."""

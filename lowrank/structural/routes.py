@@ -13,8 +13,8 @@ from lowrank.proof.verify import verify
 from lowrank.solvers.svd import truncated_svd
 from lowrank.structural.bicriteria import check_bicriteria, paper_rank, structural_route
 from protocols.canvas.pictured import Pictured
-from protocols.limits import Seed, check_eps, check_rank, check_seed
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_eps, check_rank, check_seed
+from protocols.support.threads import one_thread
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from protocols.arrays import Bools, Ints
 from protocols.coins import Coins
+from protocols.support.arrays import Bools, Ints
 
 _BATCH = 8  # coins that are sought at once
 _WORK = 2**31  # cells times buckets times moves, for a whole search

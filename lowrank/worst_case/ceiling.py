@@ -16,8 +16,8 @@ from functools import cached_property
 import numpy as np
 
 from lowrank.worst_case.buckets import Dealing, at_random, by_search
-from protocols.arrays import Bools
 from protocols.masks.mask import Mask
+from protocols.support.arrays import Bools
 from rectangles.distribution import Distribution
 from rectangles.measures.bitsets import Tile, as_set, flags, flipped
 from rectangles.measures.brackets import rounded

@@ -13,11 +13,11 @@ from lowrank.checks.certificate import TOLERANCE
 from lowrank.data.factored import Factored
 from lowrank.instances.hard import Piece
 from lowrank.instances.planted import Planted
-from protocols.arrays import Floats, Shape
 from protocols.canvas.pictured import Pictured
-from protocols.limits import check_dense
 from protocols.masks.mask import Mask
-from protocols.results import Result
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Floats, Shape
+from protocols.support.results import Result
 from rectangles.distribution import Distribution
 
 _OF_A_RANK = ("rank", "excess", "ceiling", "source", "reason")

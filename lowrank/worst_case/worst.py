@@ -10,12 +10,12 @@ from lowrank.instances.planted import checked_sizes, generator
 from lowrank.instances.worst_data import STARTS, worst_data
 from lowrank.worst_case.ceiling import Ceilings
 from lowrank.worst_case.results import WorstCase, WorstCases
-from protocols.arrays import show_shape
-from protocols.errors import InputError
 from protocols.gallery.names import is_gallery_name
-from protocols.limits import Seed, check_count, check_kind, check_rank, check_seed, cube
 from protocols.masks.named import own_side
-from protocols.threads import one_thread
+from protocols.support.arguments import Seed, check_count, check_kind, check_rank, check_seed, cube
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
+from protocols.support.threads import one_thread
 from rectangles.synthesis.recognition import as_mask
 
 DEFAULT_SIDE = 32

@@ -10,7 +10,7 @@ from protocols.canvas import palette
 from protocols.canvas.pictured import Picture, Pictured, picture_of
 from protocols.canvas.scene import Lines, Mark, Scene, Text, below, boxed, label
 from protocols.canvas.words import shorten, text_width
-from protocols.text import printable, whole_number
+from protocols.support.text import printable, whole_number
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,7 +15,7 @@ import numpy as np
 from protocols.canvas.palette import PAPER
 from protocols.canvas.scene import Box, Lines, Mark, Pixels, Scene, framed
 from protocols.canvas.words import FONT, any_script
-from protocols.text import printable
+from protocols.support.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

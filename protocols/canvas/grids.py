@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Floats, Ints, Shape
 from protocols.canvas import palette
 from protocols.canvas.scene import Box, Lines, Mark, Pixels, Rgb, Scene, Text, beside, label, titled
 from protocols.canvas.words import by, real_number, shorten, text_width
-from protocols.text import whole_number
+from protocols.support.arrays import Floats, Ints, Shape
+from protocols.support.text import whole_number
 
 MOST_SHOWN = 128
 TIKZ_SHOWN = 48

@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 from functools import singledispatch
 from typing import TYPE_CHECKING, Any
 
-from protocols.errors import InputError, suggestion
-from protocols.results import Portable
+from protocols.support.errors import InputError, suggestion
+from protocols.support.results import Portable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from protocols.canvas.palette import INK, MUTED, RULE
 from protocols.canvas.words import text_width, wrap
-from protocols.text import printable
+from protocols.support.text import printable
 
 Point: TypeAlias = tuple[float, float]
 Rgb: TypeAlias = NDArray[np.uint8]

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 
-from protocols.text import printable, whole_number
+from protocols.support.text import printable, whole_number
 
 FONT = "DejaVu Sans"  # it comes with matplotlib, so every machine measures the same widths
 TIMES = "\N{MULTIPLICATION SIGN}"

@@ -15,7 +15,7 @@ from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Box, Mark, Scene, Text, below, label, titled
 from protocols.canvas.words import by, shorten, text_width
 from protocols.function import Function, Target
-from protocols.labels import in_order, index_name, shown
+from protocols.support.labels import in_order, index_name, shown
 from protocols.tabulation import Answer
 
 MOST_ROWS = 32

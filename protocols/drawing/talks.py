@@ -13,9 +13,9 @@ from protocols.canvas.words import real_number
 from protocols.coins import Coins
 from protocols.conversation import Step, Transcript
 from protocols.drawing.trees import bare_diagram, speaker_of, subject_of
-from protocols.labels import briefly
 from protocols.protocol import Protocol
-from protocols.text import counted
+from protocols.support.labels import briefly
+from protocols.support.text import counted
 from protocols.tree import Output, is_question, spoken
 from protocols.walking import root
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from protocols.canvas.diagram import Diagram
 from protocols.canvas.pictured import Picture, picture_of
-from protocols.errors import ProtocolError
-from protocols.labels import briefly
-from protocols.limits import check_count
-from protocols.text import whole_number
+from protocols.support.arguments import check_count
+from protocols.support.errors import ProtocolError
+from protocols.support.labels import briefly
+from protocols.support.text import whole_number
 from protocols.tree import Guess, Node, Output, Send, player_name, spoken
 from protocols.walking import Messages, guarded
 

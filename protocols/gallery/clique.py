@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from protocols.errors import InputError
 from protocols.function import Function
 from protocols.gallery.inputs import check_size, listed
 from protocols.protocol import Protocol
+from protocols.support.errors import InputError
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
 
 Vertices = frozenset[int]

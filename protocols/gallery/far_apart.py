@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 from protocols.coins import Coins
-from protocols.errors import InputError
 from protocols.function import Function
 from protocols.gallery.inputs import bit_strings, check_size
 from protocols.protocol import Protocol
+from protocols.support.errors import InputError
 from protocols.tree import ALICE, BOB, Node, Output, Send
 
 

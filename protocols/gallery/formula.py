@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from protocols.errors import InputError
 from protocols.function import Function
 from protocols.gallery.inputs import bit_strings
 from protocols.protocol import Protocol
+from protocols.support.errors import InputError
 from protocols.tree import ALICE, BOB, Node, Output, Send
 
 

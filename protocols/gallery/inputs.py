@@ -7,8 +7,9 @@ import math
 from collections.abc import Iterable
 from typing import TypeVar
 
-from protocols.errors import InputError
-from protocols.limits import MAX_TABLE_CELLS, check_count
+from protocols.limits import MAX_TABLE_CELLS
+from protocols.support.arguments import check_count
+from protocols.support.errors import InputError
 
 Input = TypeVar("Input")
 

@@ -7,10 +7,10 @@ import inspect
 import re
 from typing import Any
 
-from protocols.arrays import show_shape
-from protocols.errors import InputError, suggestion
 from protocols.function import Target
 from protocols.protocol import Protocol
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError, suggestion
 
 # Each name's module and function. A module is loaded only when it is asked for.
 GALLERY = {

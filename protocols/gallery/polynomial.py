@@ -2,11 +2,11 @@
 
 from fractions import Fraction
 
-from protocols.errors import InputError
 from protocols.function import Function
 from protocols.gallery.inputs import bit_strings, check_size
 from protocols.protocol import Protocol
 from protocols.randomness import private_coins
+from protocols.support.errors import InputError
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
 
 

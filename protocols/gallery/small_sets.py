@@ -5,8 +5,8 @@ from functools import cache
 from protocols.function import Function
 from protocols.gallery.inputs import check_size, subsets
 from protocols.hashing import Hash, buckets_for, collision, hashes
-from protocols.limits import check_eps
 from protocols.protocol import Protocol
+from protocols.support.arguments import check_eps
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
 
 

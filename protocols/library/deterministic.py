@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from protocols.limits import check_count
 from protocols.protocol import Protocol
+from protocols.support.arguments import check_count
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
 
 

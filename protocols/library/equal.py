@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from protocols.combinators import map_inputs, negate
 from protocols.hashing import Hash, as_fraction, buckets_for, collision, hashes
-from protocols.limits import check_count
 from protocols.protocol import Protocol
+from protocols.support.arguments import check_count
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Ints
 from protocols.hashing import Hash, as_fraction, buckets_for, collision, hashes
 from protocols.protocol import Protocol
+from protocols.support.arrays import Ints
 from protocols.tree import ALICE, Node, Output, Send, bits_for
 
 

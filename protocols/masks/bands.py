@@ -8,15 +8,15 @@ from functools import partial
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats, Ints, frozen
 from protocols.hashing import buckets_for
 from protocols.library.greater import COMPARERS, Comparer
 from protocols.library.greater.distance import far_on_grid, far_on_line
-from protocols.limits import check_dense
 from protocols.masks.mask import Mask, Menu, through_keys
 from protocols.masks.sparse import SparseMask
 from protocols.masks.sums import cells_between, sums_below
 from protocols.protocol import Protocol
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Bools, Floats, Ints, frozen
 
 
 class _Band(Mask):

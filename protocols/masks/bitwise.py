@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints, Shape
 from protocols.library.functions import FUNCTIONS
 from protocols.masks.mask import Mask, Menu
+from protocols.support.arrays import Bools, Ints, Shape
 
 
 @dataclass(frozen=True, repr=False)

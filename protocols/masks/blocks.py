@@ -8,12 +8,12 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats, Ints, frozen
 from protocols.library.equal import inequality
 from protocols.library.nondeterministic import guess_difference, guess_in_antichain
 from protocols.masks.mask import Mask, Menu, through_keys
 from protocols.masks.sums import cells_between
 from protocols.protocol import Protocol
+from protocols.support.arrays import Bools, Floats, Ints, frozen
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats, Ints, Shape, frozen
 from protocols.masks.mask import Mask, Menu
 from protocols.protocol import Protocol
+from protocols.support.arrays import Bools, Floats, Ints, Shape, frozen
 from protocols.tree import Output
 
 

@@ -11,12 +11,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats, Ints, Shape, frozen, show_shape
 from protocols.combinators import map_inputs
 from protocols.function import BITS, Function, Target
-from protocols.labels import Labels
-from protocols.limits import check_dense
 from protocols.protocol import Protocol
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Bools, Floats, Ints, Shape, frozen, show_shape
+from protocols.support.labels import Labels
 from protocols.tree import Message
 
 Menu: TypeAlias = dict[str, Callable[[], Protocol]]

@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats, Ints, frozen
 from protocols.library.greater import COMPARERS, Comparer
 from protocols.masks.mask import Mask, Menu, through_keys
 from protocols.masks.sums import cells_between, sums_below
 from protocols.protocol import Protocol
+from protocols.support.arrays import Bools, Floats, Ints, frozen
 
 
 @dataclass(frozen=True, eq=False, repr=False)

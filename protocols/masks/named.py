@@ -10,9 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from protocols.arrays import Ints, Shape, show_shape
-from protocols.errors import InputError, suggestion
-from protocols.limits import MAX_SIDE, Seed, check_dense, check_kind, check_seed, check_shape
+from protocols.limits import MAX_SIDE
 from protocols.masks.bands import BandMask, GridBandMask
 from protocols.masks.bitwise import FunctionMask
 from protocols.masks.blocks import BlockMask
@@ -20,6 +18,9 @@ from protocols.masks.explicit import FullMask
 from protocols.masks.mask import Mask
 from protocols.masks.monotone import MonotoneMask
 from protocols.masks.sparse import SparseMask
+from protocols.support.arguments import Seed, check_dense, check_kind, check_seed, check_shape
+from protocols.support.arrays import Ints, Shape, show_shape
+from protocols.support.errors import InputError, suggestion
 
 
 @dataclass(frozen=True)

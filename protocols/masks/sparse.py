@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats, Ints, Shape, frozen
 from protocols.combinators import swap_players
 from protocols.library.few_zeros import avoids
-from protocols.limits import check_dense
 from protocols.masks.mask import Mask, Menu, through_keys
 from protocols.masks.sums import membership
 from protocols.protocol import Protocol
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Bools, Floats, Ints, Shape, frozen
 
 
 @dataclass(frozen=True, eq=False, repr=False)

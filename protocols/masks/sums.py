@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Floats, Ints
+from protocols.support.arrays import Floats, Ints
 
 
 def membership(keys: Ints, groups: int) -> Any:

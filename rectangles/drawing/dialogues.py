@@ -14,8 +14,8 @@ from protocols.canvas.words import by
 from protocols.drawing.talks import run_panels, transcript_scene
 from protocols.drawing.trees import speaker_of
 from protocols.function import Function
-from protocols.labels import briefly
-from protocols.text import counted
+from protocols.support.labels import briefly
+from protocols.support.text import counted
 from rectangles.dialogue import Dialogue, judged
 from rectangles.drawing.partitions import rectangle_panel
 from rectangles.drawing.textbook import table_panel

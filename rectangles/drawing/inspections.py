@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 
-from protocols.arrays import Floats
 from protocols.canvas import palette
 from protocols.canvas.grids import MOST_SHOWN, TIKZ_SHOWN, View, sample, scale_bar, shades
 from protocols.canvas.pictured import Picture, picture_of
@@ -18,10 +17,11 @@ from protocols.drawing.masks import mask_legend, mask_panel
 from protocols.drawing.tables import MOST_ROWS
 from protocols.drawing.talks import promises
 from protocols.function import Target
-from protocols.labels import cell_name
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
-from protocols.text import counted
+from protocols.support.arrays import Floats
+from protocols.support.labels import cell_name
+from protocols.support.text import counted
 from rectangles.distribution import Distribution
 from rectangles.drawing.partitions import (
     census,

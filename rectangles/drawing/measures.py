@@ -10,7 +10,7 @@ from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Scene, headed, in_rows, label, table
 from protocols.canvas.words import by
 from protocols.function import Function, Target
-from protocols.text import counted
+from protocols.support.text import counted
 from rectangles.compiler import compile_protocol
 from rectangles.drawing.partitions import tree_panel
 from rectangles.drawing.textbook import table_panel

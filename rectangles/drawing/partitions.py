@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import show_shape
 from protocols.canvas import palette
 from protocols.canvas.diagram import Diagram
 from protocols.canvas.grids import MOST_SHOWN, TIKZ_SHOWN, View, rgb
@@ -18,12 +17,13 @@ from protocols.canvas.scene import Mark, Scene, below, beside, headed, in_rows, 
 from protocols.canvas.words import TIMES, by
 from protocols.conversation import run
 from protocols.drawing.trees import MOST_DEPTH, check_folding, node_diagram
-from protocols.errors import InputError
 from protocols.function import Target
-from protocols.labels import briefly, members
-from protocols.limits import check_count, check_inputs
 from protocols.protocol import Protocol
-from protocols.text import counted
+from protocols.support.arguments import check_count, check_inputs
+from protocols.support.arrays import show_shape
+from protocols.support.errors import InputError
+from protocols.support.labels import briefly, members
+from protocols.support.text import counted
 from protocols.tree import Output
 from rectangles.drawing.tiles import Tiling, legend
 from rectangles.letters import tile_name

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Ints
 from protocols.canvas import palette
 from protocols.canvas.scene import Box, Mark, Scene, Text, below, label
 from protocols.canvas.words import text_width
 from protocols.drawing.tables import OutputTable
 from protocols.function import Target
-from protocols.labels import briefly, in_order
+from protocols.support.arrays import Ints
+from protocols.support.labels import briefly, in_order
 from rectangles.drawing.tiles import Tiling, stretches
 from rectangles.letters import tile_name
 from rectangles.partition import Partition

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints
 from protocols.canvas import palette
 from protocols.canvas.grids import View, rgb, swatch
 from protocols.canvas.scene import Lines, Mark, Point, Scene, Text, beside
 from protocols.function import Target, accepts
 from protocols.masks.mask import Mask
+from protocols.support.arrays import Bools, Ints
 from rectangles.letters import tile_name
 from rectangles.partition import Partition
 

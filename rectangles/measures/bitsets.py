@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from protocols.arrays import Bools
+from protocols.support.arrays import Bools
 
 Tile: TypeAlias = tuple[int, int]
 """A rectangle, as its set of rows and its set of columns."""

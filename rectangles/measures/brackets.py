@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
-from protocols.arrays import Shape
 from protocols.canvas.pictured import Pictured
 from protocols.function import Target
-from protocols.labels import to_plain
 from protocols.protocol import Protocol
-from protocols.results import Result
+from protocols.support.arrays import Shape
+from protocols.support.labels import to_plain
+from protocols.support.results import Result
 from protocols.tree import Output
 from rectangles.compiler import descend, whole
 from rectangles.distribution import Distribution

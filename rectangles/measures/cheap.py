@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints
+from protocols.support.arrays import Bools, Ints
 from rectangles.measures.bitsets import row_sets
 from rectangles.measures.elimination import modular_rank, parity_rank
 from rectangles.measures.reduction import sample

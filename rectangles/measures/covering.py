@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats, Ints
+from protocols.support.arrays import Bools, Floats, Ints
 from rectangles.measures.bitsets import Tile, as_set, flags
 from rectangles.measures.search import Search, Steps
 

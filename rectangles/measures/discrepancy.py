@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from protocols.arrays import Ints
+from protocols.support.arrays import Ints
 from rectangles.measures.bitsets import as_set
 from rectangles.measures.heaviest import heaviest
 from rectangles.measures.reduction import Reduced

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints
+from protocols.support.arrays import Bools, Ints
 from rectangles.measures.bitsets import Tile, as_set, members, row_sets
 from rectangles.measures.cheap import loneliest_first
 

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints
+from protocols.support.arrays import Bools, Ints
 from rectangles.measures.bitsets import row_sets
 from rectangles.measures.cheap import greedy_fooling_set, staircase
 from rectangles.measures.essential import LISTABLE_CELLS, essential_ones, greedy_covers

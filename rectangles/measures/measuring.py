@@ -9,12 +9,20 @@ from functools import cached_property
 from numbers import Real
 from typing import Any
 
-from protocols.arrays import Shape, show_shape
-from protocols.errors import InputError
 from protocols.function import Function
-from protocols.limits import Seed, check_count, check_dense, check_eps, check_kind, check_seed, check_shape
 from protocols.masks.mask import Mask
-from protocols.threads import one_thread
+from protocols.support.arguments import (
+    Seed,
+    check_count,
+    check_dense,
+    check_eps,
+    check_kind,
+    check_seed,
+    check_shape,
+)
+from protocols.support.arrays import Shape, show_shape
+from protocols.support.errors import InputError
+from protocols.support.threads import one_thread
 from protocols.tree import bits_for
 from rectangles.measures.brackets import MEASURES, Bounds, Bracket, Status
 from rectangles.measures.deterministic import Deterministic

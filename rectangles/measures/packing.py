@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator
 
-from protocols.arrays import Bools
+from protocols.support.arrays import Bools
 from rectangles.measures.bitsets import Tile, flipped, row_sets
 
 

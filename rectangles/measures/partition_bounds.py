@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints
+from protocols.support.arrays import Bools, Ints
 from rectangles.measures.cheap import staircase
 from rectangles.measures.discrepancy import Discrepancy
 from rectangles.measures.heaviest import heaviest

@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from protocols.arrays import Bools
+from protocols.support.arrays import Bools
 from rectangles.measures.bitsets import Tile, flags
 from rectangles.measures.brackets import MOST_INDICES
 from rectangles.measures.cheap import staircase

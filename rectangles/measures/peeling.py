@@ -11,7 +11,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints, Shape
+from protocols.support.arrays import Bools, Ints, Shape
 from rectangles.measures.bitsets import Tile, as_set
 from rectangles.measures.elimination import PRIME, eliminate
 from rectangles.measures.heaviest import subset_sums

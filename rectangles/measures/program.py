@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from protocols.arrays import Bools, Floats, Ints
+from protocols.support.arrays import Bools, Floats, Ints
 from rectangles.measures.bitsets import Tile, flags
 from rectangles.measures.rational import exact_solution
 from rectangles.measures.search import Known, Search, Steps

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints
+from protocols.support.arrays import Bools, Ints
 from rectangles.measures.bitsets import row_sets
 from rectangles.measures.cheap import MODULAR_SIDE, PARITY_SIDE, rank_floor
 from rectangles.measures.elimination import PRIME, eliminate, parity_ranks, primes

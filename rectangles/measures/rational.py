@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats
+from protocols.support.arrays import Bools, Floats
 from rectangles.measures.elimination import eliminate
 
 

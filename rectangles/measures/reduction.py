@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from protocols.arrays import Bools, Ints, Shape
 from protocols.function import Function
+from protocols.support.arrays import Bools, Ints, Shape
 from rectangles.measures.bitsets import Tile, as_set, flags, members, row_sets
 from rectangles.rectangle import Rectangle
 from rectangles.synthesis.classes import slice_classes

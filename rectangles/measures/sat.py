@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints
+from protocols.support.arrays import Bools, Ints
 from rectangles.measures.bitsets import Tile, as_set
 
 SOLVER = "cadical195"

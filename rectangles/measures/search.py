@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
-from protocols.arrays import Bools, Ints
+from protocols.support.arrays import Bools, Ints
 from rectangles.measures.bitsets import Tile, as_set, members
 from rectangles.measures.reduction import components
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from protocols.arrays import Bools, Ints, Shape
+from protocols.support.arrays import Bools, Ints, Shape
 from rectangles.measures.bitsets import Tile, flags
 
 

@@ -12,8 +12,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from protocols.function import Target
-from protocols.labels import briefly, index_name
 from protocols.protocol import Protocol
+from protocols.support.labels import briefly, index_name
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
 from rectangles.measures.bitsets import Tile, flags, members, row_sets
 from rectangles.measures.reduction import Reduced

@@ -10,7 +10,7 @@ from itertools import combinations, count, islice
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints
+from protocols.support.arrays import Bools, Ints
 from rectangles.measures.bitsets import Tile, as_set, row_sets
 from rectangles.measures.covering import cover_by_branching
 from rectangles.measures.essential import LISTABLE_CELLS, essential_ones, greedy_covers, widened

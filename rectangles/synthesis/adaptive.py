@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats, Ints
 from protocols.combinators import recast, swap_players
-from protocols.limits import check_dense, check_eps
 from protocols.masks.explicit import ArrayMask
 from protocols.masks.mask import Mask
 from protocols.masks.sums import membership
 from protocols.protocol import Protocol
+from protocols.support.arguments import check_dense, check_eps
+from protocols.support.arrays import Bools, Floats, Ints
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
 from rectangles.synthesis.classes import slice_classes
 from rectangles.synthesis.grouping import DROPPED, Rows, fewest_groups

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Bools, Shape
-from protocols.errors import InputError
 from protocols.function import Target
-from protocols.labels import Labels
-from protocols.limits import check_dense, check_shape
 from protocols.masks.mask import Mask
 from protocols.masks.sparse import SparseMask
+from protocols.support.arguments import check_dense, check_shape
+from protocols.support.arrays import Bools, Shape
+from protocols.support.errors import InputError
+from protocols.support.labels import Labels
 
 
 def are_several(mask: Any, shape: Shape | None = None) -> bool:

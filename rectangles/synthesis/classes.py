@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints
+from protocols.support.arrays import Bools, Ints
 
 
 def slice_classes(cells: Bools | Ints, axis: int) -> tuple[Ints, Ints]:

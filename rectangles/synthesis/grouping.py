@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from protocols.arrays import Bools, Floats, Ints
+from protocols.support.arrays import Bools, Floats, Ints
 
 DROPPED = -1
 """The group of the rows that get no rectangle at all."""

@@ -13,8 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from protocols.arrays import Bools, Ints, Shape, show_shape
-from protocols.errors import InputError
 from protocols.function import Function, check_is_mask, check_table
 from protocols.gallery.names import gallery_protocol, is_gallery_name
 from protocols.limits import MAX_DENSE_CELLS
@@ -26,6 +24,8 @@ from protocols.masks.monotone import MonotoneMask
 from protocols.masks.named import named_mask, own_side
 from protocols.masks.sparse import SparseMask, list_zeros
 from protocols.protocol import Protocol
+from protocols.support.arrays import Bools, Ints, Shape, show_shape
+from protocols.support.errors import InputError
 from rectangles.synthesis.cells import are_several, as_cells, hiding_all, in_order_of, unwrapped
 from rectangles.synthesis.classes import slice_classes
 

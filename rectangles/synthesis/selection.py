@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
-from protocols.errors import InputError
-from protocols.limits import check_eps, check_kind
 from protocols.masks.mask import Mask, Menu
 from protocols.protocol import Protocol
+from protocols.support.arguments import check_eps, check_kind
+from protocols.support.errors import InputError
 from rectangles.synthesis.adaptive import adaptive
 from rectangles.synthesis.exact import exact
 

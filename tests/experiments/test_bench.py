@@ -7,7 +7,7 @@ import pytest
 from experiments.bench import bench, processes, suite
 from experiments.bench.results import Outcome, Pair
 from experiments.bench.timing import Setting, Side
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 ROWS = {row.name: row for row in suite.ROWS}
 

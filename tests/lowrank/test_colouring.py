@@ -18,7 +18,7 @@ from lowrank.colouring import (
 from lowrank.data.factored import Factored
 from lowrank.data.inputs import as_problem
 from lowrank.models.real import Real
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 def proper(graph, colours):

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lowrank.data.correlation import correlate
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 @pytest.mark.parametrize("missing", [0, 0.3, 0.7])

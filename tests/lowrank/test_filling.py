@@ -10,7 +10,7 @@ from experiments.bench.filling import filling_error, regularized_iterative_pca, 
 from lowrank import fit, fit_ranks, plant
 from lowrank.data.inputs import as_problem
 from lowrank.fitting.holdout import Splitter
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 FILLING = {"standardize": True, "shrink": "auto", "bound": False}
 

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from lowrank import plant
 from lowrank.fitting import fit, fit_ranks
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 _ = np.nan
 CORNER = np.array([[1, 2, 3], [2, 4, 6], [3, 6, _]])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 from lowrank import fit, plant
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 CORNER = pd.DataFrame([[1, 2, 3], [2, 4, 6], [3, 6, 100]])
 INDEXES = {

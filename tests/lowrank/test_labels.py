@@ -13,8 +13,8 @@ from lowrank import fit, plant, verify
 from lowrank.data.inputs import as_problem, mask_of
 from lowrank.data.labels import label_warnings
 from lowrank.data.table import Table, as_frame, as_table
-from protocols.errors import InputError
 from protocols.function import Function
+from protocols.support.errors import InputError
 from rectangles.synthesis.recognition import as_mask
 
 FRAME = pd.DataFrame([[1, 2, 3], [2, 4, 6], [3, 6, 100]])

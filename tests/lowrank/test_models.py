@@ -17,7 +17,7 @@ from lowrank.solvers.alternating.equations import NormalEquations
 from lowrank.solvers.exhaustive import exact_boolean
 from lowrank.solvers.projection import project_modes, projected_rank
 from lowrank.solvers.unfolding import khatri_rao, unfold, without
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 def capped(x):

@@ -10,8 +10,8 @@ from lowrank.data import products
 from lowrank.data.inputs import as_problem
 from lowrank.data.products import Operator, row_pieces
 from lowrank.solvers.svd import truncated_svd
-from protocols.errors import InputError
-from protocols.threads import one_thread
+from protocols.support.errors import InputError
+from protocols.support.threads import one_thread
 
 
 @pytest.fixture(autouse=True)
@@ -21,7 +21,7 @@ def threads(monkeypatch):
         monkeypatch.setattr(module, "PIECE_CELLS", 2**13)
 
     def use(count):
-        monkeypatch.setattr("protocols.threads._Limit.spare", lambda self: count)
+        monkeypatch.setattr("protocols.support.threads._Limit.spare", lambda self: count)
 
     use(3)
     with one_thread():

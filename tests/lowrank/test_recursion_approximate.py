@@ -15,7 +15,7 @@ from lowrank.recursion import (
     differing_cells,
     fit_in_span,
 )
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 HEYWOOD = np.array([[1, 0.8, 0.8], [0.8, 1, 0.5], [0.8, 0.5, 1]])
 

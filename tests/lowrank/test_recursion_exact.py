@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from lowrank.recursion import ExactDecomposition, check_exact, decompose_exactly, exact
 from lowrank.recursion.polynomials import Budget, System, UndecidedError, pieces
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 HEYWOOD = [[1, 0.8, 0.8], [0.8, 1, 0.5], [0.8, 0.5, 1]]
 

@@ -15,7 +15,7 @@ from lowrank.structural import (
     reweight,
     structural_route,
 )
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 def spiked(n, k, seed=0):

@@ -9,14 +9,14 @@ import threading
 import numpy as np
 import pytest
 
-from protocols.threads import VARIABLES, in_parallel, one_thread, usable_cores
+from protocols.support.threads import VARIABLES, in_parallel, one_thread, usable_cores
 
 pytestmark = pytest.mark.skipif(usable_cores() < 2, reason="one core has no threads to limit")
 
 PRELUDE = """
 import json, os, threading, time
 from threadpoolctl import threadpool_info, threadpool_limits
-from protocols.threads import in_parallel, one_thread
+from protocols.support.threads import in_parallel, one_thread
 def blas(): return [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]
 def workers(): return len(set(in_parallel(lambda _: time.sleep(0.02) or threading.get_ident(), range(2))))
 seen = []
@@ -106,7 +106,7 @@ seen.append(blas() == before)
 
 
 def test_pieces_keep_their_order_and_the_error_state_and_start_no_threads_of_their_own(monkeypatch):
-    monkeypatch.setattr("protocols.threads._Limit.spare", lambda self: 3)
+    monkeypatch.setattr("protocols.support.threads._Limit.spare", lambda self: 3)
 
     def work(piece):
         inner = set(in_parallel(lambda _: threading.get_ident(), range(4)))

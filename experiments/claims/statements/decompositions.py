@@ -15,7 +15,7 @@ from lowrank import instances, recursion
 from lowrank.checks.certificate import Certificate, Link
 from lowrank.data.factored import Factored
 from lowrank.recursion.span import truncate
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 EXACT = [RUNNING_TIME, "Theorem 38, the decision procedure: exact elimination stands in for it."]
 APPROXIMATE = [

@@ -14,7 +14,7 @@ from lowrank import instances, recursion
 from lowrank.checks.certificate import Certificate, Link
 from lowrank.data.factored import Factored
 from lowrank.recursion.span import Span
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 _OPEN = 3
 

@@ -14,7 +14,7 @@ from lowrank import colouring as graphs
 from lowrank import instances
 from lowrank.checks.certificate import Link
 from lowrank.data.factored import Factored
-from protocols.arrays import Bools, Floats
+from protocols.support.arrays import Bools, Floats
 
 HARDNESS = ["Conjecture 32, and so the hardness itself: only the reduction is checked.", "The running time."]
 

@@ -17,7 +17,7 @@ from lowrank.checks.certificate import Link
 from lowrank.data.factored import Factored
 from lowrank.instances.planted import Planted, plant
 from lowrank.solvers.svd import truncated_svd
-from protocols.arrays import Bools
+from protocols.support.arrays import Bools
 
 
 def matrices(effort: Effort, k: int) -> Iterator[tuple[str, Planted]]:

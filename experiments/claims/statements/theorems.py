@@ -22,7 +22,7 @@ from experiments.claims.trials import (
     shows_both_errors,
 )
 from lowrank import Factored, Planted, instances
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 RUNNING_TIME = "The running time."
 TRUE_OPT = "The bound against OPT itself, which is unknown: the best fit found stands in for it."

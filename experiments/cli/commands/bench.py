@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from experiments.cli.options import Json, Seed
 from experiments.cli.terminal import console, print_json
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 def command(

@@ -10,7 +10,7 @@ from experiments.cli.options import Json, Panels, Plot, Save, Seed, Side
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import console, print_json, working
 from experiments.files import ReadOptions
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 from rectangles.measures.brackets import MEASURES
 
 DEFAULT_SIDE = 8
@@ -61,8 +61,8 @@ def command(
     from experiments.cli.reports.bounds import report
     from lowrank.instances.planted import plant
     from lowrank.proof.averaged import verify_averaged
-    from protocols.limits import check_count, check_seed
     from protocols.masks.named import is_mask_name
+    from protocols.support.arguments import check_count, check_seed
     from rectangles.measures.measuring import applicable, bounds, checked, matrix_mask, two_player_target
 
     names, outputs = checked(only, eps, time_limit), Outputs(json, save, plot, tuple(masks), panel)

@@ -12,7 +12,7 @@ from experiments.cli.file_options import with_data_options
 from experiments.cli.options import Json, Masks, Panels, Plot, Save, Seed
 from experiments.cli.outputs import Outputs, check_apart
 from experiments.files import ReadOptions
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 @with_data_options
@@ -65,7 +65,7 @@ def command(
     from experiments.files.loading import load
     from lowrank.data.table import Table
     from lowrank.fitting import fit_ranks
-    from protocols.limits import check_dense
+    from protocols.support.arguments import check_dense
 
     ranks, ranged = read_ranks("k", k)
     inputs = (data, *(mask or ()), apply)

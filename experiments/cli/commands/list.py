@@ -7,7 +7,7 @@ from typer import Argument
 
 from experiments.cli.options import Json
 from experiments.cli.terminal import print_json
-from protocols.errors import InputError, suggestion
+from protocols.support.errors import InputError, suggestion
 
 _KINDS = {
     "masks": "Masks, for --mask (i is the row, and j the column):",

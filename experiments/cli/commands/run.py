@@ -10,7 +10,7 @@ from typer import Argument, Option
 from experiments.cli.options import Json, OwnEps, Panels, Plot, Save, Seed
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 if TYPE_CHECKING:
     from protocols.function import Function
@@ -89,7 +89,7 @@ def _loaded(
 
 def _inputs_of(function: "Function", texts: list[str]) -> list[Any]:
     """An input is written as its label is. Spaces, outer brackets and the order in a set do not matter."""
-    from protocols.labels import shown
+    from protocols.support.labels import shown
 
     def loosely(text: str, like: object) -> str:
         if not isinstance(like, tuple | frozenset):

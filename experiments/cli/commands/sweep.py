@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 from experiments.cli.options import Json
 from experiments.cli.outputs import Outputs
 from experiments.cli.progress import progress_bar
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 def _column(flag: str, shows: str) -> Any:

@@ -10,7 +10,7 @@ from experiments.cli.options import Eps, Json, K, Masks, Order, Panels, Plot, Pr
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
 from experiments.files import ReadOptions
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 @with_data_options

@@ -13,9 +13,9 @@ from rich.text import Text
 
 from experiments.cli.terminal import VERDICT_STYLES, facts
 from lowrank.proof.averaged import Averaged
-from protocols.arrays import show_shape
 from protocols.function import Function
-from protocols.text import printable
+from protocols.support.arrays import show_shape
+from protocols.support.text import printable
 from rectangles.measures import Bounds, Bracket
 
 _MEANINGS = {

@@ -8,10 +8,10 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from experiments.cli.terminal import facts
-from protocols.arrays import show_shape
 from protocols.conversation import Step
-from protocols.labels import briefly, members
-from protocols.text import counted, printable
+from protocols.support.arrays import show_shape
+from protocols.support.labels import briefly, members
+from protocols.support.text import counted, printable
 from protocols.tree import Guess, bits_for, is_question, player_name, spoken
 from rectangles.dialogue import Dialogue, judged
 

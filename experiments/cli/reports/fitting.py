@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from experiments.cli.terminal import facts
 from experiments.files.loading import Loaded
 from lowrank.fitting import Fit, Fits
-from protocols.arrays import show_shape
-from protocols.text import counted, printable
+from protocols.support.arrays import show_shape
+from protocols.support.text import counted, printable
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

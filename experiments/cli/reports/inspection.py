@@ -11,11 +11,11 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from experiments.cli.terminal import facts
-from protocols.arrays import Ints, show_shape
 from protocols.function import Target
-from protocols.labels import briefly, cell_name, index_name
 from protocols.masks.mask import Mask
-from protocols.text import counted, printable, whole_number
+from protocols.support.arrays import Ints, show_shape
+from protocols.support.labels import briefly, cell_name, index_name
+from protocols.support.text import counted, printable, whole_number
 from rectangles.declarations import wrong_leaf
 from rectangles.inspection import Inspection, bits_in_words
 from rectangles.letters import tile_grid

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from experiments.lesson.page import Lesson
-from protocols.arrays import show_shape
+from protocols.support.arrays import show_shape
 
 
 def rows(lesson: Lesson) -> Iterator[tuple[str, str]]:

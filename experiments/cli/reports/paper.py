@@ -13,7 +13,7 @@ from experiments.claims import PaperCheck
 from experiments.claims.outcome import Outcome
 from experiments.cli.terminal import VERDICT_STYLES, facts
 from lowrank.checks.certificate import Link
-from protocols.text import printable
+from protocols.support.text import printable
 
 _MOST_NOTES = 3
 _NUMBERS = ("Cases", "Controls", "Tightest")

@@ -12,7 +12,7 @@ from rich.text import Text
 from experiments.cli.terminal import VERDICT_STYLES, facts
 from experiments.sweeps import Sweep
 from experiments.sweeps.provenance import VERSION
-from protocols.text import counted
+from protocols.support.text import counted
 
 _MOST_SHOWN = 5
 

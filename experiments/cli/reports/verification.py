@@ -12,8 +12,8 @@ from rich.text import Text
 from experiments.cli.terminal import VERDICT_STYLES, facts
 from lowrank import Link, Verification
 from lowrank.instances import INSTANCE_NAMES
-from protocols.arrays import show_shape
-from protocols.text import counted, printable, whole_number
+from protocols.support.arrays import show_shape
+from protocols.support.text import counted, printable, whole_number
 
 
 def report(result: Verification, source: str | None, warnings: Sequence[str]) -> RenderableType:

@@ -12,7 +12,7 @@ from rich.text import Text
 from experiments.cli.reports.bounds import decimal
 from experiments.cli.terminal import VERDICT_STYLES, facts
 from lowrank.worst_case.results import WorstCase
-from protocols.arrays import show_shape
+from protocols.support.arrays import show_shape
 
 
 def report(source: str, cases: Sequence[WorstCase], warnings: Sequence[str]) -> RenderableType:

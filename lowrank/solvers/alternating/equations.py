@@ -15,9 +15,9 @@ import numpy as np
 
 from lowrank.data.problem import Problem
 from lowrank.solvers.unfolding import contract, without
-from protocols.arrays import Floats, Ints
-from protocols.limits import check_dense
 from protocols.masks.mask import Mask
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Floats, Ints
 
 Ridge: TypeAlias = float | Floats
 """The weight on the factors' squares: one for all the terms, or one for each."""

@@ -22,7 +22,7 @@ from lowrank.data.problem import Problem, dense
 from lowrank.solvers.alternating.equations import apply_grams, pairs, symmetric
 from lowrank.solvers.alternating.newton import Iterate, damped_newton
 from lowrank.solvers.alternating.search import CALL, Effort, Point, Search
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 _STAGE = 10
 """The most by which one stage changes the ratio of two variables' weights."""

@@ -13,7 +13,7 @@ from lowrank.solvers.alternating.newton import RIDGE, polish, step_operations
 from lowrank.solvers.alternating.search import CALL, Effort, Point, Search
 from lowrank.solvers.svd.kernels import full_svd, orthonormal
 from lowrank.solvers.unfolding import contract
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 _SWEEPS_BEFORE_NEWTON = 20
 

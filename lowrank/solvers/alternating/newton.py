@@ -16,7 +16,7 @@ import numpy as np
 from lowrank.data.problem import Problem
 from lowrank.solvers.alternating.equations import pairs, symmetric
 from lowrank.solvers.alternating.search import Point
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 RIDGE = 1e-13
 """Makes each row's normal equations solvable. An orthonormal factor keeps their eigenvalues in [0, 1]."""

@@ -16,7 +16,7 @@ from lowrank.solvers.projection import compress, expand
 from lowrank.solvers.starts import balanced, padded, random_factors, refilled
 from lowrank.solvers.svd import truncated_svd
 from lowrank.solvers.unfolding import without
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 CALL = 1e6
 """The interpreter's share of one step, in operations."""

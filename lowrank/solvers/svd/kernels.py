@@ -9,7 +9,7 @@ import numpy as np
 
 from lowrank.data.problem import Values, dense, stored
 from lowrank.data.products import by_slabs
-from protocols.arrays import Floats, Ints
+from protocols.support.arrays import Floats, Ints
 
 ROUNDING = float(np.finfo(np.float64).eps)
 

@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from lowrank.data.products import Operator, by_slabs
 from lowrank.solvers.svd.kernels import inner, orthonormal
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 _MAX_BLOCKS = 12
 _MAX_ROUNDS = 6

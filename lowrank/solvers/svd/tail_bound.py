@@ -22,7 +22,7 @@ from lowrank.solvers.svd.kernels import (
     orthonormal,
     squares,
 )
-from protocols.arrays import Floats
+from protocols.support.arrays import Floats
 
 MAX_SPARSE_GRAM_SIDE = 2048
 _TIGHT = 4e-8

@@ -10,8 +10,8 @@ from lowrank.data.problem import Values, dense
 from lowrank.data.products import Operator, by_slabs
 from lowrank.solvers.svd.kernels import full_svd, gram_matrix, normalized, occupied, orthonormal, squares
 from lowrank.solvers.svd.krylov import leading_space
-from protocols.arrays import Floats, Ints
-from protocols.limits import check_dense
+from protocols.support.arguments import check_dense
+from protocols.support.arrays import Floats, Ints
 
 _CHEAP = 2**25
 """The short side squared times the long side, up to which a full SVD takes a few hundredths of a second."""

@@ -10,9 +10,9 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from protocols.errors import ProtocolError
 from protocols.limits import MAX_NODES
 from protocols.protocol import Protocol
+from protocols.support.errors import ProtocolError
 from protocols.tree import ALICE, Node, Output, Send, bits_for
 
 Comparer = Callable[[int, float], Protocol]

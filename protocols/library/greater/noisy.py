@@ -10,8 +10,8 @@ from fractions import Fraction
 from protocols.coins import Coins
 from protocols.hashing import Hash, as_fraction, collision, hashes
 from protocols.library.greater.prefixes import compare_bit, compare_prefixes
-from protocols.limits import check_count, check_eps
 from protocols.protocol import Protocol
+from protocols.support.arguments import check_count, check_eps
 from protocols.tree import Node, bits_for
 
 _BUCKETS = 16  # a constant: the walk repairs its mistakes, so no test needs to be very reliable

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 from experiments.files import ReadOptions, read_table, sources
 from protocols import limits
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 def saved(write, *arguments, **options):

@@ -17,7 +17,7 @@ from matplotlib.cbook import get_sample_data
 from numpy.testing import assert_array_equal
 
 from experiments.files import read_graph, read_table
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 A = np.array([[1.5, 0, 3], [0, -5, 6]])
 MARKET = "%%MatrixMarket matrix coordinate real "

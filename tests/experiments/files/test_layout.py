@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 _ = np.nan
 SQUARE = [[5, 2], [3, 4]]

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from experiments.files import ReadOptions, read_table
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 WORDS = [
     "age",

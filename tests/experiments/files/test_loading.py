@@ -7,7 +7,7 @@ from experiments.files import ReadOptions, read_graph, read_table
 from experiments.files.loading import load
 from lowrank.data.inputs import as_problem
 from lowrank.data.labels import label_warnings
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 DATA = "name,a,b,c\np,1,2,3\nq,4,5,6\nr,7,8,9\n"
 

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from experiments.files import ReadOptions, read_graph
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 _ = np.nan
 A = np.array([[1, 8, 2], [2, 4, 1], [12, 0, 3], [5, 4, 6]])

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lowrank import fit
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 _ = np.nan
 LOADINGS = np.array([0.9, 0.8, 0.7, 0.6, 0.5])

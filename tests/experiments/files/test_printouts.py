@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 
 def correlations(size):

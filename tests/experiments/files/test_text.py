@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from experiments.files import ReadOptions, read_table, read_text
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 _ = np.nan
 VALUES = np.array([[1.5, -2, 0], [4, _, 6.25e-7], [7, 8, 1000.125]])

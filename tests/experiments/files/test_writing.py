@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 from experiments.files import check_writable, csv_text, read_table, save_arrays, write_atomically, write_table
 from lowrank.data.table import Table
-from protocols.errors import InputError
+from protocols.support.errors import InputError
 
 LABELS = (
     "=1+1",

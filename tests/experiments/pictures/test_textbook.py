@@ -10,7 +10,7 @@ from experiments.plots import write_plot
 from protocols import Function, InputError
 from protocols.canvas import palette
 from protocols.canvas.scene import Box, Text
-from protocols.labels import shown
+from protocols.support.labels import shown
 from rectangles import converse, inspect
 from rectangles.drawing.textbook import table_panel
 from rectangles.letters import tile_name

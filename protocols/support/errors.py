@@ -58,7 +58,7 @@ def blame(error: BaseException, whose: str = "the protocol") -> str:
 
 def _is_users(filename: str) -> bool:
     path = Path(filename)
-    library = Path(__file__).parent in path.parents or "site-packages" in path.parts
+    library = Path(__file__).parents[1] in path.parents or "site-packages" in path.parts
     return (
         not library and not filename.startswith("<frozen") and Path(traceback.__file__).parent != path.parent
     )

@@ -9,9 +9,9 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from protocols.arrays import Ints
-from protocols.errors import ProtocolError
-from protocols.text import printable, whole_number
+from protocols.support.arrays import Ints
+from protocols.support.errors import ProtocolError
+from protocols.support.text import printable, whole_number
 
 Labels: TypeAlias = tuple[tuple[str, ...] | None, ...]
 """For each axis, the name of each index, or None where an index is its own name."""
