@@ -1,11 +1,11 @@
 # The public names. Each is loaded when it is first used.
 
 from .compiler import compile_protocol as compile_protocol
-from .dialogue import Dialogue as Dialogue
-from .dialogue import converse as converse
 from .distribution import Distribution as Distribution
-from .inspection import Inspection as Inspection
-from .inspection import inspect as inspect
+from .inspecting.dialogue import Dialogue as Dialogue
+from .inspecting.dialogue import converse as converse
+from .inspecting.inspection import Inspection as Inspection
+from .inspecting.inspection import inspect as inspect
 from .measures import Bounds as Bounds
 from .measures import Bracket as Bracket
 from .measures import bounds as bounds

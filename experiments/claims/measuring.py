@@ -17,7 +17,7 @@ from protocols.protocol import Protocol
 from protocols.support.arrays import Shape, show_shape
 from protocols.tree import ALICE, BOB, bits_for
 from rectangles.compiler import compile_protocol
-from rectangles.inspection import longest_conversation
+from rectangles.inspecting.inspection import longest_conversation
 from rectangles.profile import binomial_interval, error_profile
 from rectangles.synthesis.selection import Selection
 

@@ -33,7 +33,7 @@ STEPS = {
     "lowrank.structural": "running the structural algorithm",
     "lowrank.worst_case.ceiling": "proving the ceiling",
     "rectangles.compiler": "compiling the protocol",
-    "rectangles.inspection": "inspecting the protocol",
+    "rectangles.inspecting.inspection": "inspecting the protocol",
     "rectangles.measures": "narrowing the brackets",
     "rectangles.measures.sat": "asking the SAT solver",
     "rectangles.profile": "measuring the protocol's errors",

@@ -19,7 +19,7 @@ from protocols.support.errors import InputError
 from protocols.support.text import counted, printable
 from protocols.tree import Guess, Output, Send
 from rectangles.compiler import descend
-from rectangles.inspection import inspect
+from rectangles.inspecting.inspection import inspect
 from rectangles.synthesis.selection import Selection
 
 MOST_COINS = 2000

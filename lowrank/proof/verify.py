@@ -16,7 +16,7 @@ from protocols.protocol import Protocol
 from protocols.support.arguments import Seed, check_eps, check_rank, check_seed
 from protocols.support.threads import one_thread
 from rectangles.distribution import Distribution
-from rectangles.inspection import longest_conversation
+from rectangles.inspecting.inspection import longest_conversation
 from rectangles.profile import ErrorProfile
 from rectangles.synthesis.selection import Selection
 

@@ -16,9 +16,9 @@ from protocols.drawing.trees import speaker_of
 from protocols.function import Function
 from protocols.support.labels import briefly
 from protocols.support.text import counted
-from rectangles.dialogue import Dialogue, judged
 from rectangles.drawing.partitions import rectangle_panel
 from rectangles.drawing.textbook import table_panel
+from rectangles.inspecting.dialogue import Dialogue, judged
 from rectangles.rectangle import Rectangle
 
 _STAGES = 7

@@ -26,8 +26,8 @@ from protocols.support.labels import briefly, members
 from protocols.support.text import counted
 from protocols.tree import Output
 from rectangles.drawing.tiles import Tiling, legend
+from rectangles.inspecting.outline import Outline, outline
 from rectangles.letters import tile_name
-from rectangles.outline import Outline, outline
 from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle
 

@@ -43,7 +43,7 @@ def command(
     from experiments.cli.reports.inspection import report
     from experiments.files.user_protocol import is_protocol_file, protocol_for
     from protocols.limits import DEFAULT_EPS, DEFAULT_SIDE
-    from rectangles.inspection import inspect
+    from rectangles.inspecting.inspection import inspect
 
     outputs = Outputs(json, save, plot, inputs=(mask,), panels=panel)
     with working():

@@ -13,7 +13,7 @@ from protocols.support.arrays import show_shape
 from protocols.support.labels import briefly, members
 from protocols.support.text import counted, printable
 from protocols.tree import Guess, bits_for, is_question, player_name, spoken
-from rectangles.dialogue import Dialogue, judged
+from rectangles.inspecting.dialogue import Dialogue, judged
 
 
 def report(dialogue: Dialogue) -> RenderableType:

@@ -16,13 +16,13 @@ from protocols.masks.mask import Mask
 from protocols.support.arrays import Ints, show_shape
 from protocols.support.labels import briefly, cell_name, index_name
 from protocols.support.text import counted, printable, whole_number
-from rectangles.declarations import wrong_leaf
-from rectangles.inspection import Inspection, bits_in_words
+from rectangles.inspecting.declarations import wrong_leaf
+from rectangles.inspecting.inspection import Inspection, bits_in_words
+from rectangles.inspecting.outline import outline
+from rectangles.inspecting.text import draw_tree
 from rectangles.letters import tile_grid
-from rectangles.outline import outline
 from rectangles.partition import Partition
 from rectangles.profile import CONFIDENCE, ErrorProfile, WorstCell
-from rectangles.text import draw_tree
 
 _SIDE = 32
 _WIDTH = 100

@@ -8,8 +8,8 @@ from protocols.support.arrays import show_shape
 from protocols.support.labels import briefly
 from protocols.tree import Guess, Output, player_name, spoken
 from protocols.walking import Messages
+from rectangles.inspecting.outline import Outline
 from rectangles.letters import letter
-from rectangles.outline import Outline
 from rectangles.partition import Partition
 
 

@@ -23,7 +23,7 @@ from protocols.support.labels import to_plain
 from protocols.support.results import Result
 from protocols.support.text import counted
 from rectangles.compiler import compile_protocol, whole
-from rectangles.declarations import false_claims
+from rectangles.inspecting.declarations import false_claims
 from rectangles.partition import Partition
 from rectangles.profile import FRESH_COINS, ErrorProfile, busiest_cell, measure
 from rectangles.synthesis.exact import exact

@@ -1,0 +1,1 @@
+"""The work of `inspect` and `run`: a protocol's tree, costs and declarations, as a person reads them."""
