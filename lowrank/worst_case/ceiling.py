@@ -15,7 +15,6 @@ from functools import cached_property
 
 import numpy as np
 
-from lowrank.worst_case.buckets import Dealing, at_random, by_search
 from protocols.masks.mask import Mask
 from protocols.support.arrays import Bools
 from rectangles.distribution import Distribution
@@ -24,6 +23,7 @@ from rectangles.measures.brackets import rounded
 from rectangles.measures.packing import line_by_line, packings
 from rectangles.measures.reduction import Reduced, reduce
 from rectangles.partition import Partition
+from rectangles.synthesis.buckets import Dealing, at_random, by_search
 from rectangles.vacuity import enough_for_anything
 
 _PACKING_WORK = 2**20  # cells times rounds

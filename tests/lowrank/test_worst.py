@@ -12,8 +12,8 @@ from scipy.optimize import approx_fprime
 from lowrank import verify, worst
 from lowrank.instances import make_instance
 from lowrank.instances.ascent import objective
-from lowrank.worst_case.buckets import at_random
 from protocols import InputError, named_mask
+from rectangles.synthesis.buckets import at_random
 from tests.lowrank.test_hard_data import shares, shuffled, small_masks
 
 
