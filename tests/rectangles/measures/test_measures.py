@@ -24,7 +24,7 @@ from rectangles.measures.sat import tiles_by_sat
 from rectangles.measures.search import Search
 from rectangles.measures.tilings import tilings
 from rectangles.measures.zero_one_ranks import BooleanRank
-from tests.rectangles.brute_force import (
+from tests.rectangles.measures.brute_force import (
     brute_force,
     fewest,
     labelled_partitions,

@@ -11,8 +11,8 @@ from protocols import Function, InputError, run
 from rectangles import bounds, inspect
 from rectangles.measures.brackets import MEASURES
 from rectangles.measures.sat import tiles_by_sat
-from tests.rectangles.brute_force import of_a_relation
-from tests.rectangles.test_measures import finish, seeds, values
+from tests.rectangles.measures.brute_force import of_a_relation
+from tests.rectangles.measures.test_measures import finish, seeds, values
 
 
 def game(formula, bits):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from lowrank.worst_case.ceiling import Ceiling, Ceilings
-from tests.lowrank.test_hard_data import shuffled
-from tests.lowrank.test_worst import redone
+from tests.lowrank.instances.test_hard_data import shuffled
+from tests.lowrank.worst_case.test_worst import redone
 
 QUICK = ("-k", 1, "--starts", 0)
 

@@ -14,7 +14,7 @@ from lowrank.instances import make_instance
 from lowrank.instances.ascent import objective
 from protocols import InputError, named_mask
 from rectangles.synthesis.buckets import at_random
-from tests.lowrank.test_hard_data import shares, shuffled, small_masks
+from tests.lowrank.instances.test_hard_data import shares, shuffled, small_masks
 
 
 def redone(arrays):
