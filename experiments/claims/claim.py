@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from lowrank.checks.certificate import Certificate, Link, Verdict
+from protocols.support.arguments import stream
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Effort:
     seed: int
 
     def rng(self, purpose: str) -> Generator:
-        return np.random.default_rng([self.seed, *purpose.encode()])
+        return stream(self.seed, purpose)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from lowrank.instances.named import make_instance
 from lowrank.instances.planted import Planted
 from lowrank.solvers.svd.truncated import exact_factors
 from protocols.masks.named import named_mask
+from protocols.support.arguments import stream
 from protocols.support.arrays import Bools, Floats
 from protocols.support.errors import InputError
 
@@ -55,7 +56,7 @@ def opening_data(ones: Bools, k: int, excess: float, seed: int) -> Planted:
     heights = BRIGHTEST - np.cumsum(left.any(axis=1)) % 2  # unequal, which parts tied singular values
     witness = Factored((heights[:, None] * left, right))
     pattern = np.clip(witness.dense(), 0, BRIGHTEST).round()
-    noise = np.random.default_rng([seed, *b"opening"]).standard_normal(ones.shape) * (pattern == 0)
+    noise = stream(seed, "opening").standard_normal(ones.shape) * (pattern == 0)
     for loudness in _LOUDNESS:
         planted = Planted((pattern + np.round(loudness * noise)).clip(-BRIGHTEST, BRIGHTEST), witness)
         if not left.any() or _excess(planted, ones, k) >= excess:

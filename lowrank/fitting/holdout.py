@@ -13,6 +13,7 @@ from lowrank.data.labels import Axes
 from lowrank.data.problem import Problem
 from lowrank.fitting.scaling import Scaling
 from protocols.masks.explicit import ArrayMask
+from protocols.support.arguments import stream
 from protocols.support.arrays import Bools, Floats
 
 _FOLDS = 10
@@ -28,7 +29,7 @@ class Splitter:
     """
 
     def __init__(self, problem: Problem, seed: int, purpose: str) -> None:
-        self.problem, self.rng = problem, np.random.default_rng([seed, *purpose.encode()])
+        self.problem, self.rng = problem, stream(seed, purpose)
 
     @cached_property
     def _values(self) -> Floats:

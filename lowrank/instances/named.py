@@ -10,9 +10,9 @@ import numpy as np
 
 from lowrank.data.factored import Factored
 from lowrank.instances import generators, hard
-from lowrank.instances.planted import Planted, checked_sizes, generator, model_for, plant
+from lowrank.instances.planted import Planted, checked_sizes, model_for, plant
 from lowrank.instances.worst_data import worst_data
-from protocols.support.arguments import Seed, check_rank, check_seed
+from protocols.support.arguments import Seed, check_rank, check_seed, stream
 from protocols.support.arrays import Shape, frozen
 from protocols.support.errors import InputError, suggestion
 from protocols.support.threads import one_thread
@@ -106,7 +106,7 @@ def make_instance(
     )
     if name == "planted":
         return plant(shape, k, model=model, norm=norm, seed=seed)
-    rng, kind = checked_sizes(shape, k, generator(name, seed)), model_for(shape, model, norm)
+    rng, kind = checked_sizes(shape, k, stream(seed, name)), model_for(shape, model, norm)
     if model not in _MODELS.get(name, (model,)):
         raise InputError(f"the instance {name} is for the model {' or '.join(_MODELS[name])}, not {model}")
     if len(shape) > 2 and name in ("tight-block", "worst"):

@@ -14,7 +14,15 @@ from lowrank.data.table import as_table
 from lowrank.models import choose_model
 from lowrank.models.model import Model
 from protocols.canvas.pictured import Pictured
-from protocols.support.arguments import Seed, check_count, check_dense, check_kind, check_seed, check_shape
+from protocols.support.arguments import (
+    Seed,
+    check_count,
+    check_dense,
+    check_kind,
+    check_seed,
+    check_shape,
+    stream,
+)
 from protocols.support.arrays import Floats, Shape, frozen, show_shape
 from protocols.support.errors import InputError
 
@@ -107,7 +115,7 @@ def plant(
     >>> plant((20, 30), k=2).data.shape
     (20, 30)
     """
-    rng = checked_sizes(shape, k, generator("planted", check_seed(seed)))
+    rng = checked_sizes(shape, k, stream(check_seed(seed), "planted"))
     data, factors = model_for(shape, model, norm).plant(tuple(shape), k, rng)
     return Planted(frozen(data), factors, model)
 
@@ -118,11 +126,6 @@ def checked_sizes(shape: Shape, k: int = 1, rng: Seed = 0) -> np.random.Generato
     check_dense(shape, "planted data")
     check_dense((max(shape), check_count("k", k)), "a planted factor")
     return rng if isinstance(rng, np.random.Generator) else np.random.default_rng(check_seed(rng))
-
-
-def generator(name: str, seed: int) -> np.random.Generator:
-    """Each kind of instance draws from a stream of its own."""
-    return np.random.default_rng([seed, *name.encode()])
 
 
 def model_for(shape: Shape, model: str, norm: str | Callable[[Any], Any]) -> Model:

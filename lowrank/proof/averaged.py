@@ -27,7 +27,7 @@ from lowrank.proof.comparison import build_comparison, tiles_error
 from lowrank.proof.setting import pose
 from lowrank.solvers.svd.kernels import full_svd
 from protocols.canvas.pictured import Pictured
-from protocols.support.arguments import Seed, check_rank, check_seed
+from protocols.support.arguments import Seed, check_rank, check_seed, stream
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.results import Result
@@ -125,7 +125,7 @@ def verify_averaged(data: Any, mask: Any, distribution: Distribution, k: int = 1
     setting = pose(data, mask, k, seed=seed)
     problem, planted = setting.problem.densified(), setting.planted
     chances, partitions = _members(distribution, problem)
-    rng, model = np.random.default_rng([seed, *b"averaged"]), Real()
+    rng, model = stream(seed, "averaged"), Real()
     eps1, eps2 = float(distribution.false_zero), float(distribution.false_one)
     counts = [len(partition.ones) for partition in partitions]
     expected = sum((chance * count for chance, count in zip(chances, counts, strict=True)), Fraction(0))

@@ -19,7 +19,7 @@ from lowrank.proof.comparison import Comparison, build_comparison
 from lowrank.solvers.starts import fibres
 from lowrank.solvers.svd.truncated import exact_factors
 from protocols.protocol import Protocol
-from protocols.support.arguments import check_dense
+from protocols.support.arguments import check_dense, stream
 from protocols.support.arrays import full_rank
 from protocols.support.text import whole_number
 from rectangles.distribution import Distribution
@@ -56,7 +56,7 @@ class Prover:
 
     def rng(self, purpose: str) -> Generator:
         """Each step has its own stream, so that none depends on how much another drew."""
-        return np.random.default_rng([self.seed, *purpose.encode()])
+        return stream(self.seed, purpose)
 
     @cached_property
     def best_fit(self) -> Factored:

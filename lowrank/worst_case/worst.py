@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, overload
 
-from lowrank.instances.planted import checked_sizes, generator
+from lowrank.instances.planted import checked_sizes
 from lowrank.instances.worst_data import STARTS, worst_data
 from lowrank.worst_case.ceiling import Ceilings
 from lowrank.worst_case.results import WorstCase, WorstCases
 from protocols.gallery.names import is_gallery_name
 from protocols.masks.named import own_side
-from protocols.support.arguments import Seed, check_count, check_kind, check_rank, check_seed, cube
+from protocols.support.arguments import Seed, check_count, check_kind, check_rank, check_seed, cube, stream
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
@@ -115,7 +115,7 @@ def worst(
     for done, one in enumerate(ranks):
         if progress:
             progress(done, len(ranks))
-        excess, source, piece = worst_data(cells, k, one, max(cells.shape), generator("worst", seed), starts)
+        excess, source, piece = worst_data(cells, k, one, max(cells.shape), stream(seed, "worst"), starts)
         top = ceilings.at(k, one)
         cases.append(
             WorstCase(

@@ -18,7 +18,7 @@ from protocols.masks.explicit import FullMask
 from protocols.masks.mask import Mask
 from protocols.masks.monotone import MonotoneMask
 from protocols.masks.sparse import SparseMask
-from protocols.support.arguments import Seed, check_dense, check_kind, check_seed, check_shape
+from protocols.support.arguments import Seed, check_dense, check_kind, check_seed, check_shape, stream
 from protocols.support.arrays import Ints, Shape, show_shape
 from protocols.support.errors import InputError, suggestion
 
@@ -159,7 +159,7 @@ def named_mask(spec: str, shape: Shape, seed: Seed = 0) -> Mask:
     name, numbers = _parse(check_kind("a mask's name", spec, str, "a string"))
     check_shape(shape)
     seed = check_seed(seed)
-    request = _Request(name, tuple(map(int, shape)), numbers, np.random.default_rng([seed, *name.encode()]))
+    request = _Request(name, tuple(map(int, shape)), numbers, stream(seed, name))
     forms = [family for family in _FAMILIES if family[0].partition(":")[0] == name]
     for form, any_order, build, _ in forms:
         if _parse(form)[1].keys() == numbers.keys():

@@ -73,6 +73,11 @@ def check_seed(seed: Seed) -> int:
     return check_count("the seed", seed, least=0)
 
 
+def stream(seed: int, purpose: str) -> np.random.Generator:
+    """The random numbers of one step. Each purpose has its own, so none depends on how much another drew."""
+    return np.random.default_rng([seed, *purpose.encode()])
+
+
 def check_rank(name: str, value: int) -> int:
     """Refuse a rank below 1, or one that no array within the limits could have."""
     if check_count(name, value) > MAX_DENSE_CELLS:
