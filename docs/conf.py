@@ -21,7 +21,7 @@ SIDEBAR = {
     "Begin": "start glossary",
     "Check the theorem": "verify worst paper sweeps algorithms differences",
     "Protocols": "protocols functions gallery bounds corollary",
-    "Your data": "files fit",
+    "Your data": "files fit lower",
     "Teach": "lesson pictures",
     "Reference": "commands python limits speed architecture",
     "API": "api/protocols api/rectangles api/lowrank api/experiments",
