@@ -21,7 +21,7 @@ lint: .venv/.installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	cd experiments/lesson && npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
+	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
 docs: .venv/.installed-docs
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --write-all --fresh-env docs build/docs

@@ -7,11 +7,9 @@ import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from html import escape
 from typing import Any
 
 from experiments.lesson.cases import BUDGETS, KS, MOST_SHOWN, Case
-from experiments.lesson.rendering import colours, render
 from experiments.lesson.samples import BRIGHTEST, picture
 from experiments.lesson.trees import protocol_content
 from lowrank.data.inputs import mask_of
@@ -19,6 +17,7 @@ from lowrank.data.table import as_table
 from protocols.function import Target
 from protocols.masks.mask import Mask
 from protocols.masks.named import own_side
+from protocols.pages.joining import colours, in_frame, join
 from protocols.protocol import Protocol
 from protocols.support.arguments import Seed, check_eps, check_kind, check_seed, cube
 from protocols.support.arrays import show_shape
@@ -68,8 +67,7 @@ class Lesson:
         return f"<lesson on {', '.join(dict.fromkeys(mask['name'] for mask in self.data['masks']))}>"
 
     def _repr_html_(self) -> str:
-        frame = 'title="The lesson" sandbox="allow-scripts" style="width: 100%; height: 85vh; border: 0"'
-        return f'<iframe {frame} srcdoc="{escape(self.html)}"></iframe>'
+        return in_frame(self.html, "The lesson")
 
 
 def teach(
@@ -133,6 +131,11 @@ def teach(
         data["masks"][0]["protocol"] = protocol_content(cases[0], protocol, room)
     data["id"] = hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]  # names the saved work
     return Lesson(render(data), data)
+
+
+def render(data: dict[str, Any]) -> str:
+    styles = ("page", "exercises", "charts", "panels")
+    return join(__package__, "lesson.html", styles, "Why zeroing the holes works", data)
 
 
 def _offered(spec: Any, n: int | None, has_protocol: bool, seed: int) -> Iterator[tuple[str, Mask]]:

@@ -1,6 +1,6 @@
 // Show one step at a time, and hand each control to the action that it names.
 
-import { all, byId, element, fill } from "./page/dom.js";
+import { all, byId, element, fill } from "../../../protocols/pages/scripts/dom.js";
 import { showReplies } from "./page/exercises.js";
 import { findGoodCoin } from "./page/luck.js";
 import { achieved, onChange, restart, resume, state, update } from "./page/state.js";

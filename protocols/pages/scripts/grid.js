@@ -1,11 +1,9 @@
 // Drawing a matrix on a canvas, with its labels beside it.
 
-import { range } from "../maths/matrix.js";
-import { content, labelsFor } from "./content.js";
 import { element } from "./dom.js";
-import { state } from "./state.js";
+import { colours } from "./given.js";
+import { range } from "./lists.js";
 
-const { colours } = content;
 const PIXELS = 768; // along the longer side
 const STROKES = {
   cross: [
@@ -80,9 +78,9 @@ function drawLabels(axis, lines, labels) {
 
 /**
  * Draw the cells `rows` x `columns`, each as `look` says. Dark lines divide the cells whose `parts` differ,
- * and a heavy line surrounds those that are `chosen`. If the figure has axes, they get the labels of the case.
+ * and a heavy line surrounds those that are `chosen`. If the figure has axes, they show the `labels`.
  */
-export function drawGrid(figure, { rows, columns }, look, { ruled, parts, chosen } = {}) {
+export function drawCells(figure, { rows, columns }, look, { labels, ruled, parts, chosen }) {
   const canvas = figure.querySelector("canvas");
   const side = Math.floor(PIXELS / Math.max(rows.length, columns.length));
   Object.assign(canvas, { width: side * columns.length, height: side * rows.length });
@@ -103,6 +101,6 @@ export function drawGrid(figure, { rows, columns }, look, { ruled, parts, chosen
     stroke(pen, outline, colours.accent, 4 + side / 16);
   }
   for (const [place, axis] of [...figure.querySelectorAll(".axis")].entries()) {
-    drawLabels(axis, [rows, columns][place], labelsFor(state.mask)[place]);
+    drawLabels(axis, [rows, columns][place], labels[place]);
   }
 }

@@ -1,8 +1,8 @@
 // A protocol tree as nested lists, and one conversation as a list of messages.
 
-import { isLeaf, pathTo, tilesOf } from "../maths/trees.js";
 import { button, counted, element, replace } from "./dom.js";
-import { letter, tileColour } from "./looks.js";
+import { letter, tileColour } from "./given.js";
+import { isLeaf, pathTo, tilesOf } from "./nodes.js";
 
 const PLAYERS = ["Alice", "Bob"];
 

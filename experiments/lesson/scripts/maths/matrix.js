@@ -1,7 +1,8 @@
 // A matrix is an array of rows. A mask is a matrix of 0s and 1s, in which 1 marks an observed cell.
 
-export const range = (length) => Array.from({ length }, (_, index) => index);
-export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+import { range, sum } from "../../../../protocols/pages/scripts/lists.js";
+
+export { range, sum };
 export const shapeOf = (matrix) => [matrix.length, matrix[0].length];
 export const build = ([rows, columns], at) => range(rows).map((i) => range(columns).map((j) => at(i, j)));
 export const mapCells = (matrix, change) => matrix.map((row, i) => row.map((x, j) => change(x, i, j)));

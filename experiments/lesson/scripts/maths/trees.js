@@ -1,12 +1,11 @@
-// Protocol trees. A tree is a list of nodes, parents first, and each node is the rectangle that reaches it:
-// {rows, columns, parent, said, bits}, with `speaker` and `says` where someone speaks, or `output` at a leaf.
+// Growing protocol trees, in the form that nodes.js describes.
 
+import { isLeaf, pathTo, tilesOf } from "../../../../protocols/pages/scripts/nodes.js";
 import { build, cut, range, shapeOf, transpose } from "./matrix.js";
 
+export { isLeaf, pathTo, tilesOf };
 export const SIDES = ["rows", "columns"]; // what Alice, and what Bob, knows
-export const isLeaf = (node) => node.speaker === undefined;
 export const holds = (node, [i, j]) => node.rows.includes(i) && node.columns.includes(j);
-export const tilesOf = (tree) => tree.filter((node) => node.output === 1);
 export const leafAt = (tree, cell) => tree.findIndex((node) => isLeaf(node) && holds(node, cell));
 
 export function rootOf(mask) {
@@ -60,13 +59,6 @@ export function finished(mask, splits) {
     speak(tree, node, { speaker, message: (line) => +ones.includes(line) });
   }
   return all;
-}
-
-/** The nodes from the root down to this one. */
-export function pathTo(tree, number) {
-  const path = [];
-  for (let at = number; at !== undefined; at = tree[at].parent) path.unshift(at);
-  return path;
 }
 
 /** For each cell, the number of the rectangle that holds it, or -1. */

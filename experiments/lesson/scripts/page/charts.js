@@ -1,6 +1,6 @@
 // Line charts and bars. Each line and each part is named in words, and differs in pattern as well as colour.
 
-import { element, number } from "./dom.js";
+import { element, number } from "../../../../protocols/pages/scripts/dom.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 

@@ -1,8 +1,9 @@
 // What `protile teach` computed beforehand: the ready masks with their data, and the lecturer's protocol.
 
+import { content } from "../../../../protocols/pages/scripts/given.js";
 import { same, shapeOf } from "../maths/matrix.js";
 
-export const content = JSON.parse(document.getElementById("content").textContent);
+export { content };
 
 /** The ready mask that equals this one, if there is one. */
 export const readyMask = (mask) => content.masks.find((ready) => same(ready.ones, mask));

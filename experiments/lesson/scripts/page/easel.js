@@ -1,9 +1,9 @@
 // The grid on which the student paints the data and the mask.
 
+import { number } from "../../../../protocols/pages/scripts/dom.js";
 import { mapCells } from "../maths/matrix.js";
 import { rootOf } from "../maths/trees.js";
-import { number } from "./dom.js";
-import { drawGrid } from "./grid.js";
+import { drawGrid } from "./figures.js";
 import { heat, masked } from "./looks.js";
 import { listen } from "./pointing.js";
 import { achieved, edit, state } from "./state.js";

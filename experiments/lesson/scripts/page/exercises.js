@@ -1,6 +1,6 @@
 // Exercises: take an answer, check it, and explain it. The answers and explanations stand in the text.
 
-import { all } from "./dom.js";
+import { all } from "../../../../protocols/pages/scripts/dom.js";
 import { state, update } from "./state.js";
 
 const CLOSE = 0.005; // so that 0.333 passes for 1/3

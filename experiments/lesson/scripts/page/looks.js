@@ -1,17 +1,13 @@
 // How a cell looks: {fill, text, mark}. No fact rests on hue: there is always a lightness, a text or a mark.
 
+import { colours, letter, shade, tileColour } from "../../../../protocols/pages/scripts/given.js";
 import { largest, shapeOf } from "../maths/matrix.js";
 import { owners } from "../maths/trees.js";
-import { content } from "./content.js";
 
-const { colours } = content;
+export { letter, tileColour };
+
 const HIDDEN = { fill: colours.hidden, mark: "cross" };
 const MISSED = { fill: colours.paper, mark: "hatch" };
-
-const shade = (scale, share) => scale[Math.round(Math.min(1, Math.max(0, share)) * (scale.length - 1))];
-export const tileColour = (tile) => colours.tiles[tile % colours.tiles.length];
-export const letter = (tile) =>
-  (tile < 26 ? "" : letter(Math.floor(tile / 26) - 1)) + String.fromCharCode(65 + (tile % 26));
 
 /** Cover the hidden cells of another look. */
 export const masked = (mask, look) => (i, j) => (mask[i][j] ? look(i, j) : HIDDEN);

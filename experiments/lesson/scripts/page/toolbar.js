@@ -1,10 +1,10 @@
 // The controls that all steps share: the ready masks and data, k, Undo, and links.
 
+import { byId } from "../../../../protocols/pages/scripts/dom.js";
 import { same, shapeOf, sum } from "../maths/matrix.js";
 import { opening, READY_DATA } from "./cases.js";
 import { content } from "./content.js";
 import { problem, ready, source, sources } from "./derived.js";
-import { byId } from "./dom.js";
 import { caseIn, isLink, linkTo } from "./link.js";
 import { achieved, edit, state, undo, update } from "./state.js";
 

@@ -1,14 +1,14 @@
 // Step 7: the student paints data against the heuristic.
 
+import { byId } from "../../../../protocols/pages/scripts/dom.js";
 import { dealing, equalRows } from "../maths/coins.js";
 import { largest, minus, transpose } from "../maths/matrix.js";
 import { heuristic, shareLeft } from "../maths/proof.js";
 import { rootOf, tilesOf } from "../maths/trees.js";
 import { drawBar } from "../page/charts.js";
 import { best, cover, problem, ready } from "../page/derived.js";
-import { byId } from "../page/dom.js";
 import { easel } from "../page/easel.js";
-import { drawGrid } from "../page/grid.js";
+import { drawGrid } from "../page/figures.js";
 import { heat, masked } from "../page/looks.js";
 import { achieved, edit, state } from "../page/state.js";
 

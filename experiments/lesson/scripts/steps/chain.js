@@ -1,10 +1,10 @@
 // Step 6: the student puts the links in order, and gives each its reason.
 // `state.placed` counts the right choices: an expression, then its reason, for each link in turn.
 
+import { all, byId } from "../../../../protocols/pages/scripts/dom.js";
 import { atMost, shareLeft } from "../maths/proof.js";
 import { drawBar } from "../page/charts.js";
 import { best, cover, problem, proof, protocol, source } from "../page/derived.js";
-import { all, byId } from "../page/dom.js";
 import { achieved, state, update } from "../page/state.js";
 
 const rows = all("#chain > li");

@@ -1,13 +1,13 @@
 // Step 5: the student fits the tiles one at a time.
 
+import { byId, counted } from "../../../../protocols/pages/scripts/dom.js";
 import { cut, largest, minus, range, shapeOf, size, sum } from "../maths/matrix.js";
 import { assemble } from "../maths/proof.js";
 import { rankOf } from "../maths/svd.js";
 import { holds, rootOf } from "../maths/trees.js";
 import { drawBar } from "../page/charts.js";
 import { best, problem, proof, protocol, source } from "../page/derived.js";
-import { byId, counted } from "../page/dom.js";
-import { drawGrid } from "../page/grid.js";
+import { drawGrid } from "../page/figures.js";
 import { heat, letter, tiling } from "../page/looks.js";
 import { listen } from "../page/pointing.js";
 import { achieved, state, update } from "../page/state.js";

@@ -1,18 +1,18 @@
 // Step 4: one coin's tiles, and what many coins do.
 
+import { byId, counted } from "../../../../protocols/pages/scripts/dom.js";
+import { drawTree, transcript } from "../../../../protocols/pages/scripts/treeview.js";
 import { range, shapeOf, sum } from "../maths/matrix.js";
 import { losses } from "../maths/proof.js";
 import { leafAt, rootOf, SIDES, tilesOf } from "../maths/trees.js";
 import { drawChart } from "../page/charts.js";
 import { labelsFor } from "../page/content.js";
 import { best, coinTree, counts, lecturers, problem, protocol, ready } from "../page/derived.js";
-import { byId, counted } from "../page/dom.js";
-import { drawGrid } from "../page/grid.js";
+import { drawGrid } from "../page/figures.js";
 import { chances, masked, tiling } from "../page/looks.js";
 import { listen } from "../page/pointing.js";
 import { MOST_FLIPS } from "../page/schema.js";
 import { achieved, edit, state, update } from "../page/state.js";
-import { drawTree, transcript } from "../page/treeview.js";
 
 const MANY = 100;
 const POINTS = 200;

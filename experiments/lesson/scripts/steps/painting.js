@@ -1,13 +1,13 @@
 // Step 2: the student's own mask and data.
 
+import { byId } from "../../../../protocols/pages/scripts/dom.js";
 import { largest, minus, shapeOf } from "../maths/matrix.js";
 import { atMost, costsByRank, heuristic } from "../maths/proof.js";
 import { rootOf } from "../maths/trees.js";
 import { drawByRank } from "../page/charts.js";
 import { best, problem, proof, source } from "../page/derived.js";
-import { byId } from "../page/dom.js";
 import { easel } from "../page/easel.js";
-import { drawGrid } from "../page/grid.js";
+import { drawGrid } from "../page/figures.js";
 import { heat, masked } from "../page/looks.js";
 import { state } from "../page/state.js";
 

@@ -1,13 +1,13 @@
 // Step 1: the heuristic on a picture.
 
+import { byId } from "../../../../protocols/pages/scripts/dom.js";
 import { largest, mapCells, zeroed } from "../maths/matrix.js";
 import { costsByRank } from "../maths/proof.js";
 import { svd, truncate } from "../maths/svd.js";
 import { rootOf } from "../maths/trees.js";
 import { drawByRank } from "../page/charts.js";
 import { content } from "../page/content.js";
-import { byId } from "../page/dom.js";
-import { drawGrid } from "../page/grid.js";
+import { drawGrid } from "../page/figures.js";
 import { grey } from "../page/looks.js";
 import { achieved, state, update } from "../page/state.js";
 

@@ -1,15 +1,15 @@
 // Step 3: the student builds a protocol, one bit at a time.
 
+import { byId } from "../../../../protocols/pages/scripts/dom.js";
+import { drawTree, transcript } from "../../../../protocols/pages/scripts/treeview.js";
 import { shapeOf, sum } from "../maths/matrix.js";
 import { brackets } from "../maths/measures.js";
 import { finished, grow, holds, isLeaf, leafAt, owners, rootOf, SIDES, tilesOf } from "../maths/trees.js";
 import { kept, ownTree, ready } from "../page/derived.js";
-import { byId } from "../page/dom.js";
-import { drawGrid } from "../page/grid.js";
+import { drawGrid } from "../page/figures.js";
 import { letter, tiling } from "../page/looks.js";
 import { listen } from "../page/pointing.js";
 import { achieved, edit, state, update } from "../page/state.js";
-import { drawTree, transcript } from "../page/treeview.js";
 
 const MARKED = ["#5c4a10", "#ffd54d"].map((fill) => ({ fill, text: "1" })); // hidden, and observed
 

@@ -1,0 +1,89 @@
+"""Join a page's text, styles, scripts and data into one HTML file that needs no other.
+
+A page is a package with the folders ``text``, ``styles`` and ``scripts``. It may use ours too.
+"""
+
+from __future__ import annotations
+
+import posixpath
+import re
+from collections.abc import Sequence
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from protocols.canvas import palette
+from protocols.canvas.grids import shades
+
+_SHARED = "protocols/pages"
+_SHARED_STYLES = ("base", "controls", "trees", "grids")
+_IMPORT = re.compile(r'^import (\{[^}]*\}) from "([^"]+)";\n', re.MULTILINE)
+_EXPORT = re.compile(r"^export (?=(?:const|(?:async )?function) (\w+))", re.MULTILINE)
+_EXPORT_LIST = re.compile(r"^export \{([^}]*)\};\n", re.MULTILINE)
+_SHADES = 65
+
+
+def join(package: str, template: str, styles: Sequence[str], title: str, data: dict[str, Any]) -> str:
+    """The page, whose script starts at ``main.js``. Users' text reaches it escaped, or inside the JSON."""
+    from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=ChoiceLoader([PackageLoader(package, "text"), PackageLoader(__package__, "text")]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    environment.filters["zip"] = zip
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    folder = package.replace(".", "/")
+    sheets = [f"{_SHARED}/styles/{name}.css" for name in _SHARED_STYLES]
+    sheets += [f"{folder}/styles/{name}.css" for name in styles]
+    style, script = "".join(map(_read, sheets)), bundle(f"{folder}/scripts", "main.js")
+    page = environment.get_template(template)
+    return page.render(data=data, title=title, palette=palette, style=style, script=script).lstrip()
+
+
+def in_frame(html: str, title: str) -> str:
+    """A page as a notebook shows it, in a frame that keeps its scripts and styles apart."""
+    frame = f'title="{escape(title)}" sandbox="allow-scripts" style="width: 100%; height: 85vh; border: 0"'
+    return f'<iframe {frame} srcdoc="{escape(html)}"></iframe>'
+
+
+def colours() -> dict[str, Any]:
+    """The library's palette, as the scripts use it."""
+    scales = {"signed": palette.SIGNED, "rising": palette.RISING, "grey": ("#000000", "#ffffff")}
+    plain = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "HIDDEN", "TILES")
+    return {name.lower(): getattr(palette, name) for name in plain} | {
+        name: [f"#{bytes(colour).hex()}" for colour in shades(np.linspace(0, 1, _SHADES), stops)]
+        for name, stops in scales.items()
+    }
+
+
+def bundle(folder: str, entry: str) -> str:
+    """A module and all that it imports as one script, since a page on disk may not load other files.
+
+    Each module becomes a function that returns its exports. Only named imports and exports are understood.
+    """
+    done: dict[str, str] = {}
+
+    def add(name: str) -> None:
+        def imported(match: re.Match[str]) -> str:
+            other = posixpath.normpath(posixpath.join(posixpath.dirname(name), match[2]))
+            if other not in done:
+                add(other)
+            return f'const {match[1]} = modules["{other}"];\n'
+
+        source = _IMPORT.sub(imported, _read(posixpath.normpath(f"{folder}/{name}")))
+        exports = ", ".join(_EXPORT.findall(source) + _EXPORT_LIST.findall(source))
+        body = _EXPORT_LIST.sub("", _EXPORT.sub("", source))
+        done[name] = f'modules["{name}"] = (() => {{\n{body}return {{ {exports} }};\n}})();\n'
+
+    add(entry)
+    return '"use strict";\nconst modules = {};\n' + "".join(done.values())
+
+
+def _read(path: str) -> str:
+    package, _, name = path.partition("/")
+    return files(package).joinpath(name).read_text(encoding="utf-8")
