@@ -15,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.synthesis.classes import slice_classes
+from rectangles.tables.classes import slice_classes
 
 Pattern: TypeAlias = tuple[Ints, ...]
 Finder: TypeAlias = Callable[[Bools, int, Generator], Pattern]

@@ -13,7 +13,7 @@ from lowrank.instances.ascent import climb, excess
 from lowrank.instances.hard import PATTERNS, TIE_BREAK, Piece, joined, single_cells
 from protocols.support.arrays import Bools, Ints
 from protocols.support.errors import InputError
-from rectangles.synthesis.classes import slice_classes
+from rectangles.tables.classes import slice_classes
 
 STARTS = 24
 _WINDOW = 32  # the side of the submatrix that an ascent works on, unless the rank needs more

@@ -18,12 +18,12 @@ import numpy as np
 from protocols.masks.mask import Mask
 from protocols.support.arrays import Bools
 from rectangles.distribution import Distribution
-from rectangles.measures.bitsets import Tile, as_set, flags, flipped
 from rectangles.measures.brackets import rounded
-from rectangles.measures.packing import line_by_line, packings
-from rectangles.measures.reduction import Reduced, reduce
 from rectangles.partition import Partition
 from rectangles.synthesis.buckets import Dealing, at_random, by_search
+from rectangles.tables.bitsets import Tile, as_set, flags, flipped
+from rectangles.tables.packing import line_by_line, packings
+from rectangles.tables.reduction import Reduced, reduce
 from rectangles.vacuity import enough_for_anything
 
 _PACKING_WORK = 2**20  # cells times rounds

@@ -290,7 +290,7 @@ def _vacuity(mask: Mask, protocol: Protocol, partition: Partition) -> str | None
 
 def _needed(mask: Target) -> int | None:
     """A part of a mask needs no more rectangles than all of it."""
-    from rectangles.measures.cheap import rectangles_needed
+    from rectangles.tables.cheap import rectangles_needed
 
     if len(mask.shape) > 2 or not isinstance(mask, Mask):
         return None

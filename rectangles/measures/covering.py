@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from protocols.support.arrays import Bools, Floats, Ints
-from rectangles.measures.bitsets import Tile, as_set, flags
 from rectangles.measures.search import Search, Steps
+from rectangles.tables.bitsets import Tile, as_set, flags
 
 _MOST_RECTANGLES = 6000
 _STEP = 200_000  # in entries of linear programs

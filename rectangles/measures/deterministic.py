@@ -8,13 +8,13 @@ from itertools import islice
 from typing import TypeAlias
 
 from protocols.tree import ALICE, BOB, bits_for
-from rectangles.measures.bitsets import Tile, flags, members, row_sets
-from rectangles.measures.cheap import staircase, steps_down
-from rectangles.measures.elimination import modular_rank, parity_rank
 from rectangles.measures.rank import rank_floors
-from rectangles.measures.reduction import Reduced
 from rectangles.measures.search import Known, Number, Search, Steps, in_turn
-from rectangles.measures.trees import Lines, Split, Tree, narrowed
+from rectangles.tables.bitsets import Tile, flags, members, row_sets
+from rectangles.tables.cheap import staircase, steps_down
+from rectangles.tables.elimination import modular_rank, parity_rank
+from rectangles.tables.reduction import Reduced
+from rectangles.tables.trees import Lines, Split, Tree, narrowed
 
 _REACH, _WORTH_A_TRY = 48, 256  # in rows plus columns
 _REACH_WITHOUT_RANKS = 24

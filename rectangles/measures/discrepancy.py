@@ -8,10 +8,10 @@ from fractions import Fraction
 import numpy as np
 
 from protocols.support.arrays import Ints
-from rectangles.measures.bitsets import as_set
 from rectangles.measures.heaviest import heaviest
-from rectangles.measures.reduction import Reduced
 from rectangles.measures.search import Known, Search, Steps
+from rectangles.tables.bitsets import as_set
+from rectangles.tables.reduction import Reduced
 
 _REACH = 2**33  # subsets of the short side, times the long side
 _SPECTRAL_WORK = 2**31

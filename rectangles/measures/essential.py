@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.measures.bitsets import Tile, as_set, members, row_sets
-from rectangles.measures.cheap import loneliest_first
+from rectangles.tables.bitsets import Tile, as_set, members, row_sets
+from rectangles.tables.cheap import loneliest_first
 
 LISTABLE_CELLS = 2**20
 """The largest matrix whose ones are taken one by one."""

@@ -8,10 +8,10 @@ from itertools import islice
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.measures.bitsets import row_sets
-from rectangles.measures.cheap import greedy_fooling_set, staircase
 from rectangles.measures.essential import LISTABLE_CELLS, essential_ones, greedy_covers
 from rectangles.measures.search import Known, Search, Steps
+from rectangles.tables.bitsets import row_sets
+from rectangles.tables.cheap import greedy_fooling_set, staircase
 
 _REACH, _WORTH_A_TRY = 500, 4000  # in essential ones
 _SHORT_TRY = 4  # in steps

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rectangles.measures.bitsets import Tile, as_set
+from rectangles.tables.bitsets import Tile, as_set
 
 _BLOCK = 2**19
 

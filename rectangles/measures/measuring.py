@@ -28,16 +28,16 @@ from rectangles.measures.brackets import MEASURES, Bounds, Bracket, Status
 from rectangles.measures.deterministic import Deterministic
 from rectangles.measures.discrepancy import Discrepancy
 from rectangles.measures.fooling import FoolingSet
-from rectangles.measures.packing import line_by_line
 from rectangles.measures.partition_bounds import PartitionBound, PublicCoinPartitionBound, lazily
 from rectangles.measures.partition_number import ByLabel, WithChoice
 from rectangles.measures.program import Errors
 from rectangles.measures.rank import RealRank
-from rectangles.measures.reduction import Reduced, reduce, reduce_function
 from rectangles.measures.search import ByComponent, Known, Search
 from rectangles.measures.witnesses import lifted
 from rectangles.measures.zero_one_ranks import BinaryRank, BooleanRank, rank_search
 from rectangles.synthesis.recognition import as_mask, as_target
+from rectangles.tables.packing import line_by_line
+from rectangles.tables.reduction import Reduced, reduce, reduce_function
 
 OF_ANY_FUNCTION = ("partition_number", "deterministic")
 

@@ -11,14 +11,14 @@ from itertools import islice
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.measures.cheap import staircase
 from rectangles.measures.discrepancy import Discrepancy
 from rectangles.measures.heaviest import heaviest
-from rectangles.measures.packing import line_by_line
 from rectangles.measures.program import Errors, Labelled, Program, Whole
-from rectangles.measures.reduction import reduce, sample
 from rectangles.measures.search import Known, Steps
 from rectangles.measures.tilings import tilings
+from rectangles.tables.cheap import staircase
+from rectangles.tables.packing import line_by_line
+from rectangles.tables.reduction import reduce, sample
 
 RECTANGLE_CELLS, _TILING_CELLS = 144, 20
 _SAMPLE_SIDE = 6

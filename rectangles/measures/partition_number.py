@@ -9,15 +9,15 @@ from itertools import islice
 import numpy as np
 
 from protocols.support.arrays import Bools
-from rectangles.measures.bitsets import Tile, flags
 from rectangles.measures.brackets import MOST_INDICES
-from rectangles.measures.cheap import staircase
 from rectangles.measures.deterministic import Deterministic
 from rectangles.measures.partition_bounds import RECTANGLE_CELLS, FractionalTiling
-from rectangles.measures.reduction import Reduced, reduce
 from rectangles.measures.search import Known, Search, Steps, in_turn
-from rectangles.measures.trees import leaves
 from rectangles.measures.zero_one_ranks import BinaryRank, FewestTiles, rank_search
+from rectangles.tables.bitsets import Tile, flags
+from rectangles.tables.cheap import staircase
+from rectangles.tables.reduction import Reduced, reduce
+from rectangles.tables.trees import leaves
 
 _SHORT_TRY = 16  # in steps
 _MOST_LABELS = 64  # that a formula or a linear program may have

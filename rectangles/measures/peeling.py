@@ -12,11 +12,11 @@ from collections.abc import Generator
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints, Shape
-from rectangles.measures.bitsets import Tile, as_set
-from rectangles.measures.elimination import PRIME, eliminate
 from rectangles.measures.heaviest import subset_sums
-from rectangles.measures.packing import line_by_line
-from rectangles.measures.reduction import reduce
+from rectangles.tables.bitsets import Tile, as_set
+from rectangles.tables.elimination import PRIME, eliminate
+from rectangles.tables.packing import line_by_line
+from rectangles.tables.reduction import reduce
 
 _LONGEST_LINE = 14
 _MOST_PAIRS = 2**20

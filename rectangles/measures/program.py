@@ -18,9 +18,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocols.support.arrays import Bools, Floats, Ints
-from rectangles.measures.bitsets import Tile, flags
-from rectangles.measures.rational import exact_solution
 from rectangles.measures.search import Known, Search, Steps
+from rectangles.tables.bitsets import Tile, flags
+from rectangles.tables.rational import exact_solution
 
 Labelled: TypeAlias = tuple[tuple[Tile, int], ...]
 """Disjoint rectangles, each with its label. Their number is the cost of the column."""

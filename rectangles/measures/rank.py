@@ -9,10 +9,10 @@ from fractions import Fraction
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.measures.bitsets import row_sets
-from rectangles.measures.cheap import MODULAR_SIDE, PARITY_SIDE, rank_floor
-from rectangles.measures.elimination import PRIME, eliminate, parity_ranks, primes
 from rectangles.measures.search import Known, Search, Steps
+from rectangles.tables.bitsets import row_sets
+from rectangles.tables.cheap import MODULAR_SIDE, PARITY_SIDE, rank_floor
+from rectangles.tables.elimination import PRIME, eliminate, parity_ranks, primes
 
 _REACH = 2**33  # in multiplications
 _PARITY_REACH = 2**26  # in cells

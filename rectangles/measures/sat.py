@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.measures.bitsets import Tile, as_set
+from rectangles.tables.bitsets import Tile, as_set
 
 SOLVER = "cadical195"
 _CONFLICTS = 1000

@@ -11,8 +11,8 @@ from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.measures.bitsets import Tile, as_set, members
-from rectangles.measures.reduction import components
+from rectangles.tables.bitsets import Tile, as_set, members
+from rectangles.tables.reduction import components
 
 Number: TypeAlias = int | Fraction
 Steps: TypeAlias = Iterator[None]

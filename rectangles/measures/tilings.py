@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocols.support.arrays import Bools, Ints, Shape
-from rectangles.measures.bitsets import Tile, flags
+from rectangles.tables.bitsets import Tile, flags
 
 
 @dataclass(frozen=True, eq=False)

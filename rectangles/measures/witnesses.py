@@ -11,10 +11,10 @@ from protocols.function import Target
 from rectangles.distribution import Distribution
 from rectangles.measures.brackets import MOST_INDICES
 from rectangles.measures.program import Errors, Labelled
-from rectangles.measures.reduction import Reduced
 from rectangles.measures.search import Known
-from rectangles.measures.trees import as_protocol
 from rectangles.partition import Partition
+from rectangles.tables.reduction import Reduced
+from rectangles.tables.trees import as_protocol
 
 
 def lifted(name: str, known: Known, reduced: Reduced, target: Target, errors: Errors) -> Any:

@@ -11,15 +11,15 @@ from itertools import combinations, count, islice
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.measures.bitsets import Tile, as_set, row_sets
 from rectangles.measures.covering import cover_by_branching
 from rectangles.measures.essential import LISTABLE_CELLS, essential_ones, greedy_covers, widened
 from rectangles.measures.fooling import FoolingSet
-from rectangles.measures.packing import line_by_line, packings
 from rectangles.measures.peeling import Peeling, TooManyRectanglesError
 from rectangles.measures.rank import rank_floors
 from rectangles.measures.sat import tiles_by_sat
 from rectangles.measures.search import ByComponent, Known, Search, Steps, in_turn
+from rectangles.tables.bitsets import Tile, as_set, row_sets
+from rectangles.tables.packing import line_by_line, packings
 
 _REACH, _WORTH_A_TRY = 8000, 40_000  # in ones times rectangles, the size of the formula
 _SHORT_TRY = 8  # in steps

@@ -20,8 +20,8 @@ from protocols.protocol import Protocol
 from protocols.support.arguments import check_dense, check_eps
 from protocols.support.arrays import Bools, Floats, Ints
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
-from rectangles.synthesis.classes import slice_classes
 from rectangles.synthesis.grouping import DROPPED, Rows, fewest_groups
+from rectangles.tables.classes import slice_classes
 
 _MOST_BUNDLES = 1024
 _MERGE_WORK = 2**30  # bundles x bundles x columns

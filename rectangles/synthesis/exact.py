@@ -10,7 +10,7 @@ from protocols.function import Target
 from protocols.masks.mask import Mask, through_keys
 from protocols.protocol import Protocol
 from protocols.tree import Node, Output, Send, bits_for
-from rectangles.synthesis.classes import slice_classes
+from rectangles.tables.classes import slice_classes
 
 
 def exact(target: Target) -> Protocol:

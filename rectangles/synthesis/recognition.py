@@ -27,7 +27,7 @@ from protocols.protocol import Protocol
 from protocols.support.arrays import Bools, Ints, Shape, show_shape
 from protocols.support.errors import InputError
 from rectangles.synthesis.cells import are_several, as_cells, hiding_all, in_order_of, unwrapped
-from rectangles.synthesis.classes import slice_classes
+from rectangles.tables.classes import slice_classes
 
 
 def as_mask(mask: Any, shape: Shape | None = None, seed: int = 0) -> Mask:

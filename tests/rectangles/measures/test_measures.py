@@ -13,17 +13,17 @@ from scipy.optimize import linprog
 from protocols import InputError, Protocol, run
 from rectangles import compile_protocol
 from rectangles.measures import bounds, measuring
-from rectangles.measures.bitsets import row_sets
 from rectangles.measures.brackets import MEASURES
-from rectangles.measures.cheap import rectangles_needed
 from rectangles.measures.covering import cover_by_branching
 from rectangles.measures.essential import essential_ones
 from rectangles.measures.peeling import Peeling
-from rectangles.measures.reduction import reduce
 from rectangles.measures.sat import tiles_by_sat
 from rectangles.measures.search import Search
 from rectangles.measures.tilings import tilings
 from rectangles.measures.zero_one_ranks import BooleanRank
+from rectangles.tables.bitsets import row_sets
+from rectangles.tables.cheap import rectangles_needed
+from rectangles.tables.reduction import reduce
 from tests.rectangles.measures.brute_force import (
     brute_force,
     fewest,

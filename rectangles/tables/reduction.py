@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from protocols.function import Function
 from protocols.support.arrays import Bools, Ints, Shape
-from rectangles.measures.bitsets import Tile, as_set, flags, members, row_sets
 from rectangles.rectangle import Rectangle
-from rectangles.synthesis.classes import slice_classes
+from rectangles.tables.bitsets import Tile, as_set, flags, members, row_sets
+from rectangles.tables.classes import slice_classes
 
 _LISTABLE = 2**25  # cells times labels
 

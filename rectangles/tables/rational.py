@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from protocols.support.arrays import Bools, Floats
-from rectangles.measures.elimination import eliminate
+from rectangles.tables.elimination import eliminate
 
 
 def exact_solution(

@@ -15,8 +15,8 @@ from protocols.function import Target
 from protocols.protocol import Protocol
 from protocols.support.labels import briefly, index_name
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
-from rectangles.measures.bitsets import Tile, flags, members, row_sets
-from rectangles.measures.reduction import Reduced
+from rectangles.tables.bitsets import Tile, flags, members, row_sets
+from rectangles.tables.reduction import Reduced
 
 _NAMED_INPUTS = 4
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.measures.bitsets import row_sets
-from rectangles.measures.elimination import modular_rank, parity_rank
-from rectangles.measures.reduction import sample
+from rectangles.tables.bitsets import row_sets
+from rectangles.tables.elimination import modular_rank, parity_rank
+from rectangles.tables.reduction import sample
 
 PARITY_SIDE = 1024
 MODULAR_SIDE = 200

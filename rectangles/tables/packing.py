@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterator
 
 from protocols.support.arrays import Bools
-from rectangles.measures.bitsets import Tile, flipped, row_sets
+from rectangles.tables.bitsets import Tile, flipped, row_sets
 
 
 def line_by_line(cells: Bools) -> list[Tile]:
