@@ -5,6 +5,7 @@ import { colours } from "./given.js";
 import { range } from "./lists.js";
 
 const PIXELS = 768; // along the longer side
+const LONGEST_LABEL = 14;
 const STROKES = {
   cross: [
     [0.35, 0.35, 0.65, 0.65],
@@ -32,15 +33,20 @@ function stroke(pen, lines, colour, width) {
   pen.stroke();
 }
 
-function drawCell(pen, x, y, side, { fill, text, mark, faint }) {
+/** `level`, from 0 to 1, is drawn as a bar of that height. It stands for a number that has no room. */
+function drawCell(pen, x, y, side, { fill, text, mark, level, faint }) {
   pen.globalAlpha = faint ? 0.55 : 1;
   pen.fillStyle = fill;
   pen.fillRect(x, y, side, side);
-  if (!mark && !text) return;
+  if (!mark && !text && !level) return;
   const ink = isDark(fill) ? colours.paper : colours.ink;
   if (mark) {
     const lines = STROKES[mark].map((ends) => ends.map((end, place) => (place % 2 ? y : x) + end * side));
     stroke(pen, lines, mark === "hatch" ? colours.muted : ink, 1 + side / 40);
+  }
+  if (level) {
+    pen.fillStyle = ink;
+    pen.fillRect(x + side * 0.35, y + side * (0.95 - 0.9 * level), side * 0.3, side * 0.9 * level);
   }
   if (text) {
     pen.fillStyle = ink;
@@ -66,14 +72,35 @@ function edges(rows, columns, side, group) {
   return lines.map((ends) => ends.map((end) => end * side));
 }
 
+/** A long label loses its middle, since labels often differ only at one end. */
+function shortened(label) {
+  const letters = [...label];
+  if (letters.length <= LONGEST_LABEL) return label;
+  return `${letters.slice(0, LONGEST_LABEL / 2).join("")}…${letters.slice(1 - LONGEST_LABEL / 2).join("")}`;
+}
+
+/** Show every label, or every second or third, so that none runs into its neighbour. */
+function thinLabels(axis) {
+  const labels = [...axis.children];
+  const along = axis.classList.contains("rows") ? "offsetHeight" : "offsetWidth";
+  const needed = 1 + Math.max(0, ...labels.map((label) => label.firstChild[along]));
+  const stride = Math.ceil((needed * labels.length) / axis[along]);
+  for (const [place, label] of labels.entries()) label.style.visibility = place % stride ? "hidden" : "";
+}
+
+const axisWatcher = new ResizeObserver((entries) => {
+  for (const { target } of entries) thinLabels(target);
+});
+
 function drawLabels(axis, lines, labels) {
-  const numbered = labels.every((label) => /^\d{1,2}$/.test(label));
-  const texts = lines.map((line, place) => (numbered && lines.length > 16 && place % 2 ? "" : labels[line]));
-  axis.classList.toggle("words", !numbered);
-  axis.style.setProperty("--count", lines.length);
+  const texts = lines.map((line) => labels[line]);
+  axis.classList.toggle("words", !labels.every((label) => /^\d{1,2}$/.test(label)));
   if (axis.dataset.texts === `${texts}`) return;
   axis.dataset.texts = texts;
-  axis.replaceChildren(...texts.map((text) => element("span", { title: text }, element("span", {}, text))));
+  const spanFor = (text) => element("span", { title: text }, element("span", {}, shortened(text)));
+  axis.replaceChildren(...texts.map(spanFor));
+  axisWatcher.unobserve(axis); // so that the new labels are thinned even if the axis keeps its size
+  axisWatcher.observe(axis);
 }
 
 /**

@@ -13,6 +13,7 @@ from protocols import ALICE, BOB, InputError, Output, Protocol, Send, inequality
 from protocols.coins import draw_indices
 
 HOSTILE = '</script><script>document.title = "a_b%"</script>'
+SHORTENED = "</scrip…cript>"
 SETS = f"""
 from itertools import combinations
 from protocols import *
@@ -92,7 +93,7 @@ def test_labels_are_shown_and_stay_text(protile, visit, tmp_path):
     assert done.says(f"Read {tmp_path / 'data.csv'}") and re.search("Warning .*4 missing cells", done.out)
     student = visit(out.read_text(encoding="utf-8"), 390)
     student.go(3)
-    assert student.find("#board .axis > span").all_text_contents() == names * 2
+    assert student.page.locator("#board .axis > span").all_text_contents() == [SHORTENED, *names[1:]] * 2
     assert (
         student.page.title() != "a_b%"
         and student.page.evaluate("document.documentElement.scrollWidth") <= 390
