@@ -20,7 +20,8 @@ from protocols.canvas.words import TIMES
 from protocols.drawing.masks import mask_panel
 from protocols.support.arrays import Floats
 from protocols.support.errors import InputError
-from rectangles.drawing.tiles import Tiling
+from rectangles.drawing.tiles import tiling_panel
+from rectangles.tiling import Tiling
 
 _PERIOD, _K = 3, 2
 _SIZE, _CORNER, _BANDS = 180, 12, 18
@@ -92,7 +93,7 @@ def _reason(result: Verification) -> Scene:
     needed = f"Error as a share of the data's mass. Rank {result.least_rank} is the first that is enough."
     return beside(
         below(mask, label(hidden, 10, palette.MUTED, width=_SIZE), gap=5),
-        tiling.panel("A protocol tiles it", rank),
+        tiling_panel(tiling, "A protocol tiles it", rank),
         titled("The SVD's error at each rank", rank_curve(result, 260, _SIZE - 42), needed),
     )
 

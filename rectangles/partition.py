@@ -15,8 +15,8 @@ from protocols.support.arguments import check_dense, check_kind, check_shape
 from protocols.support.arrays import Ints, Shape, show_shape
 from protocols.support.errors import InputError
 from protocols.support.labels import shown
-from rectangles.letters import tile_grid
 from rectangles.rectangle import Rectangle, side_tables
+from rectangles.tiling import Tiling, spread
 
 _PAINT_LIMIT = 2**22
 
@@ -73,7 +73,7 @@ class Partition(Pictured):
         return f"<{kind} of {show_shape(self.shape)}: {len(self)} rectangles, {len(self.ones)} labelled 1>"
 
     def __str__(self) -> str:
-        return "\n".join(map(" ".join, tile_grid(self)[0]))
+        return "\n".join(map(" ".join, Tiling.of(self, spread(self.shape)).letters()))
 
     @cached_property
     def ones(self) -> tuple[Rectangle, ...]:

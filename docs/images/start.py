@@ -10,7 +10,8 @@ from protocols.canvas import palette
 from protocols.canvas.figures import to_bytes, to_figure
 from protocols.canvas.grids import View, rgb
 from protocols.canvas.scene import Text, below, beside
-from rectangles.drawing.tiles import Tiling, legend
+from rectangles.drawing.tiles import legend, tiling_panel
+from rectangles.tiling import Tiling
 
 NUMBERS = np.arange(1, 7)
 A, W = np.outer(NUMBERS, NUMBERS), (NUMBERS[:, None] + NUMBERS) % 2
@@ -40,7 +41,9 @@ def coins():
     protocol, mask = inequality(9, eps=0.34), named_mask("diagonal", (9, 9))
     view = View.of((9, 9), 186)
     tilings = [Tiling.of(compile_protocol(protocol, (9, 9), coin), view, mask) for coin in (0, 13, 40)]
-    panels = [tiling.regrouped().panel(f"Coin {name}, regrouped") for name, tiling in enumerate(tilings, 1)]
+    panels = [
+        tiling_panel(tiling.regrouped(), f"Coin {name}, regrouped") for name, tiling in enumerate(tilings, 1)
+    ]
     return below(beside(*panels, gap=30), legend(*tilings), gap=10)
 
 

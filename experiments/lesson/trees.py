@@ -10,16 +10,15 @@ import numpy as np
 from experiments.files.user_protocol import protocol_for
 from experiments.lesson.cases import KS, Case
 from protocols.coins import draw_indices
-from protocols.conversation import Step
-from protocols.drawing.talks import said
-from protocols.drawing.trees import subject_of
+from protocols.outline import Outline
+from protocols.pages.nodes import page_nodes
 from protocols.protocol import Protocol
 from protocols.support.arrays import Floats
 from protocols.support.errors import InputError
 from protocols.support.text import counted, printable
-from protocols.tree import Guess, Output, Send
-from rectangles.compiler import descend
+from protocols.tree import Output
 from rectangles.inspecting.inspection import inspect
+from rectangles.reach import outline
 from rectangles.synthesis.selection import Selection
 
 MOST_COINS = 2000
@@ -63,20 +62,10 @@ def _checked(case: Case, spec: str | Protocol) -> Protocol:
 
 
 def _nodes(protocol: Protocol, case: Case, coin: int) -> list[dict[str, Any]]:
-    """The nodes that the page's cells reach, in the form of scripts/maths/trees.js."""
-    nodes: list[dict[str, Any]] = []
-    above: list[tuple[int, Send | Guess]] = []
-    for node, path, reached in descend(protocol, tuple(side.copy() for side in case.sides), coin):
-        del above[len(path) :]
-        rows, columns = (places.tolist() for places in map(np.searchsorted, case.sides, reached))
-        entry: dict[str, Any] = {"rows": rows, "columns": columns, "bits": 0}
-        if path:
-            parent, step = above[-1][0], Step(above[-1][1], path[-1])
-            entry |= {"parent": parent, "said": said(step), "bits": nodes[parent]["bits"] + step.bits}
-        if isinstance(node, Output):
-            entry["output"] = int(node.label == 1)
-        else:
-            entry |= {"speaker": node.speaker, "says": printable(subject_of(node)[:200])}
-            above.append((len(nodes), node))
-        nodes.append(entry)
-    return nodes
+    """The nodes that the page's cells reach."""
+    top = outline(protocol, tuple(side.copy() for side in case.sides), coin)
+    return page_nodes(top, case.sides, _output)
+
+
+def _output(at: Outline) -> dict[str, Any]:
+    return {"output": int(at.node.label == 1)} if isinstance(at.node, Output) else {}

@@ -22,7 +22,8 @@ from protocols.support.text import counted
 from rectangles.drawing.inspections import tree_and_tiles
 from rectangles.drawing.partitions import tiled_diagram, tree_panel
 from rectangles.drawing.textbook import table_panel
-from rectangles.drawing.tiles import Tiling, legend
+from rectangles.drawing.tiles import borders, legend, tiling_panel
+from rectangles.tiling import Tiling
 
 _PROOF = ("data", "mask", "zeroed", "tiles", "regrouped", "comparison", "heuristic", "residual")
 """The proof in reading order."""
@@ -40,18 +41,18 @@ def _matrices(result: Verification) -> dict[str, Scene]:
     z, heuristic = data_on(e.problem, view), answer_on(e.heuristic, view)
     hidden = ~view.flat(e.problem.mask.block(view.sides))
     heat, comparison = Heat.of(z), e.comparison.matrix
-    borders = [grouped.borders(palette.INK, 0.6)] if len(e.partition) <= 32 and not e.partition.cover else []
+    edges = [borders(grouped, palette.INK, 0.6)] if len(e.partition) <= 32 and not e.partition.cover else []
     return {
         "data": heat.panel(view, "Data A", z, f"mass {real_number(q.mass)}", hidden),
         "mask": mask_panel(e.problem.mask, view),
         "zeroed": heat.panel(view, "Z: hidden cells zeroed", z),
-        "tiles": grouped.panel("Tiles, regrouped", counted(len(e.partition.ones), "tile")),
+        "tiles": tiling_panel(grouped, "Tiles, regrouped", counted(len(e.partition.ones), "tile")),
         "regrouped": heat.panel(
             grouped.view,
             f"Comparison {LBAR}, regrouped",
             answer_on(comparison, grouped.view),
             f"rank {e.k} on each tile",
-            over=borders,
+            over=edges,
         ),
         "comparison": heat.panel(
             view, f"Comparison {LBAR}", answer_on(comparison, view), f"rank at most {comparison.rank:,}"

@@ -11,12 +11,13 @@ from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Scene, below, beside, headed, label, table, titled
 from protocols.canvas.words import real_number
 from protocols.coins import Coins
-from protocols.conversation import Step, Transcript
-from protocols.drawing.trees import bare_diagram, speaker_of, subject_of
+from protocols.conversation import Transcript
+from protocols.drawing.trees import bare_diagram
+from protocols.outline import said, speaker_of, subject_of
 from protocols.protocol import Protocol
 from protocols.support.labels import briefly
 from protocols.support.text import counted
-from protocols.tree import Output, is_question, spoken
+from protocols.tree import Output
 from protocols.walking import root
 
 _TREE_MESSAGES = 4
@@ -49,13 +50,6 @@ def run_diagram(transcript: Transcript, width: int, depth: int) -> Diagram:
     return bare_diagram(top, width, depth, transcript.path)
 
 
-def said(step: Step) -> str:
-    """A message as it would be spoken."""
-    if is_question(step.node):
-        return ("0: no", "1: yes")[step.message]
-    return spoken(step.node, step.message)
-
-
 def run_tree(transcript: Transcript) -> Scene:
     """A long run shows its start, and only the stubs of the branches that it does not take."""
     if len(transcript.steps) <= 2:
@@ -72,7 +66,7 @@ def conversation(transcript: Transcript) -> Scene:
             str(number),
             label(speaker_of(step.node), bold=True),
             subject_of(step.node),
-            said(step),
+            said(step.node, step.message),
             str(step.bits),
         ]
         for number, step in enumerate(transcript.steps, start=1)

@@ -12,8 +12,8 @@ from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Box, Scene, headed, in_rows, titled
 from protocols.canvas.words import by
 from protocols.drawing.talks import run_panels, transcript_scene
-from protocols.drawing.trees import speaker_of
 from protocols.function import Function
+from protocols.outline import speaker_of
 from protocols.support.labels import briefly
 from protocols.support.text import counted
 from rectangles.drawing.partitions import rectangle_panel

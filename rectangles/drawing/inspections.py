@@ -31,10 +31,11 @@ from rectangles.drawing.partitions import (
     tree_panel,
 )
 from rectangles.drawing.textbook import table_panel
-from rectangles.drawing.tiles import Tiling, legend
+from rectangles.drawing.tiles import legend, tiling_panel
 from rectangles.inspecting.inspection import Inspection, bits_in_words
 from rectangles.partition import Partition
 from rectangles.profile import ErrorProfile
+from rectangles.tiling import Tiling
 
 
 def inspection_scene(found: Inspection) -> Scene:
@@ -130,9 +131,9 @@ def distribution_scene(distribution: Distribution) -> Scene:
     partitions = [partition for _, partition in distribution.draws(4, seed=0)]
     view = View.of(partitions[0].shape, 170)
     tilings = [Tiling.of(partition, view) for partition in partitions]
-    panels = [t.panel(counted(len(p.ones), "tile")) for t, p in zip(tilings, partitions, strict=True)]
+    panels = [tiling_panel(t, counted(len(p.ones), "tile")) for t, p in zip(tilings, partitions, strict=True)]
     subtitle = f"{len(panels)} of its {counted(distribution.size, 'partition')}.{view.note}"
-    panels += [tiling.regrouped().panel("Regrouped") for tiling in tilings]
+    panels += [tiling_panel(tiling.regrouped(), "Regrouped") for tiling in tilings]
     return headed(
         f"Distribution {distribution.name}", subtitle, in_rows(panels, len(tilings)), legend(*tilings)
     )

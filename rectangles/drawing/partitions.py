@@ -16,20 +16,21 @@ from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Mark, Scene, below, beside, headed, in_rows, label, titled
 from protocols.canvas.words import TIMES, by
 from protocols.conversation import run
-from protocols.drawing.trees import MOST_DEPTH, check_folding, node_diagram
+from protocols.drawing.trees import MOST_DEPTH, check_folding, diagram_of
 from protocols.function import Target
+from protocols.outline import Outline
 from protocols.protocol import Protocol
 from protocols.support.arguments import check_count, check_inputs
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.labels import briefly, members
 from protocols.support.text import counted
-from protocols.tree import Output
-from rectangles.drawing.tiles import Tiling, legend
-from rectangles.inspecting.outline import Outline, outline
-from rectangles.letters import tile_name
+from rectangles.compiler import whole
+from rectangles.drawing.tiles import legend, tiling_panel
 from rectangles.partition import Partition
+from rectangles.reach import outline
 from rectangles.rectangle import Rectangle
+from rectangles.tiling import Tiling, tile_name, tile_numbers
 
 _SLICES = 8
 _COVER_TILES = 8
@@ -41,13 +42,14 @@ def tiles_scene(partition: Partition, mask: Target | None = None, most: int = MO
         view = View.of(partition.shape, 128, min(most, 64), mask.labels if mask else ())
         tilings = [Tiling.of(partition, part, mask) for part in view.slices(_SLICES)]
         tilings = [replace(tiling, grouping=tilings[0].grouping).regrouped() for tiling in tilings]
-        panels = in_rows([tiling.panel(tiling.view.slice_name) for tiling in tilings], 4, gap=16)
+        panels = in_rows([tiling_panel(tiling, tiling.view.slice_name) for tiling in tilings], 4, gap=16)
         body = titled("Tiles, regrouped, slice by slice", panels)
     else:
         view = View.labelled(partition.shape, 250, most, mask.labels if mask else ())
         tilings = [Tiling.of(partition, view, mask)]
         body = beside(
-            tilings[0].panel("Tiles, in the given order"), tilings[0].regrouped().panel("Regrouped")
+            tiling_panel(tilings[0], "Tiles, in the given order"),
+            tiling_panel(tilings[0].regrouped(), "Regrouped"),
         )
     notes = [f"A sample of {by(view.cells)} cells is shown."] * (view.cells != partition.shape[:2])
     notes += ["Where tiles overlap, the first is shown."] * partition.cover
@@ -98,7 +100,7 @@ def tile_panel(partition: Partition, mask: Target | None, regrouped: bool) -> Sc
         partition, View.labelled(partition.shape, 250, MOST_SHOWN, mask.labels if mask else ()), mask
     )
     title, shown = ("Tiles, regrouped", tiling.regrouped()) if regrouped else ("Tiles", tiling)
-    return below(shown.panel(title, tiling.view.note.strip()), legend(tiling), gap=8)
+    return below(tiling_panel(shown, title, tiling.view.note.strip()), legend(tiling), gap=8)
 
 
 def tile_panels(partition: Partition, mask: Target | None = None) -> dict[str, Callable[[], Scene]]:
@@ -141,25 +143,19 @@ def tiled_diagram(
     ):
         raise InputError(f"the cell {tuple(cell)} lies outside the grid of {show_shape(partition.shape)}")
     lit = None if inputs is None else run(protocol, inputs, coin).path[:MOST_DEPTH]
-    numbers = {tile.path: number for number, tile in enumerate(partition.tiles)}
+    numbers = tile_numbers(partition)
 
-    def convert(at: Outline) -> Diagram:
-        on_path = lit is not None and lit[: len(at.path)] == at.path
-        diagram = node_diagram(at.node, at.path, tuple(map(convert, at.children)), at.folded, on_path)
-        if not isinstance(at.node, Output):
-            return diagram
+    def tile_of(at: Outline) -> tuple[str, str | None]:
         size = f" on {by([len(side) for side in at.sides])}"
         if named and any(named.labels):
             size = " on " + f" {TIMES} ".join(
                 members(named, axis, side, 3) for axis, side in enumerate(at.sides)
             )
         if (number := numbers.get(at.path)) is None:
-            return replace(diagram, caption=size)
-        return replace(
-            diagram, caption=f"{size}: tile {tile_name(number)}", colour=palette.tile_colour(number)
-        )
+            return size, None
+        return f"{size}: tile {tile_name(number)}", palette.tile_colour(number)
 
-    return convert(outline(protocol, partition.shape, coin, width, depth, lit or ()))
+    return diagram_of(outline(protocol, whole(partition.shape), coin, width, depth, lit), tile_of)
 
 
 def tree_panel(protocol: Protocol, partition: Partition, coin: int) -> Scene:

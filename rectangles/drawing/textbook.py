@@ -16,10 +16,10 @@ from protocols.drawing.tables import OutputTable
 from protocols.function import Target
 from protocols.support.arrays import Ints
 from protocols.support.labels import briefly, in_order
-from rectangles.drawing.tiles import Tiling, stretches
-from rectangles.letters import tile_name
+from rectangles.drawing.tiles import stretches
 from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle
+from rectangles.tiling import Tiling, tile_name
 
 _TAG = 7  # the size of a rectangle's name
 _MOST_KEYS = 12

@@ -9,14 +9,16 @@ from typing import Any, Literal, TypeAlias
 
 from protocols.canvas.pictured import Pictured
 from protocols.function import Target
+from protocols.outline import Outline
 from protocols.protocol import Protocol
 from protocols.support.arrays import Shape
 from protocols.support.labels import to_plain
 from protocols.support.results import Result
 from protocols.tree import Output
-from rectangles.compiler import descend, whole
+from rectangles.compiler import whole
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
+from rectangles.reach import outline
 from rectangles.rectangle import Rectangle
 
 MEASURES = (
@@ -175,20 +177,20 @@ class Bounds(Result, Pictured):
                     for number, p in enumerate(witness.probabilities or ())
                 ]
             case Protocol():
-                return [
-                    {"path": list(path), "rows": rows.tolist(), "columns": columns.tolist()}
-                    | (
-                        {"output": to_plain(node.label)}
-                        if isinstance(node, Output)
-                        else {"speaker": node.speaker}
-                    )
-                    for node, path, (rows, columns) in descend(witness, whole(self.shape), 0)
-                ]
+                return [_plain_node(at) for at in outline(witness, whole(self.shape), 0)]
             case (Fraction() as weight, Rectangle() as rectangle):
                 return [*self._plain(rectangle), rectangle.label, float(weight)]
             case tuple():
                 return [self._plain(part) for part in witness]
         return witness
+
+
+def _plain_node(at: Outline) -> dict[str, Any]:
+    rows, columns = (side.tolist() for side in at.sides)
+    kind = (
+        {"output": to_plain(at.node.label)} if isinstance(at.node, Output) else {"speaker": at.node.speaker}
+    )
+    return {"path": list(at.path), "rows": rows, "columns": columns} | kind
 
 
 def rounded(value: int | Fraction, towards: float) -> float:

@@ -16,13 +16,14 @@ from protocols.masks.mask import Mask
 from protocols.support.arrays import Ints, show_shape
 from protocols.support.labels import briefly, cell_name, index_name
 from protocols.support.text import counted, printable, whole_number
+from rectangles.compiler import whole
 from rectangles.inspecting.declarations import wrong_leaf
 from rectangles.inspecting.inspection import Inspection, bits_in_words
-from rectangles.inspecting.outline import outline
 from rectangles.inspecting.text import draw_tree
-from rectangles.letters import tile_grid
 from rectangles.partition import Partition
 from rectangles.profile import CONFIDENCE, ErrorProfile, WorstCell
+from rectangles.reach import outline
+from rectangles.tiling import Tiling, spread
 
 _SIDE = 32
 _WIDTH = 100
@@ -50,7 +51,7 @@ def report(result: Inspection, source: str | None, warnings: Sequence[str]) -> R
     rows += _errors(result) + [("Warning", warning) for warning in warnings]
     rows += [("False claim", Text(printable(claim), "bold red")) for claim in result.false_claims]
     depth = len(target.shape) + 1 + (target.function is not None)
-    tree = draw_tree(outline(protocol, target.shape, result.coin, width=3, depth=depth), partition)
+    tree = draw_tree(outline(protocol, whole(target.shape), result.coin, width=3, depth=depth), partition)
     tree = [*tree[:23], "..."] if len(tree) > 24 else tree
     title = "Tree" if protocol.coins.size == 1 else f"Tree, for the coin that seed {result.seed} draws"
     return Group(facts(rows), "", Text(title, "bold"), *map(printable, tree), "", *_tiles(result))
@@ -107,14 +108,15 @@ def _worst(error: ErrorProfile, worst: WorstCell) -> str:
 def _tiles(result: Inspection) -> list[RenderableType]:
     target, shape = result.mask, result.mask.shape
     most = _SIDE_BY_SIDE if max(shape[:2]) <= _SIDE_BY_SIDE else _SIDE
-    plain, grouped = (tile_grid(result.partition, target, most, regroup) for regroup in (False, True))
+    tiling = Tiling.of(result.partition, spread(shape, most), target)
+    plain, grouped = tiling.letters(), tiling.regrouped().letters()
     if any(target.labels[:2]):
-        lines, title = _labelled(target, *plain), "in the given order"
+        lines, title = _labelled(target, plain, *tiling.view.sides[:2]), "in the given order"
     elif shape[1] <= _SIDE_BY_SIDE:
-        lines = [f"{' '.join(a)}      {' '.join(b)}" for a, b in zip(plain[0], grouped[0], strict=True)]
+        lines = [f"{' '.join(a)}      {' '.join(b)}" for a, b in zip(plain, grouped, strict=True)]
         title = "in the given order, and regrouped"
     else:
-        lines, title = list(map(" ".join, grouped[0])), "regrouped so that rectangles look like rectangles"
+        lines, title = list(map(" ".join, grouped)), "regrouped so that rectangles look like rectangles"
     if max(shape[:2]) > most:
         title += f", on {show_shape(tuple(min(most, side) for side in shape[:2]))} evenly spread cells"
     if math.prod(shape[2:]) > 1:

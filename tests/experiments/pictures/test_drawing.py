@@ -20,7 +20,8 @@ from protocols.canvas import palette
 from protocols.canvas.grids import View, rgb, sample
 from protocols.canvas.scene import Box, Pixels
 from rectangles import converse, inspect
-from rectangles.drawing.tiles import Tiling
+from rectangles.drawing.tiles import tiling_panel
+from rectangles.tiling import Tiling
 
 
 def pixels(scene):
@@ -42,7 +43,7 @@ def test_each_cell_has_the_colour_of_its_own_run(mask, n, order, protocol, regro
     view = View.of(found.mask.shape, most=12)
     tiling = Tiling.of(found.partition, view.slices(3)[1] if order > 2 else view, found.mask)
     tiling = tiling.regrouped() if regroup else tiling
-    colours, (rows, columns, *rest) = pixels(tiling.panel("")), tiling.view.sides
+    colours, (rows, columns, *rest) = pixels(tiling_panel(tiling, "")), tiling.view.sides
     leaves = {node.path: node.colour for node in found.diagram(width=99, depth=9)._nodes()}
     for (i, row), (j, column) in itertools.product(enumerate(rows), enumerate(columns)):
         cell = (row, column, *(side[0] for side in rest))

@@ -13,7 +13,7 @@ from protocols.canvas.scene import Box, Text
 from protocols.support.labels import shown
 from rectangles import converse, inspect
 from rectangles.drawing.textbook import table_panel
-from rectangles.letters import tile_name
+from rectangles.tiling import tile_name
 
 LARGER = Function(max, "abcd", "cab", name="larger")
 

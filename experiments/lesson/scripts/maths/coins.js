@@ -1,5 +1,6 @@
 // Protocols with coins. Each has `tree(flip)`, and the chances `eps` of a miss and `leak` of a false 1.
 
+import { inherit } from "../../../../protocols/pages/scripts/nodes.js";
 import { build, sum, transpose } from "./matrix.js";
 import { generator } from "./random.js";
 import { patterns, rootOf, SIDES, speak, tilesOf } from "./trees.js";
@@ -54,6 +55,7 @@ export function dealing(mask, buckets, seed) {
 
 /** A protocol whose trees were compiled beforehand. The first flip gives the first of them. */
 export function stored({ trees, eps, leak }, seed) {
+  trees.forEach(inherit);
   return { eps, leak, tree: (flip) => trees[flip && Math.floor(generator(seed, flip)() * trees.length)] };
 }
 
