@@ -16,14 +16,13 @@ from protocols.coins import draw_indices
 from protocols.conversation import Transcript, run
 from protocols.function import Target, accepts, right_outputs
 from protocols.limits import DEFAULT_SIDE, MAX_ENUMERATED_COINS
-from protocols.masks.named import own_side
 from protocols.protocol import Probability, Protocol, heard_inputs, inputs_at
 from protocols.support.arguments import Seed, check_kind, check_seed, cube
 from protocols.support.arrays import Bools, Ints
 from protocols.support.labels import Labels, to_plain
 from protocols.support.results import Result
 from rectangles.compiler import Sides, leaves, whole
-from rectangles.synthesis.recognition import as_target
+from rectangles.synthesis.resolver import as_target
 from rectangles.tally import Tally, tally
 
 CONFIDENCE = 0.999
@@ -167,9 +166,8 @@ def error_profile(
     """
     check_kind("the protocol", protocol, Protocol)
     seed, mask = check_seed(seed), protocol.function if mask is None else mask
-    if n is None and (callable(mask) or (isinstance(mask, str) and not own_side(mask))):
-        n = protocol.side or DEFAULT_SIDE
-    target = as_target(mask, cube(n, protocol.players), seed)
+    default = (protocol.side or DEFAULT_SIDE,) * protocol.players
+    target = as_target(mask, cube(n, protocol.players), seed, default=default)
     return measure(protocol.on(target), target, seed)[0]
 
 
@@ -179,7 +177,7 @@ def measure(
     """The profile, and the tally that it rests on."""
     size, sides = protocol.coins.size, whole(target.shape)
     first = next(draw_indices(size, 1, seed))
-    budget = _FUNCTION_BUDGET if target.function is target else _BUDGET
+    budget = _FUNCTION_BUDGET if target.function else _BUDGET
     enumerated = size <= MAX_ENUMERATED_COINS and math.prod(target.shape) <= _MOST_CELLS
     enumerated = enumerated and (size == 1 or size * _work(protocol, sides, first) <= budget)
     count = size

@@ -16,7 +16,8 @@ from protocols.support.arguments import Seed, check_count, check_seed
 from protocols.support.arrays import Bools
 from protocols.support.errors import InputError
 from protocols.support.threads import usable_cores
-from rectangles.measures.measuring import matrix_mask
+from rectangles.measures.measuring import check_matrix
+from rectangles.synthesis.resolver import as_mask
 
 
 def bench(
@@ -102,7 +103,10 @@ def bench(
 def _zeros_and_ones(matrices: Sequence[Bools]) -> tuple[Bools, ...]:
     if not isinstance(matrices, Iterable):
         raise InputError(f"matrices must be a list of 0/1 matrices, not {type(matrices).__name__}")
-    return tuple(matrix_mask(matrix).dense() for matrix in matrices)
+    masks = [as_mask(matrix) for matrix in matrices]
+    for mask in masks:
+        check_matrix(mask)
+    return tuple(mask.dense() for mask in masks)
 
 
 def _chosen(names: Sequence[str]) -> list[Row]:

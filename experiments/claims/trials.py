@@ -23,7 +23,7 @@ from protocols.masks.mask import Mask
 from protocols.support.arrays import Shape, show_shape
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
-from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.resolver import as_mask
 from rectangles.synthesis.selection import Selection
 
 _FIGURES = ("rank", "mass", "missed", "leaked", "delta", "opt_lower", "opt_upper", "proved")

@@ -8,16 +8,14 @@ from typing import NamedTuple
 from experiments.files import ReadOptions
 from experiments.files.loading import load
 from experiments.files.user_protocol import is_protocol_file, load_target
-from lowrank.data.inputs import mask_of
 from protocols.function import Function
 from protocols.gallery.names import gallery_protocol, is_gallery_name
 from protocols.masks.mask import Mask
-from protocols.masks.named import is_mask_name, own_side
 from protocols.protocol import Protocol
 from protocols.support.arguments import cube
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
-from rectangles.synthesis.recognition import as_target
+from rectangles.synthesis.resolver import as_target
 
 
 class Given(NamedTuple):
@@ -49,21 +47,21 @@ def read_target(
     order: int = 2,
     eps: float | None = None,
 ) -> Given:
-    """A mask that comes without data. `n`, or else `default`, sizes whatever has no shape of its own."""
+    """Open what `spec` names, and resolve it. `n`, or else `default`, sizes whatever has no shape."""
     is_code = is_gallery_name(spec) or is_protocol_file(spec)
     loaded = load(None, None if is_code else spec, options)
     given = loaded.mask
     if is_code:
         given = gallery_protocol(spec, n, eps) if is_gallery_name(spec) else load_target(spec)
-    shape = None
-    if isinstance(given, str) or callable(given):
-        shape = cube(n if n is not None else (is_mask_name(spec) and own_side(spec)) or default, order)
+    is_sized = not isinstance(given, str) and not callable(given)
+    shape = None if is_sized else cube(n, order)
+    warnings = list(loaded.warnings)
     try:
-        target, guesses = (as_target(given, shape, seed), ()) if is_code else mask_of(given, shape, seed)
+        target = as_target(given, shape, seed, default=cube(default, order), warn=warnings.append)
     except InputError as error:
-        raise (error if shape else InputError(f"{spec}: {error}")) from None
+        raise (InputError(f"{spec}: {error}") if is_sized else error) from None
     protocol = given if isinstance(given, Protocol) else None
-    return Given(spec, target, protocol, loaded.notes, (*loaded.warnings, *guesses))
+    return Given(spec, target, protocol, loaded.notes, tuple(warnings))
 
 
 def read_ranks(name: str, text: str) -> tuple[range, bool]:

@@ -13,12 +13,12 @@ from experiments.files.reader import Reading, read_table
 from experiments.files.shipped import is_shipped
 from experiments.files.sources import split_variable
 from experiments.files.user_protocol import is_protocol_file, load_mask
-from lowrank.data.inputs import MISSING
 from lowrank.data.labels import label_warnings
-from lowrank.data.table import Table
 from protocols.gallery.names import is_gallery_name
 from protocols.masks.named import MASK_NAMES, is_mask_name
 from protocols.support.errors import InputError
+from rectangles.inputs.table import Table
+from rectangles.synthesis.resolver import MISSING
 
 
 @dataclass(frozen=True)

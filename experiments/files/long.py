@@ -12,10 +12,10 @@ from experiments.files.grid import Grid
 from experiments.files.naming import EDGE_ENDS
 from experiments.files.options import ReadOptions, Remarks, brief
 from experiments.files.selection import narrowed, resolve
-from lowrank.data.table import Table
 from protocols.support.arguments import check_dense, check_shape
 from protocols.support.arrays import Floats, Ints
 from protocols.support.errors import InputError
+from rectangles.inputs.table import Table
 
 _YEAR_FIRST = re.compile(r"\d{4}([-/.]\d\d?([-/.]\d\d?([T ]\d(?!.*[AaPp]\.?[Mm]).*)?)?|[- ]?[QWM]\d\d?)")
 _UNSORTED = re.compile(

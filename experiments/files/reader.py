@@ -35,11 +35,12 @@ from experiments.files.workbook import parse_workbook
 from lowrank.data.correlation import correlate, is_symmetric
 from lowrank.data.labels import is_shuffled, label_warnings
 from lowrank.data.problem import dense, stored
-from lowrank.data.table import Table, align, as_table
+from lowrank.data.table import as_table
 from protocols.support.arguments import check_dense, check_kind
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.text import counted
+from rectangles.inputs.table import Table, align
 
 _DEFAULTS = ReadOptions()
 _NOT_READ = {

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from experiments.files.cells import label
 from experiments.files.options import ReadOptions, Remarks, brief, some
-from lowrank.data.table import Table
 from protocols.support.errors import InputError
+from rectangles.inputs.table import Table
 
 
 def select(options: ReadOptions, names: Sequence[str] | None, width: int) -> list[int]:

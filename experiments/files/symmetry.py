@@ -9,10 +9,10 @@ import numpy as np
 from experiments.files.cells import is_value
 from experiments.files.options import ReadOptions, Remarks
 from lowrank.data.correlation import within_one
-from lowrank.data.labels import Names
-from lowrank.data.table import Table
 from protocols.support.arrays import Bools, Floats, show_shape
 from protocols.support.errors import InputError
+from rectangles.inputs.matching import Names
+from rectangles.inputs.table import Table
 
 _NUMBERED = re.compile(r"\(?(\d+)(?:[.)]?|[.)] *\D.*| +\D.*)")
 

@@ -12,8 +12,8 @@ from experiments.files.options import ReadOptions, Remarks, some
 from experiments.files.selection import resolve, select
 from experiments.files.summaries import without_summaries
 from experiments.files.symmetry import from_triangle
-from lowrank.data.table import Table
 from protocols.support.errors import InputError
+from rectangles.inputs.table import Table
 
 
 def wide_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:

@@ -12,19 +12,17 @@ from typing import Any
 from experiments.lesson.cases import BUDGETS, KS, MOST_SHOWN, Case
 from experiments.lesson.samples import BRIGHTEST, picture
 from experiments.lesson.trees import protocol_content
-from lowrank.data.inputs import mask_of
 from lowrank.data.table import as_table
 from protocols.function import Target
 from protocols.masks.mask import Mask
-from protocols.masks.named import own_side
 from protocols.pages.joining import colours, in_frame, join
 from protocols.protocol import Protocol
 from protocols.support.arguments import Seed, check_eps, check_kind, check_seed, cube
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.text import printable
-from rectangles.synthesis.cells import are_several, unwrapped
-from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.cells import held_by
+from rectangles.synthesis.resolver import are_several, as_mask
 
 MAX_BYTES = 2 * 10**6
 MAX_SIDE = 1024
@@ -152,17 +150,17 @@ def _offered(spec: Any, n: int | None, has_protocol: bool, seed: int) -> Iterato
 def lesson_mask(spec: Any, n: int | None, seed: int) -> tuple[Mask, tuple[str, ...]]:
     """The mask that `spec` stands for, if it makes a lesson, with the warnings of any guess."""
     parts = spec if are_several(spec) else (spec,)
-    if n is None and all(callable(part) or (isinstance(part, str) and not own_side(part)) for part in parts):
-        n = DEFAULT_SIDE
+    # As a Table, a frame or an array with missing cells is taken as data, as a file is.
     parts = tuple(
-        part if callable(part) or isinstance(unwrapped(part)[0], str | Target) else as_table(part, "the mask")
+        part if callable(part) or isinstance(held_by(part), str | Target) else as_table(part, "the mask")
         for part in parts
     )
-    mask, warnings = mask_of(parts if len(parts) > 1 else parts[0], cube(n, 2), seed)
+    warnings: list[str] = []
+    mask = as_mask(parts, cube(n, 2), seed, default=cube(DEFAULT_SIDE, 2), warn=warnings.append)
     if len(mask.shape) != 2 or max(mask.shape) > MAX_SIDE:
         raise InputError(
             f"a lesson needs a matrix with sides up to {MAX_SIDE:,}, not {show_shape(mask.shape)}"
         )
     if not 0 < mask.observed < math.prod(mask.shape):
         raise InputError(f"the mask hides {'no' if mask.observed else 'every'} cell, which leaves no lesson")
-    return mask, warnings
+    return mask, tuple(warnings)

@@ -17,10 +17,10 @@ from experiments.files.user_protocol import is_protocol_file
 from experiments.sweeps.grid import FILE_KEYS, KEYS, RUN_KEYS
 from experiments.sweeps.provenance import digest, script_of
 from experiments.sweeps.rows import FORMAT, Row, column_of
-from lowrank.data.labels import Axes, match
-from lowrank.data.table import Table
 from protocols.masks.named import is_mask_name, own_side
 from protocols.support.errors import InputError
+from rectangles.inputs.matching import Axes, match
+from rectangles.inputs.table import Table
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from lowrank.data.problem import dense
-from lowrank.data.table import Table, as_table
+from lowrank.data.table import as_table
 from protocols.support.arguments import check_dense
 from protocols.support.arrays import Bools, Floats, show_shape
 from protocols.support.errors import InputError
+from rectangles.inputs.table import Table
 
 _CANCELLATION = 1e-4  # a variance this far below its sum of squares has lost digits
 

@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 import math
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from lowrank.data.labels import Axes, label_warnings, match
-from lowrank.data.problem import Labels, Problem, stored
-from lowrank.data.table import Table, align, as_table
-from protocols.function import Function
-from protocols.masks.explicit import FullMask
-from protocols.masks.mask import Mask, labelled
-from protocols.masks.sparse import SparseMask
+from lowrank.data.labels import label_warnings
+from lowrank.data.problem import Labels, Problem
+from lowrank.data.table import as_table
+from protocols.masks.mask import Mask
 from protocols.support.arguments import Seed, check_seed
-from protocols.support.arrays import Shape, frozen
+from protocols.support.arrays import frozen
 from protocols.support.errors import InputError
-from rectangles.synthesis.cells import are_several, unwrapped
-from rectangles.synthesis.recognition import as_mask
-
-MISSING = "missing"
-"""The name of the mask that hides the data's missing cells."""
+from rectangles.inputs.matching import Axes
+from rectangles.inputs.table import Table
+from rectangles.synthesis.resolver import MISSING, are_several, as_mask
 
 _DENSIFY_CELLS = 2**20
 _LARGEST, _SMALLEST = 1e140, 1e-140  # so that a sum of squares stays inside float64
@@ -64,11 +58,12 @@ def as_problem(data: Any, mask: Any = None, seed: Seed = 0) -> Problem:
     table = as_table(data)
     if not isinstance(table.values, np.ndarray) and math.prod(table.values.shape) <= _DENSIFY_CELLS:
         table = Table(table.values.toarray(), table.labels)
-    masks = mask if are_several(mask, table.values.shape) else (MISSING if mask is None else mask,)
-    parts, guesses = zip(*(_matched(one, table, seed) for one in masks), strict=True)
-    resolved = parts[0] if len(parts) == 1 else as_mask(parts, table.values.shape)
-    by_position = any(isinstance(one, str | Mask) and one != MISSING for one in masks)
-    labels = Axes(table.labels, warnings=chain(label_warnings(table.labels, by_position), *guesses))
+    mask = MISSING if mask is None else mask
+    guesses: list[str] = []
+    resolved = as_mask(mask, seed=seed, data=table, warn=guesses.append)
+    parts = mask if are_several(mask, resolved.shape) else (mask,)
+    by_position = any(isinstance(part, str | Mask) and part != MISSING for part in parts)
+    labels = Axes(table.labels, warnings=(*label_warnings(table.labels, by_position), *guesses))
     problem = Problem(_select(table, resolved), resolved, labels)
     if problem.scale and not _SMALLEST <= problem.scale <= _LARGEST:
         raise InputError(
@@ -76,22 +71,6 @@ def as_problem(data: Any, mask: Any = None, seed: Seed = 0) -> Problem:
             f"rescale it to between {_SMALLEST:g} and {_LARGEST:g}"
         )
     return problem
-
-
-def mask_of(mask: Any, shape: Shape | None = None, seed: int = 0) -> tuple[Mask, tuple[str, ...]]:
-    """The mask that a mask in any form, or a tuple of them, stands for without data; and warnings of guesses.
-
-    A table with missing cells is data, and they are what it hides. Any other must hold only 0 and 1.
-    """
-    given = mask if are_several(mask, shape) else (mask,)
-    masks, warnings = [one for one in given if not isinstance(one, str) or one != MISSING], []
-    for place, one in enumerate(masks):
-        if isinstance(one, Table) and (missing := int(np.isnan(stored(one.values)).sum())):
-            masks[place] = labelled(_missing_cells(one), one.labels)
-            warnings.append(f"the file is taken as data, and its {missing:,} missing cells as the mask")
-    if len(masks) < len(given) and not warnings:
-        raise InputError("the mask `missing` hides the missing cells of the data, but no data is given")
-    return as_mask(masks[0] if len(masks) == 1 else tuple(masks), shape, seed), tuple(warnings)
 
 
 def name_cell(cell: tuple[int, ...], labels: Labels = ()) -> str:
@@ -103,44 +82,6 @@ def name_cell(cell: tuple[int, ...], labels: Labels = ()) -> str:
     axes = zip(("row", "column"), labels, cell, strict=False)
     named = ", ".join(f"{axis} {names[index]!r}" for axis, names, index in axes if names)
     return f"{tuple(map(int, cell))} (counting from 0{'; ' + named if named else ''})"
-
-
-def _missing_cells(table: Table) -> Mask:
-    values = table.values
-    if isinstance(values, np.ndarray):
-        return as_mask(~np.isnan(values))
-    entries, missing = values.tocoo(), np.isnan(values.data)
-    if not missing.any():
-        return FullMask(values.shape)
-    return SparseMask.hiding([axis[missing].astype(np.int64) for axis in entries.coords], values.shape)
-
-
-def _matched(mask: Any, data: Table, seed: int) -> tuple[Mask, tuple[str, ...]]:
-    """One mask in the order of the data, and the guesses made in matching their labels."""
-    shape = data.values.shape
-    if isinstance(mask, str) and mask == MISSING:
-        return _missing_cells(data), ()
-    if isinstance(mask, str) or callable(mask):
-        return as_mask(mask, shape, seed), ()
-    held = unwrapped(mask)[0]
-    if not isinstance(held, Mask | Function):
-        aligned = align(as_table(mask, "the mask"), data.labels, "the data", "the mask")
-        return as_mask(aligned.values, shape), Axes(aligned.labels).warnings
-    held = as_mask(held)
-    if not held.labels:
-        return as_mask(held, shape), ()
-    aligned = align(Table(held.dense(), held.labels), data.labels, "the data", "the mask")
-    if aligned.values is not held.dense():  # a function is reordered through its inputs, and so stays one
-        held = aligned.values if held.function is None else _reordered(held.function, data.labels)
-    return as_mask(held, shape), Axes(aligned.labels).warnings
-
-
-def _reordered(function: Function, labels: Labels) -> Function:
-    inputs = list(function.inputs)
-    for axis, given in enumerate(function.inputs):
-        places, _ = match(Axes(labels), Axes(function.labels), axis, "the data", "the mask")
-        inputs[axis] = given if places is None else tuple(given[place] for place in places)
-    return Function(function.f, *inputs, name=function.name)
 
 
 def _select(table: Table, mask: Mask) -> Any:

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from lowrank.data.correlation import is_symmetric
-from lowrank.data.labels import Axes
 from lowrank.data.problem import Problem
 from lowrank.fitting.scaling import Scaling
 from protocols.masks.explicit import ArrayMask
 from protocols.support.arguments import stream
 from protocols.support.arrays import Bools, Floats
+from rectangles.inputs.matching import Axes
 
 _FOLDS = 10
 _ENOUGH_CELLS = 3000

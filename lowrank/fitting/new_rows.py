@@ -8,9 +8,10 @@ import numpy as np
 
 from lowrank.data.inputs import as_problem
 from lowrank.data.problem import Problem
-from lowrank.data.table import align, as_table
+from lowrank.data.table import as_table
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
+from rectangles.inputs.table import align
 
 
 def new_problem(rows: Any, mask: Any, fitted: Problem, seed: int) -> Problem:

@@ -14,7 +14,7 @@ from protocols.support.arguments import Seed, check_kind
 from protocols.support.arrays import Ints, Shape, frozen, show_shape
 from protocols.support.errors import InputError
 from rectangles.partition import Partition
-from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.resolver import as_mask
 
 
 def noiseless(factors: Factored) -> Planted:

@@ -16,7 +16,7 @@ from protocols.support.arguments import Seed, check_rank, check_seed, stream
 from protocols.support.arrays import Shape, frozen
 from protocols.support.errors import InputError, suggestion
 from protocols.support.threads import one_thread
-from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.resolver import as_mask
 
 INSTANCE_NAMES = {
     "planted": "rank-k factors of the model's kind, with a little noise",

@@ -6,17 +6,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from lowrank.data.inputs import as_problem, mask_of
+from lowrank.data.inputs import as_problem
 from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Problem
-from lowrank.data.table import Table
 from lowrank.instances.named import make_instance
 from lowrank.instances.planted import Planted
-from protocols.masks.named import is_mask_name, own_side
 from protocols.support.arguments import cube
-from protocols.support.arrays import Shape, show_shape
+from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
-from rectangles.synthesis.cells import are_several
+from rectangles.inputs.table import Table
+from rectangles.synthesis.resolver import as_mask
 
 DEFAULT_SIDE = 256
 
@@ -61,24 +60,15 @@ def pose(
         raise InputError("there is no data: give some, or name an instance to make, such as planted")
     shape = cube(n, order)
     given = isinstance(mask, list | Table) or hasattr(mask, "ndim") or (mask is None and instance is None)
-    warnings: tuple[str, ...] = ()
+    warnings: list[str] = []
     if instance is not None:
         if data is not None:
             raise InputError(f"the instance {instance} makes data of its own, so it cannot go with data")
         mask = "diagonal" if mask is None else mask
-        mask, warnings = mask_of(mask, shape or _default_shape(mask, order), seed)
+        mask = as_mask(mask, shape, seed, default=cube(DEFAULT_SIDE, order), warn=warnings.append)
         data = make_instance(instance, mask, k, rank=rank, model=model, norm=norm, seed=seed)
     planted = data if isinstance(data, Planted) else None
     problem = as_problem(planted.data if planted else data, mask, seed)
     if shape not in (None, problem.shape):
         raise InputError(f"--n {n} is for planted data, but the data given is {show_shape(problem.shape)}")
     return Setting(problem, planted, instance, given, (*warnings, *label_warnings(problem.labels)))
-
-
-def _default_shape(mask: Any, order: int) -> Shape | None:
-    """The shape for a mask that is only names and plain functions. Any other mask brings its own."""
-    parts = mask if are_several(mask) else (mask,)
-    if not all(isinstance(part, str) or callable(part) for part in parts):
-        return None
-    sides = (own_side(part) for part in parts if isinstance(part, str) and is_mask_name(part))
-    return cube(next(filter(None, sides), DEFAULT_SIDE), order)

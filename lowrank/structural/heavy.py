@@ -17,7 +17,7 @@ from protocols.support.arguments import Seed, check_eps, check_kind, check_seed
 from protocols.support.arrays import Ints
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
-from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.resolver import as_mask
 
 
 def zeros_a_column(mask: Mask) -> int:

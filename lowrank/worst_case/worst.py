@@ -10,13 +10,11 @@ from lowrank.instances.planted import checked_sizes
 from lowrank.instances.worst_data import STARTS, worst_data
 from lowrank.worst_case.ceiling import Ceilings
 from lowrank.worst_case.results import WorstCase, WorstCases
-from protocols.gallery.names import is_gallery_name
-from protocols.masks.named import own_side
 from protocols.support.arguments import Seed, check_count, check_kind, check_rank, check_seed, cube, stream
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
-from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.resolver import as_mask
 
 DEFAULT_SIDE = 32
 _MOST_RANKS = 1024
@@ -104,9 +102,7 @@ def worst(
     if not 1 <= len(given) <= _MOST_RANKS:
         raise InputError(f"give from 1 to {_MOST_RANKS:,} ranks")
     ranks = sorted({check_rank("the rank", one) for one in given})
-    if n is None and isinstance(mask, str) and not is_gallery_name(mask):
-        n = own_side(mask) or DEFAULT_SIDE
-    resolved = as_mask(mask, cube(n, 2), seed)
+    resolved = as_mask(mask, cube(n, 2), seed, default=cube(DEFAULT_SIDE, 2))
     if len(resolved.shape) != 2:
         raise InputError(f"the worst case is that of a matrix, but the mask is {show_shape(resolved.shape)}")
     checked_sizes(resolved.shape, k)

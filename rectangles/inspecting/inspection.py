@@ -27,7 +27,7 @@ from rectangles.inspecting.declarations import false_claims
 from rectangles.partition import Partition
 from rectangles.profile import FRESH_COINS, ErrorProfile, busiest_cell, measure
 from rectangles.synthesis.exact import exact
-from rectangles.synthesis.recognition import as_mask, as_target
+from rectangles.synthesis.resolver import as_target
 from rectangles.synthesis.selection import Selection
 from rectangles.tally import Tally, costed_leaves
 from rectangles.vacuity import why_vacuous
@@ -213,8 +213,7 @@ def inspect(
     if isinstance(mask, Protocol):
         protocol = mask if protocol == "auto" else protocol
         mask = check_kind("the function of a protocol that is inspected alone", mask.function, Function)
-    given = as_target(mask, cube(n, order), seed)
-    target = as_mask(given) if isinstance(given, Function) and given.is_mask else given
+    target = as_target(mask, cube(n, order), seed)
     if isinstance(protocol, str) and is_gallery_name(protocol):
         protocol = gallery_protocol_on(target, protocol, eps)
 
@@ -228,7 +227,7 @@ def inspect(
         )
     else:
         (chosen, coin, partition), passed_over = attempt(_for_function(target, protocol)), ()
-    error, counts = measure(chosen, given, seed, with_bits=True)
+    error, counts = measure(chosen, target, seed, with_bits=True)
     _, lengths, turns = zip(*costed_leaves(chosen, whole(target.shape), coin), strict=True)
     longest, ones = max(counts.bits, *lengths), max(counts.one_leaves, len(partition.ones))
     claims = false_claims(chosen, target, error, longest, ones)

@@ -18,7 +18,6 @@ from protocols.support.arguments import (
     check_eps,
     check_kind,
     check_seed,
-    check_shape,
 )
 from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError
@@ -35,7 +34,7 @@ from rectangles.measures.rank import RealRank
 from rectangles.measures.search import ByComponent, Known, Search
 from rectangles.measures.witnesses import lifted
 from rectangles.measures.zero_one_ranks import BinaryRank, BooleanRank, rank_search
-from rectangles.synthesis.recognition import as_mask, as_target
+from rectangles.synthesis.resolver import as_target
 from rectangles.tables.packing import line_by_line
 from rectangles.tables.reduction import Reduced, reduce, reduce_function
 
@@ -102,7 +101,8 @@ def bounds(
     names = checked(only, eps, time_limit)
     steps = None if steps is None else check_count("steps", steps)
     deadline = time.monotonic() + float(time_limit)
-    target = two_player_target(mask, shape, check_seed(seed))
+    target = as_target(mask, shape, check_seed(seed))
+    check_matrix(target)
     applying = applicable(names, target)
     error = eps if isinstance(eps, Fraction) else Fraction(str(eps))  # 0.1 means a tenth
     reduced = reduce(target.dense()) if isinstance(target, Mask) else reduce_function(target)
@@ -145,20 +145,11 @@ def checked(only: str | Iterable[str] | None, eps: float, time_limit: float) -> 
     return [name for name in MEASURES if name in names]
 
 
-def two_player_target(given: Any, shape: Shape | None = None, seed: int = 0) -> Mask | Function:
-    """A `Mask` if what is given can be one, and else a `Function`."""
-    if shape is not None:
-        check_shape(shape)
-    target = as_target(given, shape, seed)
+def check_matrix(target: Mask | Function) -> None:
+    """Refuse a target that has more than two players, or is too large to measure."""
     if len(target.shape) != 2:
         raise InputError(f"the measures are those of a matrix, but the mask is {show_shape(target.shape)}")
     check_dense(target.shape, "a mask")
-    return as_mask(target) if isinstance(target, Function) and target.is_mask else target
-
-
-def matrix_mask(given: Any) -> Mask:
-    """As `as_mask`, for two players only."""
-    return as_mask(two_player_target(given))
 
 
 def applicable(names: list[str], target: Mask | Function) -> list[str]:

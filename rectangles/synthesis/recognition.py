@@ -8,93 +8,21 @@ from __future__ import annotations
 import bisect
 import math
 from collections.abc import Iterator
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from protocols.function import Function, check_is_mask, check_table
-from protocols.gallery.names import gallery_protocol, is_gallery_name
-from protocols.limits import MAX_DENSE_CELLS
+from protocols.function import Function, check_is_mask
 from protocols.masks.bands import BandMask, GridBandMask
 from protocols.masks.blocks import BlockMask
 from protocols.masks.explicit import ArrayMask, FullMask
 from protocols.masks.mask import Mask, labelled
 from protocols.masks.monotone import MonotoneMask
-from protocols.masks.named import named_mask, own_side
 from protocols.masks.sparse import SparseMask, list_zeros
-from protocols.protocol import Protocol
-from protocols.support.arrays import Bools, Ints, Shape, show_shape
-from protocols.support.errors import InputError
-from rectangles.synthesis.cells import are_several, as_cells, hiding_all, in_order_of, unwrapped
+from protocols.support.arrays import Bools, Ints
+from rectangles.inputs.containers import unpack
+from rectangles.synthesis.cells import as_cells, held_by
 from rectangles.tables.classes import slice_classes
-
-
-def as_mask(mask: Any, shape: Shape | None = None, seed: int = 0) -> Mask:
-    """A `Mask` from anything that may stand for one. If `shape` is given, the mask must have it.
-
-    That is a name, a 0/1 array or frame, a `Function` that is total and 0/1, a plain function of the
-    indices, a result that has a `mask`, or a tuple of these, in each of which a cell must be observed.
-    """
-    if are_several(mask, shape):
-        return _intersection(mask, shape, seed)
-    target = as_target(mask, shape, seed)
-    if isinstance(target, Mask):
-        return target
-    check_is_mask(target)
-    return labelled(_structured(target.right(1)), target.labels, target)
-
-
-def as_target(given: Any, shape: Shape | None = None, seed: int = 0) -> Mask | Function:
-    """As `as_mask`, but a function of any kind stays a `Function`."""
-    if are_several(given, shape):
-        return as_mask(given, shape, seed)
-    if is_gallery_name(given):
-        given = gallery_protocol(given)
-    if isinstance(given, Protocol) and given.function:
-        given = given.function
-    if isinstance(given, str):
-        side = own_side(given)
-        if shape is None and side is None:
-            raise InputError(f"the mask {given} needs a size: give --n")
-        return named_mask(given, shape or (side or 0,) * 2, seed)
-    if callable(given):
-        if shape is None:
-            raise InputError("a plain function of the indices needs a size: give --n, or make it a Function")
-        check_table(shape)
-        return Function(given, *map(range, shape))
-    given, labels = unwrapped(given)
-    if not isinstance(given, Mask | Function):
-        given = as_cells(given)
-    if shape is not None and tuple(given.shape) != tuple(shape):
-        raise InputError(f"the mask is {show_shape(given.shape)}, but the data is {show_shape(shape)}")
-    return given if isinstance(given, Mask | Function) else labelled(_structured(given), labels)
-
-
-def _intersection(parts: tuple[Any, ...], shape: Shape | None, seed: int) -> Mask:
-    """A part that has a shape of its own gives it to those that have none."""
-    masks = []
-    for part in sorted(
-        parts, key=lambda part: callable(part) or (isinstance(part, str) and not own_side(part))
-    ):
-        masks.append(as_mask(part, shape, seed))
-        shape = masks[0].shape
-    labels = tuple(
-        next((mask.labels[axis] for mask in masks if mask.labels and mask.labels[axis]), None)
-        for axis in range(len(masks[0].shape))
-    )
-    hiding = [mask for mask in masks if not isinstance(mask, FullMask)] or masks[:1]
-    if len(hiding) == 1 and hiding[0].labels in ((), labels):
-        joint = hiding[0]
-    elif math.prod(masks[0].shape) > MAX_DENSE_CELLS and not any(labels):
-        return hiding_all(hiding)
-    else:
-        joint = recognize(reduce(np.logical_and, (in_order_of(labels, mask) for mask in hiding)))
-    named = next((m.function for m in masks if m.function and m.labels == labels), None)
-    if named is None or named is joint.function:
-        return labelled(joint, labels, named)
-    cells = joint.dense()
-    return labelled(joint, labels, Function(lambda *inputs: cells[named.cell(inputs)], *named.inputs))
 
 
 def recognize(cells: Any) -> Mask:
@@ -121,10 +49,14 @@ def recognize(cells: Any) -> Mask:
     >>> recognize([[0, 1, 0], [1, 1, 1], [0, 1, 1]])
     <monotone mask, 3 x 3>
     """
-    held, labels = unwrapped(cells)
-    if isinstance(held, Mask | Function):
-        return as_mask(held)
-    return labelled(_structured(as_cells(held)), labels)
+    held = held_by(cells)
+    if isinstance(held, Mask):
+        return held
+    if isinstance(held, Function):
+        check_is_mask(held)
+        return labelled(_structured(held.right(1)), held.labels, held)
+    table = unpack(held, "the mask")
+    return labelled(_structured(as_cells(table.values)), table.labels)
 
 
 def _structured(cells: Bools) -> Mask:

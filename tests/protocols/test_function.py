@@ -11,7 +11,7 @@ from lowrank import fit, verify
 from protocols import ALICE, BOB, Function, InputError, Output, Protocol, Send, named_mask
 from protocols.gallery import equal_or_far, formula_game, median_of_union
 from rectangles import inspect, recognize
-from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.resolver import as_mask
 
 PAIRS = [frozenset(pair) for pair in itertools.combinations(range(5), 2)]
 DISJOINT = Function(lambda x, y: not x & y, PAIRS, PAIRS)
@@ -99,7 +99,7 @@ def test_a_tuple_of_masks_observes_what_each_observes():
 def test_masks_in_a_tuple_meet_by_label():
     frame = pd.DataFrame([[1, 0], [1, 1], [0, 1]], index=list("abc"), columns=list("xy"))
     assert np.array_equal(as_mask((frame, frame.iloc[::-1, ::-1])), frame)
-    with pytest.raises(InputError, match="different labels"):
+    with pytest.raises(InputError, match="row labelled 'a', but another mask has none"):
         as_mask((frame, frame.rename(index={"a": "q"})))
 
 

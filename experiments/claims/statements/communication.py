@@ -24,7 +24,7 @@ from protocols import Protocol, equality, equality_mod
 from protocols.library import nondeterministic
 from protocols.library.greater import COMPARERS
 from protocols.masks.mask import Mask
-from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.resolver import as_mask
 
 LONG_INPUTS = "The error on every pair of long inputs: only hard pairs are tried, on a sample of the coins."
 LONG_PAIRS = "The answer on every pair of long inputs: only hard pairs are tried."

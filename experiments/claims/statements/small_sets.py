@@ -15,7 +15,7 @@ from protocols.gallery.small_sets import small_set_disjointness
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
 from rectangles.distribution import Distribution
-from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.resolver import as_mask
 
 
 def _disjoint(protocol: Protocol) -> Mask:

@@ -63,7 +63,8 @@ def command(
     from lowrank.proof.averaged import verify_averaged
     from protocols.masks.named import is_mask_name
     from protocols.support.arguments import check_count, check_seed
-    from rectangles.measures.measuring import applicable, bounds, checked, matrix_mask, two_player_target
+    from rectangles.measures.measuring import applicable, bounds, check_matrix, checked
+    from rectangles.synthesis.resolver import as_mask
 
     names, outputs = checked(only, eps, time_limit), Outputs(json, save, plot, tuple(masks), panel)
     check_seed(seed)
@@ -79,10 +80,11 @@ def command(
             read_target(spec, n, DEFAULT_SIDE, seed, for_names if is_mask_name(spec) else options)
             for spec in masks
         ]
-    targets = [two_player_target(given.target) for given in loaded]
+    targets = [given.target for given in loaded]
     for target in targets:
+        check_matrix(target)
         applicable(names, target)
-    planted = [k and plant(matrix_mask(target).shape, k, seed=seed) for target in targets]
+    planted = [k and plant(as_mask(target).shape, k, seed=seed) for target in targets]
     failed = False
     for number, (given, mask, data) in enumerate(zip(loaded, targets, planted, strict=True)):
         spec, warnings = given.spec, given.warnings

@@ -63,9 +63,9 @@ def command(
     from experiments.cli.terminal import working
     from experiments.files import check_writable, write_table
     from experiments.files.loading import load
-    from lowrank.data.table import Table
     from lowrank.fitting import fit_ranks
     from protocols.support.arguments import check_dense
+    from rectangles.inputs.table import Table
 
     ranks, ranged = read_ranks("k", k)
     inputs = (data, *(mask or ()), apply)

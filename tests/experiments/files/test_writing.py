@@ -10,8 +10,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from experiments.files import check_writable, csv_text, read_table, save_arrays, write_atomically, write_table
-from lowrank.data.table import Table
 from protocols.support.errors import InputError
+from rectangles.inputs.table import Table
 
 LABELS = (
     "=1+1",

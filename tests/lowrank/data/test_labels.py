@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 
 from experiments.files import read_table
 from lowrank import fit, plant, verify
-from lowrank.data.inputs import as_problem, mask_of
+from lowrank.data.inputs import as_problem
 from lowrank.data.labels import label_warnings
-from lowrank.data.table import Table, as_frame, as_table
+from lowrank.data.table import as_frame, as_table
 from protocols.function import Function
 from protocols.support.errors import InputError
-from rectangles.synthesis.recognition import as_mask
+from rectangles.inputs.table import Table
+from rectangles.synthesis.resolver import as_mask
 
 FRAME = pd.DataFrame([[1, 2, 3], [2, 4, 6], [3, 6, 100]])
 INDEXES = {
@@ -82,10 +83,11 @@ def test_a_labelled_mask_or_function_follows_the_data():
 
 def test_masks_without_data():
     gaps = Table(np.array([[5, np.nan], [7, 8]]), (("a", "b"), None))
-    mask, warnings = mask_of(("diagonal", gaps, "missing"))
+    warnings = []
+    mask = as_mask(("diagonal", gaps, "missing"), warn=warnings.append)
     assert (mask.dense().tolist(), mask.labels[0], len(warnings)) == ([[0, 0], [1, 0]], ("a", "b"), 1)
     with pytest.raises(InputError, match="no data"):
-        mask_of("missing", (3, 3))
+        as_mask("missing", (3, 3))
 
 
 def test_what_one_call_returns_is_data_for_the_next():

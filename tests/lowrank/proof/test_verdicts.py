@@ -17,7 +17,7 @@ from lowrank.proof.chain import certify
 from protocols import ALICE, BOB, Coins, Output, Protocol, Send, inequality, named_mask
 from rectangles import Distribution, Partition, Rectangle
 from rectangles.synthesis.adaptive import adaptive
-from rectangles.synthesis.recognition import as_mask
+from rectangles.synthesis.resolver import as_mask
 from rectangles.vacuity import enough_for_anything, why_vacuous
 
 

@@ -66,7 +66,12 @@ def test_whatever_is_recognized_has_a_protocol_for_that_very_array(cells):
         assert np.array_equal(compile_protocol(protocol, cells.shape).output(), cells)
 
 
-@pytest.mark.parametrize("value", [0.5, 2, np.nan, -1, 1j])
+@pytest.mark.parametrize("value", [0.5, 2, np.nan, -1])
 def test_other_values_than_zero_and_one_are_refused(value):
     with pytest.raises(InputError, match=r"cell \(1, 0\)"):
         recognize([[1, 0], [value, 1]])
+
+
+def test_a_complex_mask_is_refused():
+    with pytest.raises(InputError, match="the mask holds complex values"):
+        recognize([[1, 0], [1j, 1]])
