@@ -1,23 +1,27 @@
-"""Public coins: a finite, indexable space from which all players see the same uniform draw."""
+"""Public coins: a finite, indexable space from which all players see the same draw."""
 
 from __future__ import annotations
 
+import bisect
 import math
 import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+from numbers import Rational, Real
 from typing import Any
 
 from protocols.canvas.pictured import Pictured
 from protocols.support.arguments import check_kind
 from protocols.support.errors import ProtocolError
-from protocols.support.labels import described
+from protocols.support.labels import briefly, described
 
 
 @dataclass(frozen=True)
 class Coins(Pictured):
-    """A space of equally likely coins, which can be counted and indexed. `Coins.of` makes one of any
-    sequence.
+    """A space of coins, which can be counted and indexed. `Coins.of` makes one of any sequence.
 
     Parameters
     ----------
@@ -25,11 +29,13 @@ class Coins(Pictured):
         The number of coins, which may have thousands of digits.
     at : callable
         ``at(i)`` is coin number i, as ``coins[i]`` is.
+    probabilities : sequence of float or Fraction, optional
+        The probability of each coin, which is kept as an exact fraction. By default they are equally likely.
 
     Raises
     ------
     ProtocolError
-        If there is no coin, or ``at`` is no function.
+        If there is no coin, ``at`` is no function, or the probabilities do not add up to 1.
 
     Examples
     --------
@@ -40,26 +46,95 @@ class Coins(Pictured):
 
     size: int
     at: Callable[[int], Any]
+    probabilities: Any = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.size, int) or self.size < 1:
             raise ProtocolError(f"a coin space needs at least one coin, not {self.size!r}")
         if not callable(self.at):
             raise ProtocolError(f"`at` must be a function from a number to a coin, not {described(self.at)}")
+        if self.probabilities is not None and not isinstance(self.probabilities, _Independent):
+            object.__setattr__(self, "probabilities", _exact(self.probabilities, self.size))
 
     def __getitem__(self, index: int) -> Any:
         if not 0 <= index < self.size:
             raise IndexError(f"there is no coin number {index}")
         return self.at(index)
 
+    def probability(self, index: int) -> Fraction:
+        """Give the probability of one coin.
+
+        Parameters
+        ----------
+        index : int
+            The number of the coin.
+
+        Returns
+        -------
+        Fraction
+            It is exact.
+
+        Examples
+        --------
+        >>> Coins.of("HT", probabilities=[0.1, 0.9]).probability(1)
+        Fraction(9, 10)
+        """
+        return Fraction(1, self.size) if self.probabilities is None else Fraction(self.probabilities[index])
+
+    def draws(self, count: int, seed: int) -> Iterator[int]:
+        """Draw the numbers of some coins. A coin of probability 0 is never drawn.
+
+        Parameters
+        ----------
+        count : int
+            The most coins to draw.
+        seed : int
+            Chooses them.
+
+        Returns
+        -------
+        iterator of int
+            Each coin once, in a random order, if there are at most ``count``. Otherwise, that many
+            independent draws.
+
+        Examples
+        --------
+        >>> sorted(Coins.of("abc", probabilities=[0.5, 0, 0.5]).draws(10, seed=0))
+        [0, 2]
+        """
+        rng = random.Random(int(seed))  # unlike NumPy's generators, it draws integers of any length
+        if self.size > count:
+            return (self._draw(rng) for _ in range(count))
+        if self.probabilities is None:
+            return iter(rng.sample(range(self.size), self.size))
+        # Each coin waits a random time that is inverse to its probability, which draws without replacement.
+        possible = {index: chance for index in range(self.size) if (chance := self.probability(index))}
+        return iter(sorted(possible, key=lambda index: Fraction(rng.expovariate(1)) / possible[index]))
+
+    def _draw(self, rng: random.Random) -> int:
+        if self.probabilities is None:
+            return rng.randrange(self.size)
+        if isinstance(self.probabilities, _Independent):
+            index = 0
+            for space in reversed(self.probabilities.spaces):
+                index = index * space.size + space._draw(rng)
+            return index
+        return bisect.bisect_right(self._thresholds, rng.randrange(self._thresholds[-1]))
+
+    @cached_property
+    def _thresholds(self) -> list[int]:
+        return list(accumulate(whole_weights(self.probabilities)))
+
     @staticmethod
-    def of(values: Sequence[Any]) -> Coins:
+    def of(values: Sequence[Any], probabilities: Sequence[float | Fraction] | None = None) -> Coins:
         """Make one coin of each value.
 
         Parameters
         ----------
         values : sequence
             The coins. A value that stands twice is twice as likely.
+        probabilities : sequence of float or Fraction, optional
+            One for each value. By default the values are equally likely.
 
         Returns
         -------
@@ -69,7 +144,7 @@ class Coins(Pictured):
         Raises
         ------
         ProtocolError
-            If the values are no sequence, or there are none.
+            If the values are no sequence, there are none, or the probabilities do not add up to 1.
 
         Examples
         --------
@@ -78,7 +153,7 @@ class Coins(Pictured):
         """
         if not hasattr(values, "__len__") or not hasattr(values, "__getitem__") or isinstance(values, dict):
             raise ProtocolError(f"coins are made of a sequence, such as range(10), not {described(values)}")
-        return Coins(len(values), values.__getitem__)
+        return Coins(len(values), values.__getitem__, probabilities)
 
     @staticmethod
     def product(*spaces: Coins) -> Coins:
@@ -109,25 +184,68 @@ class Coins(Pictured):
             check_kind("each space", space, Coins, "a Coins, such as Coins.of(range(10))")
 
         def at(index: int) -> tuple[Any, ...]:
-            draws = []
-            for space in spaces:
-                index, digit = divmod(index, space.size)
-                draws.append(space.at(digit))
-            return tuple(draws)
+            return tuple(space.at(digit) for space, digit in _digits(spaces, index))
 
-        return Coins(math.prod(space.size for space in spaces), at)
+        equally_likely = all(space.probabilities is None for space in spaces)
+        size = math.prod(space.size for space in spaces)
+        return Coins(size, at, None if equally_likely else _Independent(spaces))
 
 
 NO_COINS = Coins.of([None])
 
 
-def draw_indices(size: int, count: int, seed: int) -> Iterator[int]:
-    """Seeded coin numbers: each of them once if there are at most `count`, else `count` independent draws.
+@dataclass(frozen=True)
+class _Independent:
+    """The probabilities of a product of spaces. They may be too many to list, so each is made on demand."""
 
-    >>> sorted(draw_indices(4, count=10, seed=0))
-    [0, 1, 2, 3]
+    spaces: tuple[Coins, ...]
+
+    def __len__(self) -> int:
+        return math.prod(space.size for space in self.spaces)
+
+    def __getitem__(self, index: int) -> Fraction:
+        if not 0 <= index < self.__len__():  # `len` refuses a number of more than 63 bits
+            raise IndexError(f"there is no coin number {index}")
+        return Fraction(math.prod(space.probability(digit) for space, digit in _digits(self.spaces, index)))
+
+
+def _digits(spaces: Sequence[Coins], index: int) -> Iterator[tuple[Coins, int]]:
+    """Each space of a product, with the number of its own coin within coin `index` of the product."""
+    for space in spaces:
+        index, digit = divmod(index, space.size)
+        yield space, digit
+
+
+def whole_weights(probabilities: Sequence[Fraction]) -> list[int]:
+    """The probabilities over their least common denominator, so that sums of them are exact.
+
+    >>> whole_weights([Fraction(1, 2), Fraction(1, 3), Fraction(1, 6)])
+    [3, 2, 1]
     """
-    rng = random.Random(int(seed))  # unlike NumPy's generators, it draws integers of any length
-    if size <= count:
-        return iter(rng.sample(range(size), size))
-    return (rng.randrange(size) for _ in range(count))
+    unit = math.lcm(*(chance.denominator for chance in probabilities))
+    return [chance.numerator * (unit // chance.denominator) for chance in probabilities]
+
+
+def _exact(probabilities: Any, size: int) -> tuple[Fraction, ...]:
+    """Fractions that add up to exactly 1, from numbers that do so up to rounding."""
+    given = list(probabilities) if hasattr(probabilities, "__len__") else []
+    if len(given) != size or isinstance(probabilities, dict | set):
+        raise ProtocolError(f"the probabilities must be a sequence of {size:,} numbers, one for each coin")
+    for chance in given:
+        if not isinstance(chance, Real) or not 0 <= float(chance) <= 1:
+            raise ProtocolError(
+                f"the probabilities must be numbers from 0 to 1, but one is {briefly(chance)}"
+            )
+    chances = list(map(meant_fraction, given))
+    total = sum(chances)
+    if abs(float(total) - 1) > 1e-9:
+        raise ProtocolError(f"the probabilities must add up to 1, not to {float(total):.10g}")
+    return tuple(chance / total for chance in chances)
+
+
+def meant_fraction(number: Any) -> Fraction:
+    """The fraction that was meant: 0.1 is one tenth, not the float nearest to it."""
+    if isinstance(number, Rational):
+        return Fraction(int(number.numerator), int(number.denominator))
+    simple = Fraction(float(number)).limit_denominator(10**13)
+    return simple if math.isclose(simple, number, rel_tol=1e-12) else Fraction(float(number))

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from protocols.coins import Coins
+from protocols.coins import Coins, meant_fraction
 from protocols.limits import MAX_BITS
 from protocols.protocol import Probability
 from protocols.support.arguments import check_count, check_eps
@@ -96,13 +96,10 @@ def collision(universe: int, buckets: int) -> Fraction:
 
 
 def as_fraction(eps: Probability) -> Fraction:
-    """The fraction that was meant: 0.1 is one tenth, not the float nearest to it."""
+    """An error probability, checked, as the fraction that was meant."""
     if not isinstance(eps, Real) or not 0 < float(eps) < 1:
         check_eps(eps)  # type: ignore[arg-type]
-    if isinstance(eps, Fraction):
-        return eps
-    simple = Fraction(float(eps)).limit_denominator(10**13)
-    return simple if math.isclose(simple, eps, rel_tol=1e-12) else Fraction(float(eps))
+    return meant_fraction(eps)
 
 
 @cache

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Probability: TypeAlias = Fraction | float
 
 
-_UNDECLARED: Any = None
+UNDECLARED: Any = None
 
 
 @dataclass(frozen=True)
@@ -91,8 +91,8 @@ class Protocol(Pictured):
     name: str = "custom"
     players: int = 2
     error: Probability | None = None
-    false_zero: Probability = _UNDECLARED
-    false_one: Probability = _UNDECLARED
+    false_zero: Probability = UNDECLARED
+    false_one: Probability = UNDECLARED
     bits: int | None = None
     one_leaves: int | None = None
     paper_leaves: int | None = None
@@ -113,12 +113,7 @@ class Protocol(Pictured):
             )
         if not isinstance(self.coins, Coins):
             object.__setattr__(self, "coins", Coins.of(self.coins))
-        for kind in ("error", "false_zero", "false_one"):
-            error = getattr(self, kind)
-            if error is None and kind != "error":
-                object.__setattr__(self, kind, self.error or 0)
-            elif error is not None and not (isinstance(error, Real) and 0 <= float(error) <= 1):
-                raise ProtocolError(f"{kind} is a probability from 0 to 1, not {error!r}")
+        settle_errors(self)
         check_count("the number of players", self.players, least=2)
         for count in ("bits", "one_leaves", "paper_leaves"):
             if getattr(self, count) is not None:
@@ -192,6 +187,16 @@ class Protocol(Pictured):
             If there is no such coin, or the diagram would be too large.
         """
         return cast("Diagram", self._diagram(width, depth, coin))
+
+
+def settle_errors(declarer: Any) -> None:
+    """Check the three declared errors of a frozen object, and give each side that has none its default."""
+    for kind in ("error", "false_zero", "false_one"):
+        error = getattr(declarer, kind)
+        if error is None and kind != "error":
+            object.__setattr__(declarer, kind, declarer.error or 0)
+        elif error is not None and not (isinstance(error, Real) and 0 <= float(error) <= 1):
+            raise ProtocolError(f"{kind} is a probability from 0 to 1, not {error!r}")
 
 
 def heard_inputs(protocol: Protocol) -> tuple[tuple[Any, ...], ...] | None:

@@ -35,7 +35,7 @@ def private_coins(root: Node, *coins: Coins | Sequence[Any] | None, **declared: 
         The tree. A message is a function of the speaker's input and the speaker's coin. One that needs no
         coin may take the input alone.
     *coins : Coins, sequence or None
-        For each player, the equally likely values of that player's coin, or None for a player without one.
+        For each player, that player's coins or their equally likely values, or None for a player without any.
     **declared
         The keywords of `Protocol`, such as ``error``, ``false_one`` and ``bits``.
 

@@ -14,7 +14,7 @@ from protocols.protocol import Protocol, heard_inputs
 from protocols.support.arguments import check_kind, check_shape
 from protocols.support.arrays import Bools, Ints, Shape, frozen, show_shape
 from protocols.support.errors import ProtocolError
-from protocols.tree import Guess, Node, Output, Send
+from protocols.tree import Guess, Node, Output, Send, bits_for
 from protocols.walking import (
     Messages,
     child,
@@ -80,15 +80,19 @@ def whole(shape: Shape) -> Sides:
 def leaves(protocol: Protocol, sides: Sides, coin: int) -> Iterator[Rectangle]:
     """The rectangle at each leaf that some input in `sides` reaches."""
     held = 0
+    costs = {0: (0, 0, -1)}  # at each depth of the current path: the bits, the turns and the last speaker
     for node, path, reached in descend(protocol, sides, coin):
-        if isinstance(node, Output):
+        bits, turns, last = costs[len(path)]
+        if not isinstance(node, Output):
+            costs[len(path) + 1] = bits + bits_for(node.size), turns + (node.speaker != last), node.speaker
+        else:
             held += sum(map(len, reached))
             if held > MAX_DENSE_CELLS:
                 raise ProtocolError(
                     f"the rectangles of {protocol.name} hold more than the limit of {MAX_DENSE_CELLS:,} "
                     "indices at this size"
                 )
-            yield Rectangle(reached, node.label, path)
+            yield Rectangle(reached, node.label, path, bits, turns)
 
 
 def descend(protocol: Protocol, sides: Sides, coin: int) -> Iterator[tuple[Node, Messages, Sides]]:

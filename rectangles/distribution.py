@@ -1,27 +1,44 @@
-"""A distribution over labelled partitions, with its two declared errors: all that the proof needs."""
+"""A distribution over labelled partitions, with its declared errors: the one interface between the packages.
+
+Whatever measures errors, draws or proves takes a `Distribution`. A protocol or a lone partition becomes one
+at the door, in `as_distribution`, so that one input has one verdict in whichever form it comes.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from typing import TypeAlias, cast
+
+import numpy as np
 
 from protocols.canvas.pictured import Pictured
-from protocols.coins import draw_indices
+from protocols.coins import Coins
 from protocols.function import Target
-from protocols.protocol import Probability, Protocol
+from protocols.masks.mask import Mask
+from protocols.protocol import UNDECLARED, Probability, Protocol, settle_errors
 from protocols.support.arguments import Seed, check_count, check_kind, check_seed
-from protocols.support.arrays import Shape
-from rectangles.compiler import compile_protocol
+from protocols.support.arrays import Shape, show_shape
+from protocols.support.errors import InputError, ProtocolError
+from protocols.support.labels import shown
+from rectangles.compiler import Sides, compile_protocol, leaves
 from rectangles.partition import Partition
-from rectangles.rectangle import check_bit
+from rectangles.rectangle import Rectangle, check_bit
+
+_PROBED_COINS = 3
+_MOST_PROBES = 10
+_PROBING_WORK = 2**14
+"""The indices and messages in one coin's rectangles, up to which it is built more than twice."""
 
 
 @dataclass(frozen=True)
 class Distribution(Pictured):
-    """Labelled partitions with their probabilities and two declared errors, which is all that the proof
-    needs.
+    """Labelled partitions with their probabilities, and what is declared of their errors.
 
-    A compiled protocol is one source, and a linear program is another.
+    That is all that the proof needs. A compiled protocol is one source, and a linear program is another.
 
     Parameters
     ----------
@@ -30,16 +47,27 @@ class Distribution(Pictured):
     size : int
         The number of partitions.
     partition : callable
-        ``partition(i)`` is the `Partition` with number i. Its labels must be 0 and 1.
-    false_zero, false_one : float or Fraction, default 0
-        The most probability, in any cell, of a wrong 0 and of a wrong 1.
-    probabilities : tuple, optional
+        ``partition(i)`` is the `Partition` with number i. For a mask, its labels must be 0 and 1.
+    false_zero, false_one : float or Fraction, optional
+        The most probability, in any cell, of a wrong 0 and of a wrong 1. Each is ``error`` by default, and 0
+        if that is not declared either.
+    probabilities : sequence of float or Fraction, optional
         The probability of each partition. By default they are equally likely.
+    error : float or Fraction, optional
+        The most probability, in any cell, of a wrong output.
+    weighted : bool, default False
+        Whether ``false_zero`` is a share of the cell weights that the partitions were made for, and no
+        promise about any one cell.
+
+    Attributes
+    ----------
+    coins : Coins
+        The numbers of the partitions, with their probabilities.
 
     Raises
     ------
     InputError
-        If an argument is of the wrong kind.
+        If an argument is of the wrong kind, or the probabilities do not add up to 1.
 
     Examples
     --------
@@ -52,23 +80,30 @@ class Distribution(Pictured):
     name: str
     size: int
     partition: Callable[[int], Partition]
-    false_zero: Probability = 0
-    false_one: Probability = 0
-    probabilities: tuple[Probability, ...] | None = None
+    false_zero: Probability = UNDECLARED
+    false_one: Probability = UNDECLARED
+    probabilities: Sequence[Probability] | None = None
+    _: KW_ONLY
+    error: Probability | None = None
+    weighted: bool = False
+    coins: Coins = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        check_count("the size", self.size)
-        unchecked = check_kind(
-            "partition", self.partition, Callable, "a function from a number to a Partition"
-        )
+        object.__setattr__(self, "coins", Coins(check_count("the size", self.size), int, self.probabilities))
+        check_kind("partition", self.partition, Callable, "a function from a number to a Partition")
+        if not isinstance(self.partition, _Builder):
+            object.__setattr__(self, "partition", _Builder(self.partition))
+        settle_errors(self)
 
-        def partition(number: int) -> Partition:
-            found = check_kind(f"partition({number})", unchecked(number), Partition)
-            for rectangle in found:
-                check_bit(rectangle)
-            return found
+    @property
+    def protocol(self) -> Protocol | None:
+        """The protocol whose partitions these are, or None if they have no tree."""
+        return cast(_Builder, self.partition).protocol
 
-        object.__setattr__(self, "partition", partition)
+    @property
+    def any_error(self) -> Probability:
+        """The most probability of a wrong output that it declares: ``error``, or else the larger side's."""
+        return max(self.false_zero, self.false_one) if self.error is None else self.error
 
     @staticmethod
     def of(protocol: Protocol, shape: Shape | Target) -> Distribution:
@@ -77,7 +112,7 @@ class Distribution(Pictured):
         Parameters
         ----------
         protocol : Protocol
-            A protocol with outputs 0 and 1.
+            The protocol to compile.
         shape : tuple of int, Mask or Function
             The grid, as for `compile_protocol`.
 
@@ -91,16 +126,37 @@ class Distribution(Pictured):
         InputError
             If the protocol is no `Protocol`.
         """
+        check_kind("the protocol", protocol, Protocol)
+        if isinstance(shape, Target):
+            protocol, shape = protocol.on(shape), shape.shape
         return Distribution(
-            check_kind("the protocol", protocol, Protocol).name,
+            protocol.name,
             protocol.coins.size,
-            lambda coin: compile_protocol(protocol, shape, coin),
+            _Builder(partial(compile_protocol, protocol, shape), protocol),
             protocol.false_zero,
             protocol.false_one,
+            protocol.coins.probabilities,
+            error=protocol.error,
+            weighted=protocol.weighted,
         )
 
+    def probability(self, number: int) -> Fraction:
+        """Give the probability of one partition.
+
+        Parameters
+        ----------
+        number : int
+            The number of the partition.
+
+        Returns
+        -------
+        Fraction
+            It is exact.
+        """
+        return self.coins.probability(number)
+
     def draws(self, count: int, seed: Seed) -> Iterator[tuple[int, Partition]]:
-        """Draw partitions uniformly, or give all of them if there are no more than are asked for.
+        """Draw partitions by their probabilities, or give each once if there are no more than are asked for.
 
         Parameters
         ----------
@@ -119,5 +175,108 @@ class Distribution(Pictured):
         InputError
             If the count or the seed is no whole number.
         """
-        coins = draw_indices(self.size, check_count("the count", count, least=0), check_seed(seed))
-        return ((coin, self.partition(coin)) for coin in coins)
+        numbers = self.coins.draws(check_count("the count", count, least=0), check_seed(seed))
+        return ((number, self.partition(number)) for number in numbers)
+
+
+Source: TypeAlias = Protocol | Distribution | Partition
+"""What a user may give as the random partitions of a mask."""
+
+
+def as_distribution(source: Source, target: Target, must_tile: bool = True) -> Distribution:
+    """A user's protocol, distribution or lone partition, as a distribution on the grid of `target`.
+
+    A lone partition declares that it never errs. Each partition is checked as it is built, and a few are
+    built again here, to refuse a source that is not a function of its coin. A caller that has a verdict of
+    its own for rectangles that do not tile the grid turns `must_tile` off.
+    """
+    check_kind("the protocol", source, Source, "a Protocol, a Distribution or a Partition")
+    if isinstance(source, Protocol):
+        source = Distribution.of(source, target)
+    elif isinstance(source, Partition):
+        source = Distribution("partition", 1, [source].__getitem__)
+    builder = cast(_Builder, source.partition)
+    watched = _Watched(builder.build, builder.protocol, source.name, target, must_tile)
+    for number in source.coins.draws(_PROBED_COINS, seed=0):
+        work = sum(sum(rectangle.shape) + 10 * len(rectangle.path) for rectangle in watched(number))
+        for _ in range(min(_MOST_PROBES, 1 + _PROBING_WORK // max(1, work))):
+            watched(number)
+        if work > _PROBING_WORK:
+            break
+    return replace(source, partition=watched)
+
+
+def rectangles_on(distribution: Distribution, number: int, sides: Sides) -> Iterable[Rectangle]:
+    """The rectangles of one partition, cut down to the cells `sides[0] x sides[1] x ...`.
+
+    A tree is walked with those inputs alone, so a few cells of a huge grid cost little.
+    """
+    if distribution.protocol:
+        return leaves(distribution.protocol, sides, number)
+    cut = (
+        replace(rectangle, sides=tuple(map(np.intersect1d, rectangle.sides, sides)))
+        for rectangle in distribution.partition(number)
+    )
+    return (rectangle for rectangle in cut if rectangle.cells)
+
+
+@dataclass(eq=False)
+class _Builder:
+    """The function from a number to its partition.
+
+    The protocol is kept here, so that a copy of a distribution with other partitions does not claim its tree.
+    """
+
+    build: Callable[[int], Partition]
+    protocol: Protocol | None = None
+
+    def __call__(self, number: int) -> Partition:
+        return check_kind(f"partition({number})", self.build(number), Partition)
+
+
+class _Watched(_Builder):
+    """A user's function, whose every answer must suit the target and equal its first answer for that coin."""
+
+    def __init__(
+        self,
+        build: Callable[[int], Partition],
+        protocol: Protocol | None,
+        name: str,
+        target: Target,
+        must_tile: bool,
+    ) -> None:
+        super().__init__(build, protocol)
+        self.name, self.target, self.must_tile = name, target, must_tile
+        self.digests: dict[int, bytes] = {}
+
+    def __call__(self, number: int) -> Partition:
+        partition = super().__call__(number)
+        if number not in self.digests:
+            self._check(partition)
+        digest = _digest(partition)
+        if self.digests.setdefault(number, digest) != digest:
+            raise ProtocolError(
+                f"{self.name} gave different rectangles in two runs with the same coin: "
+                "randomness must come from the coins"
+            )
+        return partition
+
+    def _check(self, partition: Partition) -> None:
+        if partition.shape != self.target.shape:
+            raise InputError(
+                f"the grid is {show_shape(self.target.shape)}, but the rectangles are a {partition!r}"
+            )
+        if isinstance(self.target, Mask) or partition.cover:
+            for rectangle in partition:
+                check_bit(rectangle)
+        if self.protocol is None:  # the compiler's rectangles always tile
+            replace(partition, cover=partition.cover or not self.must_tile).validate()
+
+
+def _digest(partition: Partition) -> bytes:
+    digest = hashlib.blake2b(digest_size=16)
+    for rectangle in partition:
+        digest.update(repr((shown(rectangle.label), rectangle.path, rectangle.shape)).encode())
+        for side in rectangle.sides:
+            digest.update(side.tobytes())
+    return digest.digest()

@@ -166,6 +166,11 @@ class Partition(Pictured):
         return {"labels": labels, **side_tables([rectangle.sides for rectangle in self], self.shape)}
 
 
+def longest_conversation(partition: Partition) -> int:
+    """The most bits that lead to any rectangle, or 0 if they came from no tree."""
+    return max((rectangle.bits or 0 for rectangle in partition), default=0)
+
+
 def deepest(rectangles: Sequence[Rectangle], shape: Shape) -> int:
     """The most rectangles on one cell."""
     if math.prod(shape) > _PAINT_LIMIT and _overlapping_pair(rectangles, shape) is None:

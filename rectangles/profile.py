@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -12,16 +12,17 @@ from typing import Any, Literal
 import numpy as np
 
 from protocols.canvas.pictured import Pictured
-from protocols.coins import draw_indices
 from protocols.conversation import Transcript, run
-from protocols.function import Target, accepts, right_outputs
+from protocols.function import Function, Target, accepts, right_outputs
 from protocols.limits import DEFAULT_SIDE, MAX_ENUMERATED_COINS
+from protocols.masks.mask import Mask
 from protocols.protocol import Probability, Protocol, heard_inputs, inputs_at
 from protocols.support.arguments import Seed, check_kind, check_seed, cube
-from protocols.support.arrays import Bools, Ints
+from protocols.support.arrays import Bools, Floats, Ints
 from protocols.support.labels import Labels, to_plain
 from protocols.support.results import Result
-from rectangles.compiler import Sides, leaves, whole
+from rectangles.compiler import Sides, whole
+from rectangles.distribution import Distribution, Source, as_distribution, rectangles_on
 from rectangles.synthesis.resolver import as_target
 from rectangles.tally import Tally, tally
 
@@ -39,9 +40,12 @@ _SCREENING_COINS = 300
 class WorstCell(float):
     """The probability of one kind of error in the `cell` where it is likeliest, which is None if none errs.
 
-    `interval` is the probability itself when coins were enumerated, and else holds it with `CONFIDENCE`.
-    It is about this one cell: a sample may have overlooked a worse one. `refutes` says that the `declared`
-    error is shown to be false. `example` is a run that errs in the cell.
+    If the coins were enumerated, `probability` is exact, and both ends of `interval` equal it. If they were
+    sampled, it is the share of the sample that erred, and `interval` holds the truth with `CONFIDENCE`.
+    That is about this one cell: a sample may have overlooked a worse one.
+
+    `refutes` says that the `declared` error is shown to be false. Coin number `coin` errs in the cell, by
+    giving `output`. Where there is a tree, `example` is that run.
     """
 
     cell: tuple[int, ...] | None
@@ -50,6 +54,8 @@ class WorstCell(float):
     declared: Probability
     refutes: bool = False
     example: Transcript | None = None
+    coin: int | None = None
+    output: Any = None
 
     def __new__(cls, cell: Any = None, probability: Any = 0, *_: Any, **__: Any) -> WorstCell:
         return super().__new__(cls, probability)
@@ -76,11 +82,14 @@ class ErrorProfile(Result, Pictured):
     ones : ndarray of bool
         Whether the output 1 is right, in each of those cells. For a mask this is the mask.
     wrong : ndarray of int
-        How many of the coins give a wrong output, in each of those cells.
+        How many of the coins give a wrong output, in each of those cells. Enumerated coins of unequal
+        probabilities each count in proportion to their probability.
+    total : int
+        What all the coins count together. It equals ``coins`` unless their probabilities are unequal.
     false_zero, false_one, any : WorstCell
         The probability of a wrong 0, of a wrong 1 and of any wrong output, each in its worst cell. Each is a
-        float that also has ``cell``, ``probability`` (a fraction), ``interval``, ``declared``, ``refutes``,
-        and ``example``, which is a run that errs there.
+        float that also has ``cell``, ``interval``, ``declared``, ``refutes``, ``example`` (a run that errs
+        there) and ``probability``: a fraction, which is exact only if the coins were enumerated.
     labels : tuple
         The labels of the mask or function.
     boolean : bool
@@ -104,6 +113,12 @@ class ErrorProfile(Result, Pictured):
     any: WorstCell
     labels: Labels = ()
     boolean: bool = True
+    total: int = 1
+
+    @property
+    def chances(self) -> Floats:
+        """The probability of a wrong output in each cell that was tried, or its estimate from a sample."""
+        return np.asarray(self.wrong / self.total, dtype=np.float64)
 
     @property
     def kinds(self) -> dict[str, WorstCell]:
@@ -128,7 +143,7 @@ class ErrorProfile(Result, Pictured):
 
 
 def error_profile(
-    protocol: Protocol, mask: Any = None, seed: Seed = 0, *, n: int | None = None
+    protocol: Source, mask: Any = None, seed: Seed = 0, *, n: int | None = None
 ) -> ErrorProfile:
     """Measure a protocol's errors in every cell.
 
@@ -137,15 +152,15 @@ def error_profile(
 
     Parameters
     ----------
-    protocol : Protocol
-        The protocol to measure.
+    protocol : Protocol, Distribution or Partition
+        The protocol to measure, or its partitions.
     mask : str, array_like, Mask, Function or callable, optional
         What it should compute. By default, its own ``function``.
     seed : int, numpy.random.Generator or None, default 0
         Chooses the sample, and the cells of a random mask.
     n : int, optional
         The side of a mask that is given by its name or as a plain function. By default it is the number
-        of inputs that the protocol was built for, or 16 if the protocol does not say.
+        of inputs that the protocol or the partitions were built for, or 16 if the protocol does not say.
 
     Returns
     -------
@@ -164,61 +179,101 @@ def error_profile(
     >>> profile.method, profile.false_zero.probability, profile.false_one.probability
     ('enumerated', Fraction(2, 5), Fraction(0, 1))
     """
-    check_kind("the protocol", protocol, Protocol)
-    seed, mask = check_seed(seed), protocol.function if mask is None else mask
-    default = (protocol.side or DEFAULT_SIDE,) * protocol.players
-    target = as_target(mask, cube(n, protocol.players), seed, default=default)
-    return measure(protocol.on(target), target, seed)[0]
+    seed = check_seed(seed)
+    target = target_for(protocol, mask, n, seed)
+    return measure(as_distribution(protocol, target), target, seed)[0]
+
+
+def target_for(source: Source, mask: Any, n: int | None, seed: int) -> Mask | Function:
+    """The mask or function to measure a source against. What the caller leaves out, the source supplies."""
+    check_kind("the protocol", source, Source, "a Protocol, a Distribution or a Partition")
+    if isinstance(source, Protocol):
+        function, shape = source.function, (source.side or DEFAULT_SIDE,) * source.players
+    elif isinstance(source, Distribution):
+        function = source.protocol.function if source.protocol else None
+        shape = next(source.draws(1, seed))[1].shape
+    else:
+        function, shape = None, source.shape
+    mask = function if mask is None else mask
+    return as_target(mask, cube(n, len(shape)), seed, default=shape)
 
 
 def measure(
-    protocol: Protocol, target: Target, seed: int, with_bits: bool = False
+    distribution: Distribution, target: Target, seed: int, with_bits: bool = False
 ) -> tuple[ErrorProfile, Tally]:
     """The profile, and the tally that it rests on."""
-    size, sides = protocol.coins.size, whole(target.shape)
-    first = next(draw_indices(size, 1, seed))
+    size, sides = distribution.size, whole(target.shape)
+    first = next(distribution.coins.draws(1, seed))
     budget = _FUNCTION_BUDGET if target.function else _BUDGET
     enumerated = size <= MAX_ENUMERATED_COINS and math.prod(target.shape) <= _MOST_CELLS
-    enumerated = enumerated and (size == 1 or size * _work(protocol, sides, first) <= budget)
+    enumerated = enumerated and (size == 1 or size * _work(distribution, sides, first) <= budget)
     count = size
     if not enumerated:
         sides = _some_indices(target, seed)
-        count = min(size, _SCREENING_COINS, max(2, _BUDGET // 4 // _work(protocol, sides, first)))
-    counts = tally(protocol, target, sides, list(draw_indices(size, count, seed)), with_bits)
+        count = min(size, _SCREENING_COINS, max(2, _BUDGET // 4 // _work(distribution, sides, first)))
+    counts = tally(distribution, target, sides, count, seed, with_bits)
 
     @cache
-    def fresh(cell: tuple[int, ...]) -> list[Any]:
-        """On the coins that singled a cell out, it looks too bad."""
-        inputs = inputs_at(protocol, cell)
-        return [run(protocol, inputs, coin).output for coin in draw_indices(size, FRESH_COINS, seed + 1)]
+    def afresh(cell: tuple[int, ...]) -> Tally:
+        return tally_afresh(distribution, target, cell, FRESH_COINS, seed)
 
-    def worst(errors: Ints, declared: Probability, of_kind: Callable[[Any], bool]) -> WorstCell:
-        if not errors.any():
-            return WorstCell(
-                None, Fraction(0), (0, 0) if enumerated else binomial_interval(0, count), declared
-            )
+    def worst(kind: str, declared: Probability, of_kind: Callable[[Any], bool]) -> WorstCell:
+        """`kind` names the tally's array of those errors, and `of_kind` knows them by their output."""
+        if not (errors := getattr(counts, kind)).any():
+            interval = (0.0, 0.0) if enumerated else binomial_interval(0, count)
+            return WorstCell(None, Fraction(0), interval, declared)
         cell = busiest_cell(errors, sides)
-        right = right_outputs(target, cell) or ()
-        runs = (run(protocol, inputs_at(protocol, cell), coin) for coin in counts.coins)
-        example = next((r for r in runs if r.output not in right and of_kind(r.output)), None)
-        seen, trials = int(errors.max()), count
-        if count < size:
-            seen, trials = sum(said not in right and of_kind(said) for said in fresh(cell)), len(fresh(cell))
-        exact = trials == size
-        interval = (seen / trials,) * 2 if exact else binomial_interval(seen, trials)
-        least = interval[0] if exact else binomial_interval(seen, trials, _REFUTING_TAIL)[0]
+        measured = counts if counts.listed else afresh(cell)
+        seen, trials = int(getattr(measured, kind).max()), measured.total
+        if measured.listed:
+            interval, least = (seen / trials, seen / trials), seen / trials
+        else:
+            interval, least = (
+                binomial_interval(seen, trials),
+                binomial_interval(seen, trials, _REFUTING_TAIL)[0],
+            )
         refutes = declared == 0 or least > float(declared) * (1 + 1e-12)
-        return WorstCell(cell, Fraction(seen, trials), interval, declared, refutes, example)
+        right = right_outputs(target, cell) or ()
+        outputs = ((coin, _output(distribution, coin, cell)) for coin in counts.coins)
+        wrong = ((coin, output) for coin, output in outputs if output not in right and of_kind(output))
+        coin, output = next(wrong, (None, None))
+        protocol = distribution.protocol
+        example = run(protocol, inputs_at(protocol, cell), coin) if protocol and coin is not None else None
+        return WorstCell(cell, Fraction(seen, trials), interval, declared, refutes, example, coin, output)
 
-    false_zero = worst(counts.false_zeros, 1 if protocol.weighted else protocol.false_zero, lambda s: s == 0)
-    false_one = worst(counts.false_ones, protocol.false_one, lambda said: said == 1)
-    anything = worst(counts.wrong, 1 if protocol.weighted else protocol.any_error, lambda _: True)
-    ones = accepts(target, 1)[target.answer_numbers(sides)]
-    method: Any = "enumerated" if enumerated else "sampled"
-    kinds = (false_zero, false_one, anything)
-    return ErrorProfile(
-        method, count, sides, ones, counts.wrong, *kinds, target.labels, target.boolean
-    ), counts
+    # A share of given weights promises nothing about one cell, so any chance of a false 0 there is allowed.
+    weighted = distribution.weighted
+    profile = ErrorProfile(
+        method="enumerated" if enumerated else "sampled",
+        coins=len(counts.coins),
+        sides=sides,
+        ones=accepts(target, 1)[target.answer_numbers(sides)],
+        wrong=counts.wrong,
+        false_zero=worst("false_zeros", 1 if weighted else distribution.false_zero, lambda said: said == 0),
+        false_one=worst("false_ones", distribution.false_one, lambda said: said == 1),
+        any=worst("wrong", 1 if weighted else distribution.any_error, lambda said: True),
+        labels=target.labels,
+        boolean=target.boolean,
+        total=counts.total,
+    )
+    return profile, counts
+
+
+def tally_afresh(
+    distribution: Distribution, target: Target, cell: Sequence[int], count: int, seed: int
+) -> Tally:
+    """Measure one cell on fresh coins, to avoid the selection bias of those that made it look worst."""
+    return tally(distribution, target, _one_cell(cell), count, seed + 1, with_bits=True)
+
+
+def _one_cell(cell: Sequence[int]) -> Sides:
+    return tuple(np.array([index]) for index in cell)
+
+
+def _output(distribution: Distribution, coin: int, cell: Sequence[int]) -> Any:
+    """What one coin answers in one cell. In a cover that is 1 if any rectangle says so."""
+    labels = [rectangle.label for rectangle in rectangles_on(distribution, coin, _one_cell(cell))]
+    return 1 if 1 in labels else next(iter(labels), 0)
 
 
 def busiest_cell(counts: Ints, sides: Sides) -> tuple[int, ...]:
@@ -236,11 +291,13 @@ def binomial_interval(errors: int, trials: int, tail: float = (1 - CONFIDENCE) /
     return float(low), float(high)
 
 
-def _work(protocol: Protocol, sides: Sides, coin: int) -> int:
+def _work(distribution: Distribution, sides: Sides, coin: int) -> int:
     """A count of operations for one coin, so that the choice of method does not depend on the clock."""
     work = 50 + math.prod(map(len, sides)) // 200
-    at_once = 100 if protocol.vectorized and not heard_inputs(protocol) else 2
-    for rectangle in leaves(protocol, sides, coin):
+    protocol = distribution.protocol
+    one_by_one = protocol and (not protocol.vectorized or heard_inputs(protocol))
+    at_once = 2 if one_by_one else 100
+    for rectangle in rectangles_on(distribution, coin, sides):
         work += 10 + 5 * len(rectangle.path) + sum(rectangle.shape) // at_once
     return work
 

@@ -29,6 +29,8 @@ class Rectangle(Pictured):
         The output.
     path : tuple of int, optional
         The messages that lead to the rectangle's leaf, where it came from a tree.
+    bits, rounds : int, optional
+        The length of that conversation, and its turns of speaking.
 
     Raises
     ------
@@ -45,6 +47,8 @@ class Rectangle(Pictured):
     sides: tuple[Ints, ...]
     label: Any = 1
     path: tuple[int, ...] = ()
+    bits: int | None = None
+    rounds: int | None = None
 
     def __post_init__(self) -> None:
         try:

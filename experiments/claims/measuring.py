@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from experiments.claims.audit import audit_mask
 from experiments.claims.claim import Case, Effort
 from lowrank.checks.certificate import Certificate, Link
-from protocols.coins import draw_indices
 from protocols.conversation import run
 from protocols.masks.mask import Mask
 from protocols.masks.named import named_mask
@@ -17,7 +16,7 @@ from protocols.protocol import Protocol
 from protocols.support.arrays import Shape, show_shape
 from protocols.tree import ALICE, BOB, bits_for
 from rectangles.compiler import compile_protocol
-from rectangles.inspecting.inspection import longest_conversation
+from rectangles.partition import longest_conversation
 from rectangles.profile import binomial_interval, error_profile
 from rectangles.synthesis.selection import Selection
 
@@ -45,8 +44,8 @@ def on_every_cell(
     """Small inputs: each cell's error over all the coins."""
     profile = error_profile(protocol, mask, effort.seed)
     bits = max(
-        longest_conversation(protocol, compile_protocol(protocol, mask.shape, coin), coin)
-        for coin in draw_indices(protocol.coins.size, 8, effort.seed)
+        longest_conversation(compile_protocol(protocol, mask.shape, coin))
+        for coin in protocol.coins.draws(8, effort.seed)
     )
     errors = [profile.false_zero.interval[0], profile.false_one.interval[0]]
     name = f"every cell of {show_shape(mask.shape)}, {profile.coins:,} of {protocol.coins.size:,} coins"
@@ -64,7 +63,7 @@ def on_long_inputs(
     count: int = 20,
 ) -> Case:
     """Long inputs: pairs that are hard to tell apart, each on `count` coins at the smallest size."""
-    coins = list(draw_indices(protocol.coins.size, count * effort.size, effort.seed))
+    coins = list(protocol.coins.draws(count * effort.size, effort.seed))
     bits, strays, wrong = 0, 0, [0, 0]
     for pair in pairs or hard_pairs(length, random.Random(effort.seed)):
         talks, right = [run(protocol, pair, coin) for coin in coins], int(truth(*pair))
@@ -129,7 +128,7 @@ def as_declared(effort: Effort, name: str, protocol: str, eps: float) -> tuple[L
 
 def sampled_everywhere(effort: Effort, protocol: Protocol, mask: Mask, eps: float) -> Iterator[Link]:
     """A few coins of a slow two-sided protocol: enough to show a cell in which it is simply wrong."""
-    coins, observed = list(draw_indices(protocol.coins.size, 10, effort.seed)), mask.dense()
+    coins, observed = list(protocol.coins.draws(10, effort.seed)), mask.dense()
     wrong = sum(compile_protocol(protocol, mask.shape, coin).output() != observed for coin in coins)
     worst = [_at_least(int((wrong * (observed == right)).max()), len(coins), protocol) for right in (1, 0)]
     for link in (*_errors(worst, eps, eps), *_declarations(protocol, worst, Promise(0, eps, eps))):

@@ -9,7 +9,6 @@ import numpy as np
 
 from experiments.files.user_protocol import protocol_for
 from experiments.lesson.cases import KS, Case
-from protocols.coins import draw_indices
 from protocols.outline import Outline
 from protocols.pages.nodes import page_nodes
 from protocols.protocol import Protocol
@@ -28,7 +27,7 @@ def protocol_content(case: Case, spec: str | Protocol, room: int) -> dict[str, A
     """The protocol that `spec` names, in at most `room` bytes. It is refused if it breaks its word."""
     protocol = _checked(case, spec)
     trees = []
-    for coin in draw_indices(protocol.coins.size, MOST_COINS, case.seed):
+    for coin in protocol.coins.draws(MOST_COINS, case.seed):
         tree = _nodes(protocol, case, coin)
         room -= len(json.dumps(tree, separators=(",", ":")))
         if room < 0:
@@ -54,11 +53,11 @@ def _checked(case: Case, spec: str | Protocol) -> Protocol:
         return whole
 
     given = protocol_for(spec, case.mask, case.eps) if isinstance(spec, str) else spec
-    chosen = Selection(case.mask, case.eps, weights, "refused").named(given)
+    chosen = Selection(case.mask, case.eps, "refused").named(given, weights())
     found = inspect(case.mask, eps=case.eps, protocol=chosen, seed=case.seed)
     if found.false_claims:
         raise InputError(f"there is no proof to teach with {chosen.name}: {found.false_claims[0]}")
-    return found.protocol
+    return chosen.on(case.mask)
 
 
 def _nodes(protocol: Protocol, case: Case, coin: int) -> list[dict[str, Any]]:

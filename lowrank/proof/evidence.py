@@ -18,12 +18,11 @@ from lowrank.proof.coin import Coin, can_list, find_good_coin
 from lowrank.proof.comparison import Comparison, build_comparison
 from lowrank.solvers.starts import fibres
 from lowrank.solvers.svd.truncated import exact_factors
-from protocols.protocol import Protocol
 from protocols.support.arguments import check_dense, stream
 from protocols.support.arrays import full_rank
 from protocols.support.text import whole_number
 from rectangles.distribution import Distribution
-from rectangles.profile import ErrorProfile, error_profile
+from rectangles.profile import ErrorProfile, measure
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,6 @@ class Attempt:
     errors, where there was cause to measure them.
     """
 
-    protocol: Protocol | None
     distribution: Distribution
     witness: Factored
     coin: Coin
@@ -68,21 +66,19 @@ class Prover:
         values = self.problem.values
         return values.power(2) if self.problem.sparse else self.model.norm.each(values)
 
-    def attempt(self, source: Protocol | Distribution, own: bool = False) -> Attempt:
+    def attempt(self, distribution: Distribution, own: bool = False) -> Attempt:
         """Search for a good coin. The average coin is good, and yet good coins may be rare.
 
         So finding none refutes the declared errors only once all coins are tried. The errors of the
         user's `own` protocol are always measured, or one lucky coin would cover up a false claim.
         """
         problem, norm = self.problem, self.model.norm
-        protocol = source if isinstance(source, Protocol) else None
-        distribution = Distribution.of(source, problem.shape) if isinstance(source, Protocol) else source
         witness, leak = self._witness(float(distribution.false_one))
         allowance = float(distribution.false_zero) * problem.mass(norm) + leak
         search = partial(find_good_coin, problem, distribution, witness, norm, allowance, self.seed)
         coin, unlucky = search(), None
         sampled = not coin.good and coin.tries < distribution.size
-        profile = error_profile(protocol, problem.mask, self.seed) if protocol and (own or sampled) else None
+        profile = measure(distribution, problem.mask, self.seed)[0] if own or sampled else None
         if sampled and not (profile and (profile.false_zero.refutes or profile.false_one.refutes)):
             if can_list(distribution, problem):
                 coin = search(distribution.size)
@@ -91,9 +87,9 @@ class Prover:
                     f"none of the {coin.tries} coins drawn from {whole_number(distribution.size)} was good; "
                     "good coins may be rare, and no declared error was refuted"
                 )
-        if own and protocol and protocol.weighted and not coin.good:
+        if own and distribution.weighted and not coin.good:
             unlucky = "the protocol was made for other weights, and promises nothing of this data"
-        return Attempt(protocol, distribution, witness, coin, profile, unlucky)
+        return Attempt(distribution, witness, coin, profile, unlucky)
 
     def _witness(self, eps2: float) -> tuple[Factored, float]:
         """The witness and its third term. Any rank-k H will do, and the best fit may be huge where hidden."""

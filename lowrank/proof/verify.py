@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from lowrank.checks.certificate import Link
@@ -12,13 +11,12 @@ from lowrank.proof.chain import Evidence, Quantities, certify, measure
 from lowrank.proof.evidence import Attempt, Prover
 from lowrank.proof.setting import pose
 from lowrank.proof.verification import Verification
-from protocols.protocol import Protocol
 from protocols.support.arguments import Seed, check_eps, check_rank, check_seed
 from protocols.support.threads import one_thread
-from rectangles.distribution import Distribution
-from rectangles.inspecting.inspection import longest_conversation
+from rectangles.distribution import Source
+from rectangles.partition import longest_conversation
 from rectangles.profile import ErrorProfile
-from rectangles.synthesis.selection import Selection
+from rectangles.synthesis.selection import Choice, Selection
 
 
 @one_thread()
@@ -28,7 +26,7 @@ def verify(
     k: int = 1,
     *,
     eps: float = 0.1,
-    protocol: str | Protocol | Distribution = "auto",
+    protocol: str | Source = "auto",
     norm: str | Callable[[Any], Any] = "fro",
     model: str = "real",
     rank: int | None = None,
@@ -56,7 +54,7 @@ def verify(
         The rank of the fit to compete with.
     eps : float, default 0.1
         The probability with which the protocol may err, and so the share of the mass that the bound adds.
-    protocol : str, Protocol or Distribution, default "auto"
+    protocol : str, Protocol, Distribution or Partition, default "auto"
         ``auto``, ``paper``, ``exact``, ``adaptive``, the name of a built-in protocol, or your own.
     norm : str or callable, default "fro"
         ``fro`` (squared), ``l0``, ``l1``, ``lp:P``, or a function g that is summed over the cells.
@@ -113,13 +111,17 @@ def verify(
     known = planted.factors if planted and planted.suits(kind.name, k) else None
     prover = Prover(problem, kind, k, eps, rank, seed, known)
 
-    passed_over: tuple[str, ...] = ()
-    if isinstance(protocol, Distribution):
-        attempt = prover.attempt(protocol)
-    else:
-        selection = Selection(problem.mask, eps, prover.weights, "preferred" if kind.boolean else "refused")
-        search = partial(prover.attempt, own=isinstance(protocol, Protocol))
-        attempt, passed_over = selection.choose(protocol, search, prover.vacuous)
+    selection = Selection(problem.mask, eps, "preferred" if kind.boolean else "refused")
+    choice = Choice[Attempt]()
+    for candidate in selection.candidates(protocol):
+        with choice.trying(candidate):
+            weights = prover.weights() if candidate.needs_weights else None
+            attempt = prover.attempt(
+                selection.distribution(candidate, weights, must_tile=False), candidate.own
+            )
+            if choice.accepts(attempt, attempt.distribution.name, prover.vacuous(attempt)):
+                break
+    attempt, passed_over = choice.result()
     profile = attempt.profile
     evidence, lower = prover.evidence(attempt)
     quantities = measure(evidence)
@@ -128,7 +130,7 @@ def verify(
         quantities=quantities,
         certificate=certify(evidence, quantities, _refuted(profile) if profile else ()),
         distribution=attempt.distribution,
-        protocol=attempt.protocol,
+        protocol=attempt.distribution.protocol,
         lower=lower,
         seed=seed,
         coin=attempt.coin.number,
@@ -143,11 +145,11 @@ def verify(
 
 def _paper_leaves(attempt: Attempt) -> int:
     """The paper counts 2^bits rectangles, whether or not they are empty or labelled 1."""
-    protocol, coin = attempt.protocol, attempt.coin
+    protocol, coin = attempt.distribution.protocol, attempt.coin
     if protocol is None:
         return len(coin.partition)
     if protocol.bits is None:
-        return protocol.paper_leaves or 1 << longest_conversation(protocol, coin.partition, coin.number)
+        return protocol.paper_leaves or 1 << longest_conversation(coin.partition)
     return protocol.paper_leaves or 1 << protocol.bits
 
 

@@ -49,12 +49,15 @@ def inspection_scene(found: Inspection) -> Scene:
         body = below(tiles_scene(found.partition, target), lower, gap=20)
     subject = f" on the {target.structure} mask" if target.function is None else ""
     name = f": {target.function.name}" if target.function and target.function.name else ""
-    cost = f"{bits_in_words(found).capitalize()}, in {counted(found.rounds, 'round')}."
+    cost = "They come from no tree."
+    if found.protocol:
+        cost = f"{bits_in_words(found).capitalize()}, in {counted(found.rounds or 0, 'round')}."
+        cost += f" {promises(found.protocol)}"
     return headed(
-        f"{found.protocol.name}{subject}{name}",
-        f"{by(target.shape)} cells. {census(found.partition)} {cost} {promises(found.protocol)}",
+        f"{found.distribution.name}{subject}{name}",
+        f"{by(target.shape)} cells. {census(found.partition)} {cost}",
         *(label(f"False claim: {claim}", colour=palette.ALARM, bold=True) for claim in found.false_claims),
-        beside(panels["tree"](), body, gap=30),
+        beside(panels["tree"]() if found.protocol else None, body, gap=30),
     )
 
 
@@ -68,10 +71,11 @@ def _panels(found: Inspection) -> dict[str, Callable[[], Scene]]:
     panels: dict[str, Callable[[], Scene]] = {
         "textbook": table,
         "table": partial(table, regroup=False),
-        "tree": partial(tree_panel, found.protocol, partition, found.coin),
         **tile_panels(partition, target),
         "error": partial(profile_scene, found.error),
     }
+    if found.protocol:
+        panels["tree"] = partial(tree_panel, found.protocol, partition, found.coin)
     if isinstance(target, Mask):
         panels["mask"] = partial(_mask_scene, target, found.error)
     return panels
@@ -101,7 +105,7 @@ def error_shares(profile: ErrorProfile, size: float, most: int) -> tuple[View, F
     view = replace(
         View.labelled(shape, size, most, profile.labels), sides=tuple(map(np.take, profile.sides, places))
     )
-    return view, view.flat(profile.wrong[np.ix_(*places)]) / profile.coins
+    return view, view.flat(np.asarray(profile.wrong[np.ix_(*places)] / profile.total, dtype=np.float64))
 
 
 def profile_scene(profile: ErrorProfile) -> Scene:

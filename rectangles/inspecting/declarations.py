@@ -3,32 +3,36 @@
 from __future__ import annotations
 
 from protocols.function import Target, right_outputs
-from protocols.protocol import Protocol
 from protocols.support.labels import briefly, cell_name, in_order
+from protocols.support.text import whole_number
 from protocols.tree import spoken
 from protocols.walking import describe
+from rectangles.distribution import Distribution
 from rectangles.profile import ErrorProfile, WorstCell
 
 
 def false_claims(
-    protocol: Protocol, target: Target, error: ErrorProfile, bits: int, ones: int
+    distribution: Distribution, target: Target, error: ErrorProfile, bits: int, ones: int
 ) -> tuple[str, ...]:
     """Each declaration that is refuted, given the most bits and 1-leaves that were seen."""
-    claims = _false_errors(error, target)
-    if protocol.bits is not None and bits > protocol.bits:
+    claims, protocol = _false_errors(error, target), distribution.protocol
+    if protocol and protocol.bits is not None and bits > protocol.bits:
         claims.append(f"it declares {protocol.bits} bits, but sends {bits}")
-    if protocol.one_leaves is not None and ones > protocol.one_leaves:
+    if protocol and protocol.one_leaves is not None and ones > protocol.one_leaves:
         claims.append(f"it declares {protocol.one_leaves} 1-leaves, but reaches {ones}")
     return tuple(claims)
 
 
 def wrong_leaf(worst: WorstCell, target: Target) -> str:
     """In words, a leaf that is wrong in the worst cell."""
-    if worst.example is None or worst.cell is None:
+    if worst.coin is None or worst.cell is None:
         return "its messages give different answers on the same input"
     right = " or ".join(map(briefly, in_order(right_outputs(target, worst.cell) or ())[:6]))
-    leaf = describe([spoken(step.node, step.message) for step in worst.example.steps]).replace("node", "leaf")
-    return f"{leaf} says {briefly(worst.example.output)}, where {right} is right"
+    leaf = f"partition {whole_number(worst.coin)}"
+    if worst.example:
+        messages = [spoken(step.node, step.message) for step in worst.example.steps]
+        leaf = describe(messages).replace("node", "leaf")
+    return f"{leaf} says {briefly(worst.output)}, where {right} is right"
 
 
 def _false_errors(error: ErrorProfile, target: Target) -> list[str]:

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from protocols.canvas.pictured import Pictured
-from protocols.coins import draw_indices
 from protocols.conversation import Transcript, run
 from protocols.function import Function, Target, right_outputs
 from protocols.gallery.names import GALLERY, gallery_protocol, is_gallery_name
@@ -226,7 +225,7 @@ def converse(
     elif bits is not None or all(isinstance(x, int | np.integer) for x in inputs):
         bits = input_bits(inputs, bits)
         shape = (2**bits,) * len(inputs) if bits <= REPLAY_BITS else None
-    transcript = run(protocol, inputs, next(draw_indices(protocol.coins.size, 1, seed)))
+    transcript = run(protocol, inputs, next(protocol.coins.draws(1, seed)))
     if table:
         right = right_outputs(table, table.cell(inputs)) or ()
         question, expected = table.name, next(iter(right)) if len(right) == 1 else None

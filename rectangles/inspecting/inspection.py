@@ -9,27 +9,25 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from protocols.canvas.pictured import Pictured
-from protocols.coins import draw_indices
-from protocols.conversation import all_runs
 from protocols.function import Function, Target
 from protocols.gallery.names import gallery_protocol, gallery_protocol_on, is_gallery_name
 from protocols.limits import DEFAULT_EPS
 from protocols.masks.mask import Mask
-from protocols.protocol import Protocol, inputs_at
+from protocols.protocol import Protocol
 from protocols.support.arguments import Seed, check_eps, check_kind, check_seed, cube
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.labels import to_plain
 from protocols.support.results import Result
 from protocols.support.text import counted
-from rectangles.compiler import compile_protocol, whole
+from rectangles.distribution import Distribution, Source, as_distribution
 from rectangles.inspecting.declarations import false_claims
-from rectangles.partition import Partition
-from rectangles.profile import FRESH_COINS, ErrorProfile, busiest_cell, measure
+from rectangles.partition import Partition, longest_conversation
+from rectangles.profile import FRESH_COINS, ErrorProfile, busiest_cell, measure, tally_afresh
 from rectangles.synthesis.exact import exact
 from rectangles.synthesis.resolver import as_target
-from rectangles.synthesis.selection import Selection
-from rectangles.tally import Tally, costed_leaves
+from rectangles.synthesis.selection import Choice, Selection
+from rectangles.tally import Tally
 from rectangles.vacuity import why_vacuous
 
 if TYPE_CHECKING:
@@ -46,19 +44,20 @@ class Inspection(Result, Pictured):
     ----------
     mask : Mask or Function
         What was to be computed. A total function with outputs 0 and 1 has become a `Mask`.
-    protocol : Protocol
-        The protocol that ran.
+    distribution : Distribution
+        The partitions that were measured, with their declared errors.
     eps : float
         The error that a built-in protocol was allowed.
     seed, coin : int
         The seed, and the number of the coin that it drew.
     partition : Partition
         The rectangles of that coin.
-    bits : int
+    bits : int or None
         The declared length of the longest conversation, or the longest seen where none is declared.
-    expected_bits : float
+        Like the next two, it is None for partitions that have no tree.
+    expected_bits : float or None
         The mean length over the coins, in the worst cell inside the promise. It is exact if ``error`` is.
-    rounds : int
+    rounds : int or None
         The most turns of speaking that were seen. Messages in a row from one player are one turn.
     error : ErrorProfile
         The errors, over all coins.
@@ -77,23 +76,30 @@ class Inspection(Result, Pictured):
     """
 
     mask: Mask | Function
-    protocol: Protocol
+    distribution: Distribution
     eps: float
     seed: int
     coin: int
     partition: Partition
-    bits: int
-    expected_bits: float
-    rounds: int
+    bits: int | None
+    expected_bits: float | None
+    rounds: int | None
     error: ErrorProfile
     rectangles_needed: int | None
     passed_over: tuple[str, ...]
     false_claims: tuple[str, ...]
 
     def __repr__(self) -> str:
-        cost = f"{counted(self.bits, 'bit')}, {counted(len(self.partition), 'rectangle')}"
+        cost = counted(len(self.partition), "rectangle")
+        if self.bits is not None:
+            cost = f"{counted(self.bits, 'bit')}, {cost}"
         claims = counted(len(self.false_claims), "false claim")
-        return f"<{self.protocol.name} on {show_shape(self.mask.shape)}: {cost}, {claims}>"
+        return f"<{self.distribution.name} on {show_shape(self.mask.shape)}: {cost}, {claims}>"
+
+    @property
+    def protocol(self) -> Protocol | None:
+        """The protocol that ran, or None if the partitions have no tree."""
+        return self.distribution.protocol
 
     @property
     def vacuous(self) -> bool:
@@ -103,7 +109,7 @@ class Inspection(Result, Pictured):
     @property
     def vacuity(self) -> str | None:
         """Why it is vacuous, or None if it is not. A function that is no mask gives no bound to judge."""
-        return _vacuity(self.mask, self.protocol, self.partition) if isinstance(self.mask, Mask) else None
+        return _vacuity(self.mask, self.distribution, self.partition)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -112,7 +118,7 @@ class Inspection(Result, Pictured):
             "structure": self.mask.structure,
             "labels": to_plain(self.mask.labels) if any(self.mask.labels) else None,
             "outputs": to_plain(self.mask.outputs),
-            "protocol": self.protocol.name,
+            "protocol": self.distribution.name,
             "eps": self.eps,
             "seed": self.seed,
             "bits": self.bits,
@@ -169,7 +175,7 @@ def inspect(
     *,
     order: int = 2,
     eps: float | None = None,
-    protocol: str | Protocol = "auto",
+    protocol: str | Source = "auto",
     seed: Seed = 0,
 ) -> Inspection:
     """Compile a protocol for a mask or a function, measure its cost and errors, and check what it declares.
@@ -185,7 +191,7 @@ def inspect(
         With ``n``, the number of axes.
     eps : float, optional
         The error that a built-in protocol may make. It is 0.1 by default, and the gallery has its own.
-    protocol : str or Protocol, default "auto"
+    protocol : str, Protocol, Distribution or Partition, default "auto"
         ``"auto"``, ``"paper"``, ``"exact"``, ``"adaptive"``, the name of a built-in protocol, or your own.
     seed : int, numpy.random.Generator or None, default 0
         Draws the coin whose rectangles are kept, any sample, and the cells of a random mask.
@@ -206,7 +212,7 @@ def inspect(
     >>> len(found.partition.ones), found.error.method, found.error.false_zero.probability
     (4, 'enumerated', Fraction(7, 34))
     """
-    check_kind("the protocol", protocol, str | Protocol, "a name or a Protocol")
+    check_kind("the protocol", protocol, str | Source, "a name, a Protocol, a Distribution or a Partition")
     allowed, seed = check_eps(DEFAULT_EPS if eps is None else eps), check_seed(seed)
     if is_gallery_name(mask):
         mask, n = gallery_protocol(mask, n, eps), None
@@ -217,74 +223,87 @@ def inspect(
     if isinstance(protocol, str) and is_gallery_name(protocol):
         protocol = gallery_protocol_on(target, protocol, eps)
 
-    def attempt(candidate: Protocol) -> tuple[Protocol, int, Partition]:
-        candidate, coin = candidate.on(target), next(draw_indices(candidate.coins.size, 1, seed))
-        return candidate, coin, compile_protocol(candidate, target.shape, coin)
-
-    if isinstance(target, Mask):
-        (chosen, coin, partition), passed_over = Selection(target, allowed).choose(
-            protocol, attempt, lambda found: _vacuity(target, found[0], found[2])
-        )
-    else:
-        (chosen, coin, partition), passed_over = attempt(_for_function(target, protocol)), ()
+    (chosen, coin, partition), passed_over = _choose(target, protocol, allowed, seed)
     error, counts = measure(chosen, target, seed, with_bits=True)
-    _, lengths, turns = zip(*costed_leaves(chosen, whole(target.shape), coin), strict=True)
-    longest, ones = max(counts.bits, *lengths), max(counts.one_leaves, len(partition.ones))
-    claims = false_claims(chosen, target, error, longest, ones)
-    bits = longest if chosen.bits is None else chosen.bits
-    costs = (bits, _expected_bits(chosen, target, counts, seed), max(counts.rounds, *turns))
+    longest = max(counts.bits, longest_conversation(partition))
+    bits = expected_bits = rounds = None
+    if chosen.protocol:
+        bits = longest if chosen.protocol.bits is None else chosen.protocol.bits
+        expected_bits = _expected_bits(chosen, target, counts, seed)
+        rounds = max(counts.rounds, *(rectangle.rounds or 0 for rectangle in partition))
     return Inspection(
-        target,
-        chosen,
-        allowed,
-        seed,
-        coin,
-        partition,
-        *costs,
-        error,
-        _needed(target),
-        passed_over,
-        claims,
+        mask=target,
+        distribution=chosen,
+        eps=allowed,
+        seed=seed,
+        coin=coin,
+        partition=partition,
+        bits=bits,
+        expected_bits=expected_bits,
+        rounds=rounds,
+        error=error,
+        rectangles_needed=_needed(target),
+        passed_over=passed_over,
+        false_claims=false_claims(
+            chosen, target, error, longest, max(counts.one_leaves, len(partition.ones))
+        ),
     )
 
 
 def bits_in_words(found: Inspection) -> str:
-    """The longest conversation of a sample is no bound on the others."""
+    """The longest conversation. That of a sample is no bound on the others."""
+    if found.protocol is None or found.bits is None:
+        return "no tree"
     if found.protocol.bits is None and found.error.method == "sampled":
         return f"{counted(found.bits, 'bit')} in the longest run seen"
     return f"at most {counted(found.bits, 'bit')}"
 
 
-def _for_function(function: Function, protocol: str | Protocol) -> Protocol:
-    if isinstance(protocol, Protocol):
-        return protocol
-    if protocol not in ("auto", "exact"):
+def _choose(
+    target: Target, spec: str | Source, eps: float, seed: int
+) -> tuple[tuple[Distribution, int, Partition], tuple[str, ...]]:
+    """The partitions to inspect, with the coin that the seed draws; and what was passed over."""
+    if not isinstance(target, Mask):
+        distribution = _for_function(target, spec)
+        return (distribution, *next(distribution.draws(1, seed))), ()
+    selection, choice = Selection(target, eps), Choice[tuple[Distribution, int, Partition]]()
+    for candidate in selection.candidates(spec):
+        with choice.trying(candidate):
+            distribution = selection.distribution(candidate)
+            coin, partition = next(distribution.draws(1, seed))
+            vacuity = _vacuity(target, distribution, partition)
+            if choice.accepts((distribution, coin, partition), distribution.name, vacuity):
+                break
+    return choice.result()
+
+
+def _for_function(function: Target, spec: str | Source) -> Distribution:
+    if not isinstance(spec, str):
+        return as_distribution(spec, function)
+    if spec not in ("auto", "exact"):
         raise InputError(
-            f"there is no protocol {protocol!r} for a {function.structure} that is no mask; "
+            f"there is no protocol {spec!r} for a {function.structure} that is no mask; "
             "choose from auto, exact, file.py:function"
         )
-    return exact(function)
+    return Distribution.of(exact(function), function)
 
 
-def _expected_bits(protocol: Protocol, target: Target, counts: Tally, seed: int) -> float:
+def _expected_bits(distribution: Distribution, target: Target, counts: Tally, seed: int) -> float:
     """Where the coins were sampled, they only single out the worst cell, and fresh ones measure it."""
     sent = counts.sent
     if None in target.answers:
-        sent = sent * np.array([a is not None for a in target.answers])[target.answer_numbers(counts.sides)]
-    if len(counts.coins) == protocol.coins.size or not np.ndim(sent) or not sent.any():
-        return float(np.max(sent) / len(counts.coins))
-    inputs = inputs_at(protocol, busiest_cell(sent, counts.sides))
-    coins = draw_indices(protocol.coins.size, FRESH_COINS // 4, seed + 1)
-    return float(np.mean([max(talk.bits for talk in all_runs(protocol, inputs, coin)) for coin in coins]))
+        promised = np.array([answer is not None for answer in target.answers])
+        sent = sent * promised[target.answer_numbers(counts.sides)]
+    if not counts.listed and np.ndim(sent) and sent.any():
+        counts = tally_afresh(distribution, target, busiest_cell(sent, counts.sides), FRESH_COINS // 4, seed)
+        sent = counts.sent
+    return int(np.max(sent)) / counts.total
 
 
-def longest_conversation(protocol: Protocol, partition: Partition, coin: int) -> int:
-    """The most bits that this coin's tree sends on any input."""
-    return max(bits for _, bits, _ in costed_leaves(protocol, whole(partition.shape), coin))
-
-
-def _vacuity(mask: Mask, protocol: Protocol, partition: Partition) -> str | None:
-    return why_vacuous(mask, len(partition.ones), float(protocol.false_zero))
+def _vacuity(target: Target, distribution: Distribution, partition: Partition) -> str | None:
+    if not isinstance(target, Mask):
+        return None
+    return why_vacuous(target, len(partition.ones), float(distribution.false_zero))
 
 
 def _needed(mask: Target) -> int | None:

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from protocols import Coins, ProtocolError, equality, equality_mod, greater_than, hashes, negate, run
-from protocols.coins import draw_indices
 from protocols.library.greater import COMPARERS
 from protocols.library.nondeterministic import guess_in_antichain
 from rectangles import compile_protocol
@@ -48,7 +47,7 @@ def test_greater_than_on_4096_bits_errs_no_more_than_declared(name, place, trial
     x = random.Random(1).getrandbits(4096)
     pair = (x, x if place is None else x ^ 1 << place)
     errors = 0
-    for trial, coin in enumerate(draw_indices(protocol.coins.size, trials, seed=0)):
+    for trial, coin in enumerate(protocol.coins.draws(trials, seed=0)):
         a, b = pair if trial % 2 else pair[::-1]
         transcript = run(protocol, (a, b), coin)
         errors += transcript.output != (a > b)

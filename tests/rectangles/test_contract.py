@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from protocols import both, either, equality, equality_mod, inequality, map_inputs, named_mask, negate, run
-from protocols.coins import draw_indices
 from protocols.conversation import all_runs
 from protocols.library.functions import FUNCTIONS
 from protocols.library.greater import COMPARERS
@@ -68,7 +67,7 @@ def cases():
 
 def check_contract(protocol, ones, sample):
     size = protocol.coins.size
-    coins = list(draw_indices(size, 10**4 if size <= 10**4 and sample > 10 else sample, seed=0))
+    coins = list(protocol.coins.draws(10**4 if size <= 10**4 and sample > 10 else sample, seed=0))
     wrong = np.zeros(ones.shape, dtype=int)
     for coin in coins:
         partition = compile_protocol(protocol, ones.shape, coin)

@@ -32,6 +32,7 @@ _SIDE_BY_SIDE = 20
 
 def report(result: Inspection, source: str | None, warnings: Sequence[str]) -> RenderableType:
     target, protocol, partition = result.mask, result.protocol, result.partition
+    assert protocol is not None and result.rounds is not None  # the command takes only protocols
     coins = "no coins" if protocol.coins.size == 1 else f"{whole_number(protocol.coins.size)} coins"
     expected = "about " * (result.error.method == "sampled") + f"{result.expected_bits:.4g}"
     rows: list[tuple[str, RenderableType]] = [("File", source)] if source else []
@@ -83,8 +84,8 @@ def _errors(result: Inspection) -> list[tuple[str, RenderableType]]:
             f"sampled: {error.coins:,} coins on {error.wrong.size:,} cells, then fresh coins on the worst"
         )
     lines = {name.capitalize(): _worst(error, worst) for name, worst in error.kinds.items()}
-    if result.protocol.weighted:
-        share = (error.wrong * error.ones).sum() / max(1, error.ones.sum())
+    if result.distribution.weighted:
+        share = (error.chances * error.ones).sum() / max(1, error.ones.sum())
         lines["False 0"] = (
             f"always, on {share:.2%} of the observed cells; it is made for these weights, not for each cell"
         )

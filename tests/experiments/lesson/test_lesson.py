@@ -10,7 +10,6 @@ from experiments.lesson import page as lesson_page
 from experiments.lesson import teach
 from lowrank import verify
 from protocols import ALICE, BOB, InputError, Output, Protocol, Send, inequality, named_mask, run
-from protocols.coins import draw_indices
 
 HOSTILE = '</script><script>document.title = "a_b%"</script>'
 SHORTENED = "</scrip…cript>"
@@ -124,7 +123,7 @@ def test_a_two_sided_protocol_is_replayed_and_its_chain_has_a_third_term(visit):
     student.press("Flip a coin")
     for cell in [(15, 3), (2, 9), (7, 7)]:
         student.stroke("dealt", mask.shape, cell)
-        talk = run(protocol, cell, next(draw_indices(protocol.coins.size, 2000, 0)))
+        talk = run(protocol, cell, next(protocol.coins.draws(2000, 0)))
         assert (
             tuple(map(int, re.findall(r"says (\d+)", student.find("[data-show=talk]").inner_text())))
             == talk.path

@@ -5,7 +5,6 @@ from fractions import Fraction
 import pytest
 
 from protocols import Output, ProtocolError, greater_than, run
-from protocols.coins import draw_indices
 from protocols.library.greater import COMPARERS, noisy
 from protocols.library.greater.distance import far_on_grid, far_on_line
 from protocols.library.greater.leaves import count_leaves, count_reduction, first_length_below_n
@@ -53,7 +52,7 @@ def test_no_coin_compiles_to_more_rectangles(n, eps):
     protocol = greater_than(n, eps)
     counted = count_leaves(protocol)
     assert counted.ones <= protocol.one_leaves and counted.bits <= protocol.bits
-    for coin in draw_indices(protocol.coins.size, 20, 0):
+    for coin in protocol.coins.draws(20, 0):
         partition = compile_protocol(protocol, (n, n), coin)
         assert len(partition.ones) <= counted.ones and len(partition) <= counted.zeros + counted.ones
 
