@@ -144,7 +144,7 @@ def certify(e: Evidence, q: Quantities | None = None, hypotheses: tuple[Link, ..
     conclusion = rounding.at_most("conclusion", q.heuristic_cost, q.bound, "cost(L) <= bound")
     if e.rank is not None:
         return Certificate((), conclusion, (), _vacuity(e, q))
-    steps, premises = links(e, q), (*hypotheses, *_premises(e, q))
+    steps, premises = links(e, q), (*_premises(e, q), *hypotheses)
     if e.unlucky and not steps[0].holds:
         # Only the conclusion rests on the coin being good. The other links are true of any partition.
         return Certificate(steps, conclusion, premises, e.unlucky, (steps[0].name, conclusion.name))

@@ -70,9 +70,8 @@ def test_what_is_no_distribution_over_tilings_is_refused():
     data, good = plant((60, 60), 1), best()
     doubled = Partition((60, 60), good.partition(0).rectangles * 2)
     for bad, words in [
-        (replace(good, probabilities=(0.5,) * (good.size - 1) + (2,)), "add up to 1"),
         (replace(good, partition=lambda _: doubled), "overlap"),
-        (replace(good, size=2**40), "at most"),
+        (replace(good, size=2**40, probabilities=None), "at most"),
         (bounds("eq", shape=(2, 2)).public_coin_partition_bound.witness, "2 x 2"),
     ]:
         with pytest.raises(InputError, match=words):

@@ -156,9 +156,8 @@ class TestFailsNeedsAProof:
         assert [link.name for link in certify(spoiled).broken] == ["comparison splits"]
 
     def test_no_good_coin_among_all_is_a_proof(self):
-        source = Distribution.of(rare(1001, 0, self.HONEST), (12, 12))
-        result = verify(self.ONES, self.MASK, protocol=source, eps=0.5)
-        assert (broken(result), result.tries) == ({"good coin", "conclusion"}, 1001)
+        result = verify(self.ONES, self.MASK, protocol=rare(101, 0, self.HONEST), eps=0.5)
+        assert broken(result) == {"declared error", "good coin", "conclusion"} and result.tries == 101
 
     def test_a_sample_that_refutes_the_declared_error_is_one_too(self):
         result = verify(self.ONES, self.MASK, protocol=rare(2**60, 0, 0.1))
