@@ -35,7 +35,7 @@ ENTRIES = {
 
 @pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 def test_a_false_declaration_fails_in_every_form(form):
-    """It misses under a quarter of the mass, so its one coin is good; but it is always wrong in cell (0, 4)."""
+    """Its one coin misses under a quarter of the mass, and is good. But it always errs in cell (0, 4)."""
     source = form(Protocol(residues_differ(4), false_zero=0.3), (60, 60))
     result = verify(plant((60, 60), 1), "diagonal", protocol=source)
     assert (result.verdict, [link.name for link in result.certificate.broken]) == (
@@ -121,7 +121,7 @@ def test_unequal_coins_give_the_error_and_the_bits_of_one_run_a_cell(weights, re
 
 
 def test_a_sample_follows_the_probabilities():
-    """Modulo 2 errs in the cell (0, 2), and modulo 7 nowhere. Drawn evenly, they would err half of the time."""
+    """Modulo 2 errs in cell (0, 2), and modulo 7 nowhere. Drawn evenly, they would err half the time."""
     coins = Coins.product(Coins.of([2, 7], [0.1, 0.9]), Coins(2**70, int))
     worst = error_profile(
         Protocol(lambda c: residues_differ(c[0]), coins, false_zero=0.1), "diagonal", n=7
