@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import errno
 import importlib
 import io
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack, suppress
+from typing import TextIO
 
 import typer
 
@@ -16,7 +18,7 @@ from experiments.cli.help import Command
 from experiments.cli.progress import watching
 from protocols.support.errors import InputError
 from protocols.support.text import printable
-from protocols.support.threads import one_thread
+from protocols.support.threads import one_thread, one_thread_until_exit
 
 COMMANDS = {
     "verify": "Check the theorem on a matrix, link by link.",
@@ -35,6 +37,7 @@ COMMANDS = {
 """Each is the function `command` of the module of that name in `experiments.cli.commands`."""
 
 OWN_FAULT = 70  # EX_SOFTWARE of sysexits.h
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def build(names: Sequence[str] = tuple(COMMANDS)) -> typer.Typer:
@@ -90,16 +93,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a character that the console lacks is spelled out
             stream.reconfigure(errors="backslashreplace")
-    first = (sys.argv[1:] if arguments is None else arguments)[:1]
+    if sys.stdout is None:
+        return _refuse("cannot write the output: standard output is closed")
     try:
-        # The watcher may end the process, so a host program gets none. The limit on threads comes before
-        # NumPy is imported, and the benchmark's peers keep their own.
-        with (
-            watching() if arguments is None else nullcontext(),
-            nullcontext() if "bench" in first else one_thread(restore=arguments is not None),
-        ):
-            app = build(first) if first and first[0] in COMMANDS else build()
-            status = app(arguments, prog_name="protile", standalone_mode=False)
+        status = _run(list(sys.argv[1:] if arguments is None else arguments), own_process=arguments is None)
         sys.stdout.flush()
     except InputError as error:
         return _refuse(str(error))
@@ -112,24 +109,58 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as error:  # Typer answers a closed pipe with status 1, which here means `fails`
         return _closed_pipe() if isinstance(error.__context__, BrokenPipeError) else _own_fault()
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in _NO_ROOM:  # Output files report this themselves.
+            _discard(sys.stdout)
+            return _refuse(f"cannot write the output: {os.strerror(error.errno).lower()}")
         # A usage error is known by this method, since its class depends on Typer's version.
         return _refuse(error.format_message()) if hasattr(error, "format_message") else _own_fault()
     return status if isinstance(status, int) else 0
 
 
+def _run(words: list[str], own_process: bool) -> object:
+    """Run the command. Inside a host program it may not end the process, or leave its settings changed."""
+    name = words[0] if words else None
+    with ExitStack() as stack:
+        if own_process:
+            stack.enter_context(watching())
+        # Help computes nothing, and the benchmark's peers keep their own number of threads.
+        if name in COMMANDS and name != "bench" and "--help" not in words:
+            if own_process:
+                one_thread_until_exit()
+            else:
+                stack.enter_context(one_thread())
+        app = build([name]) if name in COMMANDS else build()
+        # Given no words, Typer would read them itself, and on Windows turn "*" into the names of files.
+        return app(words, prog_name="protile", standalone_mode=False)
+
+
 def _refuse(cause: str) -> int:
-    print(f"protile: {printable(' '.join(cause.split()))}", file=sys.stderr)
+    _complain(f"protile: {' '.join(cause.split())}")
     return 2
 
 
 def _own_fault() -> int:
     import traceback
 
-    print(*map(printable, traceback.format_exc().splitlines()), sep="\n", file=sys.stderr)
-    print("protile: this is a fault in protile itself, and says nothing of the mathematics", file=sys.stderr)
+    _complain(*traceback.format_exc().splitlines())
+    _complain("protile: this is a fault in protile itself, and says nothing of the mathematics")
     return OWN_FAULT
 
 
 def _closed_pipe() -> int:
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    _discard(sys.stdout)
     return 141
+
+
+def _complain(*lines: str) -> None:
+    """Write to standard error. If that fails too, the exit status must still be the right one."""
+    try:
+        print(*map(printable, lines), sep="\n", file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
+
+
+def _discard(stream: TextIO) -> None:
+    """Python flushes the stream once more as it ends, and a second failure would change the exit status."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())

@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, redirect_stdout
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from protocols.support.text import printable
 
@@ -28,7 +28,9 @@ def console() -> Console:
                 super().print(*objects, **settings)
             print(_PADDING.sub("", captured.get()), end="", flush=True)
 
-    plain = Plain(markup=False, emoji=False, highlight=False)
+    # An old Windows console shows escape codes as text, and captured output has no other way to colour.
+    colours: Literal["auto"] | None = None if Console().legacy_windows else "auto"
+    plain = Plain(markup=False, emoji=False, highlight=False, color_system=colours)
     plain.width = min(plain.width, 110) if plain.is_terminal else 100
     return plain
 

@@ -9,6 +9,7 @@ This module imports no NumPy, so that a command can set the limit before any BLA
 
 from __future__ import annotations
 
+import importlib
 import os
 import sys
 import threading
@@ -16,7 +17,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 _Piece = TypeVar("_Piece")
 _Answer = TypeVar("_Answer")
@@ -31,19 +32,30 @@ _in_piece = ContextVar("in_piece", default=False)
 
 
 @contextmanager
-def one_thread(*, strict: bool = False, restore: bool = True) -> Iterator[None]:
+def one_thread(*, strict: bool = False) -> Iterator[None]:
     """Limit BLAS to one thread, or to the number in the user's `*_NUM_THREADS`, and then put it back.
 
     It is also a decorator, and it may be nested or entered from several threads. With `strict`, there is one
-    thread whatever the user asked for, and `in_parallel` starts none. A process that is about to end need not
-    `restore`, which would start the threads that it has done without.
+    thread whatever the user asked for, and `in_parallel` starts none.
     """
-    _LIMIT.enter(strict)
+    if not _LIMIT.in_environment:
+        importlib.import_module("scipy.linalg")  # SciPy's own BLAS would escape the limit by loading later.
+    holder = _Holder(threading.get_ident(), strict)
     try:
+        _LIMIT.enter(holder)
         yield
     finally:
-        if restore:
-            _LIMIT.leave(strict)
+        _LIMIT.leave(holder)
+
+
+def one_thread_until_exit() -> None:
+    """The limit of `one_thread`, for a command that has the process to itself.
+
+    It is put in the environment, so a BLAS that loads later never starts the threads that it would not use.
+    """
+    _LIMIT.enter(_Holder(threading.get_ident(), strict=False))
+    os.environ.update(dict.fromkeys(_READ_AT_LOAD, str(_LIMIT.asked or 1)))
+    _LIMIT.in_environment = True
 
 
 def in_parallel(work: Callable[[_Piece], _Answer], pieces: Iterable[_Piece]) -> list[_Answer]:
@@ -63,8 +75,13 @@ def in_parallel(work: Callable[[_Piece], _Answer], pieces: Iterable[_Piece]) -> 
 
     context = copy_context()  # It carries NumPy's `errstate`.
     context.run(_in_piece.set, True)
+
+    def run(piece: _Piece) -> _Answer:
+        with one_thread():  # Some libraries keep a limit for each thread.
+            return context.copy().run(work, piece)
+
     with ThreadPoolExecutor(workers) as pool:
-        return list(pool.map(lambda piece: context.copy().run(work, piece), pieces))
+        return list(pool.map(run, pieces))
 
 
 def usable_cores() -> int:
@@ -72,53 +89,95 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class _Limit:
-    """The limit belongs to the process, so the first to enter saves the settings and the last restores them.
+class _Holder(NamedTuple):
+    """A call that is under way inside `one_thread`."""
 
-    SciPy brings a BLAS of its own, which may load at any time. It takes the limit from the environment.
+    thread: int
+    strict: bool
+
+
+class _Limit:
+    """The first call to enter saves the host program's settings, and the last to leave puts them back.
+
+    A setting has a *scope*. Most builds of OpenBLAS have one setting for the process, and its scope is None.
+    MKL, and OpenBLAS on OpenMP, have one for each thread, and then the scope is that thread.
     """
 
     def __init__(self) -> None:
+        self.asked: int | None = None
+        """The number in the user's `*_NUM_THREADS`."""
+        self.in_environment = False
         self._lock = threading.Lock()
-        self._holders: list[bool] = []
-        self._environment: dict[str, str | None] = {}
-        self._before: dict[str, int] = {}
-        self._asked: int | None = None
+        self._holders: list[_Holder] = []
+        self._allowed = 1
+        self._is_shared: dict[str, bool] = {}
+        """For the file of each library that was changed, whether its setting is one for the process."""
+        self._changes: dict[tuple[str, int | None], tuple[int, int]] = {}
+        """For a library's file and a scope, the host's number of threads and the one that was put there."""
 
-    def enter(self, strict: bool) -> None:
+    def enter(self, holder: _Holder) -> None:
         with self._lock:
-            if not self._holders:
-                self._environment = {name: os.environ.get(name) for name in _READ_AT_LOAD}
-                self._before = {blas.filepath: blas.num_threads for blas in _loaded()}
-                self._asked = _asked()
-            self._holders.append(strict)
-            if self._holders.count(strict) == 1:
-                self._apply()
+            self._holders.append(holder)
+            if len(self._holders) == 1:
+                self.asked = _asked()
+                self._allowed = min([_MOST_THREADS, *(blas.num_threads for blas in _loaded())])
+            if self._holders.count(holder) == 1:
+                self._apply(holder.thread)
 
-    def leave(self, strict: bool) -> None:
+    def leave(self, holder: _Holder) -> None:
         with self._lock:
-            self._holders.remove(strict)
-            if strict not in self._holders:
-                self._apply()
+            self._holders.remove(holder)
+            if holder not in self._holders:
+                self._apply(holder.thread)
 
     def spare(self) -> int:
         """How many threads a large step may use: no more than the host program had allowed its BLAS."""
-        if not self._holders or any(self._holders) or self._asked:
+        holders = list(self._holders)
+        if not holders or self.asked or any(holder.strict for holder in holders):
             return 1
-        return min([_MOST_THREADS, usable_cores(), *self._before.values()])
+        return min(self._allowed, usable_cores())
 
-    def _apply(self) -> None:
-        limit = 1 if any(self._holders) else self._asked or 1
-        for name, value in self._environment.items():
-            if self._holders:
-                os.environ[name] = str(limit)
-            elif value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value
+    def _apply(self, thread: int) -> None:
+        """Give each library the number of threads that the calls now under way ask for."""
         for blas in _loaded():
-            own = self._before.get(blas.filepath) or min(self._asked or sys.maxsize, usable_cores())
-            blas.set_num_threads(min(own, limit) if self._holders else own)
+            present = blas.num_threads
+            hosts, ours = self._changes.pop(self._key(blas, thread), (present, present))
+            if present != ours:  # The host program has chosen another number since.
+                hosts = present
+            wanted = min(hosts, self._limit_in(self._key(blas, thread)[1]))
+            if wanted != present:
+                self._set(blas, wanted)
+            if wanted != hosts:
+                self._changes[self._key(blas, thread)] = hosts, wanted
+
+    def _key(self, blas: Any, thread: int) -> tuple[str, int | None]:
+        return blas.filepath, None if self._is_shared.get(blas.filepath) else thread
+
+    def _limit_in(self, scope: int | None) -> int:
+        holders = [holder for holder in self._holders if scope in (None, holder.thread)]
+        if not holders:
+            return sys.maxsize
+        return 1 if any(holder.strict for holder in holders) else self.asked or 1
+
+    def _set(self, blas: Any, number: int) -> None:
+        # From threadpoolctl 3.8 on, the first thread to set OpenBLAS controls it, and the others are ignored.
+        # Calls come from any thread, so control is taken for this one change and then given up.
+        free_control = getattr(blas, "clear_controlling_thread", lambda force: None)
+        is_new = blas.filepath not in self._is_shared
+        before = _seen_by_another_thread(blas) if is_new else None
+        free_control(force=True)
+        blas.set_num_threads(number)
+        free_control(force=True)
+        if is_new:
+            self._is_shared[blas.filepath] = _seen_by_another_thread(blas) != before
+
+
+def _seen_by_another_thread(blas: Any) -> int:
+    seen: list[int] = []
+    other = threading.Thread(target=lambda: seen.append(blas.num_threads))
+    other.start()
+    other.join()
+    return seen[0]
 
 
 def _asked() -> int | None:
