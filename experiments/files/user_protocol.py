@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import inspect
-import runpy
-import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from experiments.files.scripts import run_script
 from protocols.function import Target
 from protocols.gallery.names import gallery_protocol, gallery_protocol_on, is_gallery_name
 from protocols.protocol import Protocol
@@ -87,19 +86,10 @@ def _named(spec: str) -> Any:
         raise InputError(f"name the function too, as in {spec.rstrip(':')}:function")
     if not Path(file).is_file():
         raise InputError(f"no such file: {file}")
-    made = _call(lambda: _run(file)).get(name)
+    made = _call(lambda: run_script(file)).get(name)
     if made is None:
         raise InputError(f"{file} defines no {name!r}")
     return made
-
-
-def _run(file: str) -> dict[str, Any]:
-    """As a script would, the file can import its neighbours."""
-    sys.path.append(str(Path(file).resolve().parent))
-    try:
-        return runpy.run_path(file, run_name="user_protocol")
-    finally:
-        sys.path.pop()
 
 
 def _parameters(function: Any) -> Mapping[str, inspect.Parameter]:

@@ -8,9 +8,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from experiments.files.scripts import OWN_PACKAGES, neighbours_of
 from experiments.files.sources import opened, read_all
-
-_PACKAGES = ("protocols", "rectangles", "lowrank", "experiments")
 
 
 def digest(*parts: Any) -> str:
@@ -22,10 +21,17 @@ def digest(*parts: Any) -> str:
     return whole.hexdigest()[:16]
 
 
+def file_of(spec: str) -> str:
+    """The file in `file.py:function`."""
+    return spec.rpartition(".py")[0] + ".py"
+
+
 def script_of(spec: str) -> bytes:
-    """The text of the file in `file.py:function`."""
-    with opened(spec.rpartition(".py")[0] + ".py") as stream:
-        return bytes(read_all(stream))
+    """The text of the file in `file.py:function`, and then a hash of each neighbour that it imports."""
+    with opened(file_of(spec)) as stream:
+        text = bytes(read_all(stream))
+    hashes = (digest(name, neighbour) for name, neighbour in neighbours_of(file_of(spec)).items())
+    return text + "".join(hashes).encode()
 
 
 def _version() -> str:
@@ -39,7 +45,7 @@ def _source() -> str:
     root = Path(__file__).parents[2]
     files = {
         path.relative_to(root).as_posix(): path
-        for package in _PACKAGES
+        for package in OWN_PACKAGES
         for path in (root / package).rglob("*.py")
         if all(part.isidentifier() for part in path.relative_to(root).with_suffix("").parts)
     }

@@ -12,15 +12,24 @@ import numpy as np
 
 from experiments.files import ReadOptions
 from experiments.files.loading import Loaded, load
+from experiments.files.scripts import neighbours_of
 from experiments.files.shipped import is_shipped
-from experiments.files.user_protocol import is_protocol_file
+from experiments.files.user_protocol import is_protocol_file, load_mask
 from experiments.sweeps.grid import FILE_KEYS, KEYS, RUN_KEYS
-from experiments.sweeps.provenance import digest, script_of
+from experiments.sweeps.provenance import digest, file_of, script_of
 from experiments.sweeps.rows import FORMAT, Row, column_of
 from protocols.masks.named import is_mask_name, own_side
 from protocols.support.errors import InputError
 from rectangles.inputs.matching import Axes, match
 from rectangles.inputs.table import Table
+
+
+@dataclass(frozen=True)
+class _MaskScript:
+    """A mask from a Python file that imports its neighbours. They cannot travel, so the worker runs it."""
+
+    spec: str
+    digest: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +48,11 @@ class Run:
     def key(self) -> str:
         return str(self.inputs["run"])
 
+    def mask(self) -> Any:
+        """The mask as `verify` takes it. The worker calls this."""
+        masks = _as_tuple(self.loaded.mask)
+        return _one_or_all([load_mask(one.spec) if isinstance(one, _MaskScript) else one for one in masks])
+
 
 class Planner:
     """Makes the runs of one sweep, and holds the files of only the latest in memory."""
@@ -56,11 +70,13 @@ class Planner:
             own_side(mask)  # refuses a misspelt parameter
             loaded = replace(loaded, mask=mask)
         point = point | {"instance": point["instance"] if data is None else None}
-        options, scripts = {name: point[name] for name in RUN_KEYS}, {}
+        options = {name: point[name] for name in RUN_KEYS}
+        scripts = {one.spec: one.digest for one in _as_tuple(loaded.mask) if isinstance(one, _MaskScript)}
         if is_protocol_file(protocol):
             options["protocol"] = path = self._path(protocol)
             script = script_of(path)
-            content, scripts = digest(content, script), {path: digest(script)}
+            content = digest(content, script)
+            scripts[path] = digest(script)
         shown = {name: "(array)" if isinstance(value, Table) else value for name, value in point.items()}
         # Defaults stay out of the hash, so that spelling one out, or a new option, keeps the old rows.
         given = {name: value for name, value in shown.items() if value not in (None, KEYS[name].default)}
@@ -78,8 +94,10 @@ class Planner:
         )
 
     def _load(self, data: Any, mask: Any, options: ReadOptions) -> tuple[Loaded, str | None]:
-        specs = [mask] if isinstance(mask, str) else list(mask) if isinstance(mask, tuple) else []
-        if (given := options.first_given()) and not (specs if data is None else isinstance(data, str)):
+        """The data and the masks, and a hash of their content if there are any."""
+        specs = [one for one in _as_tuple(mask) if isinstance(one, str)]
+        reads_a_file = bool(specs) if data is None else isinstance(data, str)
+        if (given := options.first_given()) and not reads_a_file:
             raise InputError(f"the key {given} describes a data file, but the sweep names none")
         specs = [spec if is_mask_name(spec) else self._path(spec) for spec in specs]
         loaded = load(self._path(data) if isinstance(data, str) else None, specs, options)
@@ -87,10 +105,13 @@ class Planner:
         loaded = replace(loaded, mask=mask) if isinstance(mask, Table) else loaded
         if data is None and mask is None:
             return loaded, None
-        masks = loaded.mask if isinstance(loaded.mask, tuple) else (loaded.mask,)
+        masks = _as_tuple(loaded.mask)
         against = loaded.table if specs and isinstance(data, str) else None
         parts = [part for one in masks for part in _parts(_as_matched(one, against))]
-        return loaded, digest(*_parts(loaded.table), *parts, *map(script_of, filter(is_protocol_file, specs)))
+        scripts = [script_of(spec) for spec in specs if is_protocol_file(spec)]
+        if scripts:
+            loaded = replace(loaded, mask=_one_or_all(list(map(_for_travel, specs, masks))))
+        return loaded, digest(*_parts(loaded.table), *parts, *scripts)
 
     def _path(self, source: str) -> str:
         if source == "-":
@@ -100,6 +121,21 @@ class Planner:
         path = self._folder / Path(source).expanduser() if source.startswith("~/") else self._folder / source
         # A bare word that names no file is a misspelt mask, and the loader has the better message for that.
         return str(path) if path.exists() or "." in source or Path(source).exists() else source
+
+
+def _as_tuple(mask: Any) -> tuple[Any, ...]:
+    return mask if isinstance(mask, tuple) else (mask,)
+
+
+def _one_or_all(masks: list[Any]) -> Any:
+    return tuple(masks) if len(masks) > 1 else masks[0]
+
+
+def _for_travel(spec: str, mask: Any) -> Any:
+    """What a worker is sent for the mask that was loaded from `spec`."""
+    if is_protocol_file(spec) and neighbours_of(file_of(spec)):
+        return _MaskScript(spec, digest(script_of(spec)))
+    return mask
 
 
 def _as_matched(mask: Any, data: Table | None) -> Any:

@@ -25,7 +25,7 @@ def perform(run: Run) -> Row:
         importlib.import_module("scipy.sparse.linalg")
     try:
         with one_thread(strict=True):
-            result = verify_inputs(run.loaded.table, run.loaded.mask, **run.options).to_json()
+            result = verify_inputs(run.loaded.table, run.mask(), **run.options).to_json()
     except InputError as error:
         return failed(run, str(error))
     except (Exception, SystemExit) as error:
@@ -51,7 +51,7 @@ def objection(version: str, source: str, scripts: Mapping[str, str]) -> str | No
     for spec, expected in scripts.items():
         try:
             if digest(script_of(spec)) != expected:
-                return f"it has another copy of {spec}"
+                return f"it has another copy of {spec}, or of a file that this imports"
         except InputError as error:
-            return f"it cannot read the protocol file ({error})"
+            return f"it cannot read a Python file of the sweep ({error})"
     return None

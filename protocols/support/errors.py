@@ -58,7 +58,10 @@ def blame(error: BaseException, whose: str = "the protocol") -> str:
 
 def _is_users(filename: str) -> bool:
     path = Path(filename)
-    library = Path(__file__).parents[1] in path.parents or "site-packages" in path.parts
+    ours = (
+        Path(__file__).parents[2] / name for name in ("protocols", "rectangles", "lowrank", "experiments")
+    )
+    library = any(package in path.parents for package in ours) or "site-packages" in path.parts
     return (
         not library and not filename.startswith("<frozen") and Path(traceback.__file__).parent != path.parent
     )
