@@ -31,13 +31,28 @@ def connected(address: str) -> Iterator[Any]:
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler takes an address such as tcp://127.0.0.1:8786")
     # The data goes with each run on purpose: scattered data would be lost with its worker.
-    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1PB"}):
+    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1PB"}), _without_client_log():
         try:
             client = Client(address, timeout=_CONNECT_SECONDS)
         except Exception as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
         with client:
             yield client
+
+
+@contextmanager
+def _without_client_log() -> Iterator[None]:
+    """Dask logs the loss of a scheduler with a traceback. The sweep reports that itself, in one line."""
+
+    def is_no_error(record: logging.LogRecord) -> bool:
+        return record.levelno < logging.ERROR
+
+    log = logging.getLogger("distributed.client")
+    log.addFilter(is_no_error)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_no_error)
 
 
 def on_cluster(runs: Iterator[Run], client: Any, refused: dict[str, str]) -> Generator[Row, None, None]:
@@ -90,9 +105,8 @@ def on_cluster(runs: Iterator[Run], client: Any, refused: dict[str, str]) -> Gen
     except InputError:
         raise
     except (Exception, CancelledError) as error:
-        raise InputError(
-            f"the cluster failed ({type(error).__name__}: {error}); run again to resume"
-        ) from None
+        cause = f"{type(error).__name__}: {error}" if client.status == "running" else "its scheduler is lost"
+        raise InputError(f"the cluster failed ({cause}); run again to resume") from None
 
 
 def _refuse(refused: dict[str, str], address: str, name: str, why: str) -> None:

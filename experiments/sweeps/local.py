@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 import signal
 import threading
-import time
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import suppress
 from typing import Any
 
 from experiments.sweeps.rows import Row
@@ -24,9 +25,10 @@ def on_processes(runs: Iterator[Run], workers: int | None) -> Generator[Row, Non
 
     running: dict[Future[Row], tuple[Any, Run, int]] = {}
     pools: set[Any] = set()
+    lifeline, our_end = multiprocessing.Pipe(duplex=False)
 
     def start(run: Run, pool: Any = None, tries: int = 1) -> None:
-        pool = pool or ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),))
+        pool = pool or ProcessPoolExecutor(1, initializer=_follow, initargs=(lifeline,))
         pools.add(pool)
         try:
             running[pool.submit(perform, run)] = pool, run, tries
@@ -43,7 +45,8 @@ def on_processes(runs: Iterator[Run], workers: int | None) -> Generator[Row, Non
                 yield future.result()
             else:
                 pools.remove(pool)
-                pool = pool.shutdown()
+                pool.shutdown()
+                pool = None
                 if tries < _TRIES:
                     start(run, tries=tries + 1)
                     continue
@@ -53,14 +56,20 @@ def on_processes(runs: Iterator[Run], workers: int | None) -> Generator[Row, Non
     finally:
         for pool in pools:
             pool.shutdown(kill_workers=bool(running))
+        lifeline.close()
+        our_end.close()
 
 
-def _follow(parent: int) -> None:
-    """Leave Ctrl-C to the sweep, and end with it even if it is killed outright."""
+def _follow(lifeline: Any) -> None:
+    """Leave Ctrl-C to the sweep, and end with it even if it is killed outright.
+
+    `lifeline` is one end of a pipe on which nothing is sent. Only the sweep holds the other end, and every
+    system closes that when the sweep dies.
+    """
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.25)
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

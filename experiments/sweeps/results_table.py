@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
 import re
@@ -9,13 +10,16 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from experiments.files import check_writable, csv_text, write_atomically
 from experiments.files.sources import check_bytes
 from experiments.sweeps.parsing import KEY, parse_table
 from experiments.sweeps.rows import ADDED, Row, header_for
 from protocols.support.errors import InputError
+
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+"""The errors by which a file system says that it has no locks, as some on clusters do."""
 
 
 class ResultsTable:
@@ -25,7 +29,7 @@ class ResultsTable:
         check_writable(path, (".csv",))
         self._path, wanted = Path(path), list(columns)
         with ExitStack() as stack:
-            stack.callback(self._lock().release)
+            stack.callback(_lock(self._path).release)
             self._open()
             stack.callback(lambda: self._file.close())
             check_bytes(os.fstat(self._file.fileno()).st_size)
@@ -62,19 +66,7 @@ class ResultsTable:
 
     def _text(self, rows: Iterable[Row], header: bool = True) -> bytes:
         cells = ([_cell(row.get(name)) for name in self.header] for row in rows)
-        return (csv_text([self.header] * header) + csv_text(cells)).encode(errors="backslashreplace")
-
-    def _lock(self) -> BaseFileLock:
-        """The system lifts the lock when its holder dies. Its file stays, since removing it is a race."""
-        real = Path(os.path.realpath(self._path))
-        lock = FileLock(real.with_name(f".{real.name}.lock"), timeout=0)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise InputError(f"cannot write {self._path}: another sweep is writing to it") from None
-        except (OSError, NotImplementedError) as error:
-            raise InputError(f"cannot write {self._path}: it takes no lock ({error})") from None
-        return lock
+        return csv_text([self.header, *cells] if header else cells).encode(errors="backslashreplace")
 
     def _open(self) -> None:
         try:
@@ -86,6 +78,31 @@ class ResultsTable:
     def _check_in_place(self) -> None:
         if not (self._path.exists() and os.path.samestat(self._path.stat(), os.fstat(self._file.fileno()))):
             raise InputError(f"{self._path} was moved or replaced during the sweep; run again to resume")
+
+
+def _lock(table: Path) -> BaseFileLock:
+    """Take the system's lock, which ends with its holder. Its file stays, since removing it is a race.
+
+    Where the system has no locks, the lock is the existence of a file. That file needs another name, or
+    the one that stays after every sweep would be taken for a sweep that is running.
+    """
+    real = Path(os.path.realpath(table))
+    lock: BaseFileLock = FileLock(real.with_name(f".{real.name}.lock"), timeout=0, fallback_to_soft=False)
+    busy = "another sweep is writing to it"
+    try:
+        try:
+            lock.acquire()
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
+                raise
+            lock = SoftFileLock(real.with_name(f".{real.name}.busy"), timeout=0)
+            busy += f"; if none is running, delete {lock.lock_file}"
+            lock.acquire()
+    except Timeout:
+        raise InputError(f"cannot write {table}: {busy}") from None
+    except OSError as error:
+        raise InputError(f"cannot write {table}: it takes no lock ({error})") from None
+    return lock
 
 
 def _cell(value: object) -> object:

@@ -1,5 +1,7 @@
 import csv
+import errno
 import io
+import os
 from contextlib import closing
 from xml.etree import ElementTree
 
@@ -109,6 +111,21 @@ def test_one_sweep_holds_a_table_at_a_time(finished, tmp_path):
     with closing(ResultsTable(path, [])), pytest.raises(InputError, match="another sweep"):
         sweep(GRID, path)
     assert path.read_bytes() == finished[1] and sweep(GRID, path).resumed == 4
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK])
+def test_an_old_lock_file_is_no_sweep_on_a_file_system_without_locks(finished, tmp_path, monkeypatch, number):
+    def flock(*arguments):
+        raise OSError(number, os.strerror(number))
+
+    path = tmp_path / "table.csv"
+    path.write_bytes(finished[1])
+    sweep(GRID, path)
+    assert (tmp_path / ".table.csv.lock").exists()
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
+    with closing(ResultsTable(path, [])), pytest.raises(InputError, match=r"delete .*\.table\.csv\.busy"):
+        sweep(GRID, path)
+    assert sweep(GRID, path).resumed == 4
 
 
 def test_a_table_replaced_midway_stops_the_sweep(finished, tmp_path):

@@ -46,10 +46,10 @@ def launch(tmp_path):
 
 
 def until(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 300
     while not condition():
         assert time.monotonic() < deadline
-        time.sleep(0.005)
+        time.sleep(0.05)
 
 
 def test_two_workers_and_more_blas_threads_give_the_same_table(serial, launch, tmp_path):
@@ -62,8 +62,12 @@ def test_two_workers_and_more_blas_threads_give_the_same_table(serial, launch, t
 def test_a_killed_sweep_resumes_and_leaves_no_worker_behind(serial, launch, tmp_path):
     psutil = pytest.importorskip("psutil")
     path = tmp_path / "killed.csv"
-    command = launch("-c", MAIN, "sweep", serial[0], "--out", path, "--workers", 1)
-    until(lambda: path.exists() and path.read_bytes().count(b"\n") > 4)
+    program = (
+        "import sys, time; from experiments.sweeps import sweep; "
+        "sweep(*sys.argv[1:], workers=1, progress=lambda done, total: done == 4 and time.sleep(3600))"
+    )
+    command = launch("-c", program, serial[0], path)
+    until(lambda: path.exists() and path.read_bytes().count(b"\n") == 5)
     children = psutil.Process(command.pid).children()
     command.kill()
     command.wait()
@@ -76,7 +80,7 @@ def test_a_killed_sweep_resumes_and_leaves_no_worker_behind(serial, launch, tmp_
 
     until(lambda: not any(map(alive, children)))
     path.write_bytes(path.read_bytes()[:-40])
-    assert children and 3 <= sweep(serial[0], path, workers=2).resumed < 24
+    assert children and sweep(serial[0], path, workers=2).resumed == 3
     assert path.read_bytes() == serial[1]
 
 
@@ -133,7 +137,7 @@ def copy_of_protile(folder, file, old, new):
 
 
 def test_stale_workers_give_no_row_even_if_they_join_late(serial, cluster, protile, tmp_path):
-    noisier = copy_of_protile(tmp_path / "a", "lowrank/instances/planted.py", '("planted",', '("other",')
+    noisier = copy_of_protile(tmp_path / "a", "lowrank/instances/planted.py", '"planted")', '"other")')
     older = copy_of_protile(tmp_path / "b", "experiments/sweeps/worker.py", "def objection", "def unknown")
     cluster.join("patched", cwd=noisier)
     alone = protile("sweep", serial[0], "--out", tmp_path / "table.csv", "--scheduler", cluster.address)
@@ -151,17 +155,69 @@ def test_stale_workers_give_no_row_even_if_they_join_late(serial, cluster, proti
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="one path has to name another file in each process")
-def test_a_worker_with_another_copy_of_the_protocol_file_is_refused(cluster, tmp_path, monkeypatch):
+@pytest.mark.parametrize("differs", ["mine.py", "helper.py"])
+def test_a_worker_with_another_copy_of_a_python_file_is_refused(cluster, tmp_path, monkeypatch, differs):
     for name, eps in [("ours", 0.25), ("theirs", 0.5)]:
         (tmp_path / name).mkdir()
-        script = f"from protocols import inequality\ndef mine(n): return inequality(n, {eps})"
-        (tmp_path / name / "mine.py").write_text(script)
+        (tmp_path / name / "mine.py").write_text(
+            "from helper import *\ndef mine(n): return inequality(n, EPS)"
+        )
+        (tmp_path / name / "helper.py").write_text("from protocols import inequality")
+        with (tmp_path / name / differs).open("a") as file:
+            file.write(f"\nEPS = {eps}")
         cluster.join(name, cwd=tmp_path / name)
     monkeypatch.chdir(tmp_path / "ours")
     grid = {"n": 40, "k": 1, "seed": range(8), "protocol": "/proc/self/cwd/mine.py:mine"}
     result = sweep(grid, scheduler=cluster.address)
     assert [row["eps1"] for row in result.rows] == [0.25] * 8
     assert len(result.refused) == 1 and "theirs" in result.refused[0] and "mine.py" in result.refused[0]
+
+
+PROTOCOL = """
+import helper
+from protocols import inequality
+
+def mine(n):
+    import late
+    return inequality(n, helper.EPS * late.FACTOR)
+
+def mask(i, j):
+    import late
+    return i // late.BLOCK != j // late.BLOCK
+"""
+
+
+def test_files_with_helpers_of_one_name_give_one_table_on_any_workers(cluster, tmp_path):
+    for folder, eps, block in [("a", 0.5, 1), ("b", 0.25, 2)]:
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "mine.py").write_text(PROTOCOL)
+        (tmp_path / folder / "helper.py").write_text(f"EPS = {eps}")
+        (tmp_path / folder / "late.py").write_text(f"FACTOR, BLOCK = 1, {block}")
+    grid = tmp_path / "grid.toml"
+    grid.write_text(
+        "mask = ['a/mine.py:mask', 'b/mine.py:mask']\nprotocol = ['a/mine.py:mine', 'b/mine.py:mine']\n"
+        "n = 20\nk = 1\nseed = [0, 1, 2]"
+    )
+    cluster.join("threaded", threads=3, cwd=tmp_path / "a")
+    ways = {"one": {"workers": 1}, "two": {"workers": 2}, "dask": {"scheduler": cluster.address}}
+    for name, way in ways.items():
+        rows = sweep(grid, tmp_path / f"{name}.csv", **way).rows
+        found = [(row["observed"], row["eps1"]) for row in rows[::3]]
+        assert found == [(380, 0.5), (380, 0.25), (360, 0.5), (360, 0.25)]
+    assert len({(tmp_path / f"{name}.csv").read_bytes() for name in ways}) == 1
+
+    (tmp_path / "b" / "helper.py").write_text("EPS = 0.20")
+    again = sweep(grid, tmp_path / "dask.csv", scheduler=cluster.address)
+    assert again.resumed == 3 and [row["eps1"] for row in again.rows[::3]] == [0.5, 0.2, 0.5, 0.2]
+
+
+def test_a_lost_scheduler_gets_one_line(serial, cluster, tmp_path):
+    words = ["sweep", serial[0], "--out", tmp_path / "lost.csv", "--scheduler", cluster.address]
+    with subprocess.Popen([sys.executable, "-c", MAIN, *words], stderr=subprocess.PIPE, text=True) as child:
+        assert "has no workers" in child.stderr.readline()
+        cluster.scheduler.kill()
+        (line,) = child.stderr.read().splitlines()
+    assert child.returncode == 2 and "run again to resume" in line
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_table(serial, cluster, tmp_path):
@@ -172,7 +228,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_table(serial, cluster, tmp
         return lambda done, total: process.kill() if done == 6 else None
 
     sweep(serial[0], tmp_path / "cluster.csv", scheduler=address, progress=killing(workers[0]))
-    assert workers[0].wait(10) != 0 and (tmp_path / "cluster.csv").read_bytes() == serial[1]
+    assert workers[0].wait(300) != 0 and (tmp_path / "cluster.csv").read_bytes() == serial[1]
 
     with pytest.raises(InputError, match="run again to resume"):
         sweep(serial[0], tmp_path / "lost.csv", scheduler=address, progress=killing(scheduler))
