@@ -1,48 +1,68 @@
-"""The status line and Ctrl-C, in real processes on a pseudo-terminal."""
+"""The status line and Ctrl-C, in real processes on a pseudo-terminal.
+
+No test depends on how fast anything runs. The watcher's clock gains a second each time that it is read, and
+each step of the command lasts until the watcher has looked at it, or until the test lets it go on.
+"""
 
 import os
 import select
 import signal
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
 from importlib.util import find_spec
 
 import pytest
 
 from experiments.cli.progress import FINISHING, WRITING
-from experiments.cli.steps import STEPS, describe
+from experiments.cli.steps import STEPS
 
 pty = pytest.importorskip("pty")
 
 PRELUDE = """
-import hashlib, sys, time
+import signal, sys, threading, types
 from experiments.cli import progress
-progress.PATIENCE, progress.GRACE, progress._TICK = 0.1, 0.2, 0.02
+
+class Clock(threading.Condition):
+    seconds = 0
+
+    def read(self):
+        with self:
+            self.seconds += 1
+            self.notify_all()
+            return self.seconds
+
+    def pass_by(self, seconds=10):
+        with self:
+            end = self.seconds + seconds
+            self.wait_for(lambda: self.seconds >= end)
+
+BEGUN, clock = "begun", Clock()
+progress.time, progress._TICK = types.SimpleNamespace(monotonic=clock.read), 0.01
 
 def inside(module, code):
     exec(code, globals() | {"__name__": module})
 
-def deaf():
-    "Like LAPACK, this lets other threads run, and does not look for signals for many minutes."
-    hashlib.pbkdf2_hmac("sha256", b"", b"", 2**31 - 1)
+# Like a call to LAPACK, a step goes on after Ctrl-C. Only the watcher can cut it short.
+signal.signal(signal.SIGINT, lambda number, frame: None)
 """
+STOPPING = "stopping (Ctrl-C again to force it)"
 
 
 class Terminal:
     def __init__(self, process, descriptor):
         self.process, self.descriptor, self.text = process, descriptor, ""
 
-    def read(self, until=None):
-        """Read until these words come, or else until the process ends."""
-        while until is None or until not in self.text:
-            assert select.select([self.descriptor], [], [], 60)[0], f"stuck after {self.text!r}"
+    def read(self, until=None, times=1):
+        """Read until these words have come so many more times, or else until the process ends."""
+        start = len(self.text)
+        while until is None or self.text.count(until, start) < times:
+            assert select.select([self.descriptor], [], [], 300)[0], f"stuck after {self.text!r}"
             try:
                 self.text += os.read(self.descriptor, 4096).decode()
             except OSError:
                 assert until is None, self.text
-                return self.process.wait(60)
+                return self.process.wait(300)
         return None
 
     @property
@@ -62,6 +82,7 @@ def on_terminal(*arguments):
     ours, theirs = pty.openpty()
     with subprocess.Popen(
         [sys.executable, *arguments],
+        stdin=subprocess.PIPE,
         stdout=theirs,
         stderr=theirs,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it.
@@ -86,9 +107,9 @@ def test_a_slow_step_is_named_and_leaves_the_output_clean():
     with on_terminal(
         *watched(
             "print('first')",
-            "inside('lowrank.lower_bounds.bound', 'time.sleep(0.6)')",
-            "print('half', end='', flush=True); time.sleep(0.3); print(' a line', file=sys.stderr)",
-            "time.sleep(0.3)",
+            "inside('lowrank.lower_bounds.bound', 'clock.pass_by()')",
+            "print('half', end='', flush=True); clock.pass_by(); print(' a line', file=sys.stderr)",
+            "clock.pass_by()",
         )
     ) as terminal:
         assert terminal.read() == 0
@@ -100,7 +121,7 @@ def test_a_bar_shares_the_line_with_the_step():
     with on_terminal(
         *watched(
             "with progress.progress_bar('Claims') as advance:",
-            "    advance(1, 4); inside('lowrank.proof.coin', 'time.sleep(0.5)')",
+            "    advance(1, 4); inside('lowrank.proof.coin', 'clock.pass_by()')",
             "print('done')",
         )
     ) as terminal:
@@ -110,46 +131,41 @@ def test_a_bar_shares_the_line_with_the_step():
 
 
 def test_nothing_is_shown_in_a_pipe():
-    done = subprocess.run([sys.executable, *watched("time.sleep(0.3)")], capture_output=True, check=True)
+    done = subprocess.run([sys.executable, *watched("clock.pass_by()")], capture_output=True, check=True)
     assert done.stdout == done.stderr == b""
 
 
-@pytest.mark.parametrize(
-    ("module", "ends_after"), [("lowrank.solvers.svd", 1), (FINISHING[0], 2), (WRITING[0], None)]
-)
-def test_ctrl_c_ends_a_call_that_does_not_return_unless_something_would_be_lost(module, ends_after):
-    with on_terminal(*watched(f"inside({module!r}, 'deaf()')")) as terminal:
-        terminal.read(until=describe([module]))
-        for _ in range(ends_after or 2):
-            assert terminal.process.poll() is None
+@pytest.mark.parametrize(("module", "outlasts"), [("lowrank.solvers.svd", 0), (FINISHING[0], 1)])
+def test_ctrl_c_ends_a_call_that_does_not_return(module, outlasts):
+    with on_terminal(*watched(f"inside({module!r}, 'print(BEGUN); sys.stdin.read()')")) as terminal:
+        terminal.read(until="begun")
+        for _ in range(outlasts):
             terminal.process.send_signal(signal.SIGINT)
-            time.sleep(0.5)
-        if ends_after:
-            assert terminal.read() == 130
-            assert terminal.screen == [""]
-        else:
-            assert terminal.process.poll() is None
-
-
-def test_bounds_is_left_to_give_its_brackets():
-    with on_terminal(
-        *watched(
-            f"inside({FINISHING[0]!r}, 'try: time.sleep(60)\\nexcept KeyboardInterrupt: time.sleep(0.6)')",
-            "print('brackets')",
-        )
-    ) as terminal:
-        terminal.read(until="working")
+            terminal.read(until=STOPPING, times=10)
         terminal.process.send_signal(signal.SIGINT)
+        assert terminal.read() == 130
+    assert terminal.screen == ["begun", ""]
+
+
+@pytest.mark.parametrize(("module", "outlasts"), [(FINISHING[0], 1), (WRITING[0], 2)])
+def test_brackets_and_files_are_left_to_be_finished(module, outlasts):
+    # The step itself prints and exits, so that the watcher never sees the command outside it.
+    step = "print(BEGUN); sys.stdin.read(); clock.pass_by(); print('finished'); import os; os._exit(0)"
+    with on_terminal(*watched(f"inside({module!r}, {step!r})")) as terminal:
+        terminal.read(until="begun")
+        for _ in range(outlasts):
+            terminal.process.send_signal(signal.SIGINT)
+            terminal.read(until=STOPPING, times=10)
+        terminal.process.stdin.close()
         assert terminal.read() == 0
-    assert terminal.screen == ["brackets", ""]
+    assert terminal.screen[:2] == ["begun", "finished"]
 
 
 @pytest.mark.slow
 def test_ctrl_c_ends_the_command_inside_lapack(tmp_path):
     words = f"verify --n 6000 -k 1 --rank 1 --save {tmp_path / 'proof.npz'}".split()
     with on_terminal("-m", "protile", *words) as terminal:
-        while terminal.text.count("verifying: taking an SVD") < 3:
-            terminal.text += os.read(terminal.descriptor, 4096).decode()
+        terminal.read(until="verifying: taking an SVD", times=3)
         terminal.process.send_signal(signal.SIGINT)
         assert terminal.read() == 130
     assert terminal.screen == [""] and not [*tmp_path.iterdir()]
