@@ -9,9 +9,11 @@ import os
 import re
 import secrets
 import shutil
+import signal
+import threading
 import zipfile
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -211,9 +213,8 @@ def write_table(path: str | Path, table: Any, label_title: str = "") -> None:
     with _replacing(path) as file:
         if column_labels or row_labels:  # the corner marks row labels that look like numbers as labels
             names = column_labels or [f"V{column + 1}" for column in range(values.shape[1])]
-            file.write(
-                csv_text([[label_title or "rownames"] * bool(row_labels) + [*names]], separator).encode()
-            )
+            header = [label_title or "rownames", *names] if row_labels else names
+            file.write(csv_text([header], separator).encode())
         for index, row in enumerate(values):
             cells = ["NA" if math.isnan(value) else value for value in row.tolist()]
             file.write(csv_text([[row_labels[index], *cells] if row_labels else cells], separator).encode())
@@ -231,7 +232,7 @@ def _replacing(path: str | Path) -> Iterator[IO[bytes]]:
     check_writable(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".protile-{secrets.token_hex(8)}.part")
-    with _explained(path):
+    with _explained(path), _removed_if_terminated(draft):
         try:
             with draft.open("xb") as file:
                 yield file
@@ -242,6 +243,30 @@ def _replacing(path: str | Path) -> Iterator[IO[bytes]]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _removed_if_terminated(draft: Path) -> Iterator[None]:
+    """SIGTERM and SIGHUP end Python without running any `finally`, so they remove the draft first.
+
+    A handler of the host program's is left alone, and only the main thread may set one.
+    """
+
+    def terminate(number: int, frame: object) -> None:
+        try:
+            draft.unlink(missing_ok=True)
+        finally:
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
+
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for name in ("SIGTERM", "SIGHUP"):
+                number = getattr(signal, name, None)
+                if number is not None and signal.getsignal(number) is signal.SIG_DFL:
+                    signal.signal(number, terminate)
+                    stack.callback(signal.signal, number, signal.SIG_DFL)
+        yield
 
 
 @contextmanager

@@ -3,11 +3,11 @@
 from protocols.library.deterministic import tell_and_answer
 from protocols.library.greater.binary_search import binary_search
 from protocols.library.greater.leaves import Comparer
-from protocols.library.greater.noisy import greater_than
+from protocols.library.greater.noisy import greater_than, noisy_search
 from protocols.library.greater.one_round import one_round
 
 COMPARERS: dict[str, Comparer] = {
-    "gt": greater_than,
+    "gt": noisy_search,
     "gt-search": binary_search,
     "gt-one-round": one_round,
     "gt-deterministic": lambda n, _: tell_and_answer(

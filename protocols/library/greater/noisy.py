@@ -47,7 +47,12 @@ def greater_than(n: int, eps: float) -> Protocol:
     >>> greater_than(2**4096, eps=0.05).bits
     182
     """
-    bits, eps = max(1, bits_for(check_count("the number of inputs", n))), check_eps(eps)
+    return noisy_search(check_count("the number of inputs", n), check_eps(eps))
+
+
+def noisy_search(n: int, eps: float) -> Protocol:
+    """`greater_than` as a part of another protocol, whose share of eps may be below the user's limit."""
+    bits = max(1, bits_for(n))
     buckets = min(_BUCKETS, 2**bits)
     steps, error = _steps_needed(bits_for(bits), collision(2**bits, buckets), as_fraction(eps))
 
