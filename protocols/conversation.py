@@ -12,8 +12,8 @@ from protocols.limits import MAX_NODES
 from protocols.protocol import Protocol, inputs_at
 from protocols.support.arguments import check_count, check_inputs, check_kind
 from protocols.support.errors import InputError
-from protocols.support.labels import without_numpy
-from protocols.tree import Guess, Node, Output, Send, bits_for
+from protocols.support.labels import to_plain, without_numpy
+from protocols.tree import Guess, Node, Output, Send, bits_for, player_name
 from protocols.walking import Messages, child, root, speak, too_many_nodes
 
 if TYPE_CHECKING:
@@ -164,6 +164,18 @@ def all_runs(protocol: Protocol, inputs: tuple[Any, ...], coin: int) -> Iterator
         steps.append(Step(node, message))
         node = child(protocol, node, path)
     raise too_many_nodes(protocol)
+
+
+def plain_messages(transcript: Transcript) -> list[dict[str, Any]]:
+    """The messages as JSON holds them."""
+    messages = []
+    for step in transcript.steps:
+        message = {"speaker": player_name(step.speaker), "message": step.message, "bits": step.bits}
+        message["says"] = step.node.says
+        if isinstance(step.node, Send) and step.node.alphabet:
+            message["meaning"] = to_plain(step.node.alphabet[step.message])
+        messages.append(message)
+    return messages
 
 
 def _has_another_guess(step: Step) -> bool:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,17 +15,22 @@ from protocols.canvas.pictured import Pictured
 from protocols.support.arguments import check_dense, check_kind, check_shape
 from protocols.support.arrays import Ints, Shape, show_shape
 from protocols.support.errors import InputError
-from protocols.support.labels import shown
+from protocols.support.labels import briefly, shown
 from rectangles.rectangle import Rectangle, side_tables
 from rectangles.tiling import Tiling, spread
 
 _PAINT_LIMIT = 2**22
 
 
+class NoSuchCell(InputError, IndexError):
+    """A refusal that a caller may also catch as the error that any indexing raises."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Partition(Pictured):
     """Labelled rectangles that tile a grid, such as those of one coin of a protocol.
 
+    ``partition[i, j]`` is the `Rectangle` that holds a cell.
     Building one does not prove that it tiles, so that a checker can be shown a broken one: `validate` does.
 
     Parameters
@@ -48,6 +54,8 @@ class Partition(Pictured):
     >>> print(halves)
     A . A
     A . A
+    >>> halves[1, 2].shape
+    (2, 2)
     """
 
     shape: Shape
@@ -67,6 +75,21 @@ class Partition(Pictured):
 
     def __iter__(self) -> Iterator[Rectangle]:
         return iter(self.rectangles)
+
+    def __getitem__(self, cell: tuple[int, ...]) -> Rectangle:
+        """The rectangle that holds a cell. In a cover, that is its first 1-rectangle if it has one."""
+        whole = isinstance(cell, tuple) and all(isinstance(index, Integral) for index in cell)
+        if not whole or len(cell) != len(self.shape):
+            raise NoSuchCell(
+                f"a partition takes a cell of {len(self.shape)} indices, not {briefly(cell)}; "
+                "its rectangles by number are in .rectangles"
+            )
+        if not all(0 <= index < side for index, side in zip(cell, self.shape, strict=True)):
+            raise NoSuchCell(f"the cell {briefly(cell)} lies outside the grid of {show_shape(self.shape)}")
+        for rectangle in (*self.ones, *self.rectangles):
+            if cell in rectangle:
+                return rectangle
+        raise NoSuchCell(f"no rectangle holds the cell {briefly(cell)}")
 
     def __repr__(self) -> str:
         kind = "cover" if self.cover else "partition"

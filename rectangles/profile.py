@@ -234,7 +234,7 @@ def measure(
             )
         refutes = declared == 0 or least > float(declared) * (1 + 1e-12)
         right = right_outputs(target, cell) or ()
-        outputs = ((coin, _output(distribution, coin, cell)) for coin in counts.coins)
+        outputs = ((coin, output_at(distribution, coin, cell)) for coin in counts.coins)
         wrong = ((coin, output) for coin, output in outputs if output not in right and of_kind(output))
         coin, output = next(wrong, (None, None))
         protocol = distribution.protocol
@@ -270,7 +270,7 @@ def _one_cell(cell: Sequence[int]) -> Sides:
     return tuple(np.array([index]) for index in cell)
 
 
-def _output(distribution: Distribution, coin: int, cell: Sequence[int]) -> Any:
+def output_at(distribution: Distribution, coin: int, cell: Sequence[int]) -> Any:
     """What one coin answers in one cell. In a cover that is 1 if any rectangle says so."""
     labels = [rectangle.label for rectangle in rectangles_on(distribution, coin, _one_cell(cell))]
     return 1 if 1 in labels else next(iter(labels), 0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,8 @@ class Rectangle(Pictured):
     >>> corner = Rectangle(([0, 1], [2, 3, 5]))
     >>> corner.shape, corner.cells
     ((2, 3), 6)
+    >>> (1, 5) in corner, (1, 4) in corner
+    (True, False)
     """
 
     sides: tuple[Ints, ...]
@@ -57,6 +60,13 @@ class Rectangle(Pictured):
                 object.__setattr__(self, "sides", sides)
         except (TypeError, ValueError):
             raise InputError("a rectangle's sides must be a list of indices for each player") from None
+
+    def __contains__(self, cell: object) -> bool:
+        """Whether the rectangle holds a cell, which is given as one index for each player."""
+        if not isinstance(cell, tuple | list | np.ndarray) or len(cell) != len(self.sides):
+            return False
+        pairs = zip(cell, self.sides, strict=True)
+        return all(isinstance(index, Integral) and index in side for index, side in pairs)
 
     @property
     def index(self) -> tuple[Ints, ...]:

@@ -6,11 +6,12 @@ from typing import Annotated
 from typer import Option
 
 Seed = Annotated[int, Option("--seed", help="One seed gives one result.")]
-Eps = Annotated[float, Option("--eps", help="The error that the protocol may make, between 0 and 1.")]
+Eps = Annotated[float, Option("--eps", help="The error that the protocol may make, such as 0.25 or 1/3.")]
 OwnEps = Annotated[
     float | None,
     Option(
-        "--eps", help="The error that a built-in protocol may make: by default 0.1, or the gallery's own."
+        "--eps",
+        help="A built-in protocol's error, such as 0.25 or 1/3: by default 0.1, or the gallery's own.",
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON alone.")]

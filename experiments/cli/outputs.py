@@ -24,6 +24,7 @@ class Outputs:
     plot: Path | None = None
     inputs: tuple[str | None, ...] = ()
     panels: Sequence[str] | None = None
+    save_suffixes: tuple[str, ...] = (".npz",)
 
     def __post_init__(self) -> None:
         if self.panels and not self.plot:
@@ -31,7 +32,7 @@ class Outputs:
         if self.save:
             from experiments.files import check_writable
 
-            check_writable(self.save, (".npz",))
+            check_writable(self.save, self.save_suffixes)
             check_apart([self.save], self.inputs)
         if self.plot:
             from experiments.files import check_writable
@@ -52,12 +53,17 @@ class Outputs:
 
     def write(self, result: Any) -> None:
         # The arrays may be refused, so they come before any file is touched.
-        arrays = result.arrays() if self.save else {}
+        as_table = self.save is not None and self.save.suffix.lower() == ".csv"
+        arrays = result.arrays() if self.save and not as_table else {}
         if self.plot:
             from experiments.plots import write_plot
 
             write_plot(self.plot, result, self.panels or ())
-        if self.save:
+        if self.save and as_table:
+            from experiments.files import csv_text, write_atomically
+
+            write_atomically(self.save, csv_text(result.rows()))
+        elif self.save:
             from experiments.files import save_arrays
 
             save_arrays(self.save, arrays)

@@ -30,3 +30,12 @@ def counted(count: int, noun: str) -> str:
     ('1 line', '1,200 lines')
     """
     return f"{whole_number(count)} {noun}{'s' * (count != 1)}"
+
+
+def coin_name(number: int) -> str:
+    """The number of a coin, in full if it is short enough to type again.
+
+    >>> coin_name(12345), coin_name(3**500)
+    ('12345', 'about 2^792')
+    """
+    return str(number) if number < 10**60 else whole_number(number)

@@ -32,7 +32,7 @@ from rectangles.drawing.partitions import (
 )
 from rectangles.drawing.textbook import table_panel
 from rectangles.drawing.tiles import legend, tiling_panel
-from rectangles.inspecting.inspection import Inspection, bits_in_words
+from rectangles.inspecting.result import Inspection, bits_in_words
 from rectangles.partition import Partition
 from rectangles.profile import ErrorProfile
 from rectangles.tiling import Tiling

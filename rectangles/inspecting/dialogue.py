@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from protocols.canvas.pictured import Pictured
-from protocols.conversation import Transcript, run
+from protocols.conversation import Transcript, plain_messages, run
 from protocols.function import Function, Target, right_outputs
 from protocols.gallery.names import GALLERY, gallery_protocol, is_gallery_name
 from protocols.library.equal import equality_mod
@@ -24,7 +24,7 @@ from protocols.support.labels import as_output, briefly, in_order, to_plain
 from protocols.support.results import Result
 from protocols.support.text import counted
 from protocols.tabulation import Answer
-from protocols.tree import Guess, bits_for, player_name
+from protocols.tree import Guess, bits_for
 from protocols.walking import guarded
 from rectangles.compiler import Sides, split, whole
 from rectangles.rectangle import side_tables
@@ -112,13 +112,7 @@ class Dialogue(Result, Pictured):
         return side_tables(self.rectangles, tuple(map(len, self.rectangles[0])))
 
     def to_json(self) -> dict[str, Any]:
-        messages: list[dict[str, Any]] = [
-            {"speaker": player_name(s.speaker), "message": s.message, "bits": s.bits, "says": s.node.says}
-            for s in self.transcript.steps
-        ]
-        for message, step in zip(messages, self.transcript.steps, strict=True):
-            if alphabet := getattr(step.node, "alphabet", None):
-                message["meaning"] = to_plain(alphabet[step.message])
+        messages = plain_messages(self.transcript)
         for message, sides in zip(messages, self.rectangles[1:], strict=False):
             message["rectangle"] = [len(side) for side in sides]
         return {

@@ -3,170 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, cast
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from protocols.canvas.pictured import Pictured
 from protocols.function import Function, Target
 from protocols.gallery.names import gallery_protocol, gallery_protocol_on, is_gallery_name
 from protocols.limits import DEFAULT_EPS
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
-from protocols.support.arguments import Seed, check_eps, check_kind, check_seed, cube
-from protocols.support.arrays import show_shape
+from protocols.support.arguments import Seed, check_count, check_eps, check_kind, check_seed, cube
 from protocols.support.errors import InputError
-from protocols.support.labels import to_plain
-from protocols.support.results import Result
-from protocols.support.text import counted
+from protocols.support.text import coin_name
 from rectangles.distribution import Distribution, Source, as_distribution
 from rectangles.inspecting.declarations import false_claims
+from rectangles.inspecting.following import follow
+from rectangles.inspecting.naming import find_cell
+from rectangles.inspecting.result import Inspection, vacuity_of
 from rectangles.partition import Partition, longest_conversation
-from rectangles.profile import FRESH_COINS, ErrorProfile, busiest_cell, measure, tally_afresh
+from rectangles.profile import FRESH_COINS, busiest_cell, measure, tally_afresh
 from rectangles.synthesis.exact import exact
 from rectangles.synthesis.resolver import as_target
 from rectangles.synthesis.selection import Choice, Selection
 from rectangles.tally import Tally
-from rectangles.vacuity import why_vacuous
-
-if TYPE_CHECKING:
-    from protocols.canvas.diagram import Diagram
 
 _BOUND_SIDE = 1024
-
-
-@dataclass(frozen=True, eq=False)
-class Inspection(Result, Pictured):
-    """What `inspect` found. Each key of its JSON is an attribute too.
-
-    Attributes
-    ----------
-    mask : Mask or Function
-        What was to be computed. A total function with outputs 0 and 1 has become a `Mask`.
-    distribution : Distribution
-        The partitions that were measured, with their declared errors.
-    eps : float
-        The error that a built-in protocol was allowed.
-    seed, coin : int
-        The seed, and the number of the coin that it drew.
-    partition : Partition
-        The rectangles of that coin.
-    bits : int or None
-        The declared length of the longest conversation, or the longest seen where none is declared.
-        Like the next two, it is None for partitions that have no tree.
-    expected_bits : float or None
-        The mean length over the coins, in the worst cell inside the promise. It is exact if ``error`` is.
-    rounds : int or None
-        The most turns of speaking that were seen. Messages in a row from one player are one turn.
-    error : ErrorProfile
-        The errors, over all coins.
-    rectangles_needed : int or None
-        For a matrix mask, a lower bound on the 1-rectangles of any partition without error.
-    passed_over : tuple of str
-        The protocols that ``"auto"`` did not take, each with the reason.
-    false_claims : tuple of str
-        Each declaration that was refuted.
-
-    Examples
-    --------
-    >>> found = inspect("median")
-    >>> found.rounds, found.expected_bits, found.false_claims
-    (4, 11.0, ())
-    """
-
-    mask: Mask | Function
-    distribution: Distribution
-    eps: float
-    seed: int
-    coin: int
-    partition: Partition
-    bits: int | None
-    expected_bits: float | None
-    rounds: int | None
-    error: ErrorProfile
-    rectangles_needed: int | None
-    passed_over: tuple[str, ...]
-    false_claims: tuple[str, ...]
-
-    def __repr__(self) -> str:
-        cost = counted(len(self.partition), "rectangle")
-        if self.bits is not None:
-            cost = f"{counted(self.bits, 'bit')}, {cost}"
-        claims = counted(len(self.false_claims), "false claim")
-        return f"<{self.distribution.name} on {show_shape(self.mask.shape)}: {cost}, {claims}>"
-
-    @property
-    def protocol(self) -> Protocol | None:
-        """The protocol that ran, or None if the partitions have no tree."""
-        return self.distribution.protocol
-
-    @property
-    def vacuous(self) -> bool:
-        """Whether any data under the mask would meet the bound that these rectangles give at k = 1."""
-        return self.vacuity is not None
-
-    @property
-    def vacuity(self) -> str | None:
-        """Why it is vacuous, or None if it is not. A function that is no mask gives no bound to judge."""
-        return _vacuity(self.mask, self.distribution, self.partition)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "format": 1,
-            "shape": list(self.mask.shape),
-            "structure": self.mask.structure,
-            "labels": to_plain(self.mask.labels) if any(self.mask.labels) else None,
-            "outputs": to_plain(self.mask.outputs),
-            "protocol": self.distribution.name,
-            "eps": self.eps,
-            "seed": self.seed,
-            "bits": self.bits,
-            "expected_bits": self.expected_bits,
-            "rounds": self.rounds,
-            "rectangles": len(self.partition),
-            "one_rectangles": len(self.partition.ones),
-            "rectangles_needed": self.rectangles_needed,
-            "cover": self.partition.cover,
-            "vacuous": self.vacuous,
-            "error": self.error.to_json(),
-            "passed_over": list(self.passed_over),
-            "false_claims": list(self.false_claims),
-        }
-
-    def arrays(self) -> dict[str, Any]:
-        """Give the rectangles as ``--save`` writes them.
-
-        Returns
-        -------
-        dict of ndarray
-            As `Partition.arrays`.
-        """
-        return self.partition.arrays()
-
-    def diagram(self, width: int = 10, depth: int = 3, inputs: Sequence[Any] | None = None) -> Diagram:
-        """Fold this coin's tree to a size that can be drawn, with each leaf's tile.
-
-        Parameters
-        ----------
-        width : int, default 10
-            The most children that a node shows.
-        depth : int, default 3
-            The most messages that a path shows.
-        inputs : sequence, optional
-            One input for each player. Their run is lit, and shown to its end.
-
-        Returns
-        -------
-        Diagram
-            It draws itself, and has the methods ``dot`` and ``networkx``.
-
-        Raises
-        ------
-        InputError
-            If a player has no such input, or the diagram would be too deep.
-        """
-        return cast("Diagram", self._diagram(width, depth, inputs))
 
 
 def inspect(
@@ -177,6 +39,9 @@ def inspect(
     eps: float | None = None,
     protocol: str | Source = "auto",
     seed: Seed = 0,
+    coin: int | None = None,
+    cell: str | Sequence[Any] | None = None,
+    compare: str | Source | Sequence[str | Source] = (),
 ) -> Inspection:
     """Compile a protocol for a mask or a function, measure its cost and errors, and check what it declares.
 
@@ -195,6 +60,12 @@ def inspect(
         ``"auto"``, ``"paper"``, ``"exact"``, ``"adaptive"``, the name of a built-in protocol, or your own.
     seed : int, numpy.random.Generator or None, default 0
         Draws the coin whose rectangles are kept, any sample, and the cells of a random mask.
+    coin : int, optional
+        The number of the coin to show, counted from 0, in place of the one that the seed draws.
+    cell : tuple or str, optional
+        A cell to follow. On each axis it is named by its label or input, or else by its number from 0.
+    compare : str, Protocol, Distribution or Partition, or a list of them, optional
+        Other protocols to inspect on the same mask, each with the coin that the seed draws.
 
     Returns
     -------
@@ -204,26 +75,49 @@ def inspect(
     Raises
     ------
     InputError
-        If the protocol does not suit the mask, or breaks a rule of the tree.
+        If the protocol does not suit the mask or breaks a rule of the tree, or there is no such coin or cell.
 
     Examples
     --------
     >>> found = inspect("diagonal", n=16, eps=0.25)
     >>> len(found.partition.ones), found.error.method, found.error.false_zero.probability
     (4, 'enumerated', Fraction(7, 34))
+    >>> found = inspect("diagonal", n=4, eps=0.5, coin=3, cell=(0, 1), compare="exact")
+    >>> found.cell.probability, found.compared[0].cell.probability
+    (Fraction(2, 5), Fraction(0, 1))
     """
-    check_kind("the protocol", protocol, str | Source, "a name, a Protocol, a Distribution or a Partition")
-    allowed, seed = check_eps(DEFAULT_EPS if eps is None else eps), check_seed(seed)
+    others: list[Any] = list(compare) if isinstance(compare, list | tuple) else [compare]
+    for name, spec in [("the protocol", protocol), *(("a protocol to compare", other) for other in others)]:
+        check_kind(name, spec, str | Source, "a name, a Protocol, a Distribution or a Partition")
+    check_eps(DEFAULT_EPS if eps is None else eps)
+    seed = check_seed(seed)
+    coin = None if coin is None else check_count("the coin", coin, least=0)
     if is_gallery_name(mask):
         mask, n = gallery_protocol(mask, n, eps), None
     if isinstance(mask, Protocol):
         protocol = mask if protocol == "auto" else protocol
         mask = check_kind("the function of a protocol that is inspected alone", mask.function, Function)
     target = as_target(mask, cube(n, order), seed)
-    if isinstance(protocol, str) and is_gallery_name(protocol):
-        protocol = gallery_protocol_on(target, protocol, eps)
+    index = None if cell is None else find_cell(target, cell)
+    found = _inspected(target, protocol, eps, seed, coin, index)
+    compared = tuple(_inspected(target, other, eps, seed, None, index) for other in others)
+    return replace(found, compared=compared)
 
-    (chosen, coin, partition), passed_over = _choose(target, protocol, allowed, seed)
+
+def _inspected(
+    target: Mask | Function,
+    spec: str | Source,
+    eps: float | None,
+    seed: int,
+    asked_coin: int | None,
+    cell: tuple[int, ...] | None,
+) -> Inspection:
+    if isinstance(spec, str) and is_gallery_name(spec):
+        spec = gallery_protocol_on(target, spec, eps)
+    allowed = check_eps(DEFAULT_EPS if eps is None else eps)
+    (chosen, coin, partition), passed_over = _choose(target, spec, allowed, seed)
+    if asked_coin is not None:
+        coin, partition = asked_coin, _partition_of(chosen, asked_coin)
     error, counts = measure(chosen, target, seed, with_bits=True)
     longest = max(counts.bits, longest_conversation(partition))
     bits = expected_bits = rounds = None
@@ -247,16 +141,18 @@ def inspect(
         false_claims=false_claims(
             chosen, target, error, longest, max(counts.one_leaves, len(partition.ones))
         ),
+        cell=None if cell is None else follow(chosen, target, cell, (coin, partition), error, seed),
     )
 
 
-def bits_in_words(found: Inspection) -> str:
-    """The longest conversation. That of a sample is no bound on the others."""
-    if found.protocol is None or found.bits is None:
-        return "no tree"
-    if found.protocol.bits is None and found.error.method == "sampled":
-        return f"{counted(found.bits, 'bit')} in the longest run seen"
-    return f"at most {counted(found.bits, 'bit')}"
+def _partition_of(distribution: Distribution, coin: int) -> Partition:
+    """The partition of a coin that the user names."""
+    refusal = f"{distribution.name} has no coin {coin_name(coin)}"
+    if distribution.size == 1 and coin > 0:
+        raise InputError(f"{refusal}: it flips no coins, so its one partition has the number 0")
+    if coin >= distribution.size:
+        raise InputError(f"{refusal}: its coins are numbered 0 to {coin_name(distribution.size - 1)}")
+    return distribution.partition(coin)
 
 
 def _choose(
@@ -271,7 +167,7 @@ def _choose(
         with choice.trying(candidate):
             distribution = selection.distribution(candidate)
             coin, partition = next(distribution.draws(1, seed))
-            vacuity = _vacuity(target, distribution, partition)
+            vacuity = vacuity_of(target, distribution, partition)
             if choice.accepts((distribution, coin, partition), distribution.name, vacuity):
                 break
     return choice.result()
@@ -298,12 +194,6 @@ def _expected_bits(distribution: Distribution, target: Target, counts: Tally, se
         counts = tally_afresh(distribution, target, busiest_cell(sent, counts.sides), FRESH_COINS // 4, seed)
         sent = counts.sent
     return int(np.max(sent)) / counts.total
-
-
-def _vacuity(target: Target, distribution: Distribution, partition: Partition) -> str | None:
-    if not isinstance(target, Mask):
-        return None
-    return why_vacuous(target, len(partition.ones), float(distribution.false_zero))
 
 
 def _needed(mask: Target) -> int | None:

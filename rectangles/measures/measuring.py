@@ -9,6 +9,7 @@ from functools import cached_property
 from numbers import Real
 from typing import Any
 
+from protocols.coins import meant_fraction
 from protocols.function import Function
 from protocols.masks.mask import Mask
 from protocols.support.arguments import (
@@ -104,7 +105,7 @@ def bounds(
     target = as_target(mask, shape, check_seed(seed))
     check_matrix(target)
     applying = applicable(names, target)
-    error = eps if isinstance(eps, Fraction) else Fraction(str(eps))  # 0.1 means a tenth
+    error = meant_fraction(eps)
     reduced = reduce(target.dense()) if isinstance(target, Mask) else reduce_function(target)
     searches = _Searches(reduced, Errors(error, Fraction(0) if one_sided else error))
     asked: dict[str, Search] = {name: getattr(searches, name) for name in applying}

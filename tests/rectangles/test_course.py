@@ -35,7 +35,7 @@ from protocols import (
 from protocols.gallery.names import GALLERY, gallery_protocol
 from protocols.library.nondeterministic import guess_difference
 from rectangles import bounds, compile_protocol, converse, error_profile, inspect
-from rectangles.inspecting.inspection import bits_in_words
+from rectangles.inspecting.result import bits_in_words
 from rectangles.synthesis.adaptive import adaptive
 
 QUICK = [

@@ -1,11 +1,12 @@
 """`protile inspect`."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 from experiments.cli.file_options import with_data_options
-from experiments.cli.options import Json, Order, OwnEps, Panels, Plot, ProtocolSpec, Save, Seed, Side
+from experiments.cli.options import Json, Order, OwnEps, Panels, Plot, ProtocolSpec, Seed, Side
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
 from experiments.files.options import ReadOptions
@@ -25,9 +26,24 @@ def command(
     order: Order = 2,
     eps: OwnEps = None,
     protocol: ProtocolSpec = "auto",
+    compare: Annotated[
+        list[str] | None,
+        Option(metavar="PROTOCOL", help="Set another protocol beside the first. May be repeated."),
+    ] = None,
+    coin: Annotated[
+        int | None,
+        Option(metavar="N", help="Show this coin, counted from 0, and not the one that the seed draws."),
+    ] = None,
+    cell: Annotated[
+        str | None,
+        Option(metavar="ROW,COLUMN", help="Follow one cell, named by its labels, or else by numbers from 0."),
+    ] = None,
     seed: Seed = 0,
     json: Json = False,
-    save: Save = None,
+    save: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Save the coin's rectangles as arrays (.npz) or a table (.csv)."),
+    ] = None,
     plot: Plot = None,
     panel: Panels = None,
     options: ReadOptions,
@@ -37,6 +53,7 @@ def command(
     The panels of its picture are textbook, table, tree, tiles, regrouped, mask and error.
 
     $ protile inspect diagonal --n 8 --eps 0.25
+    $ protile inspect diagonal --n 8 --eps 1/3 --cell 2,5 --coin 7 --compare exact
     $ protile inspect karchmer-wigderson --plot game.svg --panel textbook
     """
     from experiments.cli.arguments import read_target
@@ -45,15 +62,21 @@ def command(
     from protocols.limits import DEFAULT_EPS, DEFAULT_SIDE
     from rectangles.inspecting.inspection import inspect
 
-    outputs = Outputs(json, save, plot, inputs=(mask,), panels=panel)
+    outputs = Outputs(json, save, plot, inputs=(mask,), panels=panel, save_suffixes=(".npz", ".csv"))
     with working():
         given = read_target(mask, n, DEFAULT_SIDE, seed, options, order, eps)
         given.check_side(n, order)
-        chosen = given.protocol if given.protocol and protocol == "auto" else protocol
-        if is_protocol_file(protocol):
-            chosen = protocol_for(protocol, given.target, DEFAULT_EPS if eps is None else eps)
-        result = inspect(given.target, eps=eps, protocol=chosen, seed=seed)
+
+        def loaded(spec: str) -> Any:
+            if is_protocol_file(spec):
+                return protocol_for(spec, given.target, DEFAULT_EPS if eps is None else eps)
+            return given.protocol if given.protocol and spec == "auto" else spec
+
+        first, *others = map(loaded, [protocol, *(compare or ())])
+        result = inspect(
+            given.target, eps=eps, protocol=first, seed=seed, coin=coin, cell=cell, compare=others
+        )
     source = given.source if given.notes else None
     outputs.deliver(result, lambda: report(result, source, given.warnings), given.warnings)
-    if result.false_claims:
+    if any(found.false_claims for found in (result, *result.compared)):
         raise Exit(1)

@@ -10,15 +10,16 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from experiments.cli.reports.cell import cell_report, comparison, with_coin
 from experiments.cli.terminal import facts
 from protocols.function import Target
 from protocols.masks.mask import Mask
 from protocols.support.arrays import Ints, show_shape
 from protocols.support.labels import briefly, cell_name, index_name
-from protocols.support.text import counted, printable, whole_number
+from protocols.support.text import coin_name, counted, printable
 from rectangles.compiler import whole
 from rectangles.inspecting.declarations import wrong_leaf
-from rectangles.inspecting.inspection import Inspection, bits_in_words
+from rectangles.inspecting.result import Inspection, bits_in_words
 from rectangles.inspecting.text import draw_tree
 from rectangles.partition import Partition
 from rectangles.profile import CONFIDENCE, ErrorProfile, WorstCell
@@ -28,47 +29,70 @@ from rectangles.tiling import Tiling, spread
 _SIDE = 32
 _WIDTH = 100
 _SIDE_BY_SIDE = 20
+_TREE_LINES = 24
 
 
 def report(result: Inspection, source: str | None, warnings: Sequence[str]) -> RenderableType:
-    target, protocol, partition = result.mask, result.protocol, result.partition
-    assert protocol is not None and result.rounds is not None  # the command takes only protocols
-    coins = "no coins" if protocol.coins.size == 1 else f"{whole_number(protocol.coins.size)} coins"
-    expected = "about " * (result.error.method == "sampled") + f"{result.expected_bits:.4g}"
-    rows: list[tuple[str, RenderableType]] = [("File", source)] if source else []
+    """Each protocol in turn, and then, if there are several, a table that sets them side by side."""
+    target = result.mask
+    opening: list[tuple[str, RenderableType]] = [("File", source)] if source else []
     if target.function and target.function.name:
-        rows.append(("Question", target.function.name))
-    rows += [_subject(target), *(("Skipped", note) for note in result.passed_over)]
-    rows += [
-        ("Protocol", f"{protocol.name}: {bits_in_words(result)}, {coins}"),
-        (
-            "Cost",
-            f"{counted(result.rounds, 'round')}; {expected} bits expected in the worst cell",
-        ),
-        ("Rectangles", _rectangles(result)),
-    ]
+        opening.append(("Question", target.function.name))
+    opening.append(_subject(target))
+    closing = [("Warning", warning) for warning in warnings]
+    parts = [facts([*opening, *_facts(result), *closing]), *_coin(result)]
+    for other in result.compared:
+        parts += ["", facts(_facts(other)), *_coin(other)]
+    if result.compared:
+        parts += ["", comparison([result, *result.compared])]
+    return Group(*parts)
+
+
+def _facts(result: Inspection) -> list[tuple[str, RenderableType]]:
+    distribution = result.distribution
+    coins = "no coins" if distribution.size == 1 else counted(distribution.size, "coin")
+    about = "about " if result.error.method == "sampled" else ""
+    expected = f"{about}{result.expected_bits:.4g} bits expected in the worst cell"
+    rows: list[tuple[str, RenderableType]] = [("Skipped", note) for note in result.passed_over]
+    rows.append(("Protocol", f"{distribution.name}: {bits_in_words(result)}, {coins}"))
+    rows.append(("Cost", f"{counted(result.rounds or 0, 'round')}; {expected}"))
+    if distribution.probabilities is not None:
+        chance = float(distribution.probability(result.coin))
+        rows.append(("Coin", f"{coin_name(result.coin)} is shown, which has probability {chance:.4g}"))
+    rows.append(("Rectangles", _rectangles(result)))
     if result.vacuity:
         rows.append(("Vacuous", f"as a bound on low-rank fits at k = 1: {result.vacuity}"))
-    rows += _errors(result) + [("Warning", warning) for warning in warnings]
-    rows += [("False claim", Text(printable(claim), "bold red")) for claim in result.false_claims]
+    rows += _errors(result)
+    return rows + [("False claim", Text(printable(claim), "bold red")) for claim in result.false_claims]
+
+
+def _coin(result: Inspection) -> list[RenderableType]:
+    """The tree and the tiles of the coin that is shown, and the cell that is followed."""
+    target, protocol = result.mask, result.protocol
+    assert protocol is not None  # the command takes only protocols
     depth = len(target.shape) + 1 + (target.function is not None)
-    tree = draw_tree(outline(protocol, whole(target.shape), result.coin, width=3, depth=depth), partition)
-    tree = [*tree[:23], "..."] if len(tree) > 24 else tree
-    title = "Tree" if protocol.coins.size == 1 else f"Tree, for the coin that seed {result.seed} draws"
-    return Group(facts(rows), "", Text(title, "bold"), *map(printable, tree), "", *_tiles(result))
+    lit = result.cell.rectangle.path[:depth] if result.cell and result.cell.rectangle else None
+    top = outline(protocol, whole(target.shape), result.coin, width=3, depth=depth, lit=lit)
+    tree = draw_tree(top, result.partition)
+    if len(tree) > _TREE_LINES:
+        tree = [*tree[: _TREE_LINES - 1], "..."]
+    parts = ["", Text(f"Tree{with_coin(result)}", "bold"), *map(printable, tree), "", *_tiles(result)]
+    return [*parts, "", cell_report(result, result.cell)] if result.cell else parts
 
 
 def _subject(target: Target) -> tuple[str, str]:
     if isinstance(target, Mask):
         return "Mask", f"{target.structure}, {show_shape(target.shape)}"
     kind = "Relation" if target.structure == "relation" else "Function"
-    promise = ", under a promise" * (None in target.answers)
+    promise = ", under a promise" if None in target.answers else ""
     return kind, f"{show_shape(target.shape)}, with {counted(len(target.outputs), 'output')}{promise}"
 
 
 def _rectangles(result: Inspection) -> str:
     partition = result.partition
-    text = f"{len(partition):,}" + f", of which {len(partition.ones):,} are labelled 1" * result.mask.boolean
+    text = f"{len(partition):,}"
+    if result.mask.boolean:
+        text += f", of which {len(partition.ones):,} are labelled 1"
     if partition.cover:
         text += ", and may overlap"
     if result.rectangles_needed is not None:
