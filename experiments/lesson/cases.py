@@ -68,7 +68,7 @@ class Case:
                 [printable(index_name(self.mask, axis, index))[:_LONGEST_LABEL] for index in side]
                 for axis, side in enumerate(self.sides)
             ],
-            "sampled_from": show_shape(self.mask.shape) * (self.mask.shape != self.ones.shape),
+            "sampled_from": "" if self.mask.shape == self.ones.shape else show_shape(self.mask.shape),
             "opening": {k: _with_witness(one.data, one.factors) for k, one in self.opening.items()},
             "best": {
                 key: [best[name].lower, best[name].upper]

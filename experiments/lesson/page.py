@@ -122,18 +122,25 @@ def teach(
         "budgets": BUDGETS,
         "most_side": MOST_SHOWN,
         "brightest": BRIGHTEST,
-        "id": "",
+        "id": _identity(cases, protocol),
     }
     if protocol != "auto":
         room = (MAX_BYTES - len(render(data).encode())) // 2  # the rest is for the escapes of odd labels
         data["masks"][0]["protocol"] = protocol_content(cases[0], protocol, room)
-    data["id"] = hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]  # names the saved work
     return Lesson(render(data), data)
 
 
 def render(data: dict[str, Any]) -> str:
     styles = ("page", "exercises", "charts", "panels")
     return join(__package__, "lesson.html", styles, "Why zeroing the holes works", data)
+
+
+def _identity(cases: list[Case], protocol: str | Protocol) -> str:
+    """The name under which a browser saves the work. It depends on the lecturer's choices alone, and on
+    nothing that was searched for, so that the work outlasts a new version of protile."""
+    masks = [(case.name, case.ones.tolist(), case.eps, case.seed) for case in cases]
+    name = protocol if isinstance(protocol, str) else protocol.name
+    return hashlib.sha256(json.dumps([masks, name]).encode()).hexdigest()[:16]
 
 
 def _offered(spec: Any, n: int | None, has_protocol: bool, seed: int) -> Iterator[tuple[str, Mask]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -26,13 +27,13 @@ MOST_COINS = 2000
 def protocol_content(case: Case, spec: str | Protocol, room: int) -> dict[str, Any]:
     """The protocol that `spec` names, in at most `room` bytes. It is refused if it breaks its word."""
     protocol = _checked(case, spec)
-    trees = []
-    for coin in protocol.coins.draws(MOST_COINS, case.seed):
-        tree = _nodes(protocol, case, coin)
-        room -= len(json.dumps(tree, separators=(",", ":")))
-        if room < 0:
-            break
-        trees.append(tree)
+    coins = protocol.coins
+    drawn = list(coins.draws(MOST_COINS, case.seed))
+    trees = _trees(protocol, case, drawn, room)
+    complete = coins.size <= MOST_COINS and len(trees) == len(drawn)
+    if not complete and coins.size <= MOST_COINS and coins.probabilities is not None:
+        # Part of a list of unequal coins is no fair sample. Fewer draws than coins are independent ones.
+        trees = _trees(protocol, case, coins.draws(coins.size - 1, case.seed), room)
     if not trees:
         raise InputError(f"the conversations of {protocol.name} are too long for the page")
     return {
@@ -40,10 +41,23 @@ def protocol_content(case: Case, spec: str | Protocol, room: int) -> dict[str, A
         "eps": float(protocol.false_zero),
         "leak": float(protocol.false_one),
         "weighted": protocol.weighted,
-        "coins": counted(protocol.coins.size, "coin"),
-        "sampled": len(trees) if len(trees) < protocol.coins.size else 0,
+        "coins": counted(coins.size, "coin"),
+        "sampled": 0 if complete else len(trees),
         "trees": trees,
+        "chances": [float(coins.probability(coin)) for coin in drawn] if complete else [1] * len(trees),
     }
+
+
+def _trees(protocol: Protocol, case: Case, coins: Iterable[int], room: int) -> list[list[dict[str, Any]]]:
+    """The trees of these coins, as far as they fit in `room` bytes."""
+    trees = []
+    for coin in coins:
+        tree = _nodes(protocol, case, coin)
+        room -= len(json.dumps(tree, separators=(",", ":")))
+        if room < 0:
+            break
+        trees.append(tree)
+    return trees
 
 
 def _checked(case: Case, spec: str | Protocol) -> Protocol:

@@ -14,7 +14,7 @@ def rows(lesson: Lesson) -> Iterator[tuple[str, str]]:
     names = dict.fromkeys(mask["name"] for mask in masks)
     shapes = dict.fromkeys(show_shape(tuple(map(len, mask["labels"]))) for mask in masks)
     sample = f", a sample of {whole}" if (whole := masks[0]["sampled_from"]) else ""
-    yield "Mask" + "s" * (len(names) > 1), f"{', '.join(names)}; {', '.join(shapes)}{sample}"
+    yield "Masks" if len(names) > 1 else "Mask", f"{', '.join(names)}; {', '.join(shapes)}{sample}"
     if protocol := masks[0].get("protocol"):
         held = f", of which the page holds {protocol['sampled']:,}" if protocol["sampled"] else ""
         yield "Protocol", f"{protocol['name']}, with {protocol['coins']}{held}"

@@ -3,8 +3,11 @@
 import { all, byId, element, fill } from "../../../protocols/pages/scripts/dom.js";
 import { showReplies } from "./page/exercises.js";
 import { findGoodCoin } from "./page/luck.js";
-import { achieved, onChange, restart, resume, state, update } from "./page/state.js";
-import { followAddress, toolbar } from "./page/toolbar.js";
+import { migrate } from "./page/migration.js";
+import { followAddress, sharing } from "./page/sharing.js";
+import { achieved, catchUp, onChange, resume, state, update } from "./page/state.js";
+import { toolbar } from "./page/toolbar.js";
+import { blackboardStep } from "./steps/blackboard.js";
 import { breakingStep } from "./steps/breaking.js";
 import { chainStep } from "./steps/chain.js";
 import { comparisonStep } from "./steps/comparison.js";
@@ -21,6 +24,7 @@ const STEPS = [
   comparisonStep,
   chainStep,
   breakingStep,
+  blackboardStep,
 ];
 const sections = all("main > section");
 
@@ -33,13 +37,10 @@ function go(step) {
 
 const ACTIONS = {
   ...toolbar.actions,
+  ...sharing.actions,
   go,
   findGoodCoin,
   skip: () => update(achieved()),
-  restart() {
-    restart();
-    go(1);
-  },
 };
 
 function show() {
@@ -53,13 +54,15 @@ function show() {
   const onCase = section.classList.contains("on-case");
   const shared = { ...state, ...toolbar.show(), onCase, explained: state.done.includes(state.step) };
   fill(byId("case"), shared);
-  fill(section, { ...shared, ...step?.show() }, onCase ? shared.mass : 1);
+  fill(section, { ...shared, ...step.show() }, onCase ? shared.mass : 1);
+  fill(byId("sharing"), shared);
   showReplies(section);
+  sharing.show();
 }
 
 /** A control with no action of its own sets the part of the state that it names. */
 function act(name, value, control) {
-  const action = STEPS[state.step - 1]?.actions?.[name] ?? ACTIONS[name];
+  const action = STEPS[state.step - 1].actions?.[name] ?? ACTIONS[name];
   if (action) action(value, control);
   else update({ [name]: value });
 }
@@ -73,11 +76,19 @@ document.addEventListener("input", ({ target }) => {
   act(target.dataset.sets, target.type === "checkbox" ? target.checked : JSON.parse(target.value));
 });
 document.addEventListener("keydown", (event) => {
-  if (event.target.type === "text" || !(event.ctrlKey || event.metaKey) || event.key !== "z") return;
+  const key = event.key?.toLowerCase();
+  const isTyping = event.target.matches("textarea, [type=text]");
+  if (isTyping || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
   event.preventDefault();
-  ACTIONS.undo();
+  act(key === "y" || event.shiftKey ? "redo" : "undo");
 });
 addEventListener("hashchange", followAddress);
+
+// A tab that was asleep may not have heard of another tab's work, so it also looks before each action.
+// Drawing waits until the action is over, since it would reset the control that is being used.
+for (const name of ["storage", "pageshow", "focus", "pointerdown", "keydown", "click", "input"]) {
+  addEventListener(name, () => catchUp() && setTimeout(show), { capture: true });
+}
 
 // The list of words is made from the definitions in the text, so the two cannot drift apart.
 for (const section of sections) {
@@ -86,4 +97,6 @@ for (const section of sections) {
 }
 onChange(show);
 resume();
+migrate();
+update({});
 followAddress();

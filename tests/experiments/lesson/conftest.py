@@ -119,7 +119,11 @@ class Student:
         self.page.evaluate("document.getElementById('sharing').open = true; link.value = ''")
         self.press("Make a link")
         playwright.expect(self.page.locator("#link")).not_to_have_value("", timeout=30000)
-        letters = self.page.input_value("#link").partition("#case=")[2]
+        return self.unpacked(self.page.input_value("#link"))
+
+    @staticmethod
+    def unpacked(link):
+        letters = link.partition("#case=")[2]
         return json.loads(zlib.decompress(base64.urlsafe_b64decode(letters + "==")))
 
 
@@ -166,7 +170,7 @@ class Typist(Student):
         at = map(int, re.findall(r"\d+", self.page.text_content(f"#{grid} .status"))[:2])
         for place, cell in enumerate(cells):
             down, right = (to - start for to, start in zip(cell, at, strict=True))
-            shift, at = "Shift+" * bool(place), cell
+            shift, at = "Shift+" if place else "", cell
             self.keys(down, f"{shift}ArrowUp", f"{shift}ArrowDown")
             self.keys(right, f"{shift}ArrowLeft", f"{shift}ArrowRight")
             if not place:
@@ -178,10 +182,12 @@ def visit(browser, tmp_path):
     """Open a page. Whatever the test does to it, it must log nothing and ask for nothing but itself."""
     file, events, contexts = tmp_path / "page.html", [], []
 
-    def open_page(html, width=1920, keyboard=False):
+    def open_page(html, width=1920, keyboard=False, same_browser=False):
+        """With `same_browser` the page opens in another tab beside the last one, and shares its storage."""
         file.write_text(html, encoding="utf-8")
         size = {"width": width, "height": 1080}
-        contexts.append(browser.new_context(offline=True, viewport=size, has_touch=width < 500))
+        if not same_browser:
+            contexts.append(browser.new_context(offline=True, viewport=size, has_touch=width < 500))
         page = contexts[-1].new_page()
         page.on("console", lambda message: events.append(message.text))
         page.on("pageerror", lambda error: events.append(str(error)))

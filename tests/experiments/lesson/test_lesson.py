@@ -121,13 +121,12 @@ def test_a_two_sided_protocol_is_replayed_and_its_chain_has_a_third_term(visit):
     student.go(4)
     student.press("ones")
     student.press("Flip a coin")
+    coins = range(protocol.coins.size)  # those that explain all that the page has said
     for cell in [(15, 3), (2, 9), (7, 7)]:
         student.stroke("dealt", mask.shape, cell)
-        talk = run(protocol, cell, next(protocol.coins.draws(2000, 0)))
-        assert (
-            tuple(map(int, re.findall(r"says (\d+)", student.find("[data-show=talk]").inner_text())))
-            == talk.path
-        )
+        said = tuple(map(int, re.findall(r"says (\d+)", student.find("[data-show=talk]").inner_text())))
+        coins = [coin for coin in coins if run(protocol, cell, coin).path == said]
+        talk = run(protocol, cell, coins[0])
         assert f"They output {talk.output}, after {talk.bits} bits" in student.text()
     for step, said in [(4, "and leaks"), (5, "may hold hidden cells")]:
         student.go(step)

@@ -65,6 +65,9 @@ def check_case(student, mask, data, k, rank, tiles):
         comparison[np.ix_(*sides)], covered[np.ix_(*sides)] = truncated(z[np.ix_(*sides)], k), True
     inside, missed = size((z - comparison)[covered]), size(z[~covered])
 
+    student.go(5)
+    if student.find("[data-sets=source][value='\"good\"']").is_checked():  # there is no tree with a tile
+        student.pick("source", "rows")
     student.go(2)
     close("mass", size(z))
     check_heuristic(rank, "cost", "distance")

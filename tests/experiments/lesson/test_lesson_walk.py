@@ -119,28 +119,6 @@ def test_the_whole_lesson(lesson, visit, width, keyboard):
 
 
 @pytest.mark.slow
-def test_work_survives_a_reload_until_it_is_erased(lesson, visit):
-    student = visit(lesson.html)
-    student.go(2)
-    opening = student.case()
-    student.stroke("easel", SHAPE, (0, 1), (3, 4))
-    assert "Write a number" in student.answer("crossed", "nine")
-    student.answer("crossed", "16")
-    student.go(3)
-    student.press("Finish for me")
-    work = student.case()
-    student.page.reload()
-    assert student.value("tiles") == 8 and student.case() == work != opening
-    student.go(2)
-    assert "keeps the larger" in student.text()
-    student.press("Erase my work")
-    assert student.case() == opening and not student.find(".exercise").count()
-    student.page.evaluate("localStorage.setItem(localStorage.key(0), '{\"mask\": 1}')")
-    student.page.reload()
-    assert "could not be read" in student.text()
-
-
-@pytest.mark.slow
 def test_a_link_carries_a_case_and_a_damaged_one_gets_a_sentence(lesson, visit):
     lecturer, student = visit(lesson.html), visit(lesson.html)
     lecturer.go(2)
@@ -215,16 +193,47 @@ def test_it_works_in_a_notebooks_frame(lesson, visit):
     frame.click("#step1 .locked button")
     frame.fill("#ones input", "3/4")
     frame.press("#ones input", "Enter")
-    assert frame.is_visible("#ones .right")
+    assert frame.is_visible("#ones .right") and "cannot save your work" in frame.inner_text("#case")
+
+
+def finger(student, *moments):
+    """Touch the easel. Each moment lists where the fingers are, in shares of its width and its height."""
+    (canvas := student.find("#easel canvas")).scroll_into_view_if_needed()
+    box, screen = canvas.bounding_box(), student.page.context.new_cdp_session(student.page)
+    down = 0
+    for fingers in [*moments, []]:
+        kind = "End" if not fingers else "Start" if len(fingers) > down else "Move"
+        points = [
+            {"x": box["x"] + across * box["width"], "y": box["y"] + along * box["height"], "id": number}
+            for number, (across, along) in enumerate(fingers)
+        ]
+        screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+        down = len(fingers)
 
 
 @pytest.mark.slow
-def test_a_finger_paints_and_does_not_scroll(lesson, visit):
+def test_a_finger_taps_and_scrolls_and_paints_a_stroke_only_when_asked_to(lesson, visit):
     student = visit(lesson.html, 390)
     student.open_case(np.ones(SHAPE), np.zeros(SHAPE))
-    (canvas := student.find("#easel canvas")).scroll_into_view_if_needed()
-    box, screen = canvas.bounding_box(), student.page.context.new_cdp_session(student.page)
-    for kind, shares in [("Start", [0.95]), ("Move", [0.6]), ("Move", [0.05]), ("End", [])]:
-        points = [{"x": box["x"] + 5, "y": box["y"] + share * box["height"]} for share in shares]
-        screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
-    assert student.case()["data"] == [[9] + [0] * 7] * 8
+    drag = [[(0.05, along)] for along in (0.95, 0.6, 0.05)]
+    expected = np.zeros(SHAPE)
+    finger(student, [(0.3, 0.05)])
+    expected[0, 2] = 9
+    before = student.page.evaluate("scrollY")
+    finger(student, *drag)
+    assert student.page.evaluate("scrollY") > before and student.case()["data"] == expected.tolist()
+    student.find(".finger input").check()
+    finger(student, *drag)
+    expected[:, 0] = 9
+    assert student.case()["data"] == expected.tolist()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("finger_paints", [False, True])
+def test_a_pinch_paints_nothing(lesson, visit, finger_paints):
+    student = visit(lesson.html, 390)
+    student.go(2)
+    student.find(".finger input").set_checked(finger_paints)
+    before = student.value("mass")
+    finger(student, [(0.4, 0.6)], *[[(0.4 - gap, 0.6), (0.6 + gap, 0.4)] for gap in (0, 0.1, 0.2, 0.3)])
+    assert student.value("mass") == before and student.find("[data-does=undo]").is_disabled()

@@ -1,4 +1,5 @@
-// Protocols with coins. Each has `tree(flip)`, and the chances `eps` of a miss and `leak` of a false 1.
+// Protocols with coins. Each has `tree(flip)`, its `tiles(flip)`,
+// and the chances `eps` of a miss and `leak` of a false 1.
 
 import { inherit } from "../../../../protocols/pages/scripts/nodes.js";
 import { build, sum, transpose } from "./matrix.js";
@@ -31,6 +32,24 @@ function bucketTree(mask, { speaker, lines }, bucketOf, buckets) {
   return tree;
 }
 
+/** The tiles of `bucketTree`, found without the tree, which is too slow to grow for thousands of coins. */
+function bucketTiles({ speaker, lines }, bucketOf) {
+  const buckets = [];
+  for (let line = 0; line < lines.length; line++) {
+    buckets[bucketOf(line)] ??= [];
+    buckets[bucketOf(line)].push(line);
+  }
+  return buckets.filter(Boolean).map((bucket) => {
+    const others = [];
+    for (let other = 0; other < lines[0].length; other++) {
+      let place = 0;
+      while (place < bucket.length && lines[bucket[place]][other]) place++;
+      if (place === bucket.length) others.push(other);
+    }
+    return speaker ? { rows: others, columns: bucket } : { rows: bucket, columns: others };
+  });
+}
+
 /** The exact protocol with a bucket for each pattern of rows. */
 export function equalRows(mask) {
   const view = viewOf(mask, 0);
@@ -44,19 +63,38 @@ export function equalRows(mask) {
 export function dealing(mask, buckets, seed) {
   const [alice, bob] = [viewOf(mask, 0), viewOf(mask, 1)];
   const view = bob.spoilers < alice.spoilers ? bob : alice;
-  const tree = (flip) => {
+  const deal = (flip) => {
     const random = generator(seed, flip);
     const dealt = Array.from({ length: view.count }, () => Math.floor(random() * buckets));
-    return bucketTree(mask, view, (line) => dealt[view.kinds[line]], buckets);
+    return (line) => dealt[view.kinds[line]];
   };
+  const tree = (flip) => bucketTree(mask, view, deal(flip), buckets);
+  const tiles = (flip) =>
+    bucketTiles(view, deal(flip)).filter((tile) => tile.rows.length && tile.columns.length);
   const { speaker, spoilers } = view;
-  return { tree, speaker, spoilers, eps: 1 - (1 - 1 / buckets) ** spoilers, leak: 0 };
+  return { tree, tiles, speaker, spoilers, eps: 1 - (1 - 1 / buckets) ** spoilers, leak: 0 };
 }
 
-/** A protocol whose trees were compiled beforehand. The first flip gives the first of them. */
-export function stored({ trees, eps, leak }, seed) {
+/** A protocol whose trees were compiled beforehand, each with its chance. */
+export function stored({ trees, chances, sampled, eps, leak }, seed) {
   trees.forEach(inherit);
-  return { eps, leak, tree: (flip) => trees[flip && Math.floor(generator(seed, flip)() * trees.length)] };
+  const tilings = trees.map(tilesOf);
+  let total = 0;
+  const ends = chances.map((chance) => {
+    total += chance;
+    return total;
+  });
+  function draw(flip) {
+    const point = generator(seed, flip)() * total;
+    return ends.findIndex((end) => point < end);
+  }
+  return {
+    eps,
+    leak,
+    single: trees.length === 1 && !sampled,
+    tree: (flip) => trees[draw(flip)],
+    tiles: (flip) => tilings[draw(flip)],
+  };
 }
 
 /** A function that counts the errors of the first so many flips, going on from where it last stopped. */
@@ -64,7 +102,8 @@ export function tally(protocol, mask, z) {
   const [rows, columns] = [mask.length, mask[0].length];
   const ones = new Int32Array(rows * columns);
   const shares = []; // of the mass, missed by each flip
-  const mass = sum(z.flat().map((x) => x * x));
+  const squares = Float64Array.from(z.flat(), (x) => x * x);
+  const mass = sum(squares);
   return (flips) => {
     if (flips < shares.length) {
       shares.length = 0;
@@ -72,11 +111,11 @@ export function tally(protocol, mask, z) {
     }
     while (shares.length < flips) {
       let covered = 0;
-      for (const tile of tilesOf(protocol.tree(shares.length))) {
+      for (const tile of protocol.tiles(shares.length)) {
         for (const i of tile.rows) {
           for (const j of tile.columns) {
             ones[i * columns + j]++;
-            covered += z[i][j] ** 2;
+            covered += squares[i * columns + j];
           }
         }
       }

@@ -1,7 +1,7 @@
 // A close fit of rank 1 or 2 to the observed cells, by alternating least squares. Its cost is at least OPT.
 // A factor always has two columns. At rank 1 the second is zero, and stays so.
 
-import { build, cost, product, range, size, transpose } from "./matrix.js";
+import { build, cost, dot, mapCells, product, range, size, transpose, zeroed } from "./matrix.js";
 import { generator } from "./random.js";
 
 const MOST_SWEEPS = 150;
@@ -47,6 +47,13 @@ function descend(z, mask, start) {
     before = explained;
   }
   return product(left, right);
+}
+
+/** The multiple of a matrix that is closest to `z` in the observed cells. */
+export function rescaled(matrix, z, mask) {
+  const observed = zeroed(matrix, mask).flat();
+  const factor = dot(observed, z.flat()) / (dot(observed, observed) || 1);
+  return mapCells(matrix, (x) => factor * x);
 }
 
 /** The best of three searches and of the `known` matrices of rank k. `terms` is the SVD of `z`. */

@@ -5,6 +5,7 @@ import { svd, tied, truncate } from "./svd.js";
 import { owners } from "./trees.js";
 
 const ROUNDING = 1e-9; // of the mass
+export const SEARCHED = 500; // coins, in the search for a good one
 
 export const atMost = (left, right, mass) => left <= right + ROUNDING * mass;
 
@@ -52,6 +53,14 @@ export function losses({ z, mask, mass }, tiles, best, errors) {
   const eps = errors ? errors.eps : mass && missed / mass;
   const allowed = eps * mass + (errors?.leak ? errors.leak * size(best, (i, j) => !mask[i][j]) : 0);
   return { missed, leaked, eps, allowed, good: atMost(missed + leaked, allowed, mass) };
+}
+
+/** The first good coin of the flips `flipAt(0)`, `flipAt(1)` and so on, if one is found. */
+export function firstGoodFlip(problem, protocol, best, flipAt) {
+  for (let tried = 0; tried < (protocol.single ? 1 : SEARCHED); tried++) {
+    if (losses(problem, protocol.tiles(flipAt(tried)), best, protocol).good) return flipAt(tried);
+  }
+  return undefined;
 }
 
 /** The whole chain on some tiles. Without `errors` there is no coin, and eps is the share that they miss. */

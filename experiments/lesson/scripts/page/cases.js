@@ -4,6 +4,7 @@ import { dealing } from "../maths/coins.js";
 import { mapCells, shapeOf } from "../maths/matrix.js";
 import { generator } from "../maths/random.js";
 import { content, readyMask } from "./content.js";
+import { OPENING_BUDGET } from "./schema.js";
 
 const MOST_BUCKETS = 16;
 
@@ -18,8 +19,24 @@ function bucketsFor(mask) {
 /** A ready mask with its opening data, on which rank k is not enough. */
 export function opening(ready, k) {
   const mask = ready.ones;
-  return { mask, data: ready.opening[k].data, k, splits: [], buckets: bucketsFor(mask), rank: k };
+  const data = ready.opening[k].data;
+  return { mask, data, k, splits: [], buckets: bucketsFor(mask), rank: k, budget: OPENING_BUDGET };
 }
+
+/** The name of the student's own case on a ready mask. */
+export const nameOf = (ready) => `your ${ready.name}, ${shapeOf(ready.ones).join(" × ")}`;
+
+/** The record of a case with which nothing has been done yet. */
+export const freshRecord = (given) => ({
+  ...given,
+  flips: 0,
+  source: "good",
+  fitted: [],
+  past: [],
+  future: [],
+  borrowed: false,
+  kept: false,
+});
 
 /** Data for any mask, by name. */
 export const READY_DATA = {

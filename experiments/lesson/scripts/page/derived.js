@@ -1,10 +1,10 @@
 // Everything that follows from the state. Each part is computed when a step asks for it, and then kept.
 
 import { dealing, equalRows, stored, tally } from "../maths/coins.js";
-import { bestFit } from "../maths/fit.js";
-import { product, same, size, zeroed } from "../maths/matrix.js";
+import { bestFit, rescaled } from "../maths/fit.js";
+import { product, size, zeroed } from "../maths/matrix.js";
 import { lineCover } from "../maths/measures.js";
-import { chain } from "../maths/proof.js";
+import { chain, firstGoodFlip } from "../maths/proof.js";
 import { svd } from "../maths/svd.js";
 import { grow, tilesOf } from "../maths/trees.js";
 import { content, readyMask } from "./content.js";
@@ -33,12 +33,15 @@ export const problem = kept(
   },
 );
 
-/** H. Ready data brings the fit that it was made from, which a search might not find again. */
+/**
+ * H. Ready data brings the fit that it was made from, which a search might not find again. A multiple of
+ * that fit serves a student who has painted the same picture by hand.
+ */
 export const best = kept(
   () => [problem(), state.k],
   ({ z, mask, terms }, k) => {
     const made = ready() ? [ready().opening[k], ...ready().worst[k]] : [];
-    const known = made.filter(({ data }) => same(data, state.data)).map(({ witness }) => product(...witness));
+    const known = made.map(({ witness }) => rescaled(product(...witness), z, mask));
     return bestFit(z, mask, k, terms, known);
   },
 );
@@ -59,15 +62,27 @@ export const coinTree = kept(
 const counter = kept(() => [protocol(), state.mask, problem().z], tally);
 export const counts = () => counter()(state.flips);
 
-/** Whose tiles can be used now. Those of equal rows always can. */
+/** The tree of the first good coin. If none is found, the first coin stands in, and the page calls it unlucky. */
+const goodTree = kept(
+  () => [problem(), protocol(), best()],
+  (given, coins, { matrix }) => coins.tree(firstGoodFlip(given, coins, matrix, (tried) => tried) ?? 0),
+);
+
+/** Whose tiles can be used now. Those of a good coin and of equal rows always can. */
 export const sources = () => ({
   tree: state.splits.length > 0 && tilesOf(ownTree()).length > 0,
   coin: state.flips > 0,
+  good: true,
   rows: true,
 });
-export const source = () => (sources()[state.source] ? state.source : "rows");
+export const source = () => (sources()[state.source] ? state.source : "good");
+
+/** The protocol whose coin gave the tiles that are used, or null if they come from no coin. */
+export const coinsUsed = () => (["coin", "good"].includes(source()) ? protocol() : null);
+
+const TREES = { tree: ownTree, coin: coinTree, good: goodTree, rows: rowsTree };
 
 export const proof = kept(
-  () => [problem(), state.k, { tree: ownTree, coin: coinTree, rows: rowsTree }[source()]()],
-  (given, k, tree) => chain(given, k, tilesOf(tree), best(), source() === "coin" ? protocol() : null),
+  () => [problem(), state.k, TREES[source()](), coinsUsed()],
+  (given, k, tree, coins) => chain(given, k, tilesOf(tree), best(), coins),
 );

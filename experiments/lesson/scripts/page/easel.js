@@ -4,9 +4,10 @@ import { number } from "../../../../protocols/pages/scripts/dom.js";
 import { mapCells } from "../maths/matrix.js";
 import { rootOf } from "../maths/trees.js";
 import { drawGrid } from "./figures.js";
+import { edit } from "./history.js";
 import { heat, masked } from "./looks.js";
 import { listen } from "./pointing.js";
-import { achieved, edit, state } from "./state.js";
+import { achieved, state } from "./state.js";
 
 /** Make a figure paintable with the tool that `tool()` names. Return the function that draws it. */
 export function easel(figure, tool) {
@@ -15,7 +16,7 @@ export function easel(figure, tool) {
     const painted = mapCells(state[key], (x, i, j) =>
       cells.some(([p, q]) => p === i && q === j) ? value : x,
     );
-    edit({ [key]: painted, ...achieved() }, continued);
+    edit({ [key]: painted }, achieved(), continued);
   }
   listen(figure, paint, ([i, j]) => (state.mask[i][j] ? number(state.data[i][j]) : "hidden"));
   return (top) => {

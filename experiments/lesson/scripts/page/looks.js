@@ -1,4 +1,4 @@
-// How a cell looks: {fill, text, mark}. No fact rests on hue: there is always a lightness, a text or a mark.
+// How a cell looks: {fill, text, mark, level}. No fact rests on hue alone.
 
 import { colours, letter, shade, tileColour } from "../../../../protocols/pages/scripts/given.js";
 import { largest, shapeOf } from "../maths/matrix.js";
@@ -27,13 +27,16 @@ export function heat(matrix, top = largest(matrix)) {
 /** A picture, from black at 0 to white at `top`. */
 export const grey = (matrix, top) => (i, j) => ({ fill: shade(colours.grey, matrix[i][j] / top) });
 
-/** Chances, from white at 0 to brown at `top`, in per cent where there is room. */
+export const hasRoomForNumbers = (matrix) => Math.max(...shapeOf(matrix)) <= 16;
+
+/** Chances, from white at 0 to brown at `top`. They are written in per cent, or else drawn as bars. */
 export function chances(matrix, top) {
-  const room = Math.max(...shapeOf(matrix)) <= 16;
-  return (i, j) => ({
-    fill: shade(colours.rising, matrix[i][j] / (top || 1)),
-    text: room ? `${Math.round(100 * matrix[i][j])}` : "",
-  });
+  const written = hasRoomForNumbers(matrix);
+  return (i, j) => {
+    const share = Math.min(1, matrix[i][j] / top);
+    const value = written ? { text: `${Math.round(100 * matrix[i][j])}` } : { level: share };
+    return { fill: shade(colours.rising, share), ...value };
+  };
 }
 
 /** Tiles with their letters, missed cells and hidden cells. A hidden cell in a tile keeps its cross. */

@@ -1,17 +1,21 @@
 // Looking for a good coin, which steps 4 to 6 all offer.
 
-import { losses } from "../maths/proof.js";
-import { tilesOf } from "../maths/trees.js";
+import { firstGoodFlip, SEARCHED } from "../maths/proof.js";
 import { best, problem, protocol } from "./derived.js";
 import { MOST_FLIPS } from "./schema.js";
 import { state, update } from "./state.js";
 
-const SEARCHED = 1000;
+const NONE_GOOD = `None of ${SEARCHED} more coins was good for this data.`;
+const COUNTED_AGAIN = `The page counts ${MOST_FLIPS.toLocaleString("en")} coins at most, so the count began again.`;
 
 export function findGoodCoin() {
-  const isGood = (flip) => losses(problem(), tilesOf(protocol().tree(flip)), best().matrix, protocol()).good;
-  const tries = Array.from({ length: SEARCHED }, (_, tried) => (state.flips + tried) % MOST_FLIPS);
-  const flip = tries.find(isGood);
-  if (flip === undefined) update({ notice: `None of ${SEARCHED} more coins was good for this data.` });
-  else update({ flips: flip + 1, fitted: [] });
+  const flip = firstGoodFlip(
+    problem(),
+    protocol(),
+    best().matrix,
+    (tried) => (state.flips + tried) % MOST_FLIPS,
+  );
+  if (flip === undefined) update({ notice: NONE_GOOD });
+  else
+    update({ flips: flip + 1, source: "coin", fitted: [], notice: flip < state.flips ? COUNTED_AGAIN : "" });
 }

@@ -4,6 +4,7 @@ import { range, shapeOf } from "../maths/matrix.js";
 import { labelsFor } from "./content.js";
 import { state } from "./state.js";
 
+const TAP_PIXELS = 12; // a finger that moves no further has tapped
 const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 
 const clamped = (cell) =>
@@ -43,20 +44,44 @@ export function listen(figure, act, describe, cellAt = (place) => place) {
     return clamped(shapeOf(state.mask).map((length, side) => Math.floor(shares[side] * length)));
   }
 
-  canvas.addEventListener("pointerdown", (event) => {
-    if (event.button) return;
-    canvas.setPointerCapture(event.pointerId);
+  function begin(event) {
     [at, stroking] = [under(event), false];
     touch([at]);
     announce();
+  }
+
+  // A finger that lands may be about to scroll or to pinch. So its stroke begins only when it lifts, which is
+  // a tap, or when it has moved some way alone while fingers paint. The browser cancels it if it scrolls.
+  let [pressed, waiting] = [null, false];
+  addEventListener("pointerdown", (event) => {
+    const counts = event.target === canvas && event.isPrimary && !event.button;
+    [pressed, waiting] = [counts ? event : null, event.pointerType === "touch"];
+    if (!counts) return;
+    canvas.setPointerCapture(event.pointerId);
+    if (!waiting) begin(event);
   });
   canvas.addEventListener("pointermove", (event) => {
-    if (!canvas.hasPointerCapture(event.pointerId)) return;
+    if (event.pointerId !== pressed?.pointerId) return;
+    if (waiting) {
+      const moved = Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY);
+      if (moved <= TAP_PIXELS) return;
+      if (!figure.querySelector(".finger :checked")) return release();
+      waiting = false;
+      begin(pressed);
+    }
     const cells = between(at, under(event));
     at = cells.at(-1) ?? at;
     touch(cells);
     announce();
   });
+  function release() {
+    pressed = null;
+  }
+  canvas.addEventListener("pointerup", (event) => {
+    if (waiting && event.pointerId === pressed?.pointerId) begin(pressed);
+    release();
+  });
+  canvas.addEventListener("pointercancel", release);
   canvas.addEventListener("keydown", (event) => {
     const move = MOVES[event.key];
     if (event.altKey || event.ctrlKey || event.metaKey || !(move || [" ", "Enter"].includes(event.key)))

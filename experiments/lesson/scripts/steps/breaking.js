@@ -10,7 +10,9 @@ import { best, cover, problem, ready } from "../page/derived.js";
 import { easel } from "../page/easel.js";
 import { drawGrid } from "../page/figures.js";
 import { heat, masked } from "../page/looks.js";
-import { achieved, edit, state } from "../page/state.js";
+import { caseOf } from "../page/schema.js";
+import { borrow } from "../page/shelving.js";
+import { achieved, state } from "../page/state.js";
 
 const drawEasel = easel(byId("attack"), () => "data");
 
@@ -31,7 +33,10 @@ function limits() {
 
 export const breakingStep = {
   actions: {
-    loadWorst: () => edit({ data: found().data, ...achieved() }),
+    loadWorst() {
+      const theirs = caseOf({ ...state, data: found().data });
+      borrow("the computer’s data", theirs, { kept: false, ...achieved() });
+    },
   },
   show() {
     const [{ z, mask, mass }, rank] = [problem(), state.k * state.budget];
@@ -54,6 +59,9 @@ export const breakingStep = {
       best: best().cost,
       tied: answer.tied,
       excess,
+      mostExcess: mass && answer.cost / mass,
+      unsure: best().cost > 1e-3 * mass && answer.cost > 1e-3 * mass,
+      fine: state.data.some((row) => !row.every(Number.isInteger)),
       negative: excess < -1e-9,
       cover: cover(),
       eps: dealing(mask, state.budget, 0).eps,

@@ -4,7 +4,7 @@
 import { all, byId } from "../../../../protocols/pages/scripts/dom.js";
 import { atMost, shareLeft } from "../maths/proof.js";
 import { drawBar } from "../page/charts.js";
-import { best, cover, problem, proof, protocol, source } from "../page/derived.js";
+import { best, coinsUsed, cover, problem, proof } from "../page/derived.js";
 import { achieved, state, update } from "../page/state.js";
 
 const rows = all("#chain > li");
@@ -58,12 +58,14 @@ export const chainStep = {
         "broken",
         sides.map((side, link) => link > 0 && !atMost(sides[link - 1], side, mass)),
       ),
-      [source()]: true,
+      coin: coinsUsed(),
+      allZero: mass > 0 && atMost(sides[2], 0, mass),
       naming: placed < CHOICES && placed % 2 === 0,
       reasoning: placed % 2 === 1,
       complete: placed === CHOICES,
       mistake: wrong ? wrong.dataset.why : "",
-      leak: source() === "coin" && protocol().leak,
+      leak: coinsUsed()?.leak,
+      single: coinsUsed()?.single,
       vacuous: atMost(shareLeft(rank, cover()) * mass, bound, mass),
       meets: atMost(answer.cost, bound, mass),
       cover: cover(),

@@ -6,7 +6,7 @@ import { assemble } from "../maths/proof.js";
 import { rankOf } from "../maths/svd.js";
 import { holds, rootOf } from "../maths/trees.js";
 import { drawBar } from "../page/charts.js";
-import { best, problem, proof, protocol, source } from "../page/derived.js";
+import { best, coinsUsed, problem, proof } from "../page/derived.js";
 import { drawGrid } from "../page/figures.js";
 import { heat, letter, tiling } from "../page/looks.js";
 import { listen } from "../page/pointing.js";
@@ -61,7 +61,8 @@ export const comparisonStep = {
       inside,
       missed,
       leaked,
-      leak: source() === "coin" && protocol().leak,
+      leak: coinsUsed()?.leak,
+      single: coinsUsed()?.single,
       unfitted,
       good,
       best: best().cost,

@@ -9,10 +9,11 @@ import { drawChart } from "../page/charts.js";
 import { labelsFor } from "../page/content.js";
 import { best, coinTree, counts, lecturers, problem, protocol, ready } from "../page/derived.js";
 import { drawGrid } from "../page/figures.js";
-import { chances, masked, tiling } from "../page/looks.js";
+import { edit } from "../page/history.js";
+import { chances, hasRoomForNumbers, masked, tiling } from "../page/looks.js";
 import { listen } from "../page/pointing.js";
 import { MOST_FLIPS } from "../page/schema.js";
-import { achieved, edit, state, update } from "../page/state.js";
+import { achieved, state, update } from "../page/state.js";
 
 const MANY = 100;
 const POINTS = 200;
@@ -61,15 +62,20 @@ listen(
   ([i, j]) => (state.mask[i][j] ? "observed" : "hidden"),
   ([p, q]) => [drawn.rows[p], drawn.columns[q]],
 );
+listen(
+  byId("rates"),
+  (cells) => update({ cell: cells.at(-1) }),
+  ([i, j]) => `wrong for ${percent(counts().rates[i][j])} of the coins`,
+);
 
 export const flippingStep = {
   actions: {
     flip(count) {
-      const flips = Math.min(MOST_FLIPS, (state.flips % MOST_FLIPS) + count);
+      const flips = Math.min(MOST_FLIPS, state.flips + count);
       update({ flips, source: "coin", fitted: [], ...(flips >= MANY && achieved()) });
     },
-    buckets: (buckets) => edit({ buckets, flips: Math.min(1, state.flips) }),
-    theirs: (theirs) => update({ theirs, flips: Math.min(1, state.flips), fitted: [] }),
+    recount: () => update({ flips: 0, fitted: [] }),
+    buckets: (buckets) => edit({ buckets }, { flips: Math.min(1, state.flips) }),
   },
   show() {
     const [{ mask, flips }, tree, { eps, leak, speaker, spoilers }] = [state, coinTree(), protocol()];
@@ -78,11 +84,13 @@ export const flippingStep = {
     drawn = state.sorted ? sortedBy(tiles) : rootOf(mask);
     const chosen = (i, j) => flips > 0 && i === state.cell[0] && j === state.cell[1];
     drawGrid(byId("dealt"), drawn, tiling(mask, tiles), { chosen });
-    const look = chances(rates, Math.min(1, 2 * Math.max(eps, leak)));
-    drawGrid(byId("rates"), rootOf(mask), leak ? look : masked(mask, look), { ruled: true });
+    const top = Math.min(1, 2 * Math.max(eps, leak)) || 1;
+    const look = chances(rates, top);
+    drawGrid(byId("rates"), rootOf(mask), leak ? look : masked(mask, look), { ruled: true, chosen });
     drawTree(byId("coin-tree"), tree, leaf, (node) => update({ cell: [node.rows[0], node.columns[0]] }));
     drawAverage(shares, eps);
     const observed = rates.flatMap((row, i) => row.filter((_, j) => mask[i][j]));
+    const cellName = `Row ${labels[0][state.cell[0]]}, column ${labels[1][state.cell[1]]}`;
     const lost = losses(problem(), tiles, best().matrix, protocol());
     return {
       ...lost,
@@ -97,8 +105,14 @@ export const flippingStep = {
       eps,
       leak,
       poor: eps > 0.5,
+      single: protocol().single,
+      atLimit: flips === MOST_FLIPS,
+      barred: !hasRoomForNumbers(mask),
+      barTop: percent(top),
+      cellRate: percent(rates[state.cell[0]][state.cell[1]]),
+      cellName,
       flipped: counted(flips, "coin"),
-      talk: `Row ${labels[0][state.cell[0]]}, column ${labels[1][state.cell[1]]}: ${transcript(tree, leaf)}`,
+      talk: `${cellName}: ${transcript(tree, leaf)}`,
       tileCount: counted(tiles.length, "tile"),
       lowest: percent(observed.length && Math.min(...observed)),
       highest: percent(Math.max(0, ...observed)),

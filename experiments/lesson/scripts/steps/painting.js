@@ -40,7 +40,7 @@ export const paintingStep = {
       best: best().cost,
       catchesUp: costs.findIndex((cost, r) => r > 0 && atMost(cost, best().cost, mass)),
       compared: state.done.includes(5) || state.done.includes(6),
-      [source()]: true,
+      [source() === "good" ? "goodCoin" : source()]: true,
       proofRank,
       proofCost: proved.cost,
       proofTied: proved.tied,

@@ -7,9 +7,10 @@ import { brackets } from "../maths/measures.js";
 import { finished, grow, holds, isLeaf, leafAt, owners, rootOf, SIDES, tilesOf } from "../maths/trees.js";
 import { kept, ownTree, ready } from "../page/derived.js";
 import { drawGrid } from "../page/figures.js";
+import { edit } from "../page/history.js";
 import { letter, tiling } from "../page/looks.js";
 import { listen } from "../page/pointing.js";
-import { achieved, edit, state, update } from "../page/state.js";
+import { achieved, state, update } from "../page/state.js";
 
 const MARKED = ["#5c4a10", "#ffd54d"].map((fill) => ({ fill, text: "1" })); // hidden, and observed
 
@@ -48,7 +49,7 @@ function adopt(splits) {
   const tree = grow(state.mask, splits);
   const mixed = tree.findLast((node) => node.mixed);
   const progress = tilesOf(tree).length > 0 && achieved();
-  edit({ splits, source: "tree", cell: mixed ? corner(mixed) : state.cell, ...progress });
+  edit({ splits }, { source: "tree", cell: mixed ? corner(mixed) : state.cell, ...progress });
 }
 
 function split() {
