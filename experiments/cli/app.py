@@ -17,6 +17,7 @@ from experiments.cli.conversion import Group
 from experiments.cli.help import Command
 from experiments.cli.progress import watching
 from protocols.support.errors import InputError
+from protocols.support.options import options_as_flags
 from protocols.support.text import printable
 from protocols.support.threads import one_thread, one_thread_until_exit
 
@@ -77,6 +78,7 @@ def build(names: Sequence[str] = tuple(COMMANDS)) -> typer.Typer:
     return app
 
 
+@options_as_flags(True)
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line.
 

@@ -15,6 +15,7 @@ from experiments.files.sources import parsing
 from protocols.support.arguments import check_dense, check_shape
 from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError
+from protocols.support.options import option
 
 
 def read_npy(stream: IO[bytes]) -> Any:
@@ -64,7 +65,7 @@ def choose(shapes: Mapping[str, Shape], wanted: str | None, remarks: Remarks) ->
         if not matrices:
             raise InputError("it holds no matrix of numbers (structs and cell arrays are not searched)")
         if len(matrices) > 1:
-            raise InputError(f"it holds {some(listed)}: name one with --variable, or as FILE:NAME")
+            raise InputError(f"it holds {some(listed)}: name one with {option('variable')}, or as FILE:NAME")
         wanted = matrices[0]
     elif wanted not in shapes:
         raise InputError(

@@ -12,13 +12,14 @@ from itertools import takewhile
 from experiments.files.options import Remarks
 from experiments.files.writing import unguarded
 from protocols.support.errors import InputError
+from protocols.support.options import option
 
 # The kinds of cell. DASH is what a paper prints on a diagonal: a dash, or a reliability such as (.85).
 # From TEXT on, none is a value; NUMBERLIKE is such as "12 kg", and UNREADABLE is a complex number or one
 # with the other decimal mark.
 NUMBER, TRUTH, MISSING, DASH, EMPTY, TEXT, NUMBERLIKE, UNREADABLE = range(8)
 
-# A spreadsheet's errors, such as #N/A and #DIV/0!, are cells.
+# A spreadsheet's errors, such as #N/A and #DIV/0!, start with # but are no comments.
 COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)", re.IGNORECASE)
 
 _DASH = re.compile(r"[-\u2010-\u2015]+|\(0?[.,]\d+\)")
@@ -59,12 +60,14 @@ def classify(cell: str, mark: str = ".", missing: Collection[str] = ()) -> tuple
         return MISSING, math.nan
     if text in _TRUTHS:
         return TRUTH, _TRUTHS[text]
-    if text[0].isalpha() and text not in ("inf", "infinity"):  # most labels, and so worth finding early
+    if text[0].isalpha() and text not in ("inf", "infinity"):  # a shortcut for most labels
         return TEXT, math.nan
     if _FORMS[mark].fullmatch(text):
         return NUMBER, float(text.translate(_PLAIN[mark]))
-    if text.lstrip("+-") in ("inf", "infinity", "nan"):
-        return NUMBER, math.nan if "nan" in text else -math.inf if text[0] == "-" else math.inf
+    if text.lstrip("+-") == "nan":
+        return NUMBER, math.nan
+    if text.lstrip("+-") in ("inf", "infinity"):
+        return NUMBER, -math.inf if text[0] == "-" else math.inf
     if _DASH.fullmatch(text):
         return DASH, math.nan
     if len(text) > 100:
@@ -131,11 +134,12 @@ def decimal_mark(cells: Iterable[str], remarks: Remarks, *, comma_is_likely: boo
     if "," in either:
         raise InputError(
             f"{either[',']} may have a decimal comma or a comma between thousands: "
-            "give --decimal comma or --decimal point"
+            f"give {option('decimal', 'comma')} or {option('decimal', 'point')}"
         )
     if "." in either and comma_is_likely:
         remarks.warnings.append(
-            f"{either['.']} was read with a decimal point; if points part the thousands, give --decimal comma"
+            f"{either['.']} was read with a decimal point; "
+            f"if points part the thousands, give {option('decimal', 'comma')}"
         )
     return "."
 

@@ -25,22 +25,30 @@ from experiments.files.naming import (
 )
 from experiments.files.options import ReadOptions, Remarks, brief
 from protocols.support.arrays import Bools
+from protocols.support.options import option
 from protocols.support.text import counted
 
 
 def label_columns(grid: Grid, options: ReadOptions, remarks: Remarks) -> list[int]:
     """The column of row labels. If they repeat, the columns after it that tell the rows apart too."""
-    asked = TIME.fullmatch(grid.title(0)) and grid.title(0) in (options.columns or "") and not grid.keys
-    if options.labels is not None or grid.kinds.shape[1] == 1 or (asked and TEXT not in grid.kinds[:, 0]):
+    title = grid.title(0)
+    time_is_asked_for = TIME.fullmatch(title) and title in (options.columns or "") and not grid.keys
+    time_is_data = time_is_asked_for and TEXT not in grid.kinds[:, 0]
+    if options.labels is not None or grid.kinds.shape[1] == 1 or time_is_data:
         key = 0 if options.labels else None
     else:
         key = _label_column(grid, remarks)
-    if key != 0 or grid.keys > 1:
-        return [] if key is None else [key] if key else list(range(grid.keys))
+    if key is None:
+        return []
+    if key > 0:
+        return [key]
+    if grid.keys > 1:
+        return list(range(grid.keys))
     rows: list[tuple[str, ...]] = []
     for column in range(min(4, grid.kinds.shape[1] - 1)):
         timed = grid.names and TIME.fullmatch(grid.names[column]) and not options.columns
-        inner = grid.kinds[-1, column] == EMPTY and _ends_in_margin(grid)  # pandas writes All once
+        # In a margin's row, pandas writes All in the first column of labels and leaves the others empty.
+        inner = grid.kinds[-1, column] == EMPTY and _ends_in_margin(grid)
         unnamed = grid.names and not grid.names[column] and is_whole(grid.values[:, column])
         if column and not (timed or inner or unnamed) and (grid.kinds[:, column] == TEXT).mean() < 0.5:
             break
@@ -72,25 +80,30 @@ def _label_column(grid: Grid, remarks: Remarks) -> int | None:
     elif (moved := _moved_labels(grid)) is not None:
         return moved
     else:
-        resaved = name == "X" and counts(first) and len(first) > 4  # R's name for row numbers read back
+        # R calls its row numbers X once a file has been written, read and written again.
+        resaved = name == "X" and counts(first) and len(first) > 4
         doubtful = resaved or (stands_out(first, rest) and (is_binary(rest[:200]) if name else counts(first)))
         if not doubtful:
             return None
     if doubtful:
-        remarks.warnings.append(f"{grid.title(0)} was read as row labels; if it is data, give --no-labels")
+        remarks.warnings.append(
+            f"{grid.title(0)} was read as row labels; if it is data, give {option('labels', False)}"
+        )
     return 0
 
 
 def _moved_labels(grid: Grid) -> int | None:
     """A later column of text that has no name, or that lists the names of the other columns."""
     names = grid.names or ()
-    for column in np.flatnonzero((grid.kinds >= TEXT).all(axis=0)).tolist() if names else ():
-        if not names[column] or len(grid.lines) < len(names):  # else there are too many rows for the names
-            cells = set(grid.column(column))
-            if len(cells) == len(grid.lines) > 1 and (
-                not names[column] or cells <= set(names) - {names[column]}
-            ):
-                return int(column)
+    if not names:
+        return None
+    for column in np.flatnonzero((grid.kinds >= TEXT).all(axis=0)).tolist():
+        if names[column] and len(grid.lines) >= len(names):
+            continue  # There are more rows than other columns, so it cannot list their names.
+        cells = set(grid.column(column))
+        distinct = len(cells) == len(grid.lines) > 1
+        if distinct and (not names[column] or cells <= set(names) - {names[column]}):
+            return int(column)
     return None
 
 
@@ -104,10 +117,10 @@ def unused_columns(grid: Grid, wanted: Bools, remarks: Remarks) -> Bools:
         cell = brief(grid.row(int((kinds[:, column] >= TEXT).argmax()))[column])
         remarks.warnings.append(f"{grid.title(column)} was left out: most of it is text, as {cell!r} is")
     for column, name in enumerate(grid.names or ()):
-        if wanted[column] and (column or not numbers[0]):  # the first has been judged as labels
-            numbered = (
-                (not name or IDENTIFIER.fullmatch(name)) and len(kinds) > 2 and counts(grid.values[:, column])
-            )
+        # A first column of numbers is skipped here, since `label_columns` has judged it.
+        if wanted[column] and (column or not numbers[0]):
+            named_so = not name or IDENTIFIER.fullmatch(name)
+            numbered = named_so and len(kinds) > 2 and counts(grid.values[:, column])
             unused[column] |= bool(numbered or (name and ROW_NAMES.fullmatch(name)))
     measured, answers = wanted & ~unused & (numbers > 0), wanted & (truths > 0) & (numbers == 0)
     if answers.any() and measured.any() and not is_binary(grid.values[:, measured]):
@@ -115,7 +128,7 @@ def unused_columns(grid: Grid, wanted: Bools, remarks: Remarks) -> Bools:
         if answers.sum() >= measured.sum():
             remarks.warnings.append(
                 f"{counted(int(answers.sum()), 'column')} of yes/no left out beside columns of numbers; "
-                "--columns or --drop chooses"
+                f"{option('columns')} or {option('drop')} chooses"
             )
     return np.asarray(unused | _padding(grid, wanted, remarks))
 
@@ -126,10 +139,13 @@ def _padding(grid: Grid, wanted: Bools, remarks: Remarks) -> Bools:
         return np.asarray(wanted & empty & [not name for name in grid.names])
     outer = wanted & (np.logical_and.accumulate(empty) | np.logical_and.accumulate(empty[::-1])[::-1])
     if outer.any():
-        # They stay where the file writes its missing cells so, unless the rest is a square.
+        # Empty columns stay if other missing cells are empty too, unless the table is square without them.
         kept = EMPTY in grid.kinds[:, ~outer] and (wanted & ~outer).sum() != len(grid.lines)
         number = int(outer.argmax()) + 1
-        fate = f"kept as missing cells; see --drop {number}" if kept else "left out; --columns 1: keeps it"
+        if kept:
+            fate = f"kept as missing cells; see {option('drop', str(number))}"
+        else:
+            fate = f"left out; {option('columns', '1:')} keeps it"
         remarks.warnings.append(f"column {number} is empty and was {fate}")
         outer &= not kept
     return np.asarray(outer)
@@ -148,19 +164,19 @@ def warn_of_keys(
         or years
         or (keys == [0] and lead == 1 and _are_keys(grid, 0, height // 2))
     )
-    suspects = [lead] * bool((height > 2 and numbered) or (timed and not chosen)) + [
-        c
-        for c in columns
-        if (4 < height <= values[-1, c] + 1 <= height + 1 and counts(values[:, c]))
-        or (not chosen and IDENTIFIER.fullmatch(grid.title(c)) and is_whole(values[:, c]))
-    ]
+    suspects = [lead] if (height > 2 and numbered) or (timed and not chosen) else []
+    for column in columns:
+        counting = 4 < height <= values[-1, column] + 1 <= height + 1 and counts(values[:, column])
+        named_so = not chosen and IDENTIFIER.fullmatch(grid.title(column))
+        if counting or (named_so and is_whole(values[:, column])):
+            suspects.append(column)
     suspects = [column for column in suspects if column or options.labels is None]
     if not chosen and (listed := _long_form(grid, columns)):
-        remarks.warnings.append(f"if each line gives one cell of a matrix, give --long {listed}")
+        remarks.warnings.append(f"if each line gives one cell of a matrix, give {option('long', listed)}")
     elif suspects:
         remarks.warnings.append(
             f"{grid.title(suspects[0])} looks like row numbers, ids or dates but was read as data; "
-            f"if it is not, give {'--drop' if suspects[0] else '--labels'}"
+            f"if it is not, give {option('drop') if suspects[0] else option('labels', True)}"
         )
 
 
@@ -197,6 +213,8 @@ def _are_keys(grid: Grid, left: int, most: int) -> bool:
 def _are_all_pairs(grid: Grid, left: int) -> bool:
     """Two columns that list each pair of some names once."""
     count = math.isqrt(2 * len(grid.lines)) + 1
-    listed = count > 2 and math.comb(count, 2) == len(grid.lines)
-    pairs = {*map(frozenset, zip(grid.column(left), grid.column(left + 1), strict=True))} if listed else set()
-    return len(pairs) == len(grid.lines) and {*map(len, pairs)} == {2} and len(set().union(*pairs)) == count
+    if count <= 2 or math.comb(count, 2) != len(grid.lines):
+        return False
+    pairs = {frozenset(pair) for pair in zip(grid.column(left), grid.column(left + 1), strict=True)}
+    distinct = len(pairs) == len(grid.lines) and all(len(pair) == 2 for pair in pairs)
+    return distinct and len(set().union(*pairs)) == count

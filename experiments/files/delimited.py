@@ -17,6 +17,7 @@ from experiments.files.sources import lines_of
 from protocols.limits import MAX_DENSE_CELLS, MAX_SIDE
 from protocols.support.arguments import check_dense, check_shape
 from protocols.support.errors import InputError
+from protocols.support.options import option
 
 Rows: TypeAlias = Iterator[tuple[int, list[str]]]
 
@@ -28,7 +29,10 @@ _RULE = re.compile(r"```|(?=[-=_+|:,; \t\u2500-\u257f]*$).*?(---|===|___|:-|-:|[
 _BOXED = re.compile(r"^ *\|(.*)\| *$", re.MULTILINE)
 _ENUMERATOR = re.compile(r"\d+\.|\(?\d+\)")
 _DIGIT_OR_TRUTH = re.compile(r"\d|\b([yntf]|yes|no|true|false)\b", re.IGNORECASE)
-_END = "\0"  # no text holds it, so it comes back as a row of its own unless a quote is left open
+# For each separator, the text that shows that the decimal mark may not be a point.
+_DOUBTFUL_MARK = {",": r'" *[-+\u2212]?\d[\d.\s]*,\d', ";": r"[.,]\d"}
+# A last line that is added to the text. It comes back as a row of its own unless a quote is left open.
+_END = "\0"
 
 
 def parse_text(text: str, options: ReadOptions, remarks: Remarks) -> Grid:
@@ -38,7 +42,7 @@ def parse_text(text: str, options: ReadOptions, remarks: Remarks) -> Grid:
     sample = _sample(text)
     if options.separator is None and _are_bit_strings(sample):
         remarks.warnings.append(
-            "each digit was read as one cell; --separator space reads a line as one number"
+            f"each digit was read as one cell; {option('separator', 'space')} reads a line as one number"
         )
         text = "".join(
             ",".join(line.strip()) + "\n" if _is_content(line) else line for line in lines_of(text)
@@ -54,8 +58,7 @@ def parse_text(text: str, options: ReadOptions, remarks: Remarks) -> Grid:
     if not options.long:
         _check_size(text, sample, separator)
     mark = options.decimal or "."
-    telling = {",": r'" *[-+\u2212]?\d[\d.\s]*,\d', ";": r"[.,]\d"}.get(separator, r",\d")
-    if not options.decimal and re.search(telling, text):
+    if not options.decimal and re.search(_DOUBTFUL_MARK.get(separator, r",\d"), text):
         plain = (row for _, row in _rows(text, separator) if not COMMENT.match(row[0]) or row[0][1:2] != " ")
         mark = decimal_mark(itertools.chain.from_iterable(plain), remarks, comma_is_likely=separator == ";")
     if separator != ",":
@@ -86,24 +89,28 @@ def _label_length(words: list[str]) -> int:
     """As `label_length`, but a header, such as the count 1, 2, 3, has no label."""
     length = label_length(words)
     counting = [word.rstrip(".") for word in words[length : length + 3]] == ["1", "2", "3"]
-    return (
-        0 if counting or (length == len(words) and not any(map(_ENUMERATOR.fullmatch, words[:1]))) else length
-    )
+    only_words = length == len(words) and not any(map(_ENUMERATOR.fullmatch, words[:1]))
+    return 0 if counting or only_words else length
 
 
 def _with_whole_labels(rows: Rows, sample: list[list[str]]) -> Rows:
     """Join the words of labels such as `2. Sleep quality`, where spaces have made the rows uneven."""
-    found = [(n, words) for words in sample if 0 < (n := _label_length(words)) <= 3 * (len(words) - n) - 2]
-    lengths, widths = {n for n, _ in found}, {len(words) for _, words in found}
-    numbered = sum(n > 1 and bool(_ENUMERATOR.fullmatch(words[0])) for n, words in found) > 1
+    labelled = []  # the rows that have a label and enough values after it, each with its label's length
+    for words in sample:
+        length = _label_length(words)
+        if 0 < length <= 3 * (len(words) - length) - 2:
+            labelled.append((length, words))
+    lengths, widths = {length for length, _ in labelled}, {len(words) for _, words in labelled}
+    numbered = sum(length > 1 and bool(_ENUMERATOR.fullmatch(words[0])) for length, words in labelled) > 1
     if not numbered and (len(lengths) < 2 or len(widths) < 2):
         return rows
 
     def joined(words: list[str]) -> list[str]:
         heading = len(words) == max(widths) and not numbered and not any(map(is_value, words[-2:]))
-        length = _label_length(words) or (
-            max(n for n, row in found if len(row) == len(words)) if heading else 1
-        )
+        length = _label_length(words)
+        if not length and heading:
+            length = max(other for other, row in labelled if len(row) == len(words))
+        length = length or 1
         return [" ".join(words[:length]), *words[length:]]
 
     return ((line, joined(words)) for line, words in rows)
@@ -124,11 +131,11 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _find_separator(lines: list[str]) -> str:
-    """The separator that sets the most values free. Spaces come last, because labels hold them too."""
+    """The separator that splits off the most values. Spaces come last, because labels hold them too."""
     lines = [line for line in lines if _DIGIT_OR_TRUTH.search(line)] or lines
     tables = {separator: [_split(line, separator) for line in lines] for separator in _SEPARATORS}
 
-    def freed(separator: str) -> int:
+    def values_found(separator: str) -> int:
         return sum(sum(map(is_value, row)) for row in tables[separator] if len(row) > 1)
 
     def glued(line: str, cells: list[str]) -> bool:
@@ -141,19 +148,26 @@ def _find_separator(lines: list[str]) -> str:
             explained = best in "\t|" or best not in line
         return explained and any(len(run) > 1 and all(map(is_value, run)) for run in runs)
 
-    best = max(_SEPARATORS, key=freed)
-    if not freed(best):
+    best = max(_SEPARATORS, key=values_found)
+    if not values_found(best):
         spaced = any(
             len(words) > 1 and any(map(is_value, words)) for words in (_split(x, " ") for x in lines)
         )
         common = max(_SEPARATORS, key=lambda separator: sum(separator in line for line in lines))
         return " " if spaced or not any(common in line for line in lines) else common
-    few = 1 + (best == "|")  # a printout has one bar, after its labels
-    votes = (1 if glued(x, row) else -(len(row) > few) for x, row in zip(lines, tables[best], strict=True))
-    return " " if sum(votes) > 0 else best
+    # A line votes for the separator if it splits the line. A printout has one bar, which is not enough.
+    too_few = 2 if best == "|" else 1
+    lead_of_spaces = 0
+    for line, cells in zip(lines, tables[best], strict=True):
+        if glued(line, cells):
+            lead_of_spaces += 1
+        elif len(cells) > too_few:
+            lead_of_spaces -= 1
+    return " " if lead_of_spaces > 0 else best
 
 
 def _quotes_label(line: str, separator: str) -> bool:
+    """Whether the line starts with a quoted number among unquoted ones, as R writes a row's name."""
     unquoted = re.sub('"[^"]*"', "x", line)
     first = re.match(r'"([0-9]+)"', line)
     return bool(first) and any(classify(cell)[0] in (NUMBER, TRUTH) for cell in _split(unquoted, separator))
@@ -169,9 +183,9 @@ def _check_size(text: str, sample: list[str], separator: str) -> None:
     if max(columns, most := text.count("\n") + 1) <= MAX_SIDE and most * columns <= MAX_DENSE_CELLS:
         return
     headings = sum(not any(map(is_value, _split(line[:1000], separator))) for line in sample)
-    skipped = sum(1 for _ in re.finditer(r"\n[ \t]*(?=[\n#%/`]|\Z)", text)) + (
-        not _is_content(text[:80].partition("\n")[0] + "\n")
-    )
+    skipped = sum(1 for _ in re.finditer(r"\n[ \t]*(?=[\n#%/`]|\Z)", text))  # blank lines and comments
+    if not _is_content(text[:80].partition("\n")[0] + "\n"):
+        skipped += 1
     shape = (max(1, most - skipped - headings), max(1, columns))
     check_shape(shape)
     check_dense(shape, "a table")
@@ -188,7 +202,7 @@ def _rows(text: str, separator: str) -> Rows:
 
 def _quoted_rows(lines: Iterable[str], separator: str) -> Rows:
     # A quote in a comment must not swallow the lines below it.
-    lines = (x.replace('"', "") if COMMENT.match(x) and x.count('"') % 2 else x for x in lines)
+    lines = (line.replace('"', "") if COMMENT.match(line) and line.count('"') % 2 else line for line in lines)
     reader = csv.reader(itertools.chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
     line = 1
     try:

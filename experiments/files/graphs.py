@@ -12,6 +12,7 @@ from experiments.files.sources import lines_of
 from protocols.support.arguments import check_shape
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from protocols.support.text import counted
 
 MAX_VERTICES = 2**20  # networkx keeps several dictionaries for each
@@ -21,7 +22,7 @@ _EDGE = re.compile(r"e\s+([0-9]{1,30})\s+([0-9]{1,30})(\s+[-+.\de]+)?", re.IGNOR
 
 
 def is_dimacs(text: str) -> bool:
-    """By its problem line; or, so that a damaged file is not read as a table, by a run of edges."""
+    """Whether the text has a problem line, or a run of edges, which shows a damaged DIMACS file."""
     signs = r"^[ \t]*p[ \t]+(?:edges?|col)\b|^(?:e[ \t]+\d+[ \t]+\d+[ \t]*\n){3}"
     return re.search(signs, text[: 2**20], re.MULTILINE | re.IGNORECASE) is not None
 
@@ -44,7 +45,8 @@ def read_dimacs(text: str, remarks: Remarks) -> Any:
             if not 1 <= min(ends) <= max(ends) <= vertices:
                 raise InputError(f"line {number} ({brief(line)}) names a vertex outside 1 to {vertices:,}")
             edges.append(ends)
-            weighed += [number] if edge[3] and edge[3].strip() != "1" else []
+            if edge[3] and edge[3].strip() != "1":
+                weighed.append(number)
         else:
             form = "e VERTEX VERTEX" if vertices else "p edge VERTICES EDGES"
             raise InputError(f"line {number} of the DIMACS graph should be `{form}`, not {brief(line)!r}")
@@ -59,7 +61,7 @@ def read_dimacs(text: str, remarks: Remarks) -> Any:
     if weighed:
         remarks.warnings.append(
             f"the weights, from line {weighed[0]} on, were ignored: every edge of a DIMACS graph is 1; "
-            "--long with --absent zero reads a list of weighted edges"
+            f"{option('long')} with {option('absent', 'zero')} reads a list of weighted edges"
         )
     ends_of = np.array(edges, dtype=np.int64).reshape(-1, 2).T - 1
     one_way = coo_array((np.ones(len(edges)), tuple(ends_of)), shape=(vertices, vertices))
@@ -75,7 +77,7 @@ def adjacency_graph(values: Any) -> Any:
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
         raise InputError(
             f"an adjacency matrix must be square, not {show_shape(values.shape)}; "
-            "for a list of edges, name its columns with --long"
+            f"for a list of edges, name its columns with {option('long')}"
         )
     if values.shape[0] > MAX_VERTICES:
         raise InputError(

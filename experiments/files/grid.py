@@ -26,9 +26,10 @@ from experiments.files.cells import (
 from experiments.files.options import brief
 from protocols.support.arrays import Bools, Floats, Ints
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from protocols.support.text import counted
 
-_BETWEEN = "\0"  # no text holds it
+_BETWEEN = "\0"  # joins a row's cells; a text that holds it has been refused
 
 
 @dataclass(frozen=True)
@@ -112,13 +113,12 @@ class Grid:
         row, place = divmod(int(wrong.argmax()), len(columns))
         column = columns[place]
         cell, name = brief(self.row(row)[column]), self.names and brief(self.names[column])
-        fault = (
-            f"{cell!r} is not a number; correct it, or see --missing and --{'drop' if column else 'labels'}"
-        )
+        remedy = option("drop") if column else option("labels", True)
+        fault = f"{cell!r} is not a number; correct it, or see {option('missing')} and {remedy}"
         if is_complex(cell):
             fault = f"{cell} is complex; only real values are accepted"
         elif self.kinds[row, column] > TEXT and re.fullmatch(r"[-+]?[.,]*\d[\d.,]*", cell):
-            fault = f"{cell} does not fit the decimal mark of the rest; see --decimal"
+            fault = f"{cell} does not fit the decimal mark of the rest; see {option('decimal')}"
         raise InputError(
             f"line {self.lines[row]}, column {column + 1}{f' ({name})' if name else ''}: {fault}"
         )

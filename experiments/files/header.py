@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -24,8 +23,10 @@ from experiments.files.naming import (
     stands_out,
 )
 from experiments.files.options import ReadOptions, Remarks, brief
-from protocols.support.arrays import Bools, Floats, Ints
+from experiments.files.outline import Outline
+from protocols.support.arrays import Floats
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from protocols.support.text import counted
 
 Header: TypeAlias = tuple[int, tuple[str, ...] | None, int]
@@ -35,53 +36,19 @@ _MOST_LEVELS = 4
 _PAPER = re.compile(r"\s*(variable|measure|scale)s?\b", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Outline:
-    """What is known of a grid's rows and columns before its header is."""
-
-    grid: Grid
-    width: int
-    needed: int  # the width without the columns at the end that are empty throughout
-    uneven: bool  # some rows of numbers are short, as those of a triangle are
-    numeric: Bools  # the columns that hold values
-    fits: Bools  # the rows that have the table's width
-    valued: Bools  # the rows that hold values, and are no prose
-    prose: Bools  # captions and notes
-    words: Ints  # how many words each row has in the columns of values
-    numbers: Ints  # and how many numbers
-
-    @property
-    def labelled(self) -> bool:
-        return bool(self.grid.keys or not self.numeric[0])
-
-    def is_short(self, row: int) -> bool:
-        """One cell short, as R writes a header above row names."""
-        return bool(self.grid.filled[row] == self.needed - 1 > 0 and self.grid.widths[row] < self.width)
-
-    def is_wordy(self, row: int) -> bool:
-        """Whether the row has a header's width, and mostly words above the values."""
-        kinds, filled = self.grid.kinds[row], self.grid.filled[row]
-        if self.is_short(row):
-            return bool((kinds >= TEXT).sum() > (kinds == NUMBER).sum() and not self.prose[row])
-        fits = self.fits[row] or (self.uneven and filled == self.needed + 1)
-        wide = filled > 1 or self.needed == 1
-        return bool(fits and wide and self.words[row] > self.numbers[row] and not self.prose[row])
-
-
 def find_header(outline: Outline, options: ReadOptions, remarks: Remarks) -> Header:
     """A header has words above columns of values. One made of numbers needs other signs."""
     grid, start = outline.grid, _first_values(outline)
     levels = [] if options.header is False else _levels(outline, start, options, remarks)
     first = levels[-1] + 1 if levels else _first_without_header(outline, start, options, remarks)
     titles = np.flatnonzero(grid.filled[: levels[0] if levels else first])
-    remarks.notes += [f"{counted(len(titles), 'title line')} skipped"] * bool(len(titles))
+    if len(titles):
+        remarks.notes.append(f"{counted(len(titles), 'title line')} skipped")
     if not levels:
         return first, None, grid.keys
-    last, rows, corner = (
-        grid.kinds[levels[-1], : outline.needed],
-        [_cells(outline, row) for row in levels],
-        [],
-    )
+    last = grid.kinds[levels[-1], : outline.needed]
+    rows = [_cells(outline, row) for row in levels]
+    corner: list[str] = []
     numbered = last[0] >= TEXT and len(last) > 2 and (last[1:] == NUMBER).all()
     keys = int(bool(grid.keys or numbered or outline.is_short(levels[-1])))
     above_keys = first + 1 < len(grid.lines) and _names_keys(outline, first)
@@ -131,7 +98,7 @@ def _levels(outline: Outline, start: int, options: ReadOptions, remarks: Remarks
         guessing or not wordy or not outline.numbers[stacked].any()
     ):
         if outline.numbers[stacked].any():
-            remarks.warnings.append(_as_header(grid, stacked[-1], "--header" if wordy else "--no-header"))
+            remarks.warnings.append(_as_header(grid, stacked[-1], header=bool(wordy)))
         return stacked
     if wordy and (not outline.is_short(wordy[-1]) or _has_row_names(outline, wordy[-1], options, remarks)):
         # Under names that repeat, years or a count may be a second level.
@@ -142,7 +109,7 @@ def _levels(outline: Outline, start: int, options: ReadOptions, remarks: Remarks
             not corner and (unnamed or (len({*names}) == 1 and counts(line)))
         )
         if guessing and outline.labelled and len({*names}) < len(names) and unlike and rest.size:
-            remarks.warnings.append(_as_header(grid, start, "--header"))
+            remarks.warnings.append(_as_header(grid, start, header=True))
             return [*wordy, start]
         if guessing and outline.numbers[wordy[0]] and len(wordy) == 1:
             remarks.warnings.append(_as_header(grid, wordy[0]))
@@ -200,8 +167,8 @@ def _has_row_names(outline: Outline, row: int, options: ReadOptions, remarks: Re
         return False
     if not counts(first):
         raise InputError(
-            f"{outline.grid.quote(row)} is one cell short: give --header if it names the columns after a "
-            "column of row labels, or --no-header if it is a title"
+            f"{outline.grid.quote(row)} is one cell short: give {option('header', True)} if it names the "
+            f"columns after a column of row labels, or {option('header', False)} if it is a title"
         )
     if len(first) < 5:
         remarks.warnings.append(f"{_as_header(outline.grid, row)}; the first column was read as row numbers")
@@ -227,10 +194,11 @@ def _numbers_name_columns(outline: Outline, row: int, options: ReadOptions, rema
         if not (sure and (corner == EMPTY or is_ordered(line) or stands_out(line, rest))):
             word = grid.row(row)[int((outline.numeric & (grid.kinds[row] >= TEXT)).argmax())]
             raise InputError(
-                f"line {grid.lines[row]} has {brief(word)!r} among numbers: correct it, give --header if the "
-                "line names the columns, or see --missing"
+                f"line {grid.lines[row]} has {brief(word)!r} among numbers: correct it, "
+                f"give {option('header', True)} if the line names the columns, or see {option('missing')}"
             )
-    elif corner == EMPTY:  # it heads labels, unless it is only the first cell of a missing diagonal
+    elif corner == EMPTY:
+        # A blank corner stands above labels, unless it is only the first cell of a missing diagonal.
         plain = min(len(line), len(first)) > 1 and not np.isnan(np.diagonal(rest)).all()
         keys = all(identifies(side) or increases(side) for side in (line, first))
         sure = complete and keys and (plain or stands_out(line, rest, 3))
@@ -239,13 +207,17 @@ def _numbers_name_columns(outline: Outline, row: int, options: ReadOptions, rema
         unlike = is_ordered(line) and stands_out(line, rest, 5 if corner == NUMBER else 2)
         sure = complete and bool(IDENTIFIER.fullmatch(name) or above_stairs or unlike)
     # A longer run is needed to doubt a row that has no corner, or that does not count 0, 1, 2 or 1, 2, 3.
-    least = 2 if counts(line + (corner == NUMBER)) else 4 - int(corner != NUMBER)
+    least = 4 if corner == NUMBER else 3
+    if counts(line + 1 if corner == NUMBER else line):
+        least = 2
     telling = (line > 1).any() or (counts(line) and not is_binary(rest[:200]))
     run = telling and len(line) >= least and (increases(line) if corner == NUMBER else is_ordered(line))
     if sure:
         remarks.warnings.append(_as_header(grid, row))
     elif complete and (run or (corner != NUMBER and _lies_apart(line, rest[:200]))):
-        remarks.warnings.append(f"{grid.quote(row)} was read as data; if it names the columns, give --header")
+        remarks.warnings.append(
+            f"{grid.quote(row)} was read as data; if it names the columns, give {option('header', True)}"
+        )
     return bool(sure)
 
 
@@ -257,8 +229,9 @@ def _lies_apart(line: Floats, rest: Floats) -> bool:
     return bool(line.min() > cells.max() or (is_whole(line) and (cells % 1 > 0).mean() > 0.75))
 
 
-def _as_header(grid: Grid, row: int, option: str = "--no-header") -> str:
-    return f"{grid.quote(row)} was read as the header; if it is not, give {option}"
+def _as_header(grid: Grid, row: int, header: bool = False) -> str:
+    """The warning for a guessed header. `header` is the value of that option which undoes the guess."""
+    return f"{grid.quote(row)} was read as the header; if it is not, give {option('header', header)}"
 
 
 def _cells(outline: Outline, row: int) -> list[str]:
@@ -268,8 +241,9 @@ def _cells(outline: Outline, row: int) -> list[str]:
     shifted = (
         outline.uneven and outline.labelled and cells[0] == grid.row(min(row + 1, len(grid.lines) - 1))[0]
     )
-    short = bool(outline.is_short(row) or (shifted and cells[0]))
-    return ([""] * short + cells + [""] * outline.width)[: max(outline.width, short + grid.filled[row])]
+    corner = [""] if outline.is_short(row) or (shifted and cells[0]) else []
+    width = max(outline.width, len(corner) + grid.filled[row])
+    return (corner + cells + [""] * width)[:width]
 
 
 def _first_without_header(outline: Outline, start: int, options: ReadOptions, remarks: Remarks) -> int:
@@ -286,7 +260,7 @@ def _first_without_header(outline: Outline, start: int, options: ReadOptions, re
     elif options.header is None:
         above = int(titles[-1])
         if grid.filled[above] == outline.needed + 1 and grid.lines[above] + 1 == grid.lines[first]:
-            raise grid.ragged(above, outline.width, "; if it is a title, give --no-header")
+            raise grid.ragged(above, outline.width, f"; if it is a title, give {option('header', False)}")
         if grid.filled[above] > 1 or outline.is_short(above) or above + 1 < first:
             remarks.warnings.append(f"{grid.quote(above)} does not fit the table and was skipped as a title")
     if first < start and grid.filled[first] == 1:

@@ -17,6 +17,7 @@ from lowrank.data.labels import label_warnings
 from protocols.gallery.names import is_gallery_name
 from protocols.masks.named import MASK_NAMES, is_mask_name
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from rectangles.inputs.table import Table
 from rectangles.synthesis.resolver import MISSING
 
@@ -47,7 +48,7 @@ def load(data: str | None, masks: str | Sequence[str] | None, options: ReadOptio
     warnings = tuple(warning for file in files for warning in file.warnings)
     if data is None:
         if not files and (given := options.first_given()):
-            raise InputError(f"--{given} describes a data file, but none is given")
+            raise InputError(f"{option(given)} describes a data file, but none is given")
         return Loaded(None, mask, tuple(note for file in files for note in file.notes), warnings)
     reading = read_table(data, options)
     # What is said of the data's labels travels with them, and so comes back in the result's own warnings.

@@ -15,6 +15,7 @@ from experiments.files.selection import narrowed, resolve
 from protocols.support.arguments import check_dense, check_shape
 from protocols.support.arrays import Floats, Ints
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from rectangles.inputs.table import Table
 
 _YEAR_FIRST = re.compile(r"\d{4}([-/.]\d\d?([-/.]\d\d?([T ]\d(?!.*[AaPp]\.?[Mm]).*)?)?|[- ]?[QWM]\d\d?)")
@@ -28,11 +29,13 @@ _UNSORTED = re.compile(
 def long_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:
     """A cell that no line gives is missing, or 0 with `--absent zero`. More keys than two make a tensor."""
     grid, zeros = grid.take(grid.filled > 0), options.absent == "zero"
-    chosen = resolve("--long", options.long or "", grid.names, grid.kinds.shape[1])
-    if len({*chosen}) < max(3 - zeros, len(chosen)):
+    chosen = resolve("long", options.long or "", grid.names, grid.kinds.shape[1])
+    fewest = 2 if zeros else 3
+    if len(set(chosen)) < max(fewest, len(chosen)):
         raise InputError(
-            f"--long takes three different columns, as ROW,COLUMN,VALUE, not {brief(options.long or '')!r}; "
-            "with --absent zero, two columns list the cells that are 1"
+            f"{option('long')} takes three different columns, as ROW,COLUMN,VALUE, "
+            f"not {brief(options.long or '')!r}; "
+            f"with {option('absent', 'zero')}, two columns list the cells that are 1"
         )
     keys, valued = chosen[: max(2, len(chosen) - 1)], len(chosen) > 2
     values = grid.values[:, chosen[-1]] if valued else np.ones(len(grid.lines))
@@ -40,10 +43,14 @@ def long_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:
     if len(empty := np.argwhere(grid.kinds[:, keys] == EMPTY)):
         raise InputError(f"line {grid.lines[empty[0, 0]]} has nothing in {grid.title(keys[empty[0, 1]])}")
     if options.symmetric and len(keys) > 2:
-        raise InputError("--symmetric needs a matrix, so --long must name two keys")
+        raise InputError(
+            f"{option('symmetric', True)} needs a matrix, so {option('long')} must name two keys"
+        )
 
     if options.header is None and not grid.names and _may_be_header(grid, keys):
-        remarks.warnings.append(f"{grid.quote(0)} was read as data; if it is a header, give --header")
+        remarks.warnings.append(
+            f"{grid.quote(0)} was read as data; if it is a header, give {option('header', True)}"
+        )
     axes, indices = zip(*(_axis(grid, [key], remarks) for key in keys), strict=True)
     if len(keys) == 2 and _one_set(grid, keys, values, options, remarks):
         names, places = _axis(grid, keys, remarks)
@@ -59,13 +66,13 @@ def long_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:
         flat, lines = np.append(flat, np.ravel_multi_index(indices[::-1], shape)), np.tile(lines, 2)
         _refuse_twice(grid, keys, flat, lines, values[lines])
         remarks.notes.append("symmetric")
-    order = np.argsort(
-        np.isnan(values[lines]), kind="stable"
-    )  # of a pair and its mirror, the one with a value
+    # Where a pair and its mirror are both listed, the one that has a value comes first and is kept.
+    order = np.argsort(np.isnan(values[lines]), kind="stable")
     flat, firsts = np.unique(flat[order], return_index=True)
     values = values[lines[order[firsts]]]
     what = grid.title(chosen[-1]) if valued else "1"
-    remarks.notes.append(f"long form, {what} by {' and '.join(map(grid.title, keys))}{', else 0' * zeros}")
+    note = f"long form, {what} by {' and '.join(map(grid.title, keys))}"
+    remarks.notes.append(f"{note}, else 0" if zeros else note)
     if zeros and len(shape) == 2 and np.prod(shape) > 2**20:
         from scipy.sparse import csr_array
 
@@ -90,9 +97,10 @@ def _may_be_header(grid: Grid, keys: list[int]) -> bool:
 def _axis(grid: Grid, keys: list[int], remarks: Remarks) -> tuple[tuple[str, ...], Ints]:
     """The names in those columns, and each cell's place among them. Numbers and ISO dates are sorted."""
     cells = [cell for key in keys for cell in grid.column(key)]
-    if (grid.kinds[:, keys] == NUMBER).all() and np.abs(grid.values[:, keys]).max() < 2**53:  # 1981.0 is 1981
+    if (grid.kinds[:, keys] == NUMBER).all() and np.abs(grid.values[:, keys]).max() < 2**53:
+        # The keys 1981.0 and 1981 are one. But 1.10 and 1.1 are two, and then all are taken as text.
         _, firsts, places = np.unique(grid.values[:, keys].T.ravel(), return_index=True, return_inverse=True)
-        if len({re.sub(r"\.0+$", "", cell) for cell in {*cells}}) == len(firsts):  # but 1.10 is not 1.1
+        if len({re.sub(r"\.0+$", "", cell) for cell in {*cells}}) == len(firsts):
             return tuple(cells[first] for first in firsts.tolist()), places
     names = list(dict.fromkeys(cells))
     if all(map(_YEAR_FIRST.fullmatch, names)):
@@ -124,10 +132,12 @@ def _one_set(grid: Grid, keys: list[int], values: Floats, options: ReadOptions, 
         and all(a == b or (b, a) not in pairs for a, b in pairs)
     ):
         remarks.warnings.append(
-            "no pair is listed both ways; if each stands for its mirror too, give --symmetric"
+            f"no pair is listed both ways; if each stands for its mirror too, "
+            f"give {option('symmetric', True)}"
         )
     if left != right and overlap and not edges and (not numbers or not selves):
-        fate = "were kept apart" if numbers else "were both given all names; --no-symmetric keeps them apart"
+        joined = f"were both given all names; {option('symmetric', False)} keeps them apart"
+        fate = "were kept apart" if numbers else joined
         remarks.warnings.append(f"the rows and the columns share only some names, and {fate}")
     return bool(left == right or edges or (overlap and not numbers))
 
@@ -141,7 +151,11 @@ def _refuse_twice(grid: Grid, keys: Sequence[int], flat: Ints, rows: Ints, value
     if twice.any():
         first, second = sorted(rows[order[twice.argmax() :][:2]])
         cell = ", ".join(brief(grid.row(first)[key]) for key in keys)
-        how = "" if values is None else ", with values that differ, though --symmetric is given"
+        how = (
+            ""
+            if values is None
+            else f", with values that differ, though {option('symmetric', True)} is given"
+        )
         raise InputError(
             f"lines {grid.lines[first]} and {grid.lines[second]} both give the cell ({cell}){how}"
         )

@@ -39,11 +39,12 @@ def read_market(text: str, banner: str, remarks: Remarks) -> Any:
     if not (words := _WORDS.match(banner)) or words.group(1, 2) == ("array", "pattern"):
         raise InputError(f"the Matrix Market banner {brief(banner, 60)!r} names no real matrix")
     form, field, symmetry = words.groups()
+    listed = form == "coordinate"
     size = _SIZE.search(text)
     claimed = size[0].split() if size else []
     if (
         not size
-        or len(claimed) != 2 + (form == "coordinate")
+        or len(claimed) != (3 if listed else 2)
         or not re.fullmatch("[0-9 ]{1,80}", " ".join(claimed))
     ):
         raise InputError(f"the Matrix Market size line is missing or wrong: {brief(' '.join(claimed))!r}")
@@ -52,15 +53,17 @@ def read_market(text: str, banner: str, remarks: Remarks) -> Any:
     sign = {"general": 0, "skew-symmetric": -1}.get(symmetry, 1)
     if sign and rows != columns:
         raise InputError(f"a {symmetry} matrix must be square, not {show_shape((rows, columns))}")
-    if not entries:
+    if listed:
+        expected, width = entries[0], 2 if field == "pattern" else 3
+    else:
         check_dense((rows, columns))
-    expected = entries[0] if entries else rows * (rows + sign) // 2 if sign else rows * columns
-    width = (2 + (field != "pattern")) if entries else 1
+        # A symmetric array gives one triangle, and a skew-symmetric one leaves out the diagonal too.
+        expected, width = rows * (rows + sign) // 2 if sign else rows * columns, 1
     numbers = _numbers(text, text.count("\n", 0, size.end()) + 1, width)
     if len(numbers) != expected:
         raise InputError(f"the size line promises {counted(expected, 'value')}, but {len(numbers):,} follow")
     remarks.notes.append(f"Matrix Market, {field} {symmetry}")
-    if entries:
+    if listed:
         return _sparse(numbers, (rows, columns), sign, remarks)
     if not sign:
         return numbers.reshape(columns, rows).T
@@ -71,7 +74,7 @@ def read_market(text: str, banner: str, remarks: Remarks) -> Any:
 
 def _numbers(text: str, skip: int, width: int) -> Floats:
     """NumPy reads a clean file quickly. The slow way knows Fortran's exponents, and names a bad line."""
-    with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # of a file with no entries
+    with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # NumPy warns if there is no entry.
         numbers = np.loadtxt(itertools.islice(lines_of(text), skip, None), comments="%", ndmin=2)
         if numbers.shape[1] == width:
             return numbers

@@ -64,7 +64,8 @@ def _element(stream: IO[bytes], position: int, tag: struct.Struct, most: int = 2
     if kind != _COMPRESSED:
         return start + stored
     size = tag.unpack(zlib.decompressobj().decompress(stored, 8))[1]
-    return zlib.decompressobj().decompress(stored, min(size + 9, most))  # one more, to reach the checksum
+    # Ask for the tag's 8 bytes, the data, and one byte more, so that zlib reaches its checksum.
+    return zlib.decompressobj().decompress(stored, min(size + 9, most))
 
 
 def _vetted(stream: IO[bytes], start: int, tag: struct.Struct, header: bytes) -> IO[bytes]:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from protocols.support.arguments import check_kind
 from protocols.support.errors import InputError
+from protocols.support.options import option
 
 _SPELLED = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "point": "."}
 
@@ -73,25 +75,23 @@ class ReadOptions:
     diagonal: bool | None = None
 
     def __post_init__(self) -> None:
-        tokens = (
-            self.missing
-            if isinstance(self.missing, Iterable)
-            else [self.missing] * (self.missing is not None)
-        )
-        object.__setattr__(self, "missing", (tokens,) if isinstance(tokens, str) else tuple(map(str, tokens)))
+        tokens: Any = () if self.missing is None else self.missing
+        if isinstance(tokens, str) or not isinstance(tokens, Iterable):
+            tokens = [tokens]
+        object.__setattr__(self, "missing", tuple(map(str, tokens)))
         for name in ("columns", "drop", "long", "variable", "separator", "decimal", "encoding", "rows"):
-            value = check_kind(f"--{name}", getattr(self, name), str | None, "text")
-            object.__setattr__(
-                self, name, _SPELLED.get(value, value) if name in ("separator", "decimal") else value
-            )
+            value = check_kind(option(name), getattr(self, name), str | None, "text")
+            if name in ("separator", "decimal"):
+                object.__setattr__(self, name, _SPELLED.get(value, value))
         if self.absent not in (None, "missing", "zero"):
-            raise InputError(f"--absent takes missing or zero, not {self.absent!r}")
+            raise InputError(f"{option('absent')} takes missing or zero, not {self.absent!r}")
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             raise InputError(
-                f"--separator takes comma, semicolon, tab, space or one character, not {self.separator!r}"
+                f"{option('separator')} takes comma, semicolon, tab, space or one character, "
+                f"not {self.separator!r}"
             )
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal takes point or comma, not {self.decimal!r}")
+            raise InputError(f"{option('decimal')} takes point or comma, not {self.decimal!r}")
 
     @property
     def lists_pairs(self) -> bool:

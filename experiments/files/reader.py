@@ -39,6 +39,7 @@ from lowrank.data.table import as_table
 from protocols.support.arguments import check_dense, check_kind
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from protocols.support.text import counted
 from rectangles.inputs.table import Table, align
 
@@ -171,14 +172,18 @@ def _edge_columns(grid: Grid, options: ReadOptions, remarks: Remarks) -> str | N
     named = [place for place in range(len(heads)) if EDGE_ENDS.match(",".join(heads[place:]))]
     numbered = width > 2 and bool(grid.keys or ROW_NAMES.fullmatch(heads[0]) or heads[0].lower() == "id")
     left = named[0] if named else int(numbered)
-    spare, weighted = width - left - 2, width == left + 3 and grid.kinds[last, left + 2] == NUMBER
+    spare = width - left - 2  # the columns after the two ends
+    weighted = spare == 1 and grid.kinds[last, left + 2] == NUMBER
+    ends = f"{left + 1},{left + 2}"
     # A weight matters only if it is 0, for no edge. Without the weights, an edge may be listed twice.
-    ends = f"{left + 1},{left + 2}" + f",{left + 3}" * bool(weighted and 0 in grid.values[:, left + 2])
+    if weighted and 0 in grid.values[:, left + 2]:
+        ends += f",{left + 3}"
     if named:
         return ends
-    if spare < 0 or (
-        spare > weighted and not grid.row(last)[left + 2].startswith("{")
-    ):  # networkx's attributes
+    if spare < 0:
+        return None
+    # After the ends there may be a weight, or the attributes that networkx writes in braces.
+    if spare and not weighted and not grid.row(last)[left + 2].startswith("{"):
         return None
     with suppress(InputError):
         table = _table(copy.deepcopy(grid.take(np.arange(last + 1) < 100)), options, Remarks())
@@ -225,7 +230,7 @@ def _content(stream: IO[bytes], path: str, options: ReadOptions, remarks: Remark
     if version_4 or has_mat_header(start):
         return read_mat(stream, options.variable, remarks)
     if options.variable is not None:
-        raise InputError("--variable is for .mat, .npz and .xlsx files, and this is none of them")
+        raise InputError(f"{option('variable')} is for .mat, .npz and .xlsx files, and this is none of them")
     if start.startswith(b"\x93NUMPY"):
         return read_npy(stream)
     if os.path.isfile(path):
@@ -240,7 +245,9 @@ def _content(stream: IO[bytes], path: str, options: ReadOptions, remarks: Remark
 
 def _table(content: Any, options: ReadOptions, remarks: Remarks) -> Table:
     if options.absent == "zero" and options.long is None:
-        raise InputError("--absent zero is for a list of cells; name its columns with --long")
+        raise InputError(
+            f"{option('absent', 'zero')} is for a list of cells; name its columns with {option('long')}"
+        )
     if not isinstance(content, Grid):
         table = _from_array(content, options, remarks)
     else:
@@ -255,7 +262,7 @@ def _table(content: Any, options: ReadOptions, remarks: Remarks) -> Table:
     remarks.label_title, correlations = "", correlate(table)
     if is_symmetric(dense(table.values)):
         remarks.warnings.append(
-            "the data looks like correlations or covariances already; leave out --correlate"
+            f"the data looks like correlations or covariances already; leave out {option('correlate', True)}"
         )
     elif missing:
         remarks.warnings.append("each correlation uses the rows that have both of its columns")
@@ -264,7 +271,7 @@ def _table(content: Any, options: ReadOptions, remarks: Remarks) -> Table:
 
 def _from_array(array: Any, options: ReadOptions, remarks: Remarks) -> Table:
     if options.long is not None:
-        raise InputError("--long is for text tables and workbooks")
+        raise InputError(f"{option('long')} is for text tables and workbooks")
     with np.errstate(invalid="ignore", over="ignore"):
         table = as_table(array, "it")
     codes, mirrors = missing_numbers(options.missing), options.symmetric or options.diagonal is False
@@ -273,4 +280,6 @@ def _from_array(array: Any, options: ReadOptions, remarks: Remarks) -> Table:
         table = Table(dense(table.values), table.labels)
     if codes:
         stored(table.values)[np.isin(stored(table.values), codes)] = np.nan
-    return narrowed((from_triangle(table, options, remarks) if mirrors else None) or table, options, remarks)
+    if mirrors:
+        table = from_triangle(table, options, remarks) or table
+    return narrowed(table, options, remarks)

@@ -20,6 +20,7 @@ from typing import IO, Any
 from experiments.files.options import Remarks
 from protocols.support.arguments import check_kind
 from protocols.support.errors import InputError
+from protocols.support.options import option
 
 MAX_TEXT_BYTES = 2**30
 
@@ -146,12 +147,16 @@ def decode(raw: bytes | bytearray, encoding: str | None, remarks: Remarks) -> st
     try:
         text = raw.decode(known or "utf-8")
     except LookupError:
-        raise InputError(f"--encoding {encoding} names no text encoding; try utf-8 or cp1252") from None
+        raise InputError(
+            f"{option('encoding', encoding)} names no text encoding; try utf-8 or cp1252"
+        ) from None
     except UnicodeError as error:
         if known:
             raise InputError(f"it is not valid {known} text ({error})") from None
         text, guess = _guessed(raw)
-        remarks.warnings.append(f"the text is not UTF-8 and was read as {guess}; --encoding names another")
+        remarks.warnings.append(
+            f"the text is not UTF-8 and was read as {guess}; {option('encoding')} names another"
+        )
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"it is neither text nor a known format: line {line} holds a NUL byte")

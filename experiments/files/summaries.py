@@ -13,6 +13,7 @@ from experiments.files.naming import MARGIN, is_binary
 from experiments.files.options import ReadOptions, Remarks, some
 from lowrank.data.correlation import is_symmetric, within_one
 from protocols.support.arrays import Bools, Floats
+from protocols.support.options import option
 
 _CHECKED = 30
 """How many cells of a margin are held against the sums of the rest."""
@@ -29,7 +30,8 @@ def without_summaries(
     """The rows and the columns that stay. `--rows` and `--columns` each settle their own axis."""
     names = [grid.names[column] if grid.names else "" for column in columns]
     rows = rows or ("",) * len(grid.lines)
-    free = options.rows is None, options.columns is None
+    free = options.rows is None, options.columns is None  # the axes that the user has left to the reader
+    # `down` marks the rows to leave out, and `across` the columns.
     down, across = _named(MARGIN, rows) & free[0], _named(MARGIN, names) & free[1]
     axes = (
         ("row", rows, down, grid.values[:, columns[:_CHECKED]]),
@@ -47,7 +49,7 @@ def without_summaries(
         if gone.any():
             listed = some(list(dict.fromkeys(side[place] for place in np.flatnonzero(gone).tolist())))
             remarks.warnings.append(
-                f"left out as a summary of the rest: {kind} {listed}; --{kind}s 1: keeps it"
+                f"left out as a summary of the rest: {kind} {listed}; {option(kind + 's', '1:')} keeps it"
             )
         elif not correlations and (
             (marked.any() and not marked.all())
@@ -55,13 +57,13 @@ def without_summaries(
         ):
             name = side[(marked | last).argmax()]
             remarks.warnings.append(
-                f"the {kind} {name!r} was read as data; if it sums up the rest, see --{kind}s"
+                f"the {kind} {name!r} was read as data; if it sums up the rest, see {option(kind + 's')}"
             )
     if not down.any() and free[0] and 0 < (spare := len(rows) - len(columns)) < 6 and len(columns) > 2:
         below = grid.values[spare:, columns]
         if within_one(below) and (np.diagonal(below) == 1).all() and is_symmetric(below):
             remarks.warnings.append(
-                f"the last rows look like correlations; --rows {spare + 1}: keeps only them"
+                f"the last rows look like correlations; {option('rows', f'{spare + 1}:')} keeps only them"
             )
     return ~down, [column for column, gone in zip(columns, across, strict=True) if not gone]
 
@@ -75,8 +77,9 @@ def _adds_up(values: Floats, marked: Bools) -> bool:
     last, others = values[marked][-1], np.ma.masked_invalid(values[~marked])
     given = np.isfinite(last)
     with np.errstate(all="ignore"):
-        totals = (x.filled(0)[given] for x in (others.sum(0), others.mean(0)))
-        varied = len(others) > 1 and given.sum() > (len(given) > 1) and (others != last).any()
+        totals = (total.filled(0)[given] for total in (others.sum(0), others.mean(0)))
+        enough = 2 if len(given) > 1 else 1
+        varied = len(others) > 1 and given.sum() >= enough and (others != last).any()
         return bool(varied and any(np.allclose(total, last[given], 1e-3, 0) for total in totals))
 
 
@@ -92,7 +95,8 @@ def _statistics(
     shifted = len(rows) == len(names) == len(shared) + 1  # a triangle with rows b to e and columns a to d
     if shifted or len(rows) > 4 * len(names) + 10:
         return none
-    fronts, extra = [grid.column(column) for column in range(min(3, columns[0]))], ~np.isin(rows, [*shared])
+    fronts = [grid.column(column) for column in range(min(3, columns[0]))]
+    extra = ~np.isin(rows, [*shared])
     down = extra & np.any([_named(_STATISTIC, labels) for labels in (*fronts, rows)], axis=0) & free[0]
     down |= extra & (free[0] and len(shared) == len(names) < len(rows) - 1)
     across = ~np.isin(names, [*shared]) & _named(_STATISTIC, names) & free[1]
@@ -105,8 +109,7 @@ def _statistics(
     side, stairs = min(core.shape), (grid.widths[kept] < grid.kinds.shape[1]).any() or DASH in grid.kinds
     square = core[:side, :side]
     whole = np.triu(np.isnan(square) & np.isnan(square.T), 1).sum() < side - 2 and not is_binary(core)
-    return (
-        (down, across)
-        if side + 1 >= max(core.shape) > 2 and (stairs or (whole and is_symmetric(square)))
-        else none
-    )
+    near_square = side + 1 >= max(core.shape) > 2
+    if near_square and (stairs or (whole and is_symmetric(square))):
+        return down, across
+    return none

@@ -11,6 +11,7 @@ from experiments.files.options import ReadOptions, Remarks
 from lowrank.data.correlation import within_one
 from protocols.support.arrays import Bools, Floats, show_shape
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from rectangles.inputs.matching import Names
 from rectangles.inputs.table import Table
 
@@ -27,12 +28,13 @@ def from_triangle(
     """
     values, wanted = table.values, options.symmetric or options.diagonal is False
     near_square = values.ndim == 2 and np.ptp(values.shape) <= 1
-    side = (max if stairs or (dashes is not None and dashes.any()) else min)(values.shape)
+    printed_so = stairs or (dashes is not None and dashes.any())
+    side = max(values.shape) if printed_so else min(values.shape)
     if not wanted and not (near_square and side > 2 and np.isnan(values).any()):
         return None
     if options.symmetric is False:
         return table if stairs else None
-    oblong = InputError(f"--symmetric needs a square table, not {show_shape(values.shape)}")
+    oblong = InputError(f"{option('symmetric', True)} needs a square table, not {show_shape(values.shape)}")
     if not near_square:
         raise oblong
     rows, columns = table.labels
@@ -44,7 +46,9 @@ def from_triangle(
         if wanted or worded or (fractions and (names or not (rows and columns))):
             values = upper
         elif stairs:
-            remarks.warnings.append("the short rows were read as ending in missing cells; see --symmetric")
+            remarks.warnings.append(
+                f"the short rows were read as ending in missing cells; see {option('symmetric', True)}"
+            )
             return table
     if names:
         square = np.full((len(names),) * 2, np.nan)
@@ -59,32 +63,34 @@ def from_triangle(
 
     absent, diagonal = np.isnan(square), np.diagonal(square)
     twice, above = ~absent & ~absent.T & ~np.eye(len(square), dtype=bool), ~np.tri(len(square), dtype=bool)
-    even = len(np.unique(diagonal[:-1] if names else diagonal)) == 1  # np.unique takes all NaN for one value
+    # Whether the diagonal holds one value throughout, as that of correlations does. All NaN count as one.
+    even = len(np.unique(diagonal[:-1] if names else diagonal)) == 1
     if (clash := twice & (square != square.T)).any() and wanted:
         row, column = np.argwhere(clash)[0]
-        raise InputError(
-            f"--symmetric: the cells ({row}, {column}) and ({column}, {row}) (counting from 0) differ"
-            + "; if zeros stand for blanks, give --missing 0"
-            * (0 in (square[row, column], square[column, row]))
-        )
+        fault = f"{option('symmetric', True)}: the cells ({row}, {column}) and ({column}, {row}) "
+        fault += "(counting from 0) differ"
+        if 0 in (square[row, column], square[column, row]):
+            fault += f"; if zeros stand for blanks, give {option('missing', '0')}"
+        raise InputError(fault)
     if not wanted:
         shuffled = names and sorted((~absent & (above | above.T)).sum(axis=1)) == list(range(len(square)))
         if twice.any() or not (shuffled or absent[above].all() != absent.T[above].all()):
             return None
         if not (stairs or worded or (fractions and (even or np.isnan(diagonal).all()))):
-            hint = ", or --no-diagonal if it also lacks its diagonal" * (not even and not names)
-            remarks.warnings.append(
-                f"one triangle is missing; if it mirrors the other, give --symmetric{hint}"
-            )
+            warning = f"one triangle is missing; if it mirrors the other, give {option('symmetric', True)}"
+            if not even and not names:
+                warning += f", or {option('diagonal', False)} if it also lacks its diagonal"
+            remarks.warnings.append(warning)
             return None
         if not stairs or (upper is not None and not worded):
-            remarks.warnings.append("one triangle was mirrored; --no-symmetric leaves the other missing")
+            remarks.warnings.append(
+                f"one triangle was mirrored; {option('symmetric', False)} leaves the other missing"
+            )
     if not even and not twice.any() and options.diagonal is None and (fractions or not names):
-        remarks.warnings.append(
-            "the triangle was read with its diagonal"
-            + ", and so is no correlation matrix" * fractions
-            + "; if it has none, give --no-diagonal"
-        )
+        warning = "the triangle was read with its diagonal"
+        if fractions:
+            warning += ", and so is no correlation matrix"
+        remarks.warnings.append(f"{warning}; if it has none, give {option('diagonal', False)}")
     remarks.notes.append("symmetric, from one triangle")
     return Table(np.where(absent, square.T, square), labels)
 
@@ -123,7 +129,9 @@ def _squared(
     """Give a triangle the empty row and column that were not printed, where the labels do not show them."""
     absent = np.isnan(values)
     lower = not np.triu(~absent, 1).any()
-    side = max(values.shape) + (no_diagonal and np.ptp(values.shape) == 0 and not np.diagonal(absent).all())
+    side = max(values.shape)
+    if no_diagonal and np.ptp(values.shape) == 0 and not np.diagonal(absent).all():
+        side += 1  # What was read as the diagonal lies beside it.
     height, width = (side - length for length in values.shape)
     if not height and not width:
         return values, (rows, columns)

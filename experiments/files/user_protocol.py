@@ -14,6 +14,7 @@ from protocols.gallery.names import gallery_protocol, gallery_protocol_on, is_ga
 from protocols.protocol import Protocol
 from protocols.support.arrays import Shape
 from protocols.support.errors import InputError, ProtocolError, blame
+from protocols.support.options import option
 from protocols.tree import Guess, Output, Send, bits_for
 
 
@@ -76,7 +77,9 @@ def load_target(spec: str) -> Any:
     if isinstance(made, Protocol) and made.function:
         return replace(made, name=name) if made.name == "custom" else made
     if isinstance(made, Protocol | Send | Guess | Output):
-        raise InputError(f"{spec} is a protocol with no function: give it one, or pass it to --protocol")
+        raise InputError(
+            f"{spec} is a protocol with no function: give it one, or pass it to {option('protocol')}"
+        )
     return made
 
 

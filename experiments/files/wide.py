@@ -13,6 +13,7 @@ from experiments.files.selection import resolve, select
 from experiments.files.summaries import without_summaries
 from experiments.files.symmetry import from_triangle
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from rectangles.inputs.table import Table
 
 
@@ -26,13 +27,15 @@ def wide_table(grid: Grid, options: ReadOptions, remarks: Remarks) -> Table:
         line = grid.lines[blank.argmax()]
         remarks.warnings.append(f"line {line} holds separators alone and was read as a row of missing cells")
     wanted = np.isin(np.arange(width), np.setdiff1d(asked, keys))
-    wanted &= True if options.columns else ~unused_columns(grid, wanted, remarks)
+    if not options.columns:
+        wanted &= ~unused_columns(grid, wanted, remarks)
     if not (columns := [column for column in asked if wanted[column]]):
-        raise InputError("no column of numbers is left" + "; see --no-labels" * bool(keys))
+        hint = f"; see {option('labels', False)}" if keys else ""
+        raise InputError(f"no column of numbers is left{hint}")
     rows = _row_names(grid, keys)
     kept, columns = without_summaries(grid, rows, columns, options, remarks)
     if options.rows is not None:
-        kept = np.isin(np.arange(len(kept)), resolve("--rows", options.rows, rows, len(kept)))
+        kept = np.isin(np.arange(len(kept)), resolve("rows", options.rows, rows, len(kept)))
     if not kept.all():
         grid = grid.take(kept)
         rows = _row_names(grid, keys)
@@ -65,10 +68,10 @@ def _matrix(
     """The cells of those columns. Short rows must be a triangle's, and dashes those of a symmetric table."""
     width = grid.kinds.shape[1]
     short, dashes = np.flatnonzero(grid.widths < width), grid.kinds == DASH
-    steps = ({*np.diff(sizes[short]).tolist()} for sizes in (grid.widths, grid.filled))
-    stairs = len(short) > (not (options.symmetric or dashes.any())) and any(
-        step <= {1} or step == {-1} for step in steps
-    )
+    # The short rows form stairs if each is one cell longer than the last, or each is one cell shorter.
+    steps = [set(np.diff(sizes[short]).tolist()) for sizes in (grid.widths, grid.filled)]
+    fewest = 1 if options.symmetric or dashes.any() else 2
+    stairs = len(short) >= fewest and any(step <= {1} or step == {-1} for step in steps)
 
     def part(columns: list[int]) -> Table:
         values = grid.values if columns == list(range(width)) else grid.values.take(columns, axis=1)
@@ -76,9 +79,12 @@ def _matrix(
 
     table, every = part(columns), [column for column in range(width) if column not in keys]
     if len(short) and not stairs:
-        hint = "; give --header if it names the columns, or --rows 2: to leave it out"
-        raise grid.ragged(short[0], width, hint * bool(short[0] == 0 and not grid.names))
-    # A column that is kept needs cells of those that are not.
+        hint = ""
+        if short[0] == 0 and not grid.names:
+            hint = f"; give {option('header', True)} if it names the columns, "
+            hint += f"or {option('rows', '2:')} to leave it out"
+        raise grid.ragged(short[0], width, hint)
+    # To mirror a triangle takes all of its columns, so those that were not asked for are cut afterwards.
     cut = stairs and bool(options.columns or options.drop) and abs(len(every) - len(grid.lines)) <= 1
     source = every if cut else columns
     grid.refuse(grid.kinds >= TEXT, source)

@@ -14,9 +14,10 @@ from experiments.files.sources import parsing
 from protocols.limits import MAX_SIDE
 from protocols.support.arguments import check_dense
 from protocols.support.errors import InputError
+from protocols.support.options import option
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
-_STALE = re.compile(rb"fullCalcOnLoad=.(1|true)")  # the writer asks the next program to do the sums
+_STALE = re.compile(rb"fullCalcOnLoad=.(1|true)")  # set by a program that did not calculate its formulas
 _RECALCULATE = "recalculate the file in a spreadsheet, and save it"
 
 _Sheet = dict[int, list[Any]]
@@ -58,7 +59,9 @@ def _choose(book: Any, wanted: str | None) -> tuple[str, _Sheet]:
     used = [name for name, rows in sheets.items() if rows] or [*sheets][:1]
     first, *others = tables = [name for name in used if _holds_table(sheets[name])] or used
     if others:
-        raise InputError(f"several sheets could be meant ({some(tables)}): name one with --variable")
+        raise InputError(
+            f"several sheets could be meant ({some(tables)}): name one with {option('variable')}"
+        )
     return first, sheets[first]
 
 
@@ -89,8 +92,8 @@ def _check_formulas(values: Any, formulas: Any, stale: bool, remarks: Remarks) -
     stored = {formula.coordinate: cell for cell, formula in pairs if formula.data_type == "f"}
     zeros = [*stored] if all(cell.value == 0 for cell in stored.values()) else []
     empty = [place for place, cell in stored.items() if cell.value is None and cell.data_type == "n"]
-    if never := empty or zeros * stale:
-        raise InputError(f"the formula in {never[0]} was never calculated; {_RECALCULATE}")
+    if empty or (zeros and stale):
+        raise InputError(f"the formula in {(empty or zeros)[0]} was never calculated; {_RECALCULATE}")
     if zeros:
         remarks.warnings.append(f"every formula, as in {zeros[0]}, holds 0; if it should not, {_RECALCULATE}")
 

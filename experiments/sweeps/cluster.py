@@ -15,6 +15,7 @@ from experiments.sweeps.rows import Row
 from experiments.sweeps.runs import Run
 from experiments.sweeps.worker import DIED, failed
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from protocols.support.text import printable
 
 _CONNECT_SECONDS = 10
@@ -27,9 +28,9 @@ def connected(address: str) -> Iterator[Any]:
         import dask
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: install protile[cluster]") from None
+        raise InputError(f"{option('scheduler')} needs Dask: install protile[cluster]") from None
     if not address.strip():  # Dask would start a cluster of its own
-        raise InputError("--scheduler takes an address such as tcp://127.0.0.1:8786")
+        raise InputError(f"{option('scheduler')} takes an address such as tcp://127.0.0.1:8786")
     # The data goes with each run on purpose: scattered data would be lost with its worker.
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1PB"}), _without_client_log():
         try:

@@ -14,6 +14,7 @@ from experiments.files.sources import decode
 from experiments.files.writing import unguarded
 from experiments.sweeps.rows import COLUMNS, FORMAT, Row
 from protocols.support.errors import InputError
+from protocols.support.options import option
 
 KEY = "r[0-9a-f]{16}"
 
@@ -27,7 +28,7 @@ def parse_table(raw: bytes, name: str) -> tuple[list[str], dict[str, Row]]:
         return _parse(re.sub(r"\Asep=.\n", "", decode(raw, None, Remarks())))
     except (InputError, csv.Error) as error:
         raise InputError(
-            f"{name} is left as it is: {error}. Mend it, or name another file with --out"
+            f"{name} is left as it is: {error}. Mend it, or name another file with {option('out')}"
         ) from None
 
 

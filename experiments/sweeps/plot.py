@@ -10,6 +10,7 @@ from experiments.sweeps.rows import COLUMNS, INPUTS
 from protocols.canvas.pictured import Pictured
 from protocols.support.arguments import check_kind
 from protocols.support.errors import InputError, suggestion
+from protocols.support.options import option
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
 
@@ -58,15 +59,17 @@ def check_columns(
 ) -> None:
     """Refuse a column that no table has. `more` are the user's own."""
     known = dict.fromkeys(more, str) | COLUMNS | {_EXCESS: float}
-    for option, column in {"x": x, "y": y, "colour": colour, "facet": facet}.items():
-        if check_kind(option, column, str | None, "the name of a column") is None:
+    for role, column in {"x": x, "y": y, "colour": colour, "facet": facet}.items():
+        if check_kind(role, column, str | None, "the name of a column") is None:
             continue
         parts = [column] if column in known else str(column).split("/", 1)
         for part in parts:
             if part not in known:
-                raise InputError(f"--{option}: no column {part!r}: {suggestion(str(part), known, 'columns')}")
-            if (option == "y" or len(parts) > 1) and known[part] not in (int, float):
-                raise InputError(f"--{option} needs numbers, and the column {part} holds none")
+                raise InputError(
+                    f"{option(role)}: no column {part!r}: {suggestion(str(part), known, 'columns')}"
+                )
+            if (role == "y" or len(parts) > 1) and known[part] not in (int, float):
+                raise InputError(f"{option(role)} needs numbers, and the column {part} holds none")
 
 
 def value(row: Mapping[str, Any], column: str) -> Any:

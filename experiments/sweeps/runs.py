@@ -20,6 +20,7 @@ from experiments.sweeps.provenance import digest, file_of, script_of
 from experiments.sweeps.rows import FORMAT, Row, column_of
 from protocols.masks.named import is_mask_name, own_side
 from protocols.support.errors import InputError
+from protocols.support.options import options_as_flags
 from rectangles.inputs.matching import Axes, match
 from rectangles.inputs.table import Table
 
@@ -93,6 +94,7 @@ class Planner:
             scripts,
         )
 
+    @options_as_flags(False)  # The reader's warnings go into the rows.
     def _load(self, data: Any, mask: Any, options: ReadOptions) -> tuple[Loaded, str | None]:
         """The data and the masks, and a hash of their content if there are any."""
         specs = [one for one in _as_tuple(mask) if isinstance(one, str)]

@@ -18,6 +18,7 @@ from experiments.sweeps.rows import ADDED, Row, header_for
 from experiments.sweeps.runs import Planner, Run
 from protocols.support.arguments import check_count, check_kind
 from protocols.support.errors import InputError
+from protocols.support.options import option
 
 MAX_WORKERS = 256
 
@@ -115,7 +116,10 @@ def _check_workers(workers: int | None, scheduler: str | None) -> None:
     check_count("the number of workers", workers)
     if workers > MAX_WORKERS:
         raise InputError(
-            f"{workers:,} workers are above the limit of {MAX_WORKERS}; --scheduler takes any number"
+            f"{workers:,} workers are above the limit of {MAX_WORKERS}; "
+            f"{option('scheduler')} takes any number"
         )
     if scheduler is not None:
-        raise InputError("--workers counts local processes, so it cannot go with --scheduler")
+        raise InputError(
+            f"{option('workers')} counts local processes, so it cannot go with {option('scheduler')}"
+        )

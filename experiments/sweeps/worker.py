@@ -12,6 +12,7 @@ from experiments.sweeps.runs import Run
 from experiments.verify import verify_inputs
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
+from protocols.support.options import options_as_flags
 from protocols.support.threads import one_thread
 
 DIED = "its worker died each time it was tried, perhaps for want of memory"
@@ -19,6 +20,7 @@ DIED = "its worker died each time it was tried, perhaps for want of memory"
 _IMPORTING = threading.Lock()
 
 
+@options_as_flags(False)  # A row names the keys of the sweep's file, wherever it is computed.
 def perform(run: Run) -> Row:
     """BLAS rounds differently on different numbers of threads, so every run gets one."""
     with _IMPORTING:  # A Dask worker has runs side by side, and none may meet SciPy half imported.

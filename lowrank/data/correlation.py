@@ -11,6 +11,7 @@ from lowrank.data.table import as_table
 from protocols.support.arguments import check_dense
 from protocols.support.arrays import Bools, Floats, show_shape
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from rectangles.inputs.table import Table
 
 _CANCELLATION = 1e-4  # a variance this far below its sum of squares has lost digits
@@ -39,7 +40,7 @@ def correlate(data: Any) -> Table:
     ):
         if wrong.any():
             column = repr(names[wrong.argmax()]) if names else f"{wrong.argmax() + 1} (counting from 1)"
-            raise InputError(f"the column {column} {fault}, so it has no correlations; see --drop")
+            raise InputError(f"the column {column} {fault}, so it has no correlations; see {option('drop')}")
     present = ~np.isnan(values)
     scores = _standardized(values)
     result = scores.T @ scores if present.all() else _pairwise(values, scores, present)

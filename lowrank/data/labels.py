@@ -5,12 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from protocols.support.options import in_words
 from rectangles.inputs.matching import Axes, Names
 
-_SHUFFLED = (
-    "the rows and the columns have the same names in different orders, so the cells (i, i) "
-    "do not pair a name with itself; --columns, or frame[frame.index], orders the columns"
-)
 _MARGIN = re.compile(r"All|\(.*'All'(, '')*\)")  # as pandas names it, on an axis of one level or more
 _MARGINS = "the last row or column is called All, as a pivot table's margin is, but was taken as data"
 
@@ -25,8 +22,16 @@ def label_warnings(labels: Sequence[Names], numbers_too: bool = False) -> tuple[
     """
     axes = Axes(labels)
     named = [axes.spelled(axis) if numbers_too else axes[axis] for axis in range(len(axes))]
-    margins = any(names and _MARGIN.fullmatch(names[-1]) for names in axes)
-    return Axes(axes, warnings=[_SHUFFLED] * is_shuffled(named) + [_MARGINS] * margins).warnings
+    warnings = []
+    if is_shuffled(named):
+        remedy = in_words(shell="--columns", python="frame[frame.index], or columns= for a file,")
+        warnings.append(
+            "the rows and the columns have the same names in different orders, so the cells (i, i) "
+            f"do not pair a name with itself; {remedy} orders the columns"
+        )
+    if any(names and _MARGIN.fullmatch(names[-1]) for names in axes):
+        warnings.append(_MARGINS)
+    return Axes(axes, warnings=warnings).warnings
 
 
 def is_shuffled(labels: Sequence[Names]) -> bool:

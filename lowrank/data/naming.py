@@ -20,4 +20,6 @@ def name_indices(problem: Problem, axis: int, indices: Ints, noun: str | None = 
     names = ", ".join(repr(labels[index][:40]) if labels else str(index) for index in indices[:_SHOWN])
     more = f" and {len(indices) - _SHOWN:,} more" if len(indices) > _SHOWN else ""
     noun = noun or (("row", "column")[axis] if len(problem.shape) == 2 else f"axis-{axis} slice")
-    return f"{noun}{'s' * (len(indices) > 1)} {names}{more}{'' if labels else ' (counting from 0)'}"
+    if len(indices) > 1:
+        noun += "s"
+    return f"{noun} {names}{more}" if labels else f"{noun} {names}{more} (counting from 0)"

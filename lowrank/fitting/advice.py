@@ -10,6 +10,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.naming import name_indices
 from lowrank.data.problem import Problem
 from protocols.support.arrays import Bools, Ints, full_rank
+from protocols.support.options import several_options
 
 _FAR = 10
 """A hidden cell is suspect when the fit makes it this many times the largest observed cell."""
@@ -100,7 +101,7 @@ def stray_warnings(problem: Problem, answer: Factored) -> list[str]:
     columns = name_indices(problem, 1, np.flatnonzero(stray.any(axis=0)))
     return [
         f"filled cells lie far outside the range of {columns}; "
-        "a smaller k, or --standardize --shrink auto, may help"
+        f"a smaller k, or {several_options(standardize=True, shrink='auto')}, may help"
     ]
 
 

@@ -23,7 +23,7 @@ from lowrank.lower_bounds import lower_bound
 from lowrank.lower_bounds.strips import strip_bound
 from lowrank.models import Model, choose_model
 from lowrank.solvers.starts import padded
-from protocols.support.arguments import Seed, check_count, check_seed
+from protocols.support.arguments import Seed, check_count, check_seed, with_side
 from protocols.support.arrays import full_rank
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
@@ -43,6 +43,7 @@ def fit(
     standardize: bool = False,
     shrink: float | str = 0.0,
     holdout: float | None = None,
+    n: int | None = None,
 ) -> Fit:
     """Find a rank-k fit to the observed cells, and prove how far its cost can be from the optimum.
 
@@ -74,6 +75,8 @@ def fit(
         reported cost leaves the ridge out.
     holdout : float, optional
         Also measure the error on this share of the observed cells, which a second fit is not shown.
+    n : int, optional
+        The side of a mask that is given by name. The data fixes it, so any other is refused.
 
     Returns
     -------
@@ -92,7 +95,7 @@ def fit(
     (0.0, 9.0)
     """
     options: dict[str, Any] = {"standardize": standardize, "shrink": shrink, "holdout": holdout}
-    return fit_ranks(data, mask, [k], model, seed, norm=norm, bound=bound, **options).fits[0]
+    return fit_ranks(data, mask, [k], model, seed, norm=norm, bound=bound, n=n, **options).fits[0]
 
 
 @one_thread()
@@ -108,6 +111,7 @@ def fit_ranks(
     standardize: bool = False,
     shrink: float | str = 0.0,
     holdout: float | None = None,
+    n: int | None = None,
 ) -> Fits:
     """Run `fit` at several ranks. Without a ridge, a fit never costs more than the one before it.
 
@@ -133,6 +137,8 @@ def fit_ranks(
         A ridge on the factors. ``"auto"`` chooses one for each rank.
     holdout : float, optional
         Also measure each rank's error on this share of the observed cells, the same cells for all.
+    n : int, optional
+        The side of a mask that is given by name. The data fixes it, so any other is refused.
 
     Returns
     -------
@@ -154,6 +160,7 @@ def fit_ranks(
         raise InputError(f"holdout must be a share strictly between 0 and 1, not {holdout!r}")
     table = data if isinstance(data, Problem) else as_table(data)
     source = as_problem(table, mask, seed)
+    with_side(source.shape, n)
     asked = Method.of(choose_model(model, norm, source, certified=False), seed, standardize, shrink)
     problem, scaling = asked.in_units(source)
     if scaling:  # a norm's thresholds follow the scale of the cells that it measures

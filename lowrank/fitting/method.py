@@ -19,6 +19,7 @@ from lowrank.models.model import Model
 from protocols.support.arguments import check_kind
 from protocols.support.arrays import Floats, full_rank
 from protocols.support.errors import InputError
+from protocols.support.options import option, several_options
 
 _HALVINGS = 30
 _PATIENCE = 3
@@ -55,10 +56,11 @@ class Method:
             raise InputError(f"shrink must be auto or a finite number of at least 0, not {shrink!r}")
         if standardize and not model.unconstrained:
             raise InputError(
-                f"--standardize needs the real model: centred columns suit no {model.name} factors"
+                f"{option('standardize', True)} needs the real model: "
+                f"centred columns suit no {model.name} factors"
             )
         if shrink and model.search is None:
-            raise InputError("--shrink needs the real or the nonnegative model, in the norm fro")
+            raise InputError(f"{option('shrink')} needs the real or the nonnegative model, in the norm fro")
         return Method(replace(model, ridge=0.0 if auto else float(shrink)), seed, bool(standardize), auto)
 
     def in_units(self, problem: Problem) -> tuple[Problem, Scaling | None]:
@@ -87,7 +89,10 @@ class Method:
             return self, None
         splitter, ridge = Splitter(problem, self.seed, "folds"), _largest_ridge(self.in_units(problem)[0])
         if not (folds := splitter.folds()):
-            raise InputError("--shrink auto finds no cell to hold out in this data; give --shrink a number")
+            raise InputError(
+                f"{option('shrink', 'auto')} finds no cell to hold out in this data; "
+                f"give {option('shrink')} a number"
+            )
         errors: dict[float, float] = {}
 
         def with_ridge(ridge: float) -> Method:
@@ -113,8 +118,8 @@ class Method:
         )
         if count > splitter.spare:
             raise InputError(
-                f"--holdout {share:g} asks for {count:,} of the cells, but only {splitter.spare:,} can "
-                "be held out: every row and column keeps one, and a constant column keeps all"
+                f"{option('holdout', share)} asks for {count:,} of the cells, but only {splitter.spare:,} "
+                "can be held out: every row and column keeps one, and a constant column keeps all"
             )
         folds = [splitter.first(count)]
         error = splitter.error(partial(self.fill, k=k, thorough=True), folds)
@@ -133,12 +138,16 @@ class Method:
         """Warn if column means would do better, and name the options that may help."""
         if not found or found["error"] <= found["baseline"]:
             return []
-        options = ["--standardize"] * (self.model.unconstrained and not self.standardize)
-        options += ["--shrink auto"] * (self.model.search is not None and not self.model.ridge)
+        untried: dict[str, bool | str] = {}
+        if self.model.unconstrained and not self.standardize:
+            untried["standardize"] = True
+        if self.model.search is not None and not self.model.ridge:
+            untried["shrink"] = "auto"
+        remedy = f"{several_options(**untried)}, or another k" if untried else "another k"
         return [
             f"column means would fill the gaps better: on {found['cells']:,} held-out cells the fit is "
             f"off by {found['error']:,.3f} standard deviations, and column means by {found['baseline']:.3f}; "
-            f"try {' '.join(options)}{', or ' * bool(options)}another k"
+            f"try {remedy}"
         ]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.instances.planted import Planted, checked_sizes
 from lowrank.models.random_factors import signed_factors
-from protocols.support.arguments import Seed, check_kind
+from protocols.support.arguments import Seed, check_kind, with_side
 from protocols.support.arrays import Ints, Shape, frozen, show_shape
 from protocols.support.errors import InputError
 from rectangles.partition import Partition
@@ -186,7 +186,7 @@ def confined(planted: Planted, sides: Sequence[Ints | slice]) -> Planted:
     return Planted(frozen(data), Factored(factors, planted.factors.boolean), planted.model)
 
 
-def ambush(planted: Planted, mask: Any, partition: Partition) -> Planted:
+def ambush(planted: Planted, mask: Any, partition: Partition, *, n: int | None = None) -> Planted:
     """Put all the mass where one coin of a protocol misses it.
 
     That is the 0-rectangle with the most observed cells. A partition that never errs has no such place, and
@@ -200,6 +200,8 @@ def ambush(planted: Planted, mask: Any, partition: Partition) -> Planted:
         The mask that the protocol computes.
     partition : Partition
         The rectangles of the coin.
+    n : int, optional
+        The side of a mask that is given by name. The data fixes it, so any other is refused.
 
     Returns
     -------
@@ -223,7 +225,7 @@ def ambush(planted: Planted, mask: Any, partition: Partition) -> Planted:
         raise InputError(
             f"the partition is {show_shape(partition.shape)}, but the data is {show_shape(shape)}"
         )
-    mask = as_mask(mask, shape)
+    mask = as_mask(mask, with_side(shape, n))
     wrong = {one: one.cells - mask.hidden_in(one.sides) for one in partition if not one.label}
     if partition.cover or not any(wrong.values()):
         return planted

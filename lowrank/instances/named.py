@@ -12,7 +12,7 @@ from lowrank.data.factored import Factored
 from lowrank.instances import generators, hard
 from lowrank.instances.planted import Planted, checked_sizes, model_for, plant
 from lowrank.instances.worst_data import worst_data
-from protocols.support.arguments import Seed, check_rank, check_seed, stream
+from protocols.support.arguments import Seed, check_rank, check_seed, stream, with_side
 from protocols.support.arrays import Shape, frozen
 from protocols.support.errors import InputError, suggestion
 from protocols.support.threads import one_thread
@@ -50,6 +50,7 @@ def make_instance(
     model: str = "real",
     norm: str | Callable[[Any], Any] = "fro",
     seed: Seed = 0,
+    n: int | None = None,
 ) -> Planted:
     """Make data of a named kind for a mask, together with a rank-k witness.
 
@@ -65,7 +66,7 @@ def make_instance(
     k : int
         The rank of the witness.
     shape : tuple of int, optional
-        The shape of the data. A mask that is given by name needs it.
+        The shape of the data. A mask that is given by name needs it, or `n`.
     rank : int, optional
         The rank of the heuristic that the data is made to defeat. The default is k, and the
         pattern then takes at most half of the rows, so that the theorem's rank stays below the data's.
@@ -75,6 +76,8 @@ def make_instance(
         The norm in which the data will be judged, as `verify` takes it.
     seed : int, None or numpy.random.Generator, default 0
         Fixes the data, and the mask if it is a random one given by name.
+    n : int, optional
+        Short for ``shape=(n, n)``.
 
     Returns
     -------
@@ -96,6 +99,7 @@ def make_instance(
     if not isinstance(name, str) or name not in INSTANCE_NAMES:
         raise InputError(f"unknown instance {name!r}: {suggestion(str(name), INSTANCE_NAMES, 'instances')}")
     k, seed = check_rank("k", k), check_seed(seed)
+    shape = with_side(shape, n)
     if shape is not None:
         checked_sizes(shape, k)
     resolved = as_mask(mask, shape, seed)

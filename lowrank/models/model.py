@@ -18,6 +18,7 @@ from lowrank.solvers.svd import tail_lower_bound
 from lowrank.solvers.unfolding import unfold
 from protocols.support.arrays import Floats, Shape
 from protocols.support.errors import InputError
+from protocols.support.options import option
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Model(ABC):
 
     def provable(self, eps: float) -> Model:
         """The variant whose heuristic is proved to come within eps of the best answer."""
-        raise InputError("--project is for real tensors of order 3 or more, in the norm fro")
+        raise InputError(f"{option('project', True)} is for real tensors of order 3 or more, in the norm fro")
 
     def theorem(self, order: int, one_sided: bool) -> str:
         """The result of the paper that a certificate checks in this model."""

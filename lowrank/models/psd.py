@@ -20,6 +20,7 @@ from lowrank.solvers.starts import best_of
 from lowrank.solvers.svd.kernels import full_svd
 from protocols.support.arrays import Floats, Shape, show_shape
 from protocols.support.errors import InputError
+from protocols.support.options import in_words
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,10 @@ class Psd(Model):
     def check(self, problem: Problem) -> None:
         super().check(problem)
         if len(problem.shape) != 2 or problem.shape[0] != problem.shape[1]:
+            remedy = in_words(shell="--correlate", python="frame.corr(), or correlate=True for a file")
             raise InputError(
                 f"the psd model needs a square matrix, not {show_shape(problem.shape)}; "
-                "for raw scores, take their correlations first (--correlate)"
+                f"for raw scores, take their correlations first ({remedy})"
             )
 
     def fit(

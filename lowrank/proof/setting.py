@@ -14,6 +14,7 @@ from lowrank.instances.planted import Planted
 from protocols.support.arguments import cube
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from rectangles.inputs.table import Table
 from rectangles.synthesis.resolver import as_mask
 
@@ -70,5 +71,7 @@ def pose(
     planted = data if isinstance(data, Planted) else None
     problem = as_problem(planted.data if planted else data, mask, seed)
     if shape not in (None, problem.shape):
-        raise InputError(f"--n {n} is for planted data, but the data given is {show_shape(problem.shape)}")
+        raise InputError(
+            f"{option('n', n)} is for planted data, but the data given is {show_shape(problem.shape)}"
+        )
     return Setting(problem, planted, instance, given, (*warnings, *label_warnings(problem.labels)))

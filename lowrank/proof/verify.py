@@ -12,6 +12,7 @@ from lowrank.proof.evidence import Attempt, Prover
 from lowrank.proof.setting import pose
 from lowrank.proof.verification import Verification
 from protocols.support.arguments import Seed, check_eps, check_rank, check_seed
+from protocols.support.options import option
 from protocols.support.threads import one_thread
 from rectangles.distribution import Source
 from rectangles.partition import longest_conversation
@@ -180,7 +181,9 @@ def _warnings(e: Evidence, q: Quantities, profile: ErrorProfile | None) -> list[
             f"the bound uses the protocol's declared error, {declared:.4g}, and not eps = {e.eps:g}"
         )
     if e.problem.mask.structure == "full":
-        warnings.append("no cell is hidden, so this is plain low-rank approximation; --mask hides some")
+        warnings.append(
+            f"no cell is hidden, so this is plain low-rank approximation; {option('mask')} hides some"
+        )
     if e.rank and e.problem.sparse:
         warnings.append("sparse data gets an iterative solver, so a miss by under a percent may be its own")
     if e.rank and not e.model.reliable and q.heuristic_cost > q.bound:

@@ -19,7 +19,15 @@ from lowrank.solvers.svd import truncated_svd
 from lowrank.structural.heavy import as_indices, masses, zeros_a_column
 from lowrank.structural.leverage import as_answer, reweight, terms
 from protocols.canvas.pictured import Pictured
-from protocols.support.arguments import Seed, check_dense, check_eps, check_kind, check_rank, check_seed
+from protocols.support.arguments import (
+    Seed,
+    check_dense,
+    check_eps,
+    check_kind,
+    check_rank,
+    check_seed,
+    with_side,
+)
 from protocols.support.arrays import Ints, frozen
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
@@ -69,7 +77,14 @@ def paper_rank(problem: Problem, k: int, eps: float) -> int:
 
 @one_thread()
 def structural_route(
-    data: Any, mask: Any, k: int, eps: float = 0.1, *, witness: Any = None, seed: Seed = 0
+    data: Any,
+    mask: Any,
+    k: int,
+    eps: float = 0.1,
+    *,
+    witness: Any = None,
+    seed: Seed = 0,
+    n: int | None = None,
 ) -> StructuralRoute:
     """Build the comparison matrix of Theorem 41 from heavy rows, with no protocol.
 
@@ -87,6 +102,8 @@ def structural_route(
         A rank-k matrix to stand for the best masked fit. By default one is searched for.
     seed : int, None or numpy.random.Generator, default 0
         Fixes the random choices.
+    n : int, optional
+        The side of a mask that is given by name. The data fixes it, so any other is refused.
 
     Returns
     -------
@@ -105,7 +122,7 @@ def structural_route(
     array([0])
     """
     k, eps, seed = check_rank("k", k), check_eps(eps), check_seed(seed)
-    problem = _as_matrix_problem(data, mask, seed)
+    problem = _as_matrix_problem(data, mask, seed, n)
     rng = np.random.default_rng(seed)
     known = Real().fit(problem, k, rng) if witness is None else as_answer(witness, problem.shape)
     heavy = np.flatnonzero(reweight(known, eps / 5 / zeros_a_column(problem.mask)) < 1)
@@ -121,7 +138,9 @@ def structural_route(
 
 
 @one_thread()
-def check_bicriteria(data: Any, mask: Any, route: StructuralRoute, seed: Seed = 0) -> Certificate:
+def check_bicriteria(
+    data: Any, mask: Any, route: StructuralRoute, seed: Seed = 0, *, n: int | None = None
+) -> Certificate:
     """Check Theorem 41 against a route's witness.
 
     The bound uses the mass of the observed cells, where the paper has the larger norm of all the data.
@@ -136,6 +155,8 @@ def check_bicriteria(data: Any, mask: Any, route: StructuralRoute, seed: Seed = 
         The matrices to check.
     seed : int, None or numpy.random.Generator, default 0
         Fixes the mask, if it is a random one given by name.
+    n : int, optional
+        The side of a mask that is given by name. The data fixes it, so any other is refused.
 
     Returns
     -------
@@ -155,7 +176,7 @@ def check_bicriteria(data: Any, mask: Any, route: StructuralRoute, seed: Seed = 
     'holds'
     """
     check_kind("the route", route, StructuralRoute)
-    problem = _as_matrix_problem(data, mask, check_seed(seed))
+    problem = _as_matrix_problem(data, mask, check_seed(seed), n)
     k, eps, mass = route.k, route.eps, problem.mass()
     witness, comparison, heuristic = (
         as_answer(matrix, problem.shape) for matrix in (route.witness, route.comparison, route.heuristic)
@@ -186,8 +207,9 @@ def check_bicriteria(data: Any, mask: Any, route: StructuralRoute, seed: Seed = 
     return Certificate(steps, conclusion, premises, why_vacuous(problem.mask, rank, bound, mass))
 
 
-def _as_matrix_problem(data: Any, mask: Any, seed: int) -> Problem:
+def _as_matrix_problem(data: Any, mask: Any, seed: int, n: int | None) -> Problem:
     problem = as_problem(data, mask, seed)
+    with_side(problem.shape, n)
     if len(problem.shape) != 2:
         raise InputError(f"the structural route takes a matrix, not a tensor of order {len(problem.shape)}")
     return problem

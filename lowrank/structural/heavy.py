@@ -13,7 +13,7 @@ from lowrank.data.norms import FROBENIUS
 from lowrank.data.problem import Problem
 from lowrank.structural.leverage import as_factored, reweight, true_rank
 from protocols.masks.mask import Mask
-from protocols.support.arguments import Seed, check_eps, check_kind, check_seed
+from protocols.support.arguments import Seed, check_eps, check_kind, check_seed, with_side
 from protocols.support.arrays import Ints
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
@@ -37,7 +37,7 @@ def as_indices(indices: Any, n: int) -> Ints:
 
 
 @one_thread()
-def heavy_rows(matrix: Any, mask: Any, eps: float, seed: Seed = 0) -> Ints:
+def heavy_rows(matrix: Any, mask: Any, eps: float, seed: Seed = 0, *, n: int | None = None) -> Ints:
     """Find the rows outside which a low-rank matrix has little mass on hidden cells (Theorem 39).
 
     They are the rows that `reweight` scales down for beta = eps / t, where t is the most hidden cells in a
@@ -53,6 +53,8 @@ def heavy_rows(matrix: Any, mask: Any, eps: float, seed: Seed = 0) -> Ints:
         The accuracy, strictly between 0 and 1.
     seed : int, None or numpy.random.Generator, default 0
         Fixes the mask, if it is a random one given by name.
+    n : int, optional
+        The side of a mask that is given by name. The data fixes it, so any other is refused.
 
     Returns
     -------
@@ -71,7 +73,8 @@ def heavy_rows(matrix: Any, mask: Any, eps: float, seed: Seed = 0) -> Ints:
     """
     eps, seed = check_eps(eps), check_seed(seed)
     low_rank = as_factored(matrix)
-    return np.flatnonzero(reweight(low_rank, eps / zeros_a_column(as_mask(mask, low_rank.shape, seed))) < 1)
+    cells = as_mask(mask, with_side(low_rank.shape, n), seed)
+    return np.flatnonzero(reweight(low_rank, eps / zeros_a_column(cells)) < 1)
 
 
 def masses(matrix: Factored, mask: Mask, rows: Ints) -> tuple[float, float]:
@@ -83,7 +86,9 @@ def masses(matrix: Factored, mask: Mask, rows: Ints) -> tuple[float, float]:
 
 
 @one_thread()
-def check_heavy_rows(matrix: Any, mask: Any, eps: float, rows: Any, seed: Seed = 0) -> Certificate:
+def check_heavy_rows(
+    matrix: Any, mask: Any, eps: float, rows: Any, seed: Seed = 0, *, n: int | None = None
+) -> Certificate:
     """Check a set of rows against Theorem 39.
 
     Parameters
@@ -98,6 +103,8 @@ def check_heavy_rows(matrix: Any, mask: Any, eps: float, rows: Any, seed: Seed =
         The set S, counted from 0.
     seed : int, None or numpy.random.Generator, default 0
         Fixes the mask, if it is a random one given by name.
+    n : int, optional
+        The side of a mask that is given by name. The data fixes it, so any other is refused.
 
     Returns
     -------
@@ -118,16 +125,16 @@ def check_heavy_rows(matrix: Any, mask: Any, eps: float, rows: Any, seed: Seed =
     """
     eps, seed = check_eps(eps), check_seed(seed)
     low_rank = as_factored(matrix)
-    cells = as_mask(mask, low_rank.shape, seed)
-    n = low_rank.shape[0]
-    heavy = as_indices(rows, n)
+    cells = as_mask(mask, with_side(low_rank.shape, n), seed)
+    height = low_rank.shape[0]
+    heavy = as_indices(rows, height)
     allowed = zeros_a_column(cells) * true_rank(low_rank) / eps
     leaked, counted = masses(low_rank, cells, heavy)
     bound = eps / (1 - eps) * counted
     everywhere = FROBENIUS(low_rank.at(*cells.hidden_cells()))
     vacuous = None
-    if allowed >= n:
-        vacuous = f"t k / eps = {allowed:.4g} allows S to hold all {n} rows"
+    if allowed >= height:
+        vacuous = f"t k / eps = {allowed:.4g} allows S to hold all {height} rows"
     elif not everywhere:
         vacuous = "L is zero on every hidden cell"
     return Certificate(

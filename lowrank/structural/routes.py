@@ -69,7 +69,9 @@ class Routes(Pictured):
 
 
 @one_thread()
-def compare_routes(data: Any, mask: Any, k: int, eps: float = 0.1, *, seed: Seed = 0) -> Routes:
+def compare_routes(
+    data: Any, mask: Any, k: int, eps: float = 0.1, *, seed: Seed = 0, n: int | None = None
+) -> Routes:
     """Run `verify`, and then the structural route from the witness that it found.
 
     Parameters
@@ -84,6 +86,8 @@ def compare_routes(data: Any, mask: Any, k: int, eps: float = 0.1, *, seed: Seed
         The accuracy, strictly between 0 and 1.
     seed : int, None or numpy.random.Generator, default 0
         Fixes the random choices.
+    n : int, optional
+        The side of a mask that is given by name. The data fixes it, so any other is refused.
 
     Returns
     -------
@@ -103,7 +107,7 @@ def compare_routes(data: Any, mask: Any, k: int, eps: float = 0.1, *, seed: Seed
     2
     """
     k, eps, seed = check_rank("k", k), check_eps(eps), check_seed(seed)
-    checked = verify(data, mask, k, eps=eps, seed=seed)
+    checked = verify(data, mask, k, eps=eps, seed=seed, n=n)
     evidence, measured = checked.evidence, checked.quantities
     problem = evidence.problem
     route = structural_route(problem, None, k, eps, witness=evidence.witness, seed=seed)

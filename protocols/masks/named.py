@@ -18,9 +18,17 @@ from protocols.masks.explicit import FullMask
 from protocols.masks.mask import Mask
 from protocols.masks.monotone import MonotoneMask
 from protocols.masks.sparse import SparseMask
-from protocols.support.arguments import Seed, check_dense, check_kind, check_seed, check_shape, stream
+from protocols.support.arguments import (
+    Seed,
+    check_dense,
+    check_kind,
+    check_seed,
+    stream,
+    with_side,
+)
 from protocols.support.arrays import Ints, Shape, show_shape
 from protocols.support.errors import InputError, suggestion
+from protocols.support.options import in_words
 
 
 @dataclass(frozen=True)
@@ -42,7 +50,8 @@ class _Request:
 
 
 def _diagonal(r: _Request) -> Mask:
-    r.require(len(set(r.shape)) == 1, "square data" + " (see --drop and --columns)" * (len(r.shape) == 2))
+    hint = in_words(shell=" (see --drop and --columns)", python="") if len(r.shape) == 2 else ""
+    r.require(len(set(r.shape)) == 1, f"square data{hint}")
     return BlockMask(r.indices(), "diagonal")
 
 
@@ -127,17 +136,19 @@ def is_mask_name(spec: str) -> bool:
     return spec.partition(":")[0] in MASK_NAMES
 
 
-def named_mask(spec: str, shape: Shape, seed: Seed = 0) -> Mask:
+def named_mask(spec: str, shape: Shape | None = None, seed: Seed = 0, *, n: int | None = None) -> Mask:
     """Build a mask from its name.
 
     Parameters
     ----------
     spec : str
         A name with its parameters, such as ``"diagonal"`` or ``"banded:p=16"``. ``protile list`` has all.
-    shape : tuple of int
+    shape : tuple of int, optional
         The length of each axis.
     seed : int, numpy.random.Generator or None, default 0
         Chooses the hidden cells of ``monotone``, ``sparse`` and ``block-sparse``.
+    n : int, optional
+        Short for ``shape=(n, n)``.
 
     Returns
     -------
@@ -157,7 +168,9 @@ def named_mask(spec: str, shape: Shape, seed: Seed = 0) -> Mask:
            [1, 0, 0, 0]])
     """
     name, numbers = _parse(check_kind("a mask's name", spec, str, "a string"))
-    check_shape(shape)
+    shape = with_side(shape, n)
+    if shape is None:
+        raise InputError(f"the mask {spec} needs a size: give a shape, or n=")
     seed = check_seed(seed)
     request = _Request(name, tuple(map(int, shape)), numbers, stream(seed, name))
     forms = [family for family in _FAMILIES if family[0].partition(":")[0] == name]

@@ -10,6 +10,7 @@ import numpy as np
 from protocols.limits import MAX_DENSE_CELLS, MAX_ORDER, MAX_SIDE, MIN_EPS
 from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError
+from protocols.support.options import option
 
 Seed: TypeAlias = "int | np.random.Generator | None"
 _Value = TypeVar("_Value")
@@ -94,3 +95,13 @@ def cube(n: int | None, order: int) -> Shape | None:
     check_count("n", n)
     check_shape((n,) * order)
     return (int(n),) * order
+
+
+def with_side(shape: Shape | None, n: int | None) -> Shape | None:
+    """The shape, or else n x n. Refuse an `n` that the shape contradicts."""
+    if shape is None:
+        return cube(n, 2)
+    check_shape(shape)
+    if n is not None and set(shape) != {check_count("n", n)}:
+        raise InputError(f"the shape is {show_shape(shape)}, so it cannot go with {option('n', int(n))}")
+    return shape

@@ -21,6 +21,7 @@ from protocols.protocol import Protocol, heard_inputs
 from protocols.support.arguments import Seed, check_count, check_eps, check_inputs, check_kind, check_seed
 from protocols.support.errors import InputError
 from protocols.support.labels import as_output, briefly, in_order, to_plain
+from protocols.support.options import in_words, option
 from protocols.support.results import Result
 from protocols.support.text import counted
 from protocols.tabulation import Answer
@@ -108,7 +109,8 @@ class Dialogue(Result, Pictured):
             If there are no rectangles.
         """
         if not self.rectangles:
-            raise InputError(f"inputs of over {REPLAY_BITS} bits have no rectangles to save; see --json")
+            other = in_words(shell="--json", python="to_json()")
+            raise InputError(f"inputs of over {REPLAY_BITS} bits have no rectangles to save; see {other}")
         return side_tables(self.rectangles, tuple(map(len, self.rectangles[0])))
 
     def to_json(self) -> dict[str, Any]:
@@ -254,7 +256,7 @@ def input_bits(inputs: Sequence[int], bits: int | None) -> int:
     if bits > MAX_BITS:
         raise InputError(f"inputs of {bits:,} bits are above the limit of {MAX_BITS:,}")
     if needed > bits:
-        raise InputError(f"an input has {needed:,} bits, which is more than --bits {bits}")
+        raise InputError(f"an input has {needed:,} bits, which is more than {option('bits', bits)}")
     return bits
 
 

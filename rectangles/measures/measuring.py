@@ -19,6 +19,7 @@ from protocols.support.arguments import (
     check_eps,
     check_kind,
     check_seed,
+    with_side,
 )
 from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError
@@ -53,6 +54,7 @@ def bounds(
     steps: int | None = None,
     shape: Shape | None = None,
     seed: Seed = 0,
+    n: int | None = None,
 ) -> Bounds:
     """Compute the communication measures of a mask or a function: exactly, or as proved brackets.
 
@@ -79,6 +81,8 @@ def bounds(
         The shape of a mask that is given by name or as a plain function.
     seed : int, None or numpy.random.Generator, default 0
         Fixes a random mask that is given by name. The searches do not use it.
+    n : int, optional
+        Short for ``shape=(n, n)``.
 
     Returns
     -------
@@ -102,7 +106,7 @@ def bounds(
     names = checked(only, eps, time_limit)
     steps = None if steps is None else check_count("steps", steps)
     deadline = time.monotonic() + float(time_limit)
-    target = as_target(mask, shape, check_seed(seed))
+    target = as_target(mask, with_side(shape, n), check_seed(seed))
     check_matrix(target)
     applying = applicable(names, target)
     error = meant_fraction(eps)

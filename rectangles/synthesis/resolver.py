@@ -21,6 +21,7 @@ from protocols.protocol import Protocol
 from protocols.support.arguments import check_shape
 from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from rectangles.inputs.containers import unpack
 from rectangles.inputs.matching import Axes, match_axes
 from rectangles.inputs.table import Table, picked, taken
@@ -67,6 +68,8 @@ def as_target(
     written = given if are_several(given, shape) else (given,)
     parts = _with_missing_cells([held_by(part) for part in written], data, warn)
     parts = [_opened(part) for part in parts]
+    if data is not None or len(parts) > 1:  # Only masks can be applied to data, or to each other.
+        parts = [recognize(part) if isinstance(part, Function) else part for part in parts]
 
     shaped = [part for part in parts if isinstance(part, _Shaped)]
     owner, labels = ("the first mask", _first_labels(shaped)) if data is None else ("the data", data.labels)
@@ -191,8 +194,10 @@ def _own_shape(parts: Sequence[Any], default: Shape | None) -> Shape:
     if default is not None:
         return default
     if isinstance(parts[0], str):
-        raise InputError(f"the mask {parts[0]} needs a size: give --n")
-    raise InputError("a plain function of the indices needs a size: give --n, or make it a Function")
+        raise InputError(f"the mask {parts[0]} needs a size: give {option('n')}")
+    raise InputError(
+        f"a plain function of the indices needs a size: give {option('n')}, or make it a Function"
+    )
 
 
 def _built(part: Any, shape: Shape, seed: int) -> Mask | Function:

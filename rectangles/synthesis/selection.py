@@ -11,6 +11,7 @@ from protocols.masks.mask import Mask, Menu
 from protocols.protocol import Protocol
 from protocols.support.arguments import check_eps, check_kind
 from protocols.support.errors import InputError
+from protocols.support.options import option
 from rectangles.distribution import Distribution, Source, as_distribution
 from rectangles.synthesis.adaptive import adaptive
 from rectangles.synthesis.exact import exact
@@ -90,7 +91,8 @@ class Selection:
     def _check_guesses(self, protocol: Protocol) -> Protocol:
         if protocol.nondeterministic and self.covers == "refused":
             raise InputError(
-                f"{protocol.name} guesses, so its rectangles overlap: it suits only --model boolean"
+                f"{protocol.name} guesses, so its rectangles overlap: "
+                f"it suits only {option('model', 'boolean')}"
             )
         return protocol
 

@@ -1,6 +1,14 @@
 import pytest
 
 from experiments.files import ReadOptions, read_table
+from protocols.support.options import options_as_flags
+
+
+@pytest.fixture(autouse=True)
+def flags():
+    """These tests name an option as the command line does. `test_options.py` has the Python spelling."""
+    with options_as_flags(True):
+        yield
 
 
 @pytest.fixture
