@@ -49,7 +49,7 @@ def with_data_options(command: Callable[..., None]) -> Callable[..., None]:
     """Show a command's parameter `options: ReadOptions` to Typer as all the options of data files."""
     signature = inspect.signature(command, eval_str=True)
     keyword = inspect.Parameter.KEYWORD_ONLY
-    parameters = [p.replace(kind=keyword) for p in signature.parameters.values() if p.name != "options"]
+    parameters = [one.replace(kind=keyword) for one in signature.parameters.values() if one.name != "options"]
     parameters += [
         inspect.Parameter(
             f"data_{name}", keyword, default=False if name == "correlate" else None, annotation=kind

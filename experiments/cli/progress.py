@@ -38,7 +38,7 @@ _bars: list[str] = []
 @contextmanager
 def watching() -> Iterator[None]:
     """Watch the main thread while it runs a command. This may end the process, so no library calls it."""
-    typed_in = "-" in sys.argv and os.isatty(0)  # The line would overwrite data as it is typed.
+    typed_in = "-" in sys.argv and os.isatty(0)  # The status line would overwrite data as it is typed.
     line = _StatusLine(2 if os.isatty(2) and not typed_in else None)
     with ExitStack() as stack:
         alarm, listener = map(stack.enter_context, socket.socketpair())
@@ -75,9 +75,10 @@ def _watch(listener: socket.socket, line: _StatusLine) -> None:
     started, deadline, interrupts = time.monotonic(), math.inf, 0
     while (signals := _received(listener)) is not None:
         now, modules = time.monotonic(), modules_on_stack(threading.main_thread())
-        if interrupts := interrupts + signals.count(signal.SIGINT):
+        interrupts += signals.count(signal.SIGINT)
+        if interrupts:
             deadline = min(deadline, now + GRACE)
-        spared = WRITING + FINISHING * (interrupts < 2)
+        spared = WRITING + FINISHING if interrupts < 2 else WRITING
         if now >= deadline and not any(module.startswith(spared) for module in modules):
             line.show("")
             with suppress(OSError, AttributeError):
@@ -121,7 +122,7 @@ class _StatusLine:
 def _in_foreground(terminal: int) -> bool:
     try:
         return sys.platform == "win32" or os.tcgetpgrp(terminal) == os.getpgrp()
-    except OSError:  # No shell shares this terminal with us.
+    except OSError:  # It is not the controlling terminal, so there are no background jobs on it.
         return True
 
 

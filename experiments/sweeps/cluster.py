@@ -65,36 +65,39 @@ def on_cluster(runs: Iterator[Run], client: Any, refused: dict[str, str]) -> Gen
     import cloudpickle
     from distributed import KilledWorker, wait
 
-    task, idle = _checked_task(), False
-    running: dict[Any, tuple[Run, set[str] | None]] = {}
-    again: list[Run] = []
+    task, has_warned = _checked_task(), False
+    running: dict[Any, tuple[Run, set[str] | None]] = {}  # With each run, the workers that may take it.
+    unsent: list[Run] = []
     try:
         while True:
-            present = client.nthreads()
-            fit = present.keys() - refused.keys()
+            threads = client.nthreads()
+            usable = threads.keys() - refused.keys()
             for future, (run, allowed) in list(running.items()):
-                if allowed is not None and not allowed & fit:  # it would wait for workers that are gone
+                if allowed is not None and not allowed & usable:  # It would wait for workers that are gone.
                     future.cancel()
-                    again.append(run)
+                    unsent.append(run)
                     del running[future]
-            room = 2 * sum(present[address] for address in fit) + 2 - len(running)
-            again += itertools.islice(runs, max(0, room - len(again)))
-            if not running and not again:
+            room = 2 * sum(threads[address] for address in usable) + 2 - len(running)
+            unsent += itertools.islice(runs, max(0, room - len(unsent)))
+            if not running and not unsent:
                 return
-            if present and not fit:
-                reasons = "; ".join(refused[address] for address in present)
+            if threads and not usable:
+                reasons = "; ".join(refused[address] for address in threads)
                 raise InputError(f"no worker is left to use: {reasons}")
-            while again:
-                run, allowed = again.pop(0), fit if refused and fit else None
-                work = (VERSION, SOURCE, run.scripts), cloudpickle.dumps(run)
-                running[client.submit(task, *work, pure=False, workers=allowed)] = run, allowed
-            if not present and not idle:
+            allowed = usable if refused and usable else None
+            for run in unsent:
+                expected = VERSION, SOURCE, run.scripts
+                future = client.submit(task, expected, cloudpickle.dumps(run), pure=False, workers=allowed)
+                running[future] = run, allowed
+            unsent.clear()
+            if not threads and not has_warned:
                 _LOG.warning("the scheduler has no workers; waiting for one to join")
-            idle = not present
+            has_warned = not threads
             with suppress(TimeoutError):
                 wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
-                (run, _), error = running.pop(future), future.exception()
+                run, _ = running.pop(future)
+                error = future.exception()
                 if error is not None and not isinstance(error, KilledWorker):
                     raise InputError(f"a worker cannot run protile ({type(error).__name__}: {error})")
                 answer = failed(run, DIED) if error else future.result()
@@ -102,7 +105,7 @@ def on_cluster(runs: Iterator[Run], client: Any, refused: dict[str, str]) -> Gen
                     yield answer
                 else:
                     _refuse(refused, *answer)
-                    again.append(run)
+                    unsent.append(run)
     except InputError:
         raise
     except (Exception, CancelledError) as error:
@@ -129,6 +132,8 @@ def _checked_task() -> Callable[[tuple[Any, ...], bytes], Row | tuple[str, str, 
         except Exception as error:
             why = f"it runs another version of protile than {expected[0]}, or none ({error})"
         worker = get_worker()
-        return (worker.address, str(worker.name), why) if why else perform(pickle.loads(run))
+        if why:
+            return worker.address, str(worker.name), why
+        return perform(pickle.loads(run))
 
     return protile_run

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import statistics
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -53,7 +54,7 @@ def sweep_figure(plot: SweepPlot) -> Figure:
     }
     curves = {plot.y: {"color": SERIES[0]}} if plot.y else _SHARES
     across = 2 if len(shown) == 4 else min(3, len(shown))
-    down = -(-len(shown) // across)
+    down = math.ceil(len(shown) / across)
     with house_style():
         figure = Figure(figsize=(max(6.5, 3.6 * across), 1 + 2.8 * down), layout="constrained")
         grid = figure.subplots(down, across, sharey=True, squeeze=False)
@@ -61,7 +62,8 @@ def sweep_figure(plot: SweepPlot) -> Figure:
             place = _horizontal(panel, members, plot.x or plot.step)
             for line, rows in grouped(members, by_line).items():
                 if line in tints:
-                    aside = 0.5 * (lines.index(line) + 0.5) / len(tints) - 0.25  # so that none hides another
+                    # Along an axis of names, each line is moved a little, so that none hides another.
+                    aside = 0.5 * (lines.index(line) + 0.5) / len(tints) - 0.25
                     places = place and {name: at + aside for name, at in place.items()}
                     _draw(panel, plot, rows, places, curves, tints[line], tinted=bool(by_line))
             _vertical(panel, plot)
@@ -70,11 +72,13 @@ def sweep_figure(plot: SweepPlot) -> Figure:
             panel.remove()
         for panel in grid[:, 0]:
             panel.set_ylabel(_name(plot.y) if plot.y else "share of the mass")
-        errors = sum(row["verdict"] == "error" for row in plot.rows)
-        notes = ["The heuristic and its bound"] * (not plot.y)
-        notes += [f"the first {len(shown)} of {len(panels):,} panels"] * (len(shown) < len(panels))
-        notes += [f"the first {len(tints)} of {len(lines):,} lines"] * (len(tints) < len(lines))
-        notes += [f"{errors:,} of {len(plot.rows):,} runs ended in an error"] * bool(errors)
+        notes = [] if plot.y else ["The heuristic and its bound"]
+        if len(shown) < len(panels):
+            notes.append(f"the first {len(shown)} of {len(panels):,} panels")
+        if len(tints) < len(lines):
+            notes.append(f"the first {len(tints)} of {len(lines):,} lines")
+        if errors := sum(row["verdict"] == "error" for row in plot.rows):
+            notes.append(f"{errors:,} of {len(plot.rows):,} runs ended in an error")
         if notes:
             figure.suptitle("; ".join(notes))
         if keys := _legend(plot, by_line, tints):
@@ -83,12 +87,17 @@ def sweep_figure(plot: SweepPlot) -> Figure:
 
 
 def _legend(plot: SweepPlot, by_line: list[str], tints: Mapping[tuple[Any, ...], Style]) -> list[Line2D]:
-    styles: list[Style] = [tint | {"label": _setting(by_line, key)} for key, tint in tints.items() if by_line]
-    neutral = {"color": INK} if by_line else {}
-    styles += [style | neutral for style in _SHARES.values() if not plot.y]
-    seen = {row["verdict"] for row in plot.rows} & _MARKS.keys()
-    dot = {"linestyle": "", "marker": "o", "color": SERIES[0]} | neutral
-    styles += [dot | _MARKS[name] | {"label": name} for name in _MARKS if name in seen != {"holds"}]
+    styles: list[Style] = []
+    neutral: Style = {}
+    if by_line:  # The colours then tell the lines apart, so the other entries have none.
+        styles += [tint | {"label": _setting(by_line, key)} for key, tint in tints.items()]
+        neutral = {"color": INK}
+    if not plot.y:
+        styles += [style | neutral for style in _SHARES.values()]
+    verdicts = {row["verdict"] for row in plot.rows} & _MARKS.keys()
+    if verdicts != {"holds"}:
+        dot = {"linestyle": "", "marker": "o", "color": SERIES[0]} | neutral
+        styles += [dot | mark | {"label": verdict} for verdict, mark in _MARKS.items() if verdict in verdicts]
     return [Line2D([], [], **style) for style in styles]
 
 
@@ -104,14 +113,18 @@ def _draw(
     """A line through the medians of each step, and a dot a run. `place` positions names along x."""
 
     def points(rows: Rows, column: str) -> list[tuple[float, float]]:
-        pairs = ((value(row, plot.x or plot.step), value(row, column)) for row in rows)
-        return [
-            (place[x] if place else x, y if plot.y else max(_FLOOR, y))
-            for x, y in pairs
-            if y is not None and (place or x is not None) and (y or column != "opt_lower/mass")
-        ]
+        found = []
+        for row in rows:
+            x, y = value(row, horizontal), value(row, column)
+            if place:
+                x = place[x]
+            is_empty_bound = column == "opt_lower/mass" and y == 0
+            if x is not None and y is not None and not is_empty_bound:
+                found.append((x, y if plot.y else max(_FLOOR, y)))
+        return found
 
-    steps = grouped(rows, [(plot.x or plot.step) if place else plot.step]).values()
+    horizontal = plot.x or plot.step
+    steps = grouped(rows, [horizontal if place else plot.step]).values()
     for column, style in curves.items():
         found = filter(None, (points(step, column) for step in steps))
         medians = sorted(tuple(map(statistics.median, zip(*step, strict=True))) for step in found)
@@ -129,7 +142,7 @@ def _horizontal(panel: Axes, rows: Rows, column: str) -> dict[Any, float] | None
     panel.set_xlabel(_name(column))
     numbers = sorted(x for x in values if isinstance(x, int | float) and not isinstance(x, bool))
     if not numbers or (None in values and column.startswith("asked_")):
-        ticks = values[:: -(-len(values) // (3 * _MOST_TICKS))]
+        ticks = values[:: math.ceil(len(values) / (3 * _MOST_TICKS))]
         place = {name: float(index) for index, name in enumerate(values)}
         panel.set_xticks([place[name] for name in ticks], list(map(_text, ticks)), rotation=25, ha="right")
         panel.set_xlim(-0.5, len(values) - 0.5)
@@ -137,8 +150,10 @@ def _horizontal(panel: Axes, rows: Rows, column: str) -> dict[Any, float] | None
     if numbers[0] > 0 and column != "seed":
         panel.set(xscale="log", xlim=(numbers[0] / 1.2, numbers[-1] * 1.2))
         ticks = numbers[:1]
-        for number in numbers:  # labels need room, and results may lie close together
-            ticks += [number] * (number / ticks[-1] > (numbers[-1] / numbers[0]) ** (1 / _MOST_TICKS))
+        least_ratio = (numbers[-1] / numbers[0]) ** (1 / _MOST_TICKS)  # Closer ticks' labels would overlap.
+        for number in numbers:
+            if number / ticks[-1] > least_ratio:
+                ticks.append(number)
         panel.set_xticks(ticks, list(map(_text, ticks)))
         panel.set_xticks([], minor=True)
     return None
@@ -148,7 +163,7 @@ def _vertical(panel: Axes, plot: SweepPlot) -> None:
     heights = [y for row in plot.rows if (y := value(row, plot.y or _COST)) is not None]
     if not any(len(line.get_xydata()) for line in panel.lines):  # type: ignore[arg-type]
         panel.text(0.5, 0.5, "no run to show", transform=panel.transAxes, ha="center", color=MUTED)
-    if not plot.y:  # the whole mass stays in view, and an empty panel has a scale
+    if not plot.y:  # An unseen point at 1 keeps the whole mass in view, and gives an empty panel a scale.
         panel.plot([panel.get_xlim()[0]], [1], alpha=0)
     if not plot.y or (heights and 0 < _WIDE * min(heights) <= max(heights)):
         panel.set_yscale("log")

@@ -126,7 +126,8 @@ def _axes(given: Mapping[str, Any]) -> dict[str, list[Any]]:
     for name, value in given.items():
         if name not in KEYS:
             hint = suggestion(str(name).lstrip("-"), KEYS, "keys")
-            hint = "keys stand at the top, under no [heading]" if isinstance(value, dict) else hint
+            if isinstance(value, dict):
+                hint = "keys stand at the top, under no [heading]"
             raise InputError(f"unknown key {name!r}: {hint}")
     if given.get("k") is None:
         raise InputError("a sweep needs the key k, the rank to compete with")
@@ -158,11 +159,11 @@ def _value(name: str, value: Any) -> Any:
             "a sweep has to know its masks again when it resumes: name a function as file.py:name"
         )
     if name == "mask" and isinstance(value, list | tuple) and {type(part) for part in value} == {str}:
-        parts = tuple(_value(name, part) for part in value)  # as --mask, repeated
+        parts = tuple(_value(name, part) for part in value)  # They are for one run, like a repeated --mask.
         return parts if len(parts) > 1 else parts[0]
     if name in ("data", "mask") and not isinstance(value, str | Real | list | dict | date | time):
         return str(value) if isinstance(value, Path) else as_table(value, f"the {name}")
-    if name == "missing":  # it too may be given more than once
+    if name == "missing":  # Like --missing, it may hold several tokens for one run.
         return tuple(map(str, _listed(value))) or None
     accepted, words = _KINDS[key.kind]
     if not isinstance(value, accepted) or (isinstance(value, bool) and key.kind is not bool):

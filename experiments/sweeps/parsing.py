@@ -35,7 +35,8 @@ def parse_table(raw: bytes, name: str) -> tuple[list[str], dict[str, Row]]:
 def _parse(text: str) -> tuple[list[str], dict[str, Row]]:
     if not text.strip():
         return [], {}
-    separator = max(",;\t|", key=re.split("\n", text.lstrip("\n "), maxsplit=1)[0].count)
+    first_line = text.lstrip("\n ").partition("\n")[0]
+    separator = max(",;\t|", key=first_line.count)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     lines = (
         (reader.line_num, [unguarded(cell) for cell in cells]) for cells in reader if "".join(cells).strip()
@@ -53,10 +54,9 @@ def _parse(text: str) -> tuple[list[str], dict[str, Row]]:
         except InputError as error:
             raise InputError(f"line {line} {error}") from None
         earlier = rows.setdefault(row["run"], row)
-        if earlier.get("verdict") == "error":  # it was tried again
-            rows[row["run"]] = earlier | {
-                name: v for name, v in row.items() if v is not None or name in COLUMNS
-            }
+        if earlier.get("verdict") == "error":  # The run was tried again. The user's own cells are kept.
+            newer = {name: cell for name, cell in row.items() if cell is not None or name in COLUMNS}
+            rows[row["run"]] = earlier | newer
         elif earlier != row:
             raise InputError(f"line {line} repeats the run {row['run']} with other values")
     return names, rows
@@ -87,15 +87,21 @@ def _value(name: str, text: str) -> Any:
     kind, word = COLUMNS.get(name, str), text.strip().lower()
     if not word:
         return None
+    if name == "verdict":
+        return word
+    if name == "version":
+        return word.replace(",", ".")
     if kind is str:
-        return {"verdict": word, "version": word.replace(",", ".")}.get(name, text)
+        return text
     if word in ("na", "nan"):  # as R and pandas write an empty cell
         return None
     try:
         if kind is bool:
             return {"true": True, "false": False}[word]
-        # We write no thousands mark, so a lone comma is a decimal comma, unless it could be either.
-        if re.fullmatch(r"[1-9]\d{0,2},\d{3}" + r"|[1-9]\d{0,2}\.\d{3}" * (kind is int), word):
+        # A comma is a decimal comma. But a spreadsheet may have added a thousands mark, so 1,234 could mean
+        # two numbers, and so could 1.234 in a column of whole numbers.
+        marks = "[,.]" if kind is int else ","
+        if re.fullmatch(rf"[1-9]\d{{0,2}}{marks}\d{{3}}", word):
             raise ValueError
         number = Decimal(word.replace(",", "."))
         if kind is int and number.adjusted() < 4000 and number == number.to_integral_value():

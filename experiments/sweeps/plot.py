@@ -49,7 +49,8 @@ class SweepPlot(Pictured):
         """
         chosen = [name for name in (self.step, self.colour, self.facet) if name]
         settings = len(grouped(self.rows, chosen))
-        others = [n for n in self.axes if n != "seed" and len(grouped(self.rows, [*chosen, n])) > settings]
+        unseeded = [name for name in self.axes if name != "seed"]
+        others = [name for name in unseeded if len(grouped(self.rows, [*chosen, name])) > settings]
         lines = [self.colour] if self.colour else []
         return ([self.facet], lines + others) if self.facet else (others, lines)
 

@@ -40,9 +40,8 @@ class Sweep(Result, Pictured):
     refused: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        return (
-            f"<{len(self.rows)} runs: {', '.join(f'{n} {verdict}' for verdict, n in self.verdicts.items())}>"
-        )
+        counts = ", ".join(f"{count} {verdict}" for verdict, count in self.verdicts.items())
+        return f"<{len(self.rows)} runs: {counts}>"
 
     @property
     def verdicts(self) -> dict[str, int]:

@@ -141,13 +141,17 @@ def _for_travel(spec: str, mask: Any) -> Any:
 
 
 def _as_matched(mask: Any, data: Table | None) -> Any:
-    """A mask file's labels enter the hash as they were understood: in the data's spelling, or not at all."""
+    """The mask as it enters the hash.
+
+    Labels that match the data's are spelt as the data spells them. Labels that were ignored, because the
+    lines were matched by position, are left out.
+    """
     if not isinstance(mask, Table) or data is None or mask.values.shape != data.values.shape:
         return mask
     labels = list(mask.labels)
     for axis, (theirs, ours) in enumerate(zip(mask.labels, data.labels, strict=True)):
         if theirs and ours:
-            with suppress(InputError):  # the run reports it
+            with suppress(InputError):  # The run itself reports labels that cannot be matched.
                 places, _ = match(Axes(data.labels), Axes(mask.labels), axis, "the data", "the mask")
                 if places is not None:
                     labels[axis] = tuple(name for _, name in sorted(zip(places, ours, strict=True)))

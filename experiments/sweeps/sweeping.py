@@ -76,7 +76,10 @@ def sweep(
     _check_workers(workers, scheduler)
     points = as_grid(grid)
     planner = Planner(points.folder)
-    plan = {(run := planner.run(point)).key: (point, run.inputs) for point in points}
+    plan: dict[str, tuple[dict[str, Any], Row]] = {}
+    for point in points:
+        run = planner.run(point)
+        plan[run.key] = point, run.inputs
     columns = dict.fromkeys(name for _, inputs in plan.values() for name in inputs if name not in ADDED)
     refused: dict[str, str] = {}
 

@@ -41,7 +41,9 @@ def command(
         return
     for number, (name, entries) in enumerate(listed.items()):
         width = max(map(len, entries))
-        print("\n" * bool(number) + _KINDS[name])
+        if number > 0:
+            print()
+        print(_KINDS[name])
         print(*(f"  {entry:{width}}  {meaning}" for entry, meaning in entries.items()), sep="\n")
 
 

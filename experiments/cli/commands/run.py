@@ -78,7 +78,8 @@ def _loaded(
 
     target = load_mask(function) if function else None
     if not is_protocol_file(protocol):
-        return gallery_protocol(protocol, eps=eps) if is_gallery_name(protocol) else protocol, target
+        chosen = gallery_protocol(protocol, eps=eps) if is_gallery_name(protocol) else protocol
+        return chosen, target
     shape = getattr(target, "shape", None)
     if shape is None and all(map(str.isdecimal, inputs)):
         shape = (2 ** input_bits(list(map(_whole_number, inputs)), bits),) * len(inputs)
@@ -97,13 +98,15 @@ def _inputs_of(function: "Function", texts: list[str]) -> list[Any]:
         parts = re.sub(r"^[({\[]|[)}\]]$", "", text.replace(" ", "")).split(",")
         return ",".join(sorted(parts) if isinstance(like, frozenset) else parts)
 
-    def find(text: str, own: tuple[Any, ...]) -> Any:
-        for value in own:
+    def find(text: str, choices: tuple[Any, ...]) -> Any:
+        for value in choices:
             if loosely(text, value) == loosely(shown(value), value):
                 return value
+        # Where the inputs are not numbers themselves, a whole number gives a place in their list.
+        has_numbers = any(isinstance(value, int | float) for value in choices)
         with suppress(ValueError, IndexError):
-            if text == str(abs(int(text))) and not any(isinstance(value, int | float) for value in own):
-                return own[int(text)]
+            if not has_numbers and text == str(abs(int(text))):
+                return choices[int(text)]
         return text
 
     if len(texts) != len(function.inputs):

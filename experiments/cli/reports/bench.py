@@ -68,9 +68,9 @@ def _machine(result: Benchmark) -> str:
 
 def _figures(side: Side, row: Row) -> tuple[str, str, str]:
     seconds = f"{side.seconds:.3g} s" if side.seconds >= 1 else f"{side.seconds * 1000:.3g} ms"
-    memory = (
-        ""
-        if side.peak_bytes is None
-        else f"{side.peak_bytes / 1e6:,.{0 if side.peak_bytes > 1e7 else 1}f} MB"
-    )
-    return seconds, memory, f"error {side.error:.7g}" if row.error else ""
+    memory = ""
+    if side.peak_bytes is not None:
+        megabytes = side.peak_bytes / 1e6
+        memory = f"{megabytes:,.0f} MB" if megabytes > 10 else f"{megabytes:.1f} MB"
+    error = f"error {side.error:.7g}" if row.error else ""
+    return seconds, memory, error

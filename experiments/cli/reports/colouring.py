@@ -24,8 +24,8 @@ def report(found: Colouring, source: str, reading: GraphReading) -> RenderableTy
         for number, done in enumerate(found.rounds, 1)
     ]
     classes = [
-        (f"Colour {c}", _listed([names[i] for i in (found.colouring == c).nonzero()[0]]))
-        for c in range(found.colours)
+        (f"Colour {colour}", _listed([names[vertex] for vertex in (found.colouring == colour).nonzero()[0]]))
+        for colour in range(found.colours)
     ]
     least = len(found.clique)
     needed = "the fewest possible" if found.colours == least else f"at least {least} are needed"
@@ -52,7 +52,8 @@ def _vertices(count: int) -> str:
 
 
 def _listed(names: list[str]) -> str:
-    return ", ".join(names[:_NAMES]) + (f" and {len(names) - _NAMES} more" if len(names) > _NAMES else "")
+    listed = ", ".join(names[:_NAMES])
+    return f"{listed} and {len(names) - _NAMES} more" if len(names) > _NAMES else listed
 
 
 def _shortened(rows: list[tuple[str, str]], kind: str) -> list[tuple[str, str]]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import accumulate
-
 from rich.console import Group, RenderableType
 from rich.table import Table
 
@@ -18,19 +16,14 @@ from rectangles.inspecting.dialogue import Dialogue, judged
 
 def report(dialogue: Dialogue) -> RenderableType:
     protocol, transcript, function = dialogue.protocol, dialogue.transcript, dialogue.function
-    error = (
-        f"false 0 at most {float(protocol.false_zero):.3g}, false 1 at most {float(protocol.false_one):.3g}"
+    inputs = ", ".join(
+        f"{player_name(player)} has {_brief(value)}" for player, value in enumerate(transcript.inputs)
     )
-    if (function and not function.boolean) or dialogue.output not in (0, 1):
-        error = f"a wrong output at most {float(protocol.any_error):.3g}"
-    error = error if protocol.any_error else "it declares no error"
-    inputs = ", ".join(f"{player_name(p)} has {_brief(x)}" for p, x in enumerate(transcript.inputs))
     length = dialogue.input_bits if protocol.function is None else None
+    if length:
+        inputs += f" ({counted(length, 'bit')} each)"
     opening = [("Question", dialogue.question)] if dialogue.question else []
-    opening += [
-        ("Inputs", inputs + (f" ({counted(length, 'bit')} each)" if length else "")),
-        ("Protocol", f"{protocol.name}: {error}"),
-    ]
+    opening += [("Inputs", inputs), ("Protocol", f"{protocol.name}: {_declared_error(dialogue)}")]
     cost = f"{counted(transcript.bits, 'bit')} in {counted(transcript.rounds, 'round')}"
     if length:
         answer = bits_for(len(function.outputs)) if function and not function.boolean else 1
@@ -46,28 +39,42 @@ def report(dialogue: Dialogue) -> RenderableType:
     return Group(facts(opening), "", _messages(dialogue), "", facts(closing))
 
 
+def _declared_error(dialogue: Dialogue) -> str:
+    protocol, function = dialogue.protocol, dialogue.function
+    if not protocol.any_error:
+        return "it declares no error"
+    if (function and not function.boolean) or dialogue.output not in (0, 1):
+        return f"a wrong output at most {float(protocol.any_error):.3g}"
+    false_zero, false_one = float(protocol.false_zero), float(protocol.false_one)
+    return f"false 0 at most {false_zero:.3g}, false 1 at most {false_one:.3g}"
+
+
 def _messages(dialogue: Dialogue) -> RenderableType:
     table = Table(box=None, pad_edge=False)
     for heading in ("Who", "On"):
         table.add_column(heading, overflow="fold")
-    for heading in ("Says", "Bits", "So far", *["Inputs left"] * bool(dialogue.rectangles)):
+    for heading in ("Says", "Bits", "So far"):
         table.add_column(heading, justify="right", overflow="fold")
-    left = [[show_shape(tuple(map(len, sides)))] for sides in dialogue.rectangles]
-    steps = dialogue.transcript.steps
-    if left:
-        table.add_row("", "", "", "", "0", *left[0], style="dim")
-    for number, (step, total) in enumerate(
-        zip(steps, accumulate(s.bits for s in steps), strict=True), start=1
-    ):
-        topic = ("guesses " if isinstance(step.node, Guess) else "") + (step.node.says or "a message")
-        cells = (_said(step), f"{step.bits:,}", f"{total:,}", *(left[number] if left else []))
-        table.add_row(player_name(step.speaker), printable(topic), *cells)
+    inputs_left = [show_shape(tuple(map(len, sides))) for sides in dialogue.rectangles]
+    if inputs_left:
+        table.add_column("Inputs left", justify="right", overflow="fold")
+        table.add_row("", "", "", "", "0", inputs_left[0], style="dim")
+    total = 0
+    for number, step in enumerate(dialogue.transcript.steps, start=1):
+        total += step.bits
+        topic = step.node.says or "a message"
+        if isinstance(step.node, Guess):
+            topic = f"guesses {topic}"
+        cells = [player_name(step.speaker), printable(topic), _said(step), f"{step.bits:,}", f"{total:,}"]
+        if inputs_left:
+            cells.append(inputs_left[number])
+        table.add_row(*cells)
     return table
 
 
 def _said(step: Step) -> str:
     if is_question(step.node):
-        return ("no", "yes")[step.message]
+        return "yes" if step.message else "no"
     return spoken(step.node, step.message) if getattr(step.node, "alphabet", None) else _brief(step.message)
 
 

@@ -33,11 +33,8 @@ def report(result: PaperCheck, written: Sequence[Path]) -> RenderableType:
             f"{sum(control.refuted for control in outcome.controls)}/{len(outcome.controls)}",
             outcome.tightness_text,
         )
-        if found := outcome.notes:
-            more = len(found) - _MOST_NOTES
-            notes.append(
-                (outcome.claim.id, " ".join(found[:_MOST_NOTES]) + f" And {more} more." * (more > 0))
-            )
+        if outcome.notes:
+            notes.append((outcome.claim.id, _first_notes(outcome.notes)))
     lines: list[tuple[str, RenderableType]] = [
         ("Cases", "those that are not vacuous, out of all"),
         ("Controls", "the false neighbours of the claim that its cases refute, out of all"),
@@ -48,8 +45,16 @@ def report(result: PaperCheck, written: Sequence[Path]) -> RenderableType:
         lines.append(("More", "name one claim to see its statement, its cases and its controls"))
     if written:
         lines.append(("Report", f"{written[0]}, with {len(written) - 1} CSV tables beside it"))
-    single = _in_full(result.claims[0]) if len(result.claims) == 1 else []
-    return Group(*single, table, "", *([facts(notes), ""] if notes else []), facts(lines))
+    parts = _in_full(result.claims[0]) if len(result.claims) == 1 else []
+    parts += [table, ""]
+    if notes:
+        parts += [facts(notes), ""]
+    return Group(*parts, facts(lines))
+
+
+def _first_notes(notes: list[str]) -> str:
+    text = " ".join(notes[:_MOST_NOTES])
+    return f"{text} And {len(notes) - _MOST_NOTES} more." if len(notes) > _MOST_NOTES else text
 
 
 def _in_full(outcome: Outcome) -> list[RenderableType]:
@@ -64,7 +69,8 @@ def _in_full(outcome: Outcome) -> list[RenderableType]:
             lines.append(("", f"Refuted on {control.case.instance}: it needs {_sides(link)}."))
         else:
             lines.append(("", Text("It survives.", VERDICT_STYLES["vacuous"])))
-    lines += [("Untested" * (not place), part) for place, part in enumerate(outcome.claim.untested)]
+    for place, part in enumerate(outcome.claim.untested):
+        lines.append(("Untested" if place == 0 else "", part))
     return [f"{outcome.claim.source}. {outcome.claim.statement}", "", cases, "", facts(lines), ""]
 
 

@@ -23,25 +23,27 @@ def report(result: Sweep, table: Path) -> RenderableType:
     def where(row: Mapping[str, Any]) -> str:
         return ", ".join(f"{name} = {row[name]}" for name in axes) or "the one run"
 
-    runs = counted(len(result.rows), "run") + f" over {', '.join(axes)}" * bool(axes)
-    lines: list[tuple[str, RenderableType]] = [
-        ("Grid", runs + f"; {result.resumed:,} already in the table" * bool(result.resumed)),
-        (
-            "Table",
-            f"{table}"
-            + f", which keeps {counted(result.others, 'row')} of other grids" * bool(result.others),
-        ),
+    grid = counted(len(result.rows), "run")
+    if axes:
+        grid += f" over {', '.join(axes)}"
+    if result.resumed:
+        grid += f"; {result.resumed:,} already in the table"
+    file = str(table)
+    if result.others:
+        file += f", which keeps {counted(result.others, 'row')} of other grids"
+    counts = [
+        Text(f"{count:,} {verdict}", VERDICT_STYLES.get(verdict, "bold red"))
+        for verdict, count in result.verdicts.items()
     ]
-    counts = (
-        Text(f"{n:,} {word}", VERDICT_STYLES.get(word, "bold red")) for word, n in result.verdicts.items()
-    )
+    lines: list[tuple[str, RenderableType]] = [("Grid", grid), ("Table", file)]
     lines.append(("Verdicts", Text(", ").join(counts)))
-    if held := [row for row in result.rows if row["verdict"] == "holds" and _share(row)]:
-        tightest = max(held, key=_share)
+    holding = [row for row in result.rows if row["verdict"] == "holds"]
+    if any(map(_share, holding)):
+        tightest = max(holding, key=_share)
         lines.append(
             ("Tightest", f"{where(tightest)}: the heuristic costs {_share(tightest):.0%} of the bound")
         )
-    if ranked := [row for row in result.rows if row["verdict"] == "holds" and row.get("least_rank")]:
+    if ranked := [row for row in holding if row.get("least_rank")]:
         needed = sum(row["least_rank"] > row["k"] for row in ranked)
         lines.append(("Needed?", f"rank k was not enough in {needed:,} of {counted(len(ranked), 'run')}"))
     if older := sum(row.get("version") != VERSION for row in result.rows):
@@ -55,11 +57,13 @@ def report(result: Sweep, table: Path) -> RenderableType:
     }
     for heading, texts in notes.items():
         lines += [(heading, text) for text in texts[:_MOST_SHOWN]]
-        lines += [("", f"and {len(texts) - _MOST_SHOWN:,} more in the table")] * (len(texts) > _MOST_SHOWN)
+        if len(texts) > _MOST_SHOWN:
+            lines.append(("", f"and {len(texts) - _MOST_SHOWN:,} more in the table"))
     if notes["Error"]:
         lines.append(("", "--retry runs the errors again"))
     return facts(lines)
 
 
 def _share(row: Mapping[str, Any]) -> float:
+    """The heuristic's cost as a share of the bound."""
     return float((row["heuristic_cost"] or 0) / row["bound"]) if row["bound"] else 0.0
