@@ -146,9 +146,10 @@ def test_a_wrong_leaf_ends_with_status_one(protile, words):
     assert (talk["output"], talk["expected"], talk["correct"]) == (3, 4, False)
 
 
-def test_a_plain_function_is_a_mask(protile, words):
+def test_a_plain_function_is_a_mask(protile, words, tmp_path):
     assert protile("inspect", "words.py:odd", "--n", 6, "--json").json["structure"] == "blocks"
-    assert protile("fit", "matplotlib:elevation", "--mask", "words.py:longest", "-k", 1).refused("0 and 1")
+    (tmp_path / "data.csv").write_text("1,2,3\n2,4,6\n3,6,9\n")
+    assert protile("fit", "data.csv", "--mask", "words.py:longest", "-k", 1).refused("0 and 1")
 
 
 @pytest.mark.parametrize(
