@@ -116,7 +116,8 @@ function shortened(label) {
 function thinLabels(axis) {
   const labels = [...axis.children];
   const along = axis.classList.contains("rows") ? "offsetHeight" : "offsetWidth";
-  const needed = 1 + Math.max(0, ...labels.map((label) => label.firstChild[along]));
+  const gap = axis.matches(".columns:not(.words)") ? 5 : 1; // numbers in a row would read as one
+  const needed = gap + Math.max(0, ...labels.map((label) => label.firstChild[along]));
   const stride = Math.ceil((needed * labels.length) / axis[along]);
   for (const [place, label] of labels.entries()) label.style.visibility = place % stride ? "hidden" : "";
 }

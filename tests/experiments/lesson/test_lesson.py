@@ -1,6 +1,7 @@
 """`teach`: what it offers, a lecturer's own material, and what it refuses."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -97,6 +98,19 @@ def test_labels_are_shown_and_stay_text(protile, visit, tmp_path):
         student.page.title() != "a_b%"
         and student.page.evaluate("document.documentElement.scrollWidth") <= 390
     )
+
+
+@pytest.mark.slow
+def test_long_labels_neither_overlap_nor_shrink(visit):
+    names = [f"Congressional district {number}" for number in range(32)]
+    student = visit(teach(pd.DataFrame(np.where(np.eye(32), np.nan, 1), names, names)).html, 390)
+    student.go(2)
+    student.page.screenshot()  # which waits for the page to be drawn
+    for axis, start, length in [("rows", "y", "height"), ("columns", "x", "width")]:
+        labels = student.find(f"#easel .axis.{axis} > span > span")
+        boxes = [label.bounding_box() for label in labels.all()]
+        assert len(set(labels.all_text_contents())) == len(boxes) >= 8
+        assert all(a[start] + 10 <= a[start] + a[length] <= b[start] for a, b in pairwise(boxes))
 
 
 @pytest.mark.slow

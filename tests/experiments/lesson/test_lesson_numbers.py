@@ -187,6 +187,14 @@ def test_a_painted_identity_on_a_triangle_nears_the_ceiling(graduate, rank, exce
     assert excess - 0.1 <= graduate.value("excess") <= excess
 
 
+@pytest.mark.slow
+def test_the_computers_picture_scores_the_same_when_painted_by_hand(lesson, graduate):
+    triangle = next(ready for ready in lesson.data["masks"] if ready["name"] == "triangle")
+    graduate.open_case(triangle["ones"], 9 * np.eye(8), budget=1)
+    graduate.go(7)
+    assert graduate.value("excess") == pytest.approx(7 / 8, abs=1e-4)
+
+
 def test_the_page_says_when_the_bound_says_nothing(graduate):
     for side, verdict in [(16, "Every link holds"), (4, "says nothing here")]:
         graduate.open_case(~np.eye(side, dtype=bool), np.ones((side, side)), buckets=4)

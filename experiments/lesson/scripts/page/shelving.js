@@ -7,6 +7,8 @@ import { edit } from "./history.js";
 import { CASE, pick, RECORD } from "./schema.js";
 import { shelf, shelve, state, update } from "./state.js";
 
+const NATURAL = new Intl.Collator("en", { numeric: true });
+
 function showCase(name, record, others = {}) {
   const own = record.borrowed ? state.own : name;
   update({ ...record, shown: name, own, marked: [], notice: "", ...others });
@@ -40,7 +42,8 @@ export const showOwn = () => showCase(state.own, shelf.get(state.own));
 
 /** Offer each other case that holds work, or that came by a link. Return their number. */
 export function drawShelf() {
-  const others = [...shelf.keys()].filter((name) => name !== state.shown && shelf.get(name).kept).sort();
+  const others = [...shelf.keys()].filter((name) => name !== state.shown && shelf.get(name).kept);
+  others.sort((a, b) => shelf.get(a).borrowed - shelf.get(b).borrowed || NATURAL.compare(a, b));
   const offer = (name) => button(name, () => showCase(name, shelf.get(name)), {}, name);
   if (byId("shelf").dataset.names !== `${others}`) replace(byId("shelf"), others.map(offer));
   byId("shelf").dataset.names = others;

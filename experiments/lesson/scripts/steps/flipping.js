@@ -83,6 +83,7 @@ export const flippingStep = {
     const leaf = leafAt(tree, state.cell);
     drawn = state.sorted ? sortedBy(tiles) : rootOf(mask);
     const chosen = (i, j) => flips > 0 && i === state.cell[0] && j === state.cell[1];
+    byId("coin-panels").classList.toggle("large", !hasRoomForNumbers(mask));
     drawGrid(byId("dealt"), drawn, tiling(mask, tiles), { chosen });
     const top = Math.min(1, 2 * Math.max(eps, leak)) || 1;
     const look = chances(rates, top);
