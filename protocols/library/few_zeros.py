@@ -23,22 +23,8 @@ def avoids(zeros: Ints, n: int, eps: float) -> Protocol:
     _, t, others = zeros.shape
     buckets = buckets_for(n, eps, tests=t)
 
-    def tree(h: Hash) -> Node:
-        forbidden = np.where(zeros < 0, -1, h(zeros))
-
-        def after(heard: tuple[int, ...]) -> Node:
-            if len(heard) < others:
-                return Send(len(heard) + 1, h, buckets, lambda bucket: after((*heard, bucket)), "my hash")
-
-            def clear(x: Any) -> Any:
-                return (forbidden[x] != heard).any(axis=-1).all(axis=-1)
-
-            return Send(ALICE, clear, size=2, then=Output, says="do all my zeros hash elsewhere?")
-
-        return after(())
-
     return Protocol(
-        tree,
+        lambda h: _Tree(zeros, h).after(()),
         hashes(n, buckets),
         name="sparse",
         players=others + 1,
@@ -49,3 +35,32 @@ def avoids(zeros: Ints, n: int, eps: float) -> Protocol:
         * (2 ** (others + 1) if others > 1 else 1),
         vectorized=True,
     )
+
+
+class _Tree:
+    """The tree of one coin. A recursive closure would keep its arrays until the garbage collector ran."""
+
+    def __init__(self, zeros: Ints, h: Hash) -> None:
+        self.zeros, self.h = zeros, h
+        self._latest: tuple[Any, Any] = None, None
+
+    def after(self, heard: tuple[int, ...]) -> Node:
+        """The node at which the hashes `heard` have been announced."""
+        if len(heard) < self.zeros.shape[2]:
+            speaker, h = len(heard) + 1, self.h
+            return Send(speaker, h, h.buckets, lambda bucket: self.after((*heard, bucket)), "my hash")
+
+        def clear(x: Any) -> Any:
+            same = self._hashed(x) == np.array(heard, dtype=np.int32)
+            return ~same.all(axis=-1).any(axis=-1)
+
+        return Send(ALICE, clear, size=2, then=Output, says="do all my zeros hash elsewhere?")
+
+    def _hashed(self, x: Any) -> Any:
+        """The hashes of the zeros of Alice's inputs x. Every node asks about the same x, so they are kept."""
+        inputs, hashed = self._latest
+        if not np.array_equal(inputs, x):
+            zeros = self.zeros[x]
+            hashed = np.where(zeros < 0, -1, self.h(zeros)).astype(np.int32)
+            self._latest = np.array(x), hashed
+        return hashed
