@@ -98,10 +98,22 @@ def _group_rows(mask: Mask, eps: float, weights: Any) -> tuple[Ints, Bools]:
         if rows.weight.sum() >= rows.needed or len(ones) < most or most >= mask.shape[0]:
             break
         most *= 4
-    merged = fewest_groups(rows) if len(ones) <= 4 * _MOST_BUNDLES else np.arange(len(ones))
+    merged = _merge(rows)
     count = int(merged.max()) + 1
     free = np.array([ones[merged == group].all(axis=0) for group in range(count)], dtype=bool)
     return np.where(merged == DROPPED, count, merged)[bundles], free.reshape(count, mask.shape[1])
+
+
+def _merge(rows: Rows) -> Ints:
+    """A group for each row. A row or a column with no weight gains nothing, so the search leaves it out."""
+    searched, columns = np.flatnonzero(rows.weight.any(axis=1)), np.flatnonzero(rows.weight.any(axis=0))
+    groups = np.full(len(rows.ones), DROPPED)
+    if len(searched) > 4 * _MOST_BUNDLES:
+        groups[searched] = np.arange(len(searched))
+    elif len(searched):
+        block = np.ix_(searched, columns)
+        groups[searched] = fewest_groups(Rows(rows.ones[block], rows.weight[block], rows.needed))
+    return groups
 
 
 def _bundle_rows(mask: Mask, most: int) -> Ints:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ DROPPED = -1
 """The group of the rows that get no rectangle at all."""
 
 _ROUNDS = 40
+_MOST_DENSE = 32  # groups, beyond which a sparse product is quicker
 _MOST_TIGHTENED = 128  # among more groups, saving a few is slow and worth little
 
 
@@ -29,7 +31,12 @@ class Rows:
 
     def tally(self, groups: Ints) -> tuple[Floats, Floats]:
         """For each group and column, the number of zeros and the weight."""
-        members = (groups == np.arange(groups.max() + 1)[:, None]).astype(np.float64)
+        members: Any = groups == np.arange(groups.max() + 1)[:, None]
+        if len(members) > _MOST_DENSE:
+            from scipy.sparse import csr_array
+
+            members = csr_array(members)
+        members = members.astype(np.float64)
         return members @ ~self.ones, members @ self.weight
 
     def kept(self, groups: Ints) -> Floats:
