@@ -15,6 +15,7 @@ from .fitting import fit_ranks as fit_ranks
 from .instances.named import make_instance as make_instance
 from .instances.planted import Planted as Planted
 from .instances.planted import plant as plant
+from .proof.averaged import Averaged as Averaged
 from .proof.averaged import verify_averaged as verify_averaged
 from .proof.verification import Verification as Verification
 from .proof.verify import verify as verify

@@ -22,8 +22,9 @@ from protocols.masks.mask import Mask
 from protocols.protocol import UNDECLARED, Probability, Protocol, settle_errors
 from protocols.support.arguments import Seed, check_count, check_kind, check_seed
 from protocols.support.arrays import Shape, show_shape
-from protocols.support.errors import InputError, ProtocolError
+from protocols.support.errors import InputError, ProtocolError, blame
 from protocols.support.labels import shown
+from protocols.support.text import whole_number
 from rectangles.compiler import Sides, compile_protocol, leaves
 from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle, check_bit
@@ -250,7 +251,12 @@ class _Watched(_Builder):
         self.digests: dict[int, bytes] = {}
 
     def __call__(self, number: int) -> Partition:
-        partition = super().__call__(number)
+        try:
+            partition = super().__call__(number)
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            raise ProtocolError(f"for partition {whole_number(number)}, {blame(error)}") from error
         if number not in self.digests:
             self._check(partition)
         digest = _digest(partition)

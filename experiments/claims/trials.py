@@ -15,8 +15,8 @@ from lowrank import instances
 from lowrank.checks.certificate import Link
 from lowrank.data.factored import Factored
 from lowrank.instances.planted import Planted, plant
-from lowrank.proof.chain import Evidence, certify
 from lowrank.proof.coin import MOST_TRIES
+from lowrank.proof.verdict import Evidence, certify
 from lowrank.proof.verification import Verification
 from lowrank.proof.verify import verify
 from protocols.masks.mask import Mask

@@ -21,7 +21,7 @@ RESULTS: dict[str, type] = {
     **dict.fromkeys(("verdict", "shape", "structure", "protocol"), str),
     **dict.fromkeys(("one_sided", "proved"), bool),
     **dict.fromkeys(("observed", "tries", "one_rectangles", "overlap", "rank", "heuristic_rank"), int),
-    **dict.fromkeys(("paper_rank", "least_rank"), int),
+    **dict.fromkeys(("paper_rank", "least_rank", "matching_rank"), int),
     **dict.fromkeys(("eps1", "eps2", "mass", "missed", "leaked", "inside", "witness_hidden", "delta"), float),
     **dict.fromkeys(("heuristic_cost", "heuristic_error", "comparison_cost"), float),
     **dict.fromkeys(("opt_lower", "opt_upper", "bound", "witness_bound"), float),
@@ -29,7 +29,7 @@ RESULTS: dict[str, type] = {
 }
 INPUTS = {column_of(name): key.kind for name, key in KEYS.items()}
 COLUMNS = INPUTS | RESULTS | {"version": str, "content": str, "format": int, "run": str}
-ADDED = ("instance", "least_rank", "witness_bound", "version")
+ADDED = ("instance", "least_rank", "matching_rank", "witness_bound", "version")
 """Columns that a table of format 1 may lack. It gains them only with a new row, and else stays as it is."""
 
 

@@ -27,7 +27,12 @@ Labels: TypeAlias = tuple[tuple[str, ...] | None, ...]
 
 _SLAB_CELLS = 2**16
 _CACHED_CELLS = 2**15
-_RUNAWAY = 1e3
+_SQUARES = 2e-14
+"""The error of a difference of squares, as a share of the squares."""
+_RUNAWAY, _CANCELLATION = 1e3, 1e7
+"""The squares may be this many times the mass, and this many times the cost, before digits are missed."""
+_EXACT_CELLS = 2**26
+"""The most cells of sparse data that one cost takes one by one."""
 
 _Answer = TypeVar("_Answer")
 
@@ -149,26 +154,42 @@ class Problem:
         return sum(observed), sum(hidden)
 
     def _sparse_errors(self, answer: Factored) -> tuple[float, float]:
-        """Expand the square, so that no step touches all the cells."""
-        errors = self._expanded_errors(answer)
-        return self._runaway_errors(answer) if errors[1] > _RUNAWAY * self.mass() else errors
+        """Expand the square, so that no step touches all the cells.
 
-    def _runaway_errors(self, answer: Factored) -> tuple[float, float]:
-        """Huge hidden cells would cancel the cost's digits away, so their rows are taken cell by cell."""
-        left, right = answer.left.copy(), answer.factors[1]
-        energies = np.einsum("ij,ij->i", left @ (right.T @ right), left)
-        heaviest = np.argsort(-energies)[: max(1, 2**26 // self.shape[1])]
-        heavy = heaviest[energies[heaviest] > self.mass()]
-        left[heavy] = 0
-        observed, hidden = self._expanded_errors(Factored((left, right)))
-        step = max(1, _SLAB_CELLS // self.shape[1])
+        That gives the cost as a difference of squares, which loses digits where the squares are far larger:
+        beside a huge entry that is fitted well, or a huge hidden cell of the answer. The rows that hold such
+        squares are then taken cell by cell, heaviest first, for as long as the budget lasts.
+        """
+        left, right = answer.factors
+        observed, hidden = self._expanded_errors(answer)
+        energies = np.square(left) @ np.square(right).sum(axis=0)
+        squares = self.mass() + float(energies.sum())
+        harmless = min(_RUNAWAY * self.mass(), _CANCELLATION * max(0.0, observed - _SQUARES * squares))
+        if squares <= harmless:
+            return observed, hidden
+
+        weights = energies + self.values.power(2).sum(axis=1)
+        columns = np.union1d(self.values.indices, np.flatnonzero(right.any(axis=1)))
+        lightest_first = np.argsort(weights, kind="stable")
+        kept = int(np.count_nonzero(np.cumsum(weights[lightest_first]) <= harmless))
+        kept = max(kept, len(weights) - _EXACT_CELLS // max(1, len(columns)))
+        heavy, is_light = lightest_first[kept:], np.zeros((len(weights), 1))
+        is_light[lightest_first[:kept]] = 1
+
+        light = Problem(self.values.multiply(is_light).tocsr(), self.mask)
+        observed, hidden = light._expanded_errors(Factored((left * is_light, right)))
+        # What the budget left in doubt is added, so that no cost is ever understated.
+        observed += _SQUARES * max(0.0, float(weights @ is_light[:, 0]) - harmless)
+        step = max(1, _SLAB_CELLS // max(1, len(columns)))
         for start in range(0, len(heavy), step):
-            rows = heavy[start : start + step]
-            cells, counts = self.values[rows].toarray(), self.mask.block((rows, np.arange(self.shape[1])))
-            residual = answer.left[rows] @ answer.right - cells
-            observed += FROBENIUS(residual[counts]) - FROBENIUS(cells)
+            sides = heavy[start : start + step], columns
+            residual, counts = (
+                answer.restrict(sides).dense() - dense(self.block(sides)),
+                self.mask.block(sides),
+            )
+            observed += FROBENIUS(residual[counts])
             hidden += FROBENIUS(residual[~counts])
-        return max(0.0, observed), hidden
+        return observed, hidden
 
     def _expanded_errors(self, answer: Factored) -> tuple[float, float]:
         left, right = answer.factors

@@ -1,30 +1,30 @@
 """Theorems 1 and 2 with the rank k' = ceil(k E|P1|): the chain, averaged over a distribution of partitions.
 
-The public-coin partition bound is an expected size, so no one partition need be both good and that small.
+E|P1| is the expected number of tiles. No one partition need be both good and that small.
 But in the Frobenius norm tail(r), the error of the best rank-r approximation of Z, is convex in r. So by
-Jensen's inequality tail(k') <= E tail(k |P1|) <= E |Z - Lbar|, and the other links hold on average.
+Jensen's inequality tail(k') <= E tail(k |P1|) <= E |Z - Lbar|, and the other links of `theorem.py`
+hold on average.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
 from lowrank.checks.certificate import Certificate, Link, Verdict
-from lowrank.checks.tolerance import Rounding
+from lowrank.checks.tolerance import Rounding, rounding_decided
 from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS
 from lowrank.data.problem import Problem
 from lowrank.models.real import Real
-from lowrank.proof.chain import vacuity
-from lowrank.proof.coin import leaked_mass, missed_mass
-from lowrank.proof.comparison import build_comparison, tiles_error
+from lowrank.proof.comparison import build_comparison
 from lowrank.proof.setting import pose
+from lowrank.proof.theorem import Chain, Step, Terms, measure_terms, one_sided_chain, with_third_term
+from lowrank.proof.verdict import judged, vacuity
 from lowrank.solvers.svd.kernels import full_svd
 from protocols.canvas.pictured import Pictured
 from protocols.support.arguments import Seed, check_rank, check_seed, stream
@@ -32,17 +32,43 @@ from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.results import Result
 from protocols.support.threads import one_thread
-from rectangles.distribution import Distribution
+from rectangles.compiler import whole
+from rectangles.distribution import Distribution, Source, as_distribution
 from rectangles.partition import Partition
+from rectangles.tally import tally
 
 _MOST_PARTITIONS = 2**12
 
 
 @dataclass(frozen=True, eq=False)
 class Averaged(Result, Pictured):
-    """The averaged chain on one input. `one_rectangles` is E|P1|, and `rank` is k'.
+    """What `verify_averaged` found. Each key of `to_json` is an attribute too.
 
-    The bound is `proved` when it rests on `opt_lower`, and is otherwise checked against the witness.
+    Attributes
+    ----------
+    k : int
+        The rank of the fit to compete with.
+    one_rectangles : Fraction
+        The expected number of tiles, which are the rectangles labelled 1.
+    rank : int
+        The rank of the heuristic: k times that number, rounded up.
+    mass : float
+        The sum of the squares of the observed cells.
+    opt_lower, opt_upper : float
+        A proved lower bound on the least cost at rank k, and the cost of the witness.
+    proved : bool
+        Whether the bound rests on ``opt_lower``. Otherwise it is checked against the witness.
+    certificate : Certificate
+        The premises, the averaged links and the conclusion.
+    warnings : tuple of str
+        What a reader of the verdict should know.
+
+    Examples
+    --------
+    >>> from lowrank import plant
+    >>> from protocols import inequality
+    >>> verify_averaged(plant((12, 12), k=1), "diagonal", inequality(12, eps=0.25)).one_rectangles
+    Fraction(4, 1)
     """
 
     k: int
@@ -53,9 +79,11 @@ class Averaged(Result, Pictured):
     opt_upper: float
     proved: bool
     certificate: Certificate
+    warnings: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
+        """``holds``, ``fails``, or ``vacuous`` if the run shows nothing either way."""
         return self.certificate.verdict
 
     def to_json(self) -> dict[str, Any]:
@@ -69,22 +97,14 @@ class Averaged(Result, Pictured):
             "bound": conclusion.rhs,
             "premises": [link.to_json() for link in certificate.premises],
             "steps": [link.to_json() for link in certificate.steps],
+            "warnings": list(self.warnings),
         }
 
 
-class _Terms(NamedTuple):
-    """What one partition adds to the averages. `lower` is the part of `inside` that is proved to be lost."""
-
-    missed: float
-    leaked: float
-    comparison: float
-    inside: float
-    lower: float
-    excess_rank: float
-
-
 @one_thread()
-def verify_averaged(data: Any, mask: Any, distribution: Distribution, k: int = 1, seed: Seed = 0) -> Averaged:
+def verify_averaged(
+    data: Any, mask: Any, distribution: Source, k: int = 1, seed: Seed = 0, *, n: int | None = None
+) -> Averaged:
     """Check the heuristic at rank ceil(k E|P1|), for real matrices in the Frobenius norm.
 
     E|P1| is the expected number of rectangles labelled 1. No one partition need be both good and that small,
@@ -96,12 +116,14 @@ def verify_averaged(data: Any, mask: Any, distribution: Distribution, k: int = 1
         The matrix.
     mask : str, Mask, array_like, Function, callable or tuple of these
         Which cells are observed, as `verify` takes it.
-    distribution : Distribution
+    distribution : Distribution, Protocol or Partition
         At most 4,096 partitions of the grid, such as the witness of the public-coin partition bound.
     k : int, default 1
         The rank of the fit to compete with.
     seed : int, None or numpy.random.Generator, default 0
         One seed gives one result.
+    n : int, optional
+        The side of the grid. If it is given, the data must have it.
 
     Returns
     -------
@@ -122,97 +144,112 @@ def verify_averaged(data: Any, mask: Any, distribution: Distribution, k: int = 1
     'holds'
     """
     k, seed = check_rank("k", k), check_seed(seed)
-    setting = pose(data, mask, k, seed=seed)
+    setting = pose(data, mask, k, n=n, seed=seed)
     problem, planted = setting.problem.densified(), setting.planted
-    chances, partitions = _members(distribution, problem)
-    rng, model = stream(seed, "averaged"), Real()
+    distribution = _checked(distribution, problem)
+    members = _members(distribution)
     eps1, eps2 = float(distribution.false_zero), float(distribution.false_one)
-    counts = [len(partition.ones) for partition in partitions]
-    expected = sum((chance * count for chance, count in zip(chances, counts, strict=True)), Fraction(0))
-    rank, mass, weights = math.ceil(k * expected), problem.mass(), np.array(chances, dtype=float)
+    expected_tiles = sum((chance * len(partition.ones) for chance, partition in members), Fraction(0))
+    rank = math.ceil(k * expected_tiles)
 
     left, spectrum, right = full_svd(problem.values)
     tails = np.append(np.cumsum(spectrum[::-1] ** 2)[::-1], 0)
-    mean_tail = float(weights @ tails[[min(k * count, len(spectrum)) for count in counts]])
 
     def truncated(terms: int) -> Factored:
         return Factored((left[:, :terms] * spectrum[:terms], right[:terms].T))
 
+    rng, model = stream(seed, "averaged"), Real()
     start = planted.factors if planted and planted.suits(model.name, k) else None
     fits = (model.fit(problem, min(k, len(spectrum)), rng, start), truncated(k))
     witness = min(fits, key=lambda fit: float(np.dot(problem.errors(fit), (1, eps2))))
-    opt_upper, hidden = problem.errors(witness)
-    cost, unseen = problem.errors(truncated(rank))
-    mean = _Terms(*(weights @ [_terms(problem, p, k, witness, rng) for p in partitions]).tolist())
 
-    allowed = eps1 * mass + eps2 * hidden
+    def measured(partition: Partition) -> Terms:
+        comparison = build_comparison(problem, partition, model, k, witness, rng)
+        return measure_terms(problem, FROBENIUS, k, partition, comparison, truncated(rank), witness)
+
+    chances = np.array([chance for chance, _ in members], dtype=float)
+    each = [measured(partition) for _, partition in members]
+    mean = Terms(*(chances @ [astuple(terms) for terms in each]).tolist())
+    mean_tail = float(chances @ tails[[min(terms.rank, len(spectrum)) for terms in each]])
+    opt_lower = float(chances @ [_least_error(problem, partition, k) for _, partition in members])
+
+    chain = one_sided_chain(mean, eps1)
+    if eps2:
+        chain = with_third_term(chain, mean, eps2)
     rounding = Rounding.of(problem, FROBENIUS)
-    proved = not eps2 and rounding.reaches(mean.lower, mean.inside, cost - allowed)
-    bound = (mean.lower if proved else opt_upper) + allowed
-    steps = (
-        rounding.at_most(
-            "average coin",
-            mean.missed + mean.leaked,
-            allowed,
-            "E(missed + leaked) <= allowed",
-        ),
-        rounding.at_most("masking", cost, cost + unseen, "cost(L) <= |Z - L|"),
-        rounding.at_most("convex tail", cost + unseen, mean_tail, "|Z - L| <= E tail(k |P1|)"),
-        rounding.at_most("tails win", mean_tail, mean.comparison, "E tail(k |P1|) <= E |Z - Lbar|"),
-        rounding.equal(
-            "comparison splits",
-            mean.comparison,
-            mean.inside + mean.missed,
-            "E |Z - Lbar| = E(inside + missed)",
-        ),
-        rounding.at_most(
-            "tiles beat witness", mean.inside, opt_upper + mean.leaked, "E inside <= cost(H) + E leaked"
-        ),
-    )
-    wrong = sum(w * (p.output() != problem.mask.dense()) for w, p in zip(weights, partitions, strict=True))
-    worst = [float(np.max(wrong, where=problem.mask.dense() == bit, initial=0)) for bit in (1, 0)]
+    proved = not eps2 and rounding.reaches(opt_lower, mean.inside, mean.heuristic_cost - chain.excess)
+    bound = chain.bound(opt_lower if proved else mean.opt_upper)
+    excess_rank = max(0, *(terms.comparison_rank - terms.rank for terms in each))
     premises = (
-        Link.at_most("false zero", worst[0], eps1, eps1, "the worst one's error <= eps1"),
-        Link.at_most("false one", worst[1], eps2, eps2, "the worst zero's error <= eps2"),
-        Link.at_most("comparison rank", mean.excess_rank, 0, formula="rank(Lbar) <= k |P1|"),
+        *_declared_errors(distribution, problem),
+        Link.at_most("comparison rank", excess_rank, 0, formula="rank(Lbar) <= k |P1|"),
         Link.at_most("witness rank", witness.rank, k, formula="rank(H) <= k"),
     )
-    vacuous = vacuity(model, problem, rank, bound, mass)
-    conclusion = rounding.at_most("conclusion", cost, bound, "cost(L) <= bound")
-    certificate = Certificate(steps, conclusion, premises, vacuous)
-    return Averaged(k, expected, rank, mass, mean.lower, opt_upper, proved, certificate)
+    conclusion = rounding.at_most("conclusion", mean.heuristic_cost, bound, "cost(L) <= bound")
+    vacuous = vacuity(model, problem, rank, bound, problem.mass())
+    certificate = Certificate(_links(chain, mean_tail, rounding), conclusion, premises, vacuous)
+    warnings = (*setting.warnings, *rounding_decided(conclusion))
+    return Averaged(
+        k, expected_tiles, rank, problem.mass(), opt_lower, mean.opt_upper, proved, certificate, warnings
+    )
 
 
-def _members(distribution: Distribution, problem: Problem) -> tuple[list[Fraction], list[Partition]]:
-    """Every partition with its probability. Refuse what is no distribution over tilings of this grid."""
+def _links(chain: Chain, mean_tail: float, rounding: Rounding) -> tuple[Link, ...]:
+    """The links on the mean terms. Jensen's inequality, in two steps, takes the place of links 2 and 4."""
+
+    def on_average(step: Step) -> Step:
+        return step._replace(formula=f"{step.formula}, on average")
+
+    error, comparison_cost = chain.heuristic_wins.lhs, chain.heuristic_wins.rhs
+    steps = {
+        "average coin": on_average(chain.good_coin),
+        "masking": chain.masking,
+        "convex tail": Step("|Z - L| <= E tail(k |P1|)", error, mean_tail),
+        "tails win": Step("E tail(k |P1|) <= E |Z - Lbar|", mean_tail, comparison_cost),
+        "comparison splits": on_average(chain.comparison_splits),
+        "tiles beat witness": on_average(chain.tiles_beat_witness),
+    }
+    return tuple(judged(name, step, rounding) for name, step in steps.items())
+
+
+def _checked(source: Source, problem: Problem) -> Distribution:
     if len(problem.shape) != 2:
         raise InputError(f"the averaged chain is for matrices, but the data is {show_shape(problem.shape)}")
-    if not isinstance(distribution, Distribution) or distribution.size > _MOST_PARTITIONS:
+    distribution = as_distribution(source, problem.mask)
+    if distribution.weighted:
+        raise InputError(
+            f"the averaged chain needs an error for every cell, and {distribution.name} declares none"
+        )
+    if distribution.size > _MOST_PARTITIONS:
         raise InputError(
             f"the averaged chain needs a Distribution of at most {_MOST_PARTITIONS:,} partitions"
         )
-    size = distribution.size
-    chances = [Fraction(p) for p in distribution.probabilities or [Fraction(1, size)] * size]
-    if len(chances) != size or min(chances) < 0 or abs(float(sum(chances)) - 1) > 1e-12:
-        raise InputError("the probabilities must be one a partition, none negative, and add up to 1")
-    partitions = [distribution.partition(number) for number in range(size)]
-    for partition in partitions:
-        if partition.shape != problem.shape or partition.cover:
-            raise InputError(f"the data is {show_shape(problem.shape)}, but one member is a {partition!r}")
-        partition.validate()
-    total = sum(chances)
-    return [chance / total for chance in chances], partitions
+    return distribution
 
 
-def _terms(problem: Problem, partition: Partition, k: int, witness: Factored, rng: Generator) -> _Terms:
-    comparison = build_comparison(problem, partition, Real(), k, witness, rng)
-    blocks = [problem.block(one.sides) for one in partition.ones]
-    counted = [not problem.mask.hidden_in(one.sides) for one in partition.ones]
-    return _Terms(
-        missed_mass(problem, partition, FROBENIUS),
-        leaked_mass(problem, partition, witness, FROBENIUS),
-        sum(problem.errors(comparison.matrix)),
-        tiles_error(problem, partition, comparison, FROBENIUS),
-        sum(Real().error_bound(block, k) for block, whole in zip(blocks, counted, strict=True) if whole),
-        max(0, comparison.matrix.rank - k * len(blocks)),
+def _members(distribution: Distribution) -> list[tuple[Fraction, Partition]]:
+    """Every partition that can occur, with its probability."""
+    chances = map(distribution.probability, range(distribution.size))
+    members = [(chance, distribution.partition(number)) for number, chance in enumerate(chances) if chance]
+    if any(partition.cover for _, partition in members):
+        raise InputError(f"the averaged chain needs partitions, but {distribution.name} has a cover")
+    return members
+
+
+def _declared_errors(distribution: Distribution, problem: Problem) -> tuple[Link, Link]:
+    """Each side's error in its worst cell, over all the coins, against what is declared."""
+    counts = tally(distribution, problem.mask, whole(problem.shape), distribution.size, seed=0)
+    false_zero, false_one = (
+        int(errors.max()) / counts.total for errors in (counts.false_zeros, counts.false_ones)
     )
+    eps1, eps2 = float(distribution.false_zero), float(distribution.false_one)
+    return (
+        Link.at_most("false zero", false_zero, eps1, eps1, "the worst one's error <= eps1"),
+        Link.at_most("false one", false_one, eps2, eps2, "the worst zero's error <= eps2"),
+    )
+
+
+def _least_error(problem: Problem, partition: Partition, k: int) -> float:
+    """A proved lower bound on the error of any rank-k answer, on the tiles that hold no hidden cell."""
+    observed = (tile for tile in partition.ones if not problem.mask.hidden_in(tile.sides))
+    return sum(Real().error_bound(problem.block(tile.sides), k) for tile in observed)

@@ -6,11 +6,9 @@ from dataclasses import dataclass, replace
 
 from lowrank.data.factored import Factored
 from lowrank.data.norms import Norm
-from lowrank.data.problem import Problem, stored
+from lowrank.data.problem import Problem
+from lowrank.proof.theorem import leaked_mass, missed_mass
 from protocols.limits import MAX_ENUMERATED_COINS
-from protocols.support.arguments import check_dense
-from protocols.support.arrays import show_shape
-from protocols.support.errors import InputError
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
 
@@ -48,10 +46,6 @@ def find_good_coin(
     """The first of `most` coins that loses at most `allowance`. If none does, the best that was seen."""
     best = None
     for tries, (number, partition) in enumerate(distribution.draws(most, seed), start=1):
-        if partition.shape != problem.shape:
-            raise InputError(
-                f"the data is {show_shape(problem.shape)}, but the rectangles are a {partition!r}"
-            )
         loss = missed_mass(problem, partition, norm) + leaked_mass(problem, partition, witness, norm)
         if best is None or loss < best.loss:
             best = Coin(number, partition, tries, loss, good=loss <= allowance * (1 + 1e-12))
@@ -59,23 +53,3 @@ def find_good_coin(
             break
     assert best is not None
     return replace(best, tries=tries)
-
-
-def missed_mass(problem: Problem, partition: Partition, norm: Norm) -> float:
-    """|Z o (1 - W')|: the data on the cells that get the answer 0."""
-    if partition.cover or (len(partition) > 200 and not problem.sparse):
-        return norm(problem.densified().values[~partition.output()])
-    zeros = [rectangle.sides for rectangle in partition if not rectangle.label and rectangle.cells]
-    return sum(problem.on_blocks(lambda block: norm(stored(block)), zeros), 0.0)
-
-
-def leaked_mass(problem: Problem, partition: Partition, witness: Factored, norm: Norm) -> float:
-    """|H o W' o (1 - W)|: the witness on the hidden cells that get the answer 1, each counted once."""
-    if partition.cover:
-        return norm(witness.dense()[partition.output() & ~problem.mask.dense()])
-    total = 0.0
-    for one in partition.ones:
-        if problem.mask.hidden_in(one.sides):
-            check_dense(one.shape, "a rectangle with hidden cells")
-            total += norm(witness.restrict(one.sides).dense()[~problem.mask.block(one.sides)])
-    return total

@@ -25,6 +25,14 @@ class Comparison:
     tiles: tuple[Factored, ...]
     matrix: Factored
 
+    def error_on_tiles(self, problem: Problem, partition: Partition, norm: Norm) -> float:
+        """The error of each fit on its own rectangle, added up."""
+
+        def error(block: Values, tile: Factored) -> float:
+            return Problem.unmasked(block).cost(tile, norm)
+
+        return sum(problem.on_blocks(error, [one.sides for one in partition.ones], self.tiles), 0.0)
+
 
 def build_comparison(
     problem: Problem, partition: Partition, model: Model, k: int, witness: Factored, rng: Generator
@@ -37,15 +45,6 @@ def build_comparison(
     sides = [one.sides for one in partition.ones]
     tiles = tuple(problem.on_blocks(fitted, sides, sides, rng.spawn(len(sides))))  # threads share no stream
     return Comparison(tiles, assemble(tiles, partition, model))
-
-
-def tiles_error(problem: Problem, partition: Partition, comparison: Comparison, norm: Norm) -> float:
-    """The error of each tile on its own rectangle, added up."""
-
-    def error(block: Values, tile: Factored) -> float:
-        return Problem.unmasked(block).cost(tile, norm)
-
-    return sum(problem.on_blocks(error, [one.sides for one in partition.ones], comparison.tiles), 0.0)
 
 
 def assemble(tiles: tuple[Factored, ...], partition: Partition, model: Model) -> Factored:

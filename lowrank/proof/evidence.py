@@ -13,9 +13,9 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
 from lowrank.lower_bounds import LowerBound, lower_bound
 from lowrank.models.model import Model
-from lowrank.proof.chain import ITERATIVE_EPS, Evidence, vacuity
 from lowrank.proof.coin import Coin, can_list, find_good_coin
 from lowrank.proof.comparison import Comparison, build_comparison
+from lowrank.proof.verdict import ITERATIVE_EPS, Evidence, vacuity
 from lowrank.solvers.starts import fibres
 from lowrank.solvers.svd.truncated import exact_factors
 from protocols.support.arguments import check_dense, stream

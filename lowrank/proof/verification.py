@@ -8,11 +8,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 from lowrank.checks.certificate import Certificate, Link, Verdict
-from lowrank.checks.tolerance import Rounding
 from lowrank.data.factored import Factored
 from lowrank.lower_bounds import LowerBound
-from lowrank.proof.chain import Evidence, Quantities, links
 from lowrank.proof.ranks import costs_by_rank
+from lowrank.proof.verdict import Evidence, Quantities, links
 from protocols.canvas.pictured import Pictured
 from protocols.protocol import Protocol
 from protocols.support.results import Result
@@ -84,10 +83,8 @@ class Verification(Result, Pictured):
     instance: str | None = None
 
     def __repr__(self) -> str:
-        q = self.quantities
-        return (
-            f"<{self.verdict}: the rank-{q.rank} heuristic costs {q.heuristic_cost:.6g}, bound {q.bound:.6g}>"
-        )
+        rank, cost, bound = self.quantities.rank, self.quantities.heuristic_cost, self.quantities.bound
+        return f"<{self.verdict}: the rank-{rank} heuristic costs {cost:.6g}, bound {bound:.6g}>"
 
     @property
     def verdict(self) -> Verdict:
@@ -102,11 +99,13 @@ class Verification(Result, Pictured):
     @cached_property
     def rank_costs(self) -> list[float] | None:
         """The heuristic's cost at ranks 1 to k', for a real matrix in the Frobenius norm; else None."""
-        e, q = self.evidence, self.quantities
-        if not e.model.spectral:
+        evidence, quantities = self.evidence, self.quantities
+        if not evidence.model.spectral:
             return None
         with one_thread():
-            costs = costs_by_rank(e.problem, e.heuristic, q.rank, q.heuristic_cost)
+            costs = costs_by_rank(
+                evidence.problem, evidence.heuristic, quantities.rank, quantities.heuristic_cost
+            )
         return None if costs is None else costs.tolist()
 
     @property
@@ -119,19 +118,31 @@ class Verification(Result, Pictured):
         return self._first_within(self.quantities.witness_bound)
 
     @property
+    def matching_rank(self) -> int | None:
+        """The first of those ranks at which the heuristic costs no more than the witness; None if none does.
+
+        The paper leaves open whether some small rank gives an error relative to OPT, with no share of the
+        mass. This is that rank, on this input.
+        """
+        return self._first_within(self.quantities.opt_upper)
+
+    @property
     def needed(self) -> bool | None:
         """Whether every rank up to k misses the bound; None where that is not settled.
 
         It is not if the costs are unknown, or if they miss only the bound that rests on ``opt_lower``.
         """
-        k, q = self.evidence.k, self.quantities
-        if (self._first_within(min(q.bound, q.witness_bound)) or k + 1) <= k:
+        k, quantities = self.evidence.k, self.quantities
+        surely_enough = self._first_within(min(quantities.bound, quantities.witness_bound))
+        if surely_enough is not None and surely_enough <= k:
             return False
-        return True if len(self.rank_costs or ()) >= k and (self.least_rank or k + 1) > k else None
+        known_up_to_k = len(self.rank_costs or ()) >= k
+        if known_up_to_k and (self.least_rank is None or self.least_rank > k):
+            return True
+        return None
 
     def _first_within(self, bound: float) -> int | None:
-        e = self.evidence
-        bound += Rounding.of(e.problem, e.model.norm).slack(bound)
+        bound += self.evidence.rounding.slack(bound)
         return next((rank for rank, cost in enumerate(self.rank_costs or (), 1) if cost <= bound), None)
 
     def to_json(self) -> dict[str, Any]:
@@ -142,29 +153,33 @@ class Verification(Result, Pictured):
         dict
             Plain lists, numbers and strings, with no NaN or infinity.
         """
-        e = self.evidence
-        by_rank = {"rank_costs": self.rank_costs, "least_rank": self.least_rank}
+        evidence = self.evidence
+        by_rank = {
+            "rank_costs": self.rank_costs,
+            "least_rank": self.least_rank,
+            "matching_rank": self.matching_rank,
+        }
         return {
             "format": 1,
-            "shape": list(e.problem.shape),
+            "shape": list(evidence.problem.shape),
             "instance": self.instance,
-            "observed": e.problem.mask.observed,
-            "structure": e.problem.mask.structure,
+            "observed": evidence.problem.mask.observed,
+            "structure": evidence.problem.mask.structure,
             "protocol": self.distribution.name,
-            "model": e.model.name,
-            "norm": e.model.norm.name,
-            "k": e.k,
-            "eps": e.eps,
+            "model": evidence.model.name,
+            "norm": evidence.model.norm.name,
+            "k": evidence.k,
+            "eps": evidence.eps,
             "seed": self.seed,
             "verdict": self.verdict,
             "vacuous_because": self.certificate.vacuous_because,
-            "one_sided": not e.eps2,
-            "eps1": e.eps1,
-            "eps2": e.eps2,
+            "one_sided": not evidence.eps2,
+            "eps1": evidence.eps1,
+            "eps2": evidence.eps2,
             "tries": self.tries,
-            "one_rectangles": len(e.partition.ones),
+            "one_rectangles": len(evidence.partition.ones),
             "paper_rank": self.paper_rank,
-            "heuristic_rank": e.heuristic.rank,
+            "heuristic_rank": evidence.heuristic.rank,
             **asdict(self.quantities),
             **(by_rank if self.rank_costs is not None else {}),
             "premises": [link.to_json() for link in self.certificate.premises],
@@ -182,9 +197,13 @@ class Verification(Result, Pictured):
         dict of str to numpy.ndarray
             The arrays that ``protile verify --save`` writes, by name.
         """
-        e = self.evidence
-        saved = e.partition.arrays() | self.lower.arrays() | dict(self.generated)
-        matrices = {"heuristic": e.heuristic, "comparison": e.comparison.matrix, "witness": e.witness}
+        evidence = self.evidence
+        saved = evidence.partition.arrays() | self.lower.arrays() | dict(self.generated)
+        matrices = {
+            "heuristic": evidence.heuristic,
+            "comparison": evidence.comparison.matrix,
+            "witness": evidence.witness,
+        }
         for name, matrix in matrices.items():
             saved |= {f"{name}_{part}": array for part, array in _parts(matrix).items()}
         return saved

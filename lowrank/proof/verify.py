@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from lowrank.checks.certificate import Link
+from lowrank.checks.tolerance import rounding_decided
 from lowrank.models import choose_model
-from lowrank.proof.chain import Evidence, Quantities, certify, measure
 from lowrank.proof.evidence import Attempt, Prover
-from lowrank.proof.setting import pose
+from lowrank.proof.setting import Setting, pose
+from lowrank.proof.verdict import Evidence, Quantities, certify, measure, too_close_to_call
 from lowrank.proof.verification import Verification
 from protocols.support.arguments import Seed, check_eps, check_rank, check_seed
 from protocols.support.options import option
@@ -18,6 +21,9 @@ from rectangles.distribution import Source
 from rectangles.partition import longest_conversation
 from rectangles.profile import ErrorProfile
 from rectangles.synthesis.selection import Choice, Selection
+
+_DENSE_CELLS = 2**24
+"""Up to this many cells, sparse data whose verdict is too close to call is run again as dense data."""
 
 
 @one_thread()
@@ -111,85 +117,94 @@ def verify(
         problem = problem.densified()
     known = planted.factors if planted and planted.suits(kind.name, k) else None
     prover = Prover(problem, kind, k, eps, rank, seed, known)
+    result = _run(prover, protocol, setting)
+    if too_close_to_call(result.evidence, result.quantities) and math.prod(problem.shape) <= _DENSE_CELLS:
+        return _run(replace(prover, problem=problem.densified()), protocol, setting)
+    return result
 
-    selection = Selection(problem.mask, eps, "preferred" if kind.boolean else "refused")
-    choice = Choice[Attempt]()
-    for candidate in selection.candidates(protocol):
-        with choice.trying(candidate):
-            weights = prover.weights() if candidate.needs_weights else None
-            attempt = prover.attempt(
-                selection.distribution(candidate, weights, must_tile=False), candidate.own
-            )
-            if choice.accepts(attempt, attempt.distribution.name, prover.vacuous(attempt)):
-                break
-    attempt, passed_over = choice.result()
-    profile = attempt.profile
+
+def _run(prover: Prover, protocol: str | Source, setting: Setting) -> Verification:
+    attempt, passed_over = _choose(prover, protocol)
     evidence, lower = prover.evidence(attempt)
     quantities = measure(evidence)
+    certificate = certify(evidence, quantities, _refuted(attempt.profile))
+    warnings = (
+        *setting.warnings,
+        *_protocol_warnings(evidence, attempt.profile),
+        *_solver_warnings(evidence, quantities),
+        *rounding_decided(certificate.conclusion),
+    )
     return Verification(
         evidence=evidence,
         quantities=quantities,
-        certificate=certify(evidence, quantities, _refuted(profile) if profile else ()),
+        certificate=certificate,
         distribution=attempt.distribution,
         protocol=attempt.distribution.protocol,
         lower=lower,
-        seed=seed,
+        seed=prover.seed,
         coin=attempt.coin.number,
         tries=attempt.coin.tries,
-        paper_rank=k * _paper_leaves(attempt),
+        paper_rank=prover.k * _paper_leaves(attempt),
         passed_over=passed_over,
-        warnings=(*setting.warnings, *_warnings(evidence, quantities, profile)),
+        warnings=warnings,
         generated=setting.generated(),
         instance=setting.instance,
     )
 
 
+def _choose(prover: Prover, protocol: str | Source) -> tuple[Attempt, tuple[str, ...]]:
+    """The partitions to use, with a good coin among them; and what was passed over."""
+    selection = Selection(prover.problem.mask, prover.eps, "preferred" if prover.model.boolean else "refused")
+    choice = Choice[Attempt]()
+    for candidate in selection.candidates(protocol):
+        with choice.trying(candidate):
+            weights = prover.weights() if candidate.needs_weights else None
+            distribution = selection.distribution(candidate, weights, must_tile=False)
+            attempt = prover.attempt(distribution, candidate.own)
+            if choice.accepts(attempt, distribution.name, prover.vacuous(attempt)):
+                break
+    return choice.result()
+
+
 def _paper_leaves(attempt: Attempt) -> int:
     """The paper counts 2^bits rectangles, whether or not they are empty or labelled 1."""
-    protocol, coin = attempt.distribution.protocol, attempt.coin
+    protocol, partition = attempt.distribution.protocol, attempt.coin.partition
     if protocol is None:
-        return len(coin.partition)
-    if protocol.bits is None:
-        return protocol.paper_leaves or 1 << longest_conversation(coin.partition)
-    return protocol.paper_leaves or 1 << protocol.bits
+        return len(partition)
+    bits = longest_conversation(partition) if protocol.bits is None else protocol.bits
+    return protocol.paper_leaves or 1 << bits
 
 
-def _refuted(profile: ErrorProfile) -> tuple[Link, ...]:
+def _refuted(profile: ErrorProfile | None) -> tuple[Link, ...]:
+    """A false premise for each declared error that the measurement refutes."""
+    if profile is None:
+        return ()
+    sides = {"false 0": profile.false_zero, "false 1": profile.false_one}
+    refuted = {kind: worst for kind, worst in sides.items() if worst.refutes}
+    if not refuted and profile.any.refutes:
+        refuted = {"wrong output": profile.any}
     return tuple(
-        Link(
-            "declared error",
-            float(worst.probability),
-            float(worst.declared),
-            False,
-            f"false {answer} in cell {worst.cell}",
-        )
-        for answer, worst in enumerate((profile.false_zero, profile.false_one))
-        if worst.refutes
+        Link("declared error", float(worst), float(worst.declared), False, f"{kind} in cell {worst.cell}")
+        for kind, worst in refuted.items()
     )
 
 
-def _warnings(e: Evidence, q: Quantities, profile: ErrorProfile | None) -> list[str]:
-    warnings = []
+def _protocol_warnings(evidence: Evidence, profile: ErrorProfile | None) -> Iterator[str]:
     if profile and profile.method == "sampled":
-        warnings.append(
-            "the protocol's declared errors were only sampled; the verdict rests on the coin found"
-        )
-    if e.rank and profile and _refuted(profile):
-        warnings.append("the protocol errs more often than it declares, so this is not the theorem's bound")
-    if (declared := max(e.eps1, e.eps2)) > e.eps * (1 + 1e-9):
-        warnings.append(
-            f"the bound uses the protocol's declared error, {declared:.4g}, and not eps = {e.eps:g}"
-        )
-    if e.problem.mask.structure == "full":
-        warnings.append(
-            f"no cell is hidden, so this is plain low-rank approximation; {option('mask')} hides some"
-        )
-    if e.rank and e.problem.sparse:
-        warnings.append("sparse data gets an iterative solver, so a miss by under a percent may be its own")
-    if e.rank and not e.model.reliable and q.heuristic_cost > q.bound:
-        warnings.append("no solver is exact in this norm and model, so the miss may be the solver's own")
-    if not e.problem.scale:
-        warnings.append("the data is zero on every observed cell")
-    if q.delta > e.eps * q.mass and not e.reliable and not e.model.boolean:
-        warnings.append("Delta exceeds eps of the mass: that is a weak solver, not a false theorem")
-    return warnings
+        yield "the protocol's declared errors were only sampled; the verdict rests on the coin found"
+    if evidence.rank and _refuted(profile):
+        yield "the protocol errs more often than it declares, so this is not the theorem's bound"
+    if (declared := max(evidence.eps1, evidence.eps2)) > evidence.eps * (1 + 1e-9):
+        yield f"the bound uses the protocol's declared error, {declared:.4g}, and not eps = {evidence.eps:g}"
+    if evidence.problem.mask.structure == "full":
+        yield f"no cell is hidden, so this is plain low-rank approximation; {option('mask')} hides some"
+
+
+def _solver_warnings(evidence: Evidence, quantities: Quantities) -> Iterator[str]:
+    model = evidence.model
+    if evidence.rank and not model.reliable and quantities.heuristic_cost > quantities.bound:
+        yield "no solver is exact in this norm and model, so the miss may be the solver's own"
+    if not evidence.problem.scale:
+        yield "the data is zero on every observed cell"
+    if quantities.delta > evidence.eps * quantities.mass and not evidence.reliable and not model.boolean:
+        yield "Delta exceeds eps of the mass: that is a weak solver, not a false theorem"

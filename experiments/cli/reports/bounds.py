@@ -11,11 +11,11 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from experiments.cli.reports.links import links_table
 from experiments.cli.terminal import VERDICT_STYLES, facts
 from lowrank.proof.averaged import Averaged
 from protocols.function import Function
 from protocols.support.arrays import show_shape
-from protocols.support.text import printable
 from rectangles.measures import Bounds, Bracket
 
 _MEANINGS = {
@@ -74,15 +74,8 @@ def decimal(value: float | Fraction, rounding: str) -> str:
 
 def _chain(averaged: Averaged) -> RenderableType:
     certificate = averaged.certificate
-    table = Table.grid(padding=(0, 2))
-    for justify in ("left", "left", "right", "center", "right", "left"):
-        table.add_column(justify=justify, overflow="fold")
     broken = (premise for premise in certificate.premises if not premise.holds)
-    for link in (*broken, *certificate.steps, certificate.conclusion):
-        state = Text("ok", "green") if link.holds else Text("FALSE", "bold red")
-        table.add_row(
-            link.name, printable(link.formula), f"{link.lhs:.6g}", link.relation, f"{link.rhs:.6g}", state
-        )
+    table = links_table(("", link) for link in (*broken, *certificate.steps, certificate.conclusion))
     meaning = (
         "Proved on this input." if averaged.proved else "Checked against the witness H, not against OPT."
     )
@@ -94,4 +87,5 @@ def _chain(averaged: Averaged) -> RenderableType:
     rank = f"k' = ceil({averaged.k} x {expected}) = {averaged.rank}"
     setting = [("Data", f"planted: rank {averaged.k} with noise, mass {averaged.mass:.6g}"), ("Rank", rank)]
     verdict = Text.assemble((averaged.verdict, VERDICT_STYLES[averaged.verdict]), ". ", meaning)
-    return Group(facts(setting), "", table, "", facts([("Verdict", verdict)]))
+    warned = [("Warning", warning) for warning in averaged.warnings]
+    return Group(facts(setting), "", table, "", facts([*warned, ("Verdict", verdict)]))

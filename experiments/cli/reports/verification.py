@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rich.console import Group, RenderableType
-from rich.table import Table
 from rich.text import Text
 
+from experiments.cli.reports.links import columns, links_table
 from experiments.cli.terminal import VERDICT_STYLES, facts
-from lowrank import Link, Verification
+from lowrank import Verification
 from lowrank.instances import INSTANCE_NAMES
 from protocols.support.arrays import show_shape
 from protocols.support.text import counted, printable, whole_number
@@ -30,106 +30,132 @@ def _instance(result: Verification) -> str:
 
 
 def _setting(result: Verification) -> list[tuple[str, RenderableType]]:
-    e, q, mask = result.evidence, result.quantities, result.evidence.problem.mask
-    if e.eps2:
-        error = f"two-sided, false 0 at most {e.eps1:.3g} and false 1 at most {e.eps2:.3g}"
-    elif result.protocol and result.protocol.weighted:
-        error = f"one-sided, made to miss at most {e.eps1:.3g} of this data; it speaks for no other"
-    else:
-        error = f"one-sided, false 0 at most {e.eps1:.3g}" if e.eps1 else "no error"
-    if result.distribution.size > 1:
-        error += f"; {result.tries} of {whole_number(result.distribution.size)} coins tried"
-    count = len(e.partition.ones)
-    rank = f"k' = {e.k} x {counted(count, 'tile')} = {e.k * count:,}"
-    rank = f"{e.rank}, as asked; the theorem's is {rank}" if e.rank else rank
-    if (terms := e.model.terms(mask.shape, q.rank)) != q.rank:
-        rank += f", and {terms:,} for the provable heuristic"
+    mask, norm = result.evidence.problem.mask, result.evidence.model.norm
     observed = f"{mask.observed:,} of {math.prod(mask.shape):,} cells are observed"
-    mass = "sum of squares" if e.model.norm.name == "fro" else f"norm {e.model.norm.name}"
+    measure = "sum of squares" if norm.name == "fro" else f"norm {norm.name}"
     return [
-        ("Mask", f"{mask.structure}: {observed}; their mass ({mass}) is {q.mass:.8g}"),
+        ("Mask", f"{mask.structure}: {observed}; their mass ({measure}) is {result.quantities.mass:.8g}"),
         *(("Skipped", note) for note in result.passed_over),
-        ("Protocol", f"{result.distribution.name}: {error}"),
-        ("Rank", f"{rank}; the paper's count gives {whole_number(result.paper_rank)}"),
+        ("Protocol", f"{result.distribution.name}: {_errors(result)}"),
+        ("Rank", f"{_rank(result)}; the paper's count gives {whole_number(result.paper_rank)}"),
     ]
 
 
+def _errors(result: Verification) -> str:
+    eps1, eps2 = result.evidence.eps1, result.evidence.eps2
+    if eps2:
+        words = f"two-sided, false 0 at most {eps1:.3g} and false 1 at most {eps2:.3g}"
+    elif result.distribution.weighted:
+        words = f"one-sided, made to miss at most {eps1:.3g} of this data; it speaks for no other"
+    elif eps1:
+        words = f"one-sided, false 0 at most {eps1:.3g}"
+    else:
+        words = "no error"
+    if result.distribution.size > 1:
+        words += f"; {result.tries} of {whole_number(result.distribution.size)} coins tried"
+    return words
+
+
+def _rank(result: Verification) -> str:
+    evidence, tiles = result.evidence, len(result.evidence.partition.ones)
+    words = f"k' = {evidence.k} x {counted(tiles, 'tile')} = {evidence.k * tiles:,}"
+    if evidence.rank:
+        words = f"{evidence.rank}, as asked; the theorem's is {words}"
+    terms = evidence.model.terms(evidence.problem.shape, result.quantities.rank)
+    if terms != result.quantities.rank:
+        words += f", and {terms:,} for the provable heuristic"
+    return words
+
+
 def _proof(result: Verification) -> list[RenderableType]:
-    e, q, certificate = result.evidence, result.quantities, result.certificate
-    table = _columns("right", "left", "left", "right", "center", "right", "left")
-
-    def add(mark: str, link: Link, counts: bool = True) -> None:
-        counts = counts and link.name not in certificate.unsettled
-        false = Text("FALSE", "bold red") if counts else Text("no")
-        sides = (f"{link.lhs:.6g}", link.relation, f"{link.rhs:.6g}")
-        state = Text("ok", "green") if link.holds else false
-        table.add_row(mark, link.name, printable(link.formula), *sides, state, style="" if counts else "dim")
-
-    for premise in certificate.premises:
-        if not premise.holds:
-            add("if", premise)
-    for number, link in enumerate(result.steps, start=1):
-        add(str(number), link, counts=e.rank is None)
-    add("so", certificate.conclusion)
-    heuristic = "Lbar itself" if e.model.tiled and not e.rank else f"a rank-{q.rank} fit of Z"
-    kind = "" if e.model.unconstrained else f" {e.model.name}"
+    evidence, certificate, model = result.evidence, result.certificate, result.evidence.model
+    rows = [
+        *(("if", premise) for premise in certificate.premises if not premise.holds),
+        *((str(number), link) for number, link in enumerate(result.steps, start=1)),
+        ("so", certificate.conclusion),
+    ]
+    uncounted = set(certificate.unsettled)
+    if evidence.rank:
+        uncounted.update(link.name for link in result.steps)
+    heuristic = f"a rank-{result.quantities.rank} fit of Z"
+    if model.tiled and not evidence.rank:
+        heuristic = "Lbar itself"
+    rank = "rank" if model.unconstrained else f"{model.name} rank"
     names = (
         f"Z is the data with hidden cells zeroed, and L, the heuristic, is {heuristic}. A tile is a "
-        f"rectangle that the protocol labels 1. Lbar fits each tile, and H the observed cells, at{kind} "
-        f"rank {e.k}."
+        f"rectangle that the protocol labels 1. Lbar fits each tile, and H the observed cells, at {rank} "
+        f"{evidence.k}."
     )
-    return [names, table]
+    return [names, links_table(rows, uncounted)]
 
 
 def _costs(result: Verification) -> RenderableType:
     """The costs that a reader should compare, with their shares of the mass."""
-    e, q, least = result.evidence, result.quantities, result.least_rank
-    rows = []
-    for rank, cost in enumerate(result.rank_costs or (), start=1):
-        if rank in (e.k, least) and rank < q.rank:
-            first = (
-                "enough only for the bound against H" if cost > q.bound else "the first rank that is enough"
-            )
-            note = "too much" if least is None or rank < least else first * (rank == least)
-            rows.append((f"The heuristic at rank {'k = ' * (rank == e.k)}{rank}", cost, note))
-    symbol = "" if e.rank else "k' = "
-    first = "opt_lower" if q.proved else "cost(H)" if q.overlap == 1 else f"{q.overlap} cost(H)"
-    allowed = ["eps1 mass"] * bool(e.eps1) + ["eps2 |H o (1-W)|"] * bool(e.eps2)
-    times = f"{q.overlap} " * (q.overlap > 1 and bool(e.eps2))
-    bound = " + ".join([first, *(times + term for term in allowed), *["Delta"] * bool(q.delta)])
-    floor = f"; none is below opt_lower = {q.opt_lower:.6g}" * bool(q.opt_lower)
-    rows += [
-        (f"The heuristic at rank {symbol}{q.rank}", q.heuristic_cost, "cost(L)"),
-        (f"The rank-{e.k} fit H", q.opt_upper, f"cost(H){floor}"),
-        ("The bound", q.bound, bound),
+    evidence, quantities = result.evidence, result.quantities
+    rank = f"{quantities.rank}" if evidence.rank else f"k' = {quantities.rank}"
+    witness_note = "cost(H)"
+    if quantities.opt_lower:
+        witness_note += f"; none is below opt_lower = {quantities.opt_lower:.6g}"
+    rows = [
+        *_lower_ranks(result),
+        (f"The heuristic at rank {rank}", quantities.heuristic_cost, "cost(L)"),
+        (f"The rank-{evidence.k} fit H", quantities.opt_upper, witness_note),
+        ("The bound", quantities.bound, " + ".join(_parts_of_the_bound(result))),
     ]
-    table = _columns("left", "right", "right", "left")
+    table = columns("left", "right", "right", "left")
     table.add_row("Error on the observed cells", "cost", "of mass", style="bold")
     for name, cost, note in rows:
-        table.add_row(name, f"{cost:.6g}", f"{cost / q.mass:.1%}" if q.mass else "", note)
+        table.add_row(name, f"{cost:.6g}", f"{cost / quantities.mass:.1%}" if quantities.mass else "", note)
     return table
 
 
-def _columns(*sides: str) -> Table:
-    table = Table.grid(padding=(0, 2))
-    for side in sides:
-        table.add_column(justify=side, overflow="fold")  # type: ignore[arg-type]
-    return table
+def _lower_ranks(result: Verification) -> Iterator[tuple[str, float, str]]:
+    """The ranks below k' that are worth a line: k, the first within the bound, and the first as good as H."""
+    k, least, matching = result.evidence.k, result.least_rank, result.matching_rank
+    for rank, cost in enumerate(result.rank_costs or (), start=1):
+        if rank not in (k, least, matching) or rank >= result.quantities.rank:
+            continue
+        notes = []
+        if least is None or rank < least:
+            notes.append("too much")
+        elif rank == least and cost > result.quantities.bound:
+            notes.append("enough only for the bound against H")
+        elif rank == least:
+            notes.append("the first rank that is enough")
+        if rank == matching:
+            notes.append("the first as good as H")
+        name = f"k = {rank}" if rank == k else f"{rank}"
+        yield f"The heuristic at rank {name}", cost, "; ".join(notes)
+
+
+def _parts_of_the_bound(result: Verification) -> Iterator[str]:
+    evidence, quantities = result.evidence, result.quantities
+    times = f"{quantities.overlap} " if quantities.overlap > 1 else ""
+    yield "opt_lower" if quantities.proved else f"{times}cost(H)"
+    if evidence.eps1:
+        yield f"{times}eps1 mass" if evidence.eps2 else "eps1 mass"
+    if evidence.eps2:
+        yield f"{times}eps2 |H o (1-W)|"
+    if quantities.delta:
+        yield "Delta"
 
 
 def _outcome(result: Verification) -> list[tuple[str, RenderableType]]:
-    verdict = Text.assemble(
-        (result.verdict, VERDICT_STYLES[result.verdict]), ". ", printable(_meaning(result))
+    rows: list[tuple[str, RenderableType]] = []
+    if needed := _needed(result):
+        rows.append(("Needed?", needed))
+    meaning = {"holds": _why_it_holds, "vacuous": _why_vacuous, "fails": _why_it_fails}[result.verdict](
+        result
     )
-    needed = _needed(result)
-    return [*[("Needed?", needed)] * bool(needed), ("Verdict", verdict)]
+    verdict = Text.assemble((result.verdict, VERDICT_STYLES[result.verdict]), ". ", printable(meaning))
+    return [*rows, ("Verdict", verdict)]
 
 
-def _needed(result: Verification) -> str:
-    """Whether this data needs more than the plain SVD of rank k."""
-    k, least, costs = result.evidence.k, result.least_rank, result.rank_costs or ()
+def _needed(result: Verification) -> str | None:
+    """Whether this data needs more than the plain SVD of rank k. None where that was not measured."""
+    k, least, measured = result.evidence.k, result.least_rank, len(result.rank_costs or ())
     if least is None:
-        return f"Rank {k} is not enough, nor is any rank up to {len(costs)}." * (len(costs) >= k)
+        return f"Rank {k} is not enough, nor is any rank up to {measured}." if measured >= k else None
     if least > k:
         return f"Yes. Rank {k} is not enough: every rank below {least} misses the bound."
     if result.needed is None:
@@ -137,40 +163,52 @@ def _needed(result: Verification) -> str:
             f"Not settled. Rank {least} is enough for the bound taken against the fit H, but not for the one "
             "taken against opt_lower, and OPT lies between the two."
         )
-    hint = " --instance crossed makes data that does." * (result.instance in ("planted", "noisy"))
     enough = f"Rank {k} is enough" if least == k else f"Even rank {least} is enough"
-    return f"No. {enough}, so this data does not need the theorem.{hint}"
+    words = f"No. {enough}, so this data does not need the theorem."
+    if result.instance in ("planted", "noisy"):
+        words += " --instance crossed makes data that does."
+    return words
 
 
-def _meaning(result: Verification) -> str:
-    e, q, certificate = result.evidence, result.quantities, result.certificate
-    cost = f"The rank-{q.rank} heuristic costs {q.heuristic_cost:.6g}"
-    if certificate.unsettled and result.verdict == "vacuous":
-        return f"Nothing is shown, and nothing is refuted: {certificate.vacuous_because}."
-    if result.verdict == "vacuous":
-        by_rank = not e.rank and "any data" in str(certificate.vacuous_because)
-        remedy = " Larger data, a smaller -k or another --protocol may show more." * by_rank
-        return f"No link is false, but nothing is shown: {certificate.vacuous_because}.{remedy}"
-    if result.verdict == "fails" and e.rank:
-        certain = " As OPT is at most cost(H), it also misses the bound taken against OPT." * (not e.eps2)
-        return f"{cost}, above the bound taken against the witness H, {q.bound:.6g}.{certain}"
-    if result.verdict == "fails":
-        names = ", ".join(dict.fromkeys(link.name for link in certificate.broken))
-        none = f" None of the {result.tries:,} coins tried was good."
-        return f"False: {names}." + none * ("good coin" in names and result.tries > 1)
-    room = (
-        f"The rank-{q.rank} heuristic costs {q.heuristic_cost / q.bound:.0%} of the bound"
-        if q.bound
-        else cost
-    )
-    if e.rank:
-        against = (
-            ""
-            if q.proved or not q.bound
-            else ", which is taken against the witness H and not against OPT itself"
-        )
-        return f"{room}{against}. At a rank of your choosing, only the conclusion counts."
-    theorem = e.model.theorem(len(e.problem.shape), one_sided=not e.eps2)
-    if q.proved:
+def _why_vacuous(result: Verification) -> str:
+    reason = str(result.certificate.vacuous_because)
+    if result.certificate.unsettled:
+        return f"Nothing is shown, and nothing is refuted: {reason}."
+    words = f"No link is false, but nothing is shown: {reason}."
+    if not result.evidence.rank and "any data" in reason:
+        words += " Larger data, a smaller -k or another --protocol may show more."
+    return words
+
+
+def _why_it_fails(result: Verification) -> str:
+    if result.evidence.rank:
+        bound = result.quantities.bound
+        words = f"{_heuristic_costs(result)}, above the bound taken against the witness H, {bound:.6g}."
+        if not result.evidence.eps2:
+            words += " As OPT is at most cost(H), it also misses the bound taken against OPT."
+        return words
+    names = dict.fromkeys(link.name for link in result.certificate.broken)
+    words = f"False: {', '.join(names)}."
+    if "good coin" in names and result.tries > 1:
+        words += f" None of the {result.tries:,} coins tried was good."
+    return words
+
+
+def _why_it_holds(result: Verification) -> str:
+    evidence, quantities = result.evidence, result.quantities
+    room = _heuristic_costs(result)
+    if quantities.bound > quantities.heuristic_cost / 2:  # a smaller bound was met only by rounding
+        share = quantities.heuristic_cost / quantities.bound
+        room = f"The rank-{quantities.rank} heuristic costs {share:.0%} of the bound"
+    if evidence.rank:
+        if quantities.bound and not quantities.proved:
+            room += ", which is taken against the witness H and not against OPT itself"
+        return f"{room}. At a rank of your choosing, only the conclusion counts."
+    theorem = evidence.model.theorem(len(evidence.problem.shape), one_sided=not evidence.eps2)
+    if quantities.proved:
         return f"{theorem} is proved on this input. {room}."
     return f"{theorem} is checked against the witness H, not against OPT itself. {room}."
+
+
+def _heuristic_costs(result: Verification) -> str:
+    return f"The rank-{result.quantities.rank} heuristic costs {result.quantities.heuristic_cost:.6g}"

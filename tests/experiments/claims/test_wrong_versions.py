@@ -295,7 +295,7 @@ def the_lower_bound_is_one_percent_too_high(patch):
 
 @wrong("diagonal tensor-diagonal")
 def the_first_coin_is_called_good(patch):
-    patch.setattr("lowrank.proof.chain.missed_mass", lambda *_: 0.0)
+    patch.setattr("lowrank.proof.theorem.missed_mass", lambda *_: 0.0)
     patch.setattr("lowrank.proof.coin.missed_mass", lambda *_: 0.0)
 
 

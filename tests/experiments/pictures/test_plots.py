@@ -247,7 +247,9 @@ def test_tikz_compiles(tmp_path, name):
 def test_a_broken_proof_is_drawn_as_broken():
     good = verified()
     wrong = replace(good.evidence, heuristic=lowrank.Factored.zeros((8, 8)))
-    quantities = lowrank.proof.chain.measure(wrong)
-    bad = replace(good, evidence=wrong, quantities=quantities, certificate=lowrank.proof.chain.certify(wrong))
+    quantities = lowrank.proof.verdict.measure(wrong)
+    bad = replace(
+        good, evidence=wrong, quantities=quantities, certificate=lowrank.proof.verdict.certify(wrong)
+    )
     texts = [text.get_text() for text in bad.figure().axes[0].texts]
     assert "false" in texts and any(text.startswith("Verdict: fails at: heuristic wins") for text in texts)

@@ -71,7 +71,8 @@ def test_what_is_no_distribution_over_tilings_is_refused():
     doubled = Partition((60, 60), good.partition(0).rectangles * 2)
     for bad, words in [
         (replace(good, partition=lambda _: doubled), "overlap"),
-        (replace(good, size=2**40, probabilities=None), "at most"),
+        (Distribution("many", 2**40, lambda _: good.partition(0)), "at most"),
+        (Distribution("short", 2, [good.partition(0)].__getitem__), "partition 1.*IndexError"),
         (bounds("eq", shape=(2, 2)).public_coin_partition_bound.witness, "2 x 2"),
     ]:
         with pytest.raises(InputError, match=words):

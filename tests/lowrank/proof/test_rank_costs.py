@@ -120,3 +120,16 @@ def test_no_rank_and_other_models_have_no_least_rank():
     assert (nothing.rank_costs, nothing.least_rank) == ([], None)
     other = verify(plant((20, 20), 1, norm="l1"), "diagonal", eps=0.5, norm="l1")
     assert other.rank_costs is other.least_rank is None and "rank_costs" not in other.to_json()
+
+
+def test_the_matching_rank_is_the_first_that_does_as_well_as_the_witness():
+    planted = plant((60, 60), 2)
+    result = verify(planted, "banded:p=2", 2)
+    observed = result.evidence.problem.mask.dense()
+    left, singular, right = np.linalg.svd(planted.data * observed)
+    costs = [
+        np.square((planted.data - left[:, :r] * singular[:r] @ right[:r])[observed]).sum() for r in range(60)
+    ]
+    first = next(rank for rank, cost in enumerate(costs) if cost <= result.opt_upper)
+    assert result.least_rank < result.to_json()["matching_rank"] == first
+    assert verify(mask="diagonal", instance="tight-block", n=40, rank=2).matching_rank is None

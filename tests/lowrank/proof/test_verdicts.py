@@ -13,7 +13,7 @@ from hypothesis.extra.numpy import arrays
 from lowrank import Factored, plant, verify
 from lowrank.instances import make_instance
 from lowrank.proof.averaged import verify_averaged
-from lowrank.proof.chain import certify
+from lowrank.proof.verdict import certify
 from protocols import ALICE, BOB, Coins, Output, Protocol, Send, inequality, named_mask
 from rectangles import Distribution, Partition, Rectangle
 from rectangles.synthesis.adaptive import adaptive

@@ -1,9 +1,10 @@
+"""`verify` on true theorems: every cost is redone with NumPy, in each model and on each mask."""
+
 import json
 from dataclasses import replace
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,9 +12,8 @@ from scipy.sparse import csr_array
 
 from lowrank import Factored, plant, verify
 from lowrank.data import inputs
-from lowrank.proof.chain import certify
-from protocols import InputError, inequality, named_mask
-from rectangles import Distribution, Partition, converse, inspect
+from lowrank.proof.verdict import certify
+from protocols import InputError, named_mask
 
 TABLE_ONE = [
     "diagonal",
@@ -141,81 +141,6 @@ def test_a_cover_suits_only_the_boolean_model():
         verify(planted, "diagonal", 1, protocol="neq-guess")
 
 
-class TestTheCheckerCanFail:
-    @pytest.fixture(scope="class")
-    @staticmethod
-    def evidence():
-        result = verify(plant((40, 40), 2), "diagonal", 2, eps=0.25)
-        assert result.verdict == "holds"
-        return result.evidence
-
-    def test_below_the_theorems_rank(self):
-        data = np.zeros((64, 64))
-        data[:8, :8] = 1
-        result = verify(data, "diagonal", 1, eps=0.01, rank=2)
-        assert result.verdict == "fails" and broken(result.certificate) == {"conclusion"}
-        assert verify(data, "diagonal", 1, eps=0.01, rank=8).verdict == "holds"
-
-    def test_a_protocol_that_understates_its_error(self):
-        liar = replace(inequality(40, 0.5), false_zero=0.05)
-        assert {"good coin", "declared error"} <= broken(
-            verify(plant((40, 40), 1), "diagonal", 1, protocol=liar).certificate
-        )
-
-    def test_a_liar_with_a_lucky_coin(self):
-        data = np.zeros((12, 12))
-        data[0, 1] = 1
-        liar = replace(inequality(12, 0.5), false_zero=0.05)
-        assert broken(verify(data, "diagonal", 1, protocol=liar).certificate) == {"declared error"}
-
-    def test_a_false_claim_of_one_sidedness(self, evidence):
-        wider = replace(evidence.problem, mask=named_mask("banded:p=2", (40, 40)))
-        assert "one-sided" in broken(certify(replace(evidence, problem=wider)))
-
-    def test_overlapping_rectangles(self, evidence):
-        doubled = Partition((40, 40), (*evidence.partition, evidence.partition.ones[0]))
-        source = Distribution("doubled", 1, lambda _: doubled, false_zero=0.25)
-        result = verify(evidence.problem.values, "diagonal", 2, protocol=source)
-        assert "disjoint rectangles" in broken(result.certificate)
-        assert "overlap" in result.certificate.broken[0].formula
-
-    def test_a_cover_passed_off_in_the_real_model(self, evidence):
-        doubled = Partition((40, 40), (*evidence.partition, evidence.partition.ones[0]), cover=True)
-        source = Distribution("doubled", 1, lambda _: doubled, false_zero=0.25)
-        assert "disjoint rectangles" in broken(
-            verify(evidence.problem.values, "diagonal", 2, protocol=source).certificate
-        )
-
-    def test_a_spoiled_comparison_matrix(self, evidence):
-        left, right = evidence.comparison.matrix.factors
-        for factors, name in [
-            ((1.01 * left, right), "comparison splits"),
-            ((np.tile(left, 2) / 2, np.tile(right, 2)), "comparison rank"),
-        ]:
-            spoiled = replace(evidence.comparison, matrix=Factored(factors))
-            assert broken(certify(replace(evidence, comparison=spoiled))) == {name}
-
-    def test_spoiled_tiles(self, evidence):
-        tiles = tuple(Factored((tile.left / 2, tile.right.T)) for tile in evidence.comparison.tiles)
-        spoiled = replace(evidence, comparison=replace(evidence.comparison, tiles=tiles))
-        assert "tiles beat witness" in broken(certify(spoiled))
-
-    def test_a_weak_or_cheating_heuristic(self, evidence):
-        assert "heuristic wins" in broken(certify(replace(evidence, heuristic=Factored.zeros((40, 40)))))
-        whole = Factored((evidence.problem.values, np.eye(40)))
-        assert broken(certify(replace(evidence, heuristic=whole))) == {"heuristic rank"}
-        assert "witness rank" in broken(certify(replace(evidence, witness=whole)))
-
-    def test_a_lower_bound_that_is_none(self, evidence):
-        assert broken(certify(replace(evidence, opt_lower=2 * evidence.opt_lower))) == {"bracket"}
-
-    def test_a_weak_solver_in_another_norm_is_vacuous(self):
-        e = verify(plant((30, 30), 1, norm="l1"), "diagonal", 1, eps=0.2, norm="l1").evidence
-        halved = Factored((e.heuristic.left / 2, e.heuristic.right.T))
-        certificate = certify(replace(e, heuristic=halved))
-        assert certificate.verdict == "vacuous" and "Delta" in certificate.vacuous_because
-
-
 @pytest.mark.parametrize(
     ("data", "mask", "options"),
     [
@@ -286,70 +211,7 @@ def test_sparse_data_stays_sparse_and_gives_the_same_costs(spec, monkeypatch):
         assert result.to_json()[key] == pytest.approx(value, rel=1e-6, abs=1e-9), key
 
 
-def test_containers():
-    cells = [[0, 5, 7], [0, 3, np.nan], [2, np.nan, np.nan]]
-    for data in (
-        cells,
-        np.ma.masked_invalid(cells),
-        pd.DataFrame(cells).convert_dtypes(),
-        csr_array(np.array(cells)),
-    ):
-        found = verify(data, k=1).to_json()
-        assert (found["observed"], found["mass"], found["structure"]) == (6, 87, "monotone")
-    found = verify(np.array([[200, 100], [100, 200]], dtype=np.uint8), k=1).quantities
-    assert (found.mass, found.opt_upper) == (100000, pytest.approx(10000))
-
-
-def test_a_labelled_mask_is_matched_by_label():
-    data = pd.DataFrame([[1.0, 2], [3, 4]], index=["a", "b"], columns=["x", "y"])
-    mask = pd.DataFrame([[0, 1], [1, 1]], index=["b", "a"], columns=["y", "x"])
-    assert verify(data, mask).quantities.mass == 1 + 4 + 9
-    with pytest.raises(InputError, match="labelled 'a'"):
-        verify(data, mask.rename(index={"a": "c"}))
-
-
-@pytest.mark.parametrize(
-    ("data", "mask", "cause"),
-    [
-        ([[1, np.nan], [2, 3]], "diagonal", r"\(0, 1\).*missing"),
-        ([[1, 2], [np.inf, 3]], None, r"\(1, 0\).*infinite"),
-        ([[1, np.nan], [2, 3]], [[0, 1], [0, 0]], "reversed"),
-        ([[1, 2], [3, 4]], np.ones((2, 3)), "2 x 3.*2 x 2"),
-        ([[1, 2], [3, 4]], [[1, 0.5], [1, 1]], r"\(0, 1\).*0.5"),
-        ([[1, 2j], [3, 4]], None, "complex"),
-        ([[1, 2], [3]], None, "ragged"),
-        ([1, 2, 3], None, "matrix"),
-        ([[1e200, 2], [3, 4]], None, "rescale"),
-    ],
-)
-def test_bad_data_is_refused(data, mask, cause):
-    with pytest.raises(InputError, match=cause):
-        verify(data, mask)
-
-
-@pytest.mark.parametrize(("g", "cause"), [(lambda x: x + 1, r"g\(0\) = 0"), (np.sin, "never decrease")])
-def test_a_function_that_is_no_norm_is_refused(g, cause):
-    with pytest.raises(InputError, match=cause):
-        verify(np.eye(5), "diagonal", norm=g)
-
-
 NOISE = np.random.default_rng(0).standard_normal((40, 40))
-
-
-@pytest.mark.parametrize(("offset", "options"), [(1e4, {"norm": "lp:3"}), (10, {"norm": "lp:8"}), (1e6, {})])
-def test_a_large_mass_forgives_no_false_bound(offset, options):
-    q = verify(offset + NOISE, "blocks:size=20", 1, **options).quantities
-    assert q.heuristic_cost <= q.bound * (1 + 1e-6) and (q.opt_lower > 0 or not q.proved)
-
-
-def test_a_large_mass_hides_no_failure():
-    assert verify(1e6 + plant((40, 40), 1).data, "full", 2, rank=1).verdict == "fails"
-
-
-@pytest.mark.parametrize("noise", [0, 1e-12, 1e-8, 1e-5, 1])
-@pytest.mark.parametrize("spec", ["full", "blocks:size=20"])
-def test_a_tight_chain_survives_rounding(noise, spec):
-    assert verify(np.outer(NOISE[0], NOISE[1]) + noise * NOISE, spec, 1).verdict == "holds"
 
 
 def test_a_rank_that_covers_the_support_is_vacuous():
@@ -373,20 +235,3 @@ def test_planted_factors_of_another_kind_are_no_witness():
 def test_a_witness_that_runs_away_where_hidden_spoils_nothing():
     result = verify(np.full((5, 5, 5), 1e100), "eq", 1)
     assert result.verdict != "fails" and json.dumps(result.to_json(), allow_nan=False)
-
-
-def test_numpy_scalars_are_plain_numbers():
-    options = {"eps": np.float32(0.25), "seed": np.int64(1)}
-    dialogue = converse("gt-deterministic", [6, 3], bits=np.int64(70), **options)
-    assert dialogue.correct
-    for result in (
-        dialogue,
-        inspect("diagonal", np.int64(6), **options),
-        verify(NOISE, "diagonal", np.int8(2), **options),
-    ):
-        assert json.loads(json.dumps(result.to_json()))["format"] == 1
-
-
-def test_rectangles_of_another_shape_are_refused():
-    with pytest.raises(InputError, match=r"40 x 40.*50 x 50"):
-        verify(NOISE, "diagonal", protocol=Distribution.of(inequality(50, 0.25), (50, 50)))

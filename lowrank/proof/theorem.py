@@ -1,0 +1,235 @@
+"""The theorem (Theorems 1, 2 and 17 of the paper), with the terms and the links of its proof.
+
+Notation
+    A is the data. The mask W is 1 on the observed cells and 0 on the hidden ones, and "o" multiplies cell by
+    cell, so Z = A o W is the data with its hidden cells set to zero. |X| is the sum of the squares of the
+    cells of X, or any other sum of g(magnitude of a cell), where g never falls and g(0) = 0.
+    An answer X has cost(X) = |(A - X) o W|. OPT is the least cost at rank k, and the mass is |Z|.
+
+    A rectangle is a set of rows times a set of columns. A partition cuts the grid into rectangles, each
+    labelled 0 or 1, and those labelled 1 are its tiles. A protocol gives one partition for each random coin.
+
+Theorem
+    Take a random partition with at most t tiles. Suppose that no tile ever holds a hidden cell (it is
+    one-sided), and that each observed cell lies outside all tiles with probability at most eps1.
+    Let the heuristic L be the best approximation of Z of rank k' = k t. Then
+
+        cost(L) <= OPT + eps1 mass.
+
+Proof
+    Let the witness H be any matrix of rank at most k. Fix a partition that misses no more of Z than the
+    average one does. The comparison matrix Lbar holds the best rank-k approximation of Z on each tile, and is
+    zero elsewhere. `missed` is |Z| outside the tiles, and `inside` is |Z - Lbar| on them. Then
+
+        cost(L)  <=  |Z - L|  <=  |Z - Lbar|  =  inside + missed  <=  cost(H) + eps1 mass.
+
+    `one_sided_chain` gives the reason for each step. That holds for every H, and so for OPT.
+
+This file measures both sides of each step on the matrices themselves. It trusts nothing that it is given,
+which is what lets a step fail. `verdict.py` then judges the steps, with an allowance for rounding.
+"""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+from lowrank.data.factored import Factored
+from lowrank.data.norms import Norm
+from lowrank.data.problem import Problem, stored
+from lowrank.proof.comparison import Comparison
+from protocols.support.arguments import check_dense
+from rectangles.partition import Partition
+
+# The terms
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The numbers that the proof speaks of, for one partition."""
+
+    mass: float
+    """|Z|."""
+    missed: float
+    """|Z| outside the tiles."""
+    rank: int
+    """k', which is k times the number of tiles."""
+    comparison_rank: int
+    """The rank of Lbar, counted as its number of rank-1 terms."""
+    heuristic_cost: float
+    """cost(L)."""
+    heuristic_error: float
+    """|Z - L|, which counts the hidden cells too."""
+    comparison_cost: float
+    """|Z - Lbar|."""
+    inside: float
+    """The error of each tile's own fit on that tile, added up."""
+    opt_upper: float
+    """cost(H), which is at least OPT."""
+    leaked: float
+    """|H| on the hidden cells that lie in a tile. It is 0 in the one-sided case."""
+    witness_hidden: float
+    """|H o (1 - W)|, which is |H| on all the hidden cells."""
+
+
+def measure_terms(
+    problem: Problem,
+    norm: Norm,
+    k: int,
+    partition: Partition,
+    comparison: Comparison,
+    heuristic: Factored,
+    witness: Factored,
+) -> Terms:
+    """Measure each term on its own. `problem.errors(X)` is |Z - X| on the observed and the hidden cells."""
+    heuristic_cost, heuristic_hidden = problem.errors(heuristic, norm)
+    witness_cost, witness_hidden = problem.errors(witness, norm)
+    return Terms(
+        mass=problem.mass(norm),
+        missed=missed_mass(problem, partition, norm),
+        rank=k * len(partition.ones),
+        comparison_rank=comparison.matrix.rank,
+        heuristic_cost=heuristic_cost,
+        heuristic_error=heuristic_cost + heuristic_hidden,
+        comparison_cost=sum(problem.errors(comparison.matrix, norm)),
+        inside=comparison.error_on_tiles(problem, partition, norm),
+        opt_upper=witness_cost,
+        leaked=leaked_mass(problem, partition, witness, norm),
+        witness_hidden=min(witness_hidden, sys.float_info.max),  # a fit may overflow where nothing counts
+    )
+
+
+def missed_mass(problem: Problem, partition: Partition, norm: Norm) -> float:
+    """|Z| outside the tiles."""
+    if partition.cover or (len(partition) > 200 and not problem.sparse):  # one pass beats many small blocks
+        return norm(problem.densified().values[~partition.output()])
+    zeros = [rectangle.sides for rectangle in partition if not rectangle.label and rectangle.cells]
+    return sum(problem.on_blocks(lambda block: norm(stored(block)), zeros), 0.0)
+
+
+def leaked_mass(problem: Problem, partition: Partition, witness: Factored, norm: Norm) -> float:
+    """|H| on the hidden cells that lie in a tile, each counted once."""
+    if partition.cover:
+        return norm(witness.dense()[partition.output() & ~problem.mask.dense()])
+    total = 0.0
+    for tile in partition.ones:
+        if problem.mask.hidden_in(tile.sides):
+            check_dense(tile.shape, "a rectangle with hidden cells")
+            total += norm(witness.restrict(tile.sides).dense()[~problem.mask.block(tile.sides)])
+    return total
+
+
+# The proof
+
+
+class Step(NamedTuple):
+    """One link of the proof, as a formula and as its two measured sides."""
+
+    formula: str
+    lhs: float
+    rhs: float
+    relation: Literal["<=", "="] = "<="
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Six links, which together give cost(L) <= `factor` cost(H) + `excess`."""
+
+    good_coin: Step
+    comparison_rank: Step
+    masking: Step
+    heuristic_wins: Step
+    comparison_splits: Step
+    tiles_beat_witness: Step
+    excess: float
+    factor: int = 1
+
+    def bound(self, optimum: float) -> float:
+        """The right side of the theorem, with a known number in the place of OPT."""
+        return self.factor * optimum + self.excess
+
+
+def one_sided_chain(terms: Terms, eps1: float) -> Chain:
+    """The plain proof."""
+    allowed = eps1 * terms.mass
+    return Chain(
+        # 1. Each observed cell is missed with probability at most eps1, and Z is zero on the others. So the
+        #    mean of `missed` over the coins is at most eps1 mass, and some coin does no worse than the mean.
+        good_coin=Step("missed <= eps1 mass", terms.missed, allowed),
+        # 2. Lbar is a sum of one matrix for each tile, and each of those has rank at most k.
+        comparison_rank=Step("rank(Lbar) <= k'", terms.comparison_rank, terms.rank),
+        # 3. A equals Z on the observed cells, so cost(L) is |Z - L| with the hidden cells left out.
+        masking=Step("cost(L) <= |Z - L|", terms.heuristic_cost, terms.heuristic_error),
+        # 4. L is the best approximation of Z of rank k', and by link 2 Lbar is one of its rivals.
+        heuristic_wins=Step("|Z - L| <= |Z - Lbar|", terms.heuristic_error, terms.comparison_cost),
+        # 5. A cell lies either in exactly one tile, or in none, and there Lbar is zero.
+        comparison_splits=Step(
+            "|Z - Lbar| = inside + missed", terms.comparison_cost, terms.inside + terms.missed, "="
+        ),
+        # 6. On a tile H has rank at most k, so it fits Z no better than Lbar does. The tiles are disjoint and
+        #    hold only observed cells, so the errors of H on them add up to at most cost(H).
+        tiles_beat_witness=Step("inside <= cost(H)", terms.inside, terms.opt_upper),
+        excess=allowed,
+    )
+
+
+# Beyond the plain case. Each function changes the links that it names, and they apply in this order.
+
+
+def with_third_term(chain: Chain, terms: Terms, eps2: float) -> Chain:
+    """Theorem 2: the partition is two-sided, and a hidden cell lies in a tile with probability at most eps2.
+
+    Z is zero on such a cell, so there the error of H is H itself, and link 6 gains `leaked`. The mean of
+    `leaked` is at most eps2 |H o (1 - W)|, which is the bound's third term. One coin must be good for both
+    losses, so link 1 bounds their sum.
+    """
+    allowed = chain.excess + eps2 * terms.witness_hidden
+    return replace(
+        chain,
+        good_coin=Step("missed + leaked <= allowed", terms.missed + terms.leaked, allowed),
+        tiles_beat_witness=Step("inside <= cost(H) + leaked", terms.inside, terms.opt_upper + terms.leaked),
+        excess=allowed,
+    )
+
+
+def on_a_cover(chain: Chain, overlap: int, two_sided: bool) -> Chain:
+    """Theorem 4: the matrices are Boolean, and up to c = `overlap` tiles may lie on one cell.
+
+    Lbar is then the OR of the tiles' fits. It is wrong in a cell only if one of those fits is, so link 5
+    becomes an inequality. Link 6 may count a cell c times. That goes for a leaked cell too, and `leaked` may
+    take up all that link 1 allows, so in the two-sided case the excess also grows c times.
+    """
+    splits, against = chain.comparison_splits, chain.tiles_beat_witness
+    if overlap > 1:
+        witness = "(cost(H) + leaked)" if two_sided else "cost(H)"
+        against = Step(f"inside <= {overlap} {witness}", against.lhs, overlap * against.rhs)
+    return replace(
+        chain,
+        comparison_splits=Step("|Z - Lbar| <= inside + missed", splits.lhs, splits.rhs),
+        tiles_beat_witness=against,
+        excess=overlap * chain.excess if two_sided else chain.excess,
+        factor=overlap,
+    )
+
+
+def with_delta(chain: Chain, delta: float, promised: float) -> Chain:
+    """Theorem 17: L comes from a solver that is not exact, and loses to Lbar by Delta.
+
+    The bound grows by Delta. Link 4 then checks that the solver lost no more than it `promised`. The paper's
+    solver promises eps mass, and that is the second half of the 2 eps in its Theorem 1.
+    """
+    wins = chain.heuristic_wins
+    return replace(
+        chain,
+        heuristic_wins=Step("|Z - L| <= |Z - Lbar| + Delta", wins.lhs, wins.rhs + min(delta, promised)),
+        excess=chain.excess + delta,
+    )
+
+
+def at_rank(terms: Terms, rank: int) -> Terms:
+    """`verify --rank`: L has a rank of the user's choosing, so link 2 may be false and nothing is proved.
+
+    The bound stays the theorem's, with Delta = 0, and the verdict rests on cost(L) <= bound alone.
+    """
+    return replace(terms, rank=rank)
