@@ -39,9 +39,10 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_readme_shows_what_the_demo_prints(protile):
+@pytest.mark.parametrize("page", ["README.md", "docs/verify.md"])
+def test_a_pasted_report_is_what_the_demo_prints(protile, page):
     demo = re.search(r"protile (verify .*)", (ROOT / "Makefile").read_text("utf-8"))[1]
-    shown = " ".join((ROOT / "README.md").read_text("utf-8").split())
-    lines = protile(*demo.split()).out.splitlines()
-    assert demo in shown and len(lines) > 20
-    assert [line for line in lines if " ".join(line.split()) not in shown] == []
+    text, printed = (ROOT / page).read_text("utf-8"), " ".join(protile(*demo.split()).out.split())
+    [report] = re.findall(r"^```text\n([^`]*^Verdict [^`]*)```", text, flags=re.M)
+    assert demo in text
+    assert [line for line in report.splitlines() if " ".join(line.split()) not in printed] == []

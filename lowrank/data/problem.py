@@ -159,6 +159,7 @@ class Problem:
         That gives the cost as a difference of squares, which loses digits where the squares are far larger:
         beside a huge entry that is fitted well, or a huge hidden cell of the answer. The rows that hold such
         squares are then taken cell by cell, heaviest first, for as long as the budget lasts.
+        The cost of the other rows is rounded up by what is in doubt, so that it is never understated.
         """
         left, right = answer.factors
         observed, hidden = self._expanded_errors(answer)
@@ -166,7 +167,7 @@ class Problem:
         squares = self.mass() + float(energies.sum())
         harmless = min(_RUNAWAY * self.mass(), _CANCELLATION * max(0.0, observed - _SQUARES * squares))
         if squares <= harmless:
-            return observed, hidden
+            return observed + _SQUARES * squares, hidden
 
         weights = energies + self.values.power(2).sum(axis=1)
         columns = np.union1d(self.values.indices, np.flatnonzero(right.any(axis=1)))
@@ -178,8 +179,7 @@ class Problem:
 
         light = Problem(self.values.multiply(is_light).tocsr(), self.mask)
         observed, hidden = light._expanded_errors(Factored((left * is_light, right)))
-        # What the budget left in doubt is added, so that no cost is ever understated.
-        observed += _SQUARES * max(0.0, float(weights @ is_light[:, 0]) - harmless)
+        observed += _SQUARES * float(weights @ is_light[:, 0])
         step = max(1, _SLAB_CELLS // max(1, len(columns)))
         for start in range(0, len(heavy), step):
             sides = heavy[start : start + step], columns

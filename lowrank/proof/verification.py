@@ -154,6 +154,8 @@ class Verification(Result, Pictured):
             Plain lists, numbers and strings, with no NaN or infinity.
         """
         evidence = self.evidence
+        figures = asdict(self.quantities)
+        del figures["comparison_rank"]  # `steps` has it, as the left side of link 2
         by_rank = {
             "rank_costs": self.rank_costs,
             "least_rank": self.least_rank,
@@ -180,7 +182,7 @@ class Verification(Result, Pictured):
             "one_rectangles": len(evidence.partition.ones),
             "paper_rank": self.paper_rank,
             "heuristic_rank": evidence.heuristic.rank,
-            **asdict(self.quantities),
+            **figures,
             **(by_rank if self.rank_costs is not None else {}),
             "premises": [link.to_json() for link in self.certificate.premises],
             "steps": [link.to_json() for link in self.steps],

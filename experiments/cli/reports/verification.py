@@ -110,22 +110,21 @@ def _costs(result: Verification) -> RenderableType:
 
 
 def _lower_ranks(result: Verification) -> Iterator[tuple[str, float, str]]:
-    """The ranks below k' that are worth a line: k, the first within the bound, and the first as good as H."""
-    k, least, matching = result.evidence.k, result.least_rank, result.matching_rank
+    """The ranks below k' that are worth a line: k, and the first that is within the bound."""
+    k, least = result.evidence.k, result.least_rank
     for rank, cost in enumerate(result.rank_costs or (), start=1):
-        if rank not in (k, least, matching) or rank >= result.quantities.rank:
+        if rank not in (k, least) or rank >= result.quantities.rank:
             continue
-        notes = []
         if least is None or rank < least:
-            notes.append("too much")
-        elif rank == least and cost > result.quantities.bound:
-            notes.append("enough only for the bound against H")
-        elif rank == least:
-            notes.append("the first rank that is enough")
-        if rank == matching:
-            notes.append("the first as good as H")
+            note = "too much"
+        elif rank > least:
+            note = ""
+        elif cost > result.quantities.bound:
+            note = "enough only for the bound against H"
+        else:
+            note = "the first rank that is enough"
         name = f"k = {rank}" if rank == k else f"{rank}"
-        yield f"The heuristic at rank {name}", cost, "; ".join(notes)
+        yield f"The heuristic at rank {name}", cost, note
 
 
 def _parts_of_the_bound(result: Verification) -> Iterator[str]:
@@ -143,6 +142,8 @@ def _parts_of_the_bound(result: Verification) -> Iterator[str]:
 def _outcome(result: Verification) -> list[tuple[str, RenderableType]]:
     rows: list[tuple[str, RenderableType]] = []
     if needed := _needed(result):
+        if result.matching_rank:
+            needed += f" Rank {result.matching_rank} does as well as H."
         rows.append(("Needed?", needed))
     meaning = {"holds": _why_it_holds, "vacuous": _why_vacuous, "fails": _why_it_fails}[result.verdict](
         result

@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.io import mmwrite
 from scipy.sparse import csr_array
@@ -121,6 +121,7 @@ SETTINGS = (
 
 
 @given(*SETTINGS)
+@example(426249, "toeplitz:p=2", 2, None, False)  # opt_lower is within 1e-9 of the cost
 def test_sparse_and_dense_verdicts_agree(seed, spec, k, rank, may_run_again):
     check_sparse_against_dense(uneven(seed, 16), spec, k, rank, may_run_again)
 
