@@ -19,12 +19,12 @@ html_show_copyright = html_copy_source = False
 
 SIDEBAR = {
     "Begin": "start glossary",
-    "Check the theorem": "verify worst paper sweeps algorithms differences",
+    "Check the theorem": "verify masks verdicts worst paper sweeps algorithms differences",
     "Protocols": "protocols functions gallery bounds corollary",
     "Your data": "files fit lower",
     "Teach": "lesson pictures",
     "Reference": "commands python limits speed architecture",
-    "API": "api/protocols api/rectangles api/lowrank api/experiments",
+    "API": "api/index api/protocols api/rectangles api/lowrank api/experiments",
 }
 
 
