@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from protocols.canvas.pictured import Pictured
 from protocols.limits import MAX_NODES
+from protocols.mistakes import NodeError
 from protocols.protocol import Protocol, inputs_at
 from protocols.support.arguments import check_count, check_inputs, check_kind
 from protocols.support.errors import InputError
@@ -146,12 +147,21 @@ def run(protocol: Protocol, inputs: Sequence[Any], coin: int = 0) -> Transcript:
 def all_runs(protocol: Protocol, inputs: tuple[Any, ...], coin: int) -> Iterator[Transcript]:
     """The transcript for each sequence of guesses: just one, if there are none."""
     heard = protocol.function.cell(inputs) if protocol.function and protocol.indexed else inputs
+    try:
+        for steps, label in _walks(protocol, heard, coin):
+            yield Transcript(inputs, coin, steps, label)
+    except NodeError as error:
+        raise error.reached_by(heard) from error.__cause__
+
+
+def _walks(protocol: Protocol, heard: Sequence[Any], coin: int) -> Iterator[tuple[tuple[Step, ...], Any]]:
+    """The steps and the output for each sequence of guesses, when the messages see the inputs `heard`."""
     node: Node = root(protocol, coin)
     steps: list[Step] = []
     path: Messages = ()
     for _ in range(MAX_NODES):
         if isinstance(node, Output):
-            yield Transcript(inputs, coin, tuple(steps), node.label)
+            yield tuple(steps), node.label
             while steps and not _has_another_guess(steps[-1]):
                 steps.pop()
             if not steps:

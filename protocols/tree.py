@@ -20,13 +20,17 @@ import numpy as np
 
 from protocols.canvas.pictured import Pictured
 from protocols.limits import MAX_SIDE
-from protocols.support.errors import ProtocolError
+from protocols.support.errors import ProtocolError, users_line
 from protocols.support.labels import as_output, briefly, in_order
 from protocols.support.text import whole_number
 
 ALICE, BOB, CAROL, DAVE = range(4)
 _NAMES = ("Alice", "Bob", "Carol", "Dave", "Erin", "Frank")
 _WHOLE = (int, np.integer)  # a tuple, since writing a union anew at each node is slow
+
+MESSAGE_RULE = "a message sees only its speaker's input"
+OUTPUT_RULE = "an output is a value that both players know"
+THEN_RULE = "`then` is a function that gives a node for each message"
 
 Message: TypeAlias = Callable[[Any], Any]
 """A function of one player's input: an int, or an index array if the protocol is vectorized."""
@@ -44,7 +48,7 @@ class Output(Pictured):
     Raises
     ------
     ProtocolError
-        If the label is unhashable.
+        If the label is unhashable, or is a function.
 
     Examples
     --------
@@ -56,6 +60,11 @@ class Output(Pictured):
 
     def __post_init__(self) -> None:
         if type(self.label) is not int:
+            if callable(self.label) and not isinstance(self.label, type):
+                raise ProtocolError(
+                    f"{OUTPUT_RULE}, not a function of an input: {_knower(self.label)} must send it first, "
+                    f"with then=Output{users_line()}"
+                )
             object.__setattr__(self, "label", as_output(self.label))
 
 
@@ -101,7 +110,9 @@ class Send(Pictured):
 
     def __post_init__(self) -> None:
         if not callable(self.message):
-            raise ProtocolError(f"a message must be a function of the speaker's input, not {self.message!r}")
+            raise ProtocolError(
+                f"a message must be a function of the speaker's input, not {self.message!r}{users_line()}"
+            )
         listed = type(self.size) is not int and isinstance(self.size, Collection)
         if listed and getattr(self.size, "ndim", None) != 0 and callable(self.then):
             _number_the_messages(self)
@@ -208,7 +219,17 @@ def _check_branching(node: Send | Guess) -> None:
     if type(node.says) is not str:
         object.__setattr__(node, "says", str(node.says))
     if not callable(node.then):
-        raise ProtocolError(f"`then` must be a function from the message to a node, not {node.then!r}")
+        given = "a node" if isinstance(node.then, Node) else f"of the type {type(node.then).__name__}"
+        raise ProtocolError(
+            f"{THEN_RULE}, but at {player_name(node.speaker)}'s node it is {given}: "
+            f"write then=lambda message: ...{users_line()}"
+        )
+
+
+def _knower(function: Any) -> str:
+    """Whose input a function wants, to judge by the name of its parameter."""
+    parameters = getattr(getattr(function, "__code__", None), "co_varnames", ())
+    return {("x",): "Alice", ("y",): "Bob"}.get(parameters, "the player who knows it")
 
 
 def bits_for(size: int) -> int:

@@ -10,21 +10,13 @@ import numpy as np
 
 from protocols.function import Target
 from protocols.limits import MAX_DENSE_CELLS, MAX_NODES
+from protocols.mistakes import NodeError, defined_at, outside_alphabet
 from protocols.protocol import Protocol, heard_inputs
 from protocols.support.arguments import check_kind, check_shape
 from protocols.support.arrays import Bools, Ints, Shape, frozen, show_shape
 from protocols.support.errors import ProtocolError
 from protocols.tree import Guess, Node, Output, Send, bits_for
-from protocols.walking import (
-    Messages,
-    child,
-    describe,
-    guarded,
-    outside_alphabet,
-    root,
-    speak,
-    too_many_nodes,
-)
+from protocols.walking import Messages, child, guarded, root, speak, too_many_nodes
 from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle
 
@@ -104,29 +96,33 @@ def descend(protocol: Protocol, sides: Sides, coin: int) -> Iterator[tuple[Node,
         grid = show_shape(protocol.function.shape)
         raise ProtocolError(f"{protocol.name} is for a function of {grid}, and this grid is larger")
     sides, heard = tuple(map(frozen, sides)), heard_inputs(protocol)
-    node: Node = root(protocol, coin)
-    path: Messages = ()
-    waiting: list[tuple[Send | Guess, Messages, Sides]] = []
-    reached = 1
-    while True:
-        yield node, path, sides
-        if isinstance(node, Output):
-            if not waiting:
-                return
-            node, path, sides = waiting.pop()
-        else:
-            speaker = node.speaker
-            parts = split(node, sides[speaker], path, protocol.vectorized, heard)
-            reached += len(parts)
-            if reached > MAX_NODES:
-                raise too_many_nodes(protocol)
-            if len(parts) == 1:  # deep in a tree, most messages tell nothing new
-                path += (parts[0][0],)
-            else:
-                before, after = sides[:speaker], sides[speaker + 1 :]
-                waiting += [(node, (*path, m), (*before, side, *after)) for m, side in reversed(parts)]
+    try:
+        node: Node = root(protocol, coin)
+        path: Messages = ()
+        waiting: list[tuple[Send | Guess, Messages, Sides]] = []
+        reached = 1
+        while True:
+            yield node, path, sides
+            if isinstance(node, Output):
+                if not waiting:
+                    return
                 node, path, sides = waiting.pop()
-        node = child(protocol, node, path)
+            else:
+                speaker = node.speaker
+                parts = split(node, sides[speaker], path, protocol.vectorized, heard)
+                reached += len(parts)
+                if reached > MAX_NODES:
+                    raise too_many_nodes(protocol)
+                if len(parts) == 1:  # deep in a tree, most messages tell nothing new
+                    path += (parts[0][0],)
+                else:
+                    before, after = sides[:speaker], sides[speaker + 1 :]
+                    waiting += [(node, (*path, m), (*before, side, *after)) for m, side in reversed(parts)]
+                    node, path, sides = waiting.pop()
+            node = child(protocol, node, path)
+    except NodeError as error:
+        first = [heard[player][side[0]] if heard else int(side[0]) for player, side in enumerate(sides)]
+        raise error.reached_by(first) from error.__cause__
 
 
 def split(node: Send | Guess, inputs: Ints, path: Messages, vectorized: bool, heard: Any = None) -> Parts:
@@ -138,9 +134,14 @@ def split(node: Send | Guess, inputs: Ints, path: Messages, vectorized: bool, he
         return [(guess, inputs) for guess in range(min(node.size, MAX_NODES))]  # no more can be reached
     if heard or not vectorized or len(inputs) <= _FEW or node.alphabet:
         return _split_one_by_one(node, inputs, path, heard and heard[node.speaker])
-    messages = np.asarray(guarded(node.message, inputs, path))
+    try:
+        messages = np.asarray(guarded(node.message, inputs, path))
+    except NodeError:
+        _split_one_by_one(node, inputs, path)  # if one input fails by itself, this names it
+        raise
     if messages.ndim and messages.shape != inputs.shape:
-        raise ProtocolError(f"at {describe(path)}, a vectorized message must give one number an input")
+        cause = "a vectorized message must give one number an input"
+        raise NodeError(path, cause + defined_at(node, "message"))
     if not messages.ndim or messages.dtype.kind not in "biu":
         return _split_one_by_one(node, inputs, path)
     first = int(messages.item(0))
@@ -164,7 +165,10 @@ def _all_alike(messages: Any) -> bool:
 def _split_one_by_one(node: Send, inputs: Ints, path: Messages, own: Any = None) -> Parts:
     indices = inputs.tolist()
     values = indices if own is None else own if len(own) == len(indices) else [own[i] for i in indices]
-    messages = guarded(list, map(node.message, values), path)
+    try:
+        messages = list(map(node.message, values))
+    except (Exception, SystemExit):
+        messages = [speak(node, value, path) for value in values]  # this names the input that fails
     first = messages[0]
     if type(first) in (int, bool) and 0 <= first < node.size:
         for message in messages:

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from protocols.canvas.pictured import Pictured
+from protocols.mistakes import describe
 from protocols.support.arguments import check_dense
 from protocols.support.arrays import Bools, Ints, Shape
 from protocols.support.errors import InputError, ProtocolError
 from protocols.support.labels import briefly
-from protocols.walking import describe
 
 
 @dataclass(frozen=True, eq=False, slots=True)

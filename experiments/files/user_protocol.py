@@ -46,7 +46,11 @@ def load_protocol(spec: str, offered: Mapping[str, Any]) -> Protocol:
     made = _named(spec)
     if callable(made):
         function, arguments = made, _arguments(made, spec, offered)
-        made = _call(lambda: function(**arguments))
+        try:
+            made = _call(lambda: function(**arguments))
+        except ProtocolError as error:
+            cause = f"while making the root node, which all inputs reach, {error}"
+            raise ProtocolError(cause) from error.__cause__
     if isinstance(made, Send | Guess | Output):
         root = made
         made = Protocol(lambda _: root, players=offered["players"], nondeterministic=isinstance(root, Guess))

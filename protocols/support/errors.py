@@ -2,8 +2,10 @@
 
 import difflib
 import traceback
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
+
+_DATACLASS_INIT = ("<string>", "__init__")  # the file and the name of code that `dataclass` generates
 
 
 class InputError(ValueError):
@@ -47,16 +49,33 @@ def suggestion(word: str, known: Collection[str], plural: str) -> str:
 def blame(error: BaseException, whose: str = "the protocol") -> str:
     """An exception in words, with the last line of the user's own code that it passed through."""
     frames = traceback.extract_tb(error.__traceback__)[1:]
-    own = [frame for frame in frames if _is_users(frame.filename)] or frames
+    own = _users_frames(frames) or frames
     where = f"{Path(own[-1].filename).name}, line {own[-1].lineno}" if own else whose
     if isinstance(error, RecursionError):
         return f"{where} recurses without end: the tree seems endless"
     if isinstance(error, InputError):
-        return f"{where}: {error}"
+        return str(error) if f"({where})" in str(error) else f"{where}: {error}"
     return f"{where} raised {type(error).__name__}: {error}"
 
 
-def _is_users(filename: str) -> bool:
+def cited(filename: str, line: int | None) -> str:
+    """A line of code, as the end of a refusal."""
+    return f" ({Path(filename).name}, line {line})"
+
+
+def users_line() -> str:
+    """The line of the user's own code that is running, as the end of a refusal."""
+    own = _users_frames(traceback.extract_stack())
+    return cited(own[-1].filename, own[-1].lineno) if own else ""
+
+
+def _users_frames(frames: Iterable[traceback.FrameSummary]) -> list[traceback.FrameSummary]:
+    written = (frame for frame in frames if (frame.filename, frame.name) != _DATACLASS_INIT)
+    return [frame for frame in written if is_users(frame.filename)]
+
+
+def is_users(filename: str) -> bool:
+    """Whether a file is neither protile's, nor Python's, nor an installed package's."""
     path = Path(filename)
     ours = (
         Path(__file__).parents[2] / name for name in ("protocols", "rectangles", "lowrank", "experiments")

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from protocols.function import Target, right_outputs
+from protocols.mistakes import describe
 from protocols.support.labels import briefly, cell_name, in_order
 from protocols.support.text import whole_number
 from protocols.tree import spoken
-from protocols.walking import describe
 from rectangles.distribution import Distribution
 from rectangles.profile import ErrorProfile, WorstCell
 
