@@ -9,11 +9,14 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.data.naming import name_indices
 from lowrank.data.problem import Problem
+from lowrank.solvers.race import Race
 from protocols.support.arrays import Bools, Ints, full_rank
-from protocols.support.options import several_options
+from protocols.support.options import option, several_options
 
 _FAR = 10
 """A hidden cell is suspect when the fit makes it this many times the largest observed cell."""
+_NEARLY_EXACT = 1e-7
+"""No search can do much better than a cost of this share of the mass."""
 
 
 def counts(problem: Problem, axis: int) -> Ints:
@@ -65,8 +68,11 @@ def pattern_warnings(problem: Problem, k: int, parameters: int) -> list[str]:
     return found
 
 
-def runaway_warnings(problem: Problem, answer: Factored, expected: float) -> list[str]:
-    """Warn if the fit lowers its cost by sending hidden cells off, far beyond the `expected` size."""
+def runaway_warnings(problem: Problem, answer: Factored, expected: float, race: Race) -> list[str]:
+    """Warn if the fit lowers its cost by sending hidden cells off, far beyond the `expected` size.
+
+    A stuck descent does that too, so the data is blamed only if starts agree or the cost is near 0.
+    """
     hidden = math.prod(problem.shape) - problem.mask.observed
     # No cell exceeds the product of the factors' longest rows, which settles most cases without a pass.
     ceiling = math.prod(float(np.linalg.norm(factor, axis=1).max()) for factor in answer.factors)
@@ -80,10 +86,14 @@ def runaway_warnings(problem: Problem, answer: Factored, expected: float) -> lis
         largest = math.sqrt(problem.errors(answer)[1] / hidden)
     if largest <= _FAR * expected:
         return []
-    return [
-        f"a hidden cell of the fit reaches {largest / problem.scale:,.0f} times the largest "
-        "observed cell; the infimum may not be attained, so do not trust the hidden cells"
-    ]
+    huge = f"a hidden cell of the fit reaches {largest / problem.scale:,.0f} times the largest observed cell"
+    if race.agreeing() == 1 and problem.cost(answer) > _NEARLY_EXACT * problem.mass():
+        more = option("starts", max(20, 4 * len(race.costs)))
+        return [
+            f"{huge}, and no second start reached this cost, so the search may be stuck; do not trust the "
+            f"hidden cells, and try {more}, another seed or a smaller k"
+        ]
+    return [f"{huge}; the infimum may not be attained, so do not trust the hidden cells"]
 
 
 def stray_warnings(problem: Problem, answer: Factored) -> list[str]:

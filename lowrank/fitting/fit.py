@@ -22,6 +22,7 @@ from lowrank.fitting.results import Fit
 from lowrank.lower_bounds import lower_bound
 from lowrank.lower_bounds.strips import strip_bound
 from lowrank.models import Model, choose_model
+from lowrank.solvers.race import Race
 from lowrank.solvers.starts import padded
 from protocols.support.arguments import Seed, check_count, check_seed, with_side
 from protocols.support.arrays import full_rank
@@ -43,6 +44,7 @@ def fit(
     standardize: bool = False,
     shrink: float | str = 0.0,
     holdout: float | None = None,
+    starts: int | None = None,
     n: int | None = None,
 ) -> Fit:
     """Find a rank-k fit to the observed cells, and prove how far its cost can be from the optimum.
@@ -75,6 +77,8 @@ def fit(
         reported cost leaves the ridge out.
     holdout : float, optional
         Also measure the error on this share of the observed cells, which a second fit is not shown.
+    starts : int, optional
+        The number of starts of the search. By default a budget decides, and allows more where they disagree.
     n : int, optional
         The side of a mask that is given by name. The data fixes it, so any other is refused.
 
@@ -95,7 +99,8 @@ def fit(
     (0.0, 9.0)
     """
     options: dict[str, Any] = {"standardize": standardize, "shrink": shrink, "holdout": holdout}
-    return fit_ranks(data, mask, [k], model, seed, norm=norm, bound=bound, n=n, **options).fits[0]
+    fits = fit_ranks(data, mask, [k], model, seed, norm=norm, bound=bound, starts=starts, n=n, **options)
+    return fits[k]
 
 
 @one_thread()
@@ -111,6 +116,7 @@ def fit_ranks(
     standardize: bool = False,
     shrink: float | str = 0.0,
     holdout: float | None = None,
+    starts: int | None = None,
     n: int | None = None,
 ) -> Fits:
     """Run `fit` at several ranks. Without a ridge, a fit never costs more than the one before it.
@@ -137,6 +143,8 @@ def fit_ranks(
         A ridge on the factors. ``"auto"`` chooses one for each rank.
     holdout : float, optional
         Also measure each rank's error on this share of the observed cells, the same cells for all.
+    starts : int, optional
+        The number of starts of each rank's search. By default a budget decides.
     n : int, optional
         The side of a mask that is given by name. The data fixes it, so any other is refused.
 
@@ -161,10 +169,10 @@ def fit_ranks(
     table = data if isinstance(data, Problem) else as_table(data)
     source = as_problem(table, mask, seed)
     with_side(source.shape, n)
-    asked = Method.of(choose_model(model, norm, source, certified=False), seed, standardize, shrink)
+    asked = Method.of(choose_model(model, norm, source, certified=False), seed, standardize, shrink, starts)
     problem, scaling = asked.in_units(source)
     if scaling:  # a norm's thresholds follow the scale of the cells that it measures
-        asked = Method.of(choose_model(model, norm, problem), seed, standardize, shrink)
+        asked = Method.of(choose_model(model, norm, problem), seed, standardize, shrink, starts)
     asked = replace(asked, model=asked.model.reading(problem, table.values))
     named = any(isinstance(part, str) for part in (mask if isinstance(mask, tuple) else [mask]))
     fits: list[Fit] = []
@@ -172,10 +180,10 @@ def fit_ranks(
         held = asked.held_out(source, k, float(holdout)) if holdout else None
         method, validation_error = asked.tuned(source, k)
         search, proof = np.random.default_rng(seed).spawn(2)
-        answer, solver = method.solve(problem, k, search, thorough=True)
+        answer, solver, race = method.solve(problem, k, search, thorough=True)
         if fits and not solver.ridge and problem.cost(answer, solver.norm) > fits[-1].cost:
-            answer = solver.fit(problem, k, search, fits[-1].answer, thorough=True)
-        answer, warnings = _described(problem, solver, k, answer)
+            answer, solver, race = method.solve(problem, k, search, thorough=True, start=fits[-1].answer)
+        answer, warnings = _described(problem, solver, k, answer, race)
         found = Fit(
             problem,
             solver,
@@ -187,6 +195,7 @@ def fit_ranks(
             uniquenesses=solver.uniquenesses(answer),
             generated_mask=named,
             source=source,
+            race=race,
             scaling=scaling,
             holdout=held,
             validation_error=validation_error,
@@ -202,7 +211,9 @@ def _checked(ranks: Iterable[int]) -> list[int]:
     return sorted({check_count("k", k) for k in wanted})
 
 
-def _described(problem: Problem, solver: Model, k: int, answer: Factored) -> tuple[Factored, list[str]]:
+def _described(
+    problem: Problem, solver: Model, k: int, answer: Factored, race: Race
+) -> tuple[Factored, list[str]]:
     """The answer with zeros where the data is silent, in place of the search's start, and the warnings."""
     used = [counts(problem, axis) > 0 for axis in range(len(problem.shape))]
     if solver.symmetric:
@@ -214,7 +225,7 @@ def _described(problem: Problem, solver: Model, k: int, answer: Factored) -> tup
         *label_warnings(problem.labels),
         *pattern_warnings(problem, free, solver.parameters(tuple(int(keep.sum()) for keep in used), free)),
         *solver.warnings(problem, answer),
-        *runaway_warnings(problem, answer, solver.expected_size(problem)),
+        *runaway_warnings(problem, answer, solver.expected_size(problem), race),
     ]
 
 

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 from numpy.random import Generator
@@ -16,7 +16,8 @@ from lowrank.data.problem import Problem
 from lowrank.fitting.holdout import Splitter, column_means
 from lowrank.fitting.scaling import Scaling
 from lowrank.models.model import Model
-from protocols.support.arguments import check_kind
+from lowrank.solvers.race import Race
+from protocols.support.arguments import check_count, check_kind
 from protocols.support.arrays import Floats, full_rank
 from protocols.support.errors import InputError
 from protocols.support.options import option, several_options
@@ -26,6 +27,14 @@ _PATIENCE = 3
 """The search for a ridge ends after this many halvings in a row that each predict worse than the best."""
 _LEAST_CELLS = 10
 """Fewer held-out cells than this are no ground for a warning that nobody asked for."""
+
+
+class Solution(NamedTuple):
+    """An answer, the model that fits new rows to it, and where the search's starts ended."""
+
+    answer: Factored
+    solver: Model
+    race: Race
 
 
 class Holdout(TypedDict):
@@ -38,15 +47,16 @@ class Holdout(TypedDict):
 
 @dataclass(frozen=True)
 class Method:
-    """With `auto`, the model's ridge is still to be chosen."""
+    """With `auto`, the model's ridge is still to be chosen. `starts` overrides a thorough search's budget."""
 
     model: Model
     seed: int
     standardize: bool = False
     auto: bool = False
+    starts: int | None = None
 
     @staticmethod
-    def of(model: Model, seed: int, standardize: bool, shrink: float | str) -> Method:
+    def of(model: Model, seed: int, standardize: bool, shrink: float | str, starts: int | None) -> Method:
         check_kind("standardize", standardize, (bool, np.bool_), "True or False")
         auto = isinstance(shrink, str) and shrink == "auto"
         if not (
@@ -61,26 +71,34 @@ class Method:
             )
         if shrink and model.search is None:
             raise InputError(f"{option('shrink')} needs the real or the nonnegative model, in the norm fro")
-        return Method(replace(model, ridge=0.0 if auto else float(shrink)), seed, bool(standardize), auto)
+        if starts is not None:
+            starts = check_count("starts", starts)
+        model = replace(model, ridge=0.0 if auto else float(shrink))
+        return Method(model, seed, bool(standardize), auto, starts)
 
     def in_units(self, problem: Problem) -> tuple[Problem, Scaling | None]:
         """The problem that the model is given, and the way back from its units."""
         scaling = Scaling.of(problem) if self.standardize else None
         return scaling.standardized(problem) if scaling else problem, scaling
 
-    def solve(self, problem: Problem, k: int, rng: Generator, thorough: bool) -> tuple[Factored, Model]:
-        """The answer to a problem that is in the model's units, and the model that fits new rows to it."""
-        if self.model.search is None or not self.model.ridge:
-            return self.model.fit(problem, k, rng, thorough=thorough), self.model
-        if self.model.ridge >= _largest_ridge(problem):
-            return Factored.zeros(problem.shape), self.model
-        model = self.model.graded(problem, k := min(k, full_rank(problem.shape)))
-        return self.model.search(problem, k, rng, thorough, model.ridge * model.grades).run(None), model
+    def solve(
+        self, problem: Problem, k: int, rng: Generator, thorough: bool, start: Factored | None = None
+    ) -> Solution:
+        """Solve a problem that is in the model's units."""
+        model, race = self.model, Race(self.starts if thorough else None)
+        if model.search is None or not model.ridge:
+            return Solution(model.fit(problem, k, rng, start, thorough, race), model, race)
+        if model.ridge >= _largest_ridge(problem):
+            return Solution(Factored.zeros(problem.shape), model, race)
+        k = min(k, full_rank(problem.shape))
+        graded = model.graded(problem, k)
+        search = model.search(problem, k, rng, thorough, graded.ridge * graded.grades)
+        return Solution(search.run(start, race), graded, race)
 
     def fill(self, problem: Problem, k: int, thorough: bool = False) -> Floats:
         """The fit's guess at every cell, in the data's units."""
         method, (scaled, scaling) = self.tuned(problem, k)[0], self.in_units(problem)
-        cells = method.solve(scaled, k, np.random.default_rng(self.seed), thorough)[0].dense()
+        cells = method.solve(scaled, k, np.random.default_rng(self.seed), thorough).answer.dense()
         return scaling.restored(cells) if scaling else cells
 
     def tuned(self, problem: Problem, k: int) -> tuple[Method, float | None]:

@@ -11,24 +11,21 @@ from numpy.typing import NDArray
 
 from lowrank.data.factored import Factored
 from lowrank.data.labels import label_warnings
-from lowrank.data.problem import Labels, Problem
 from lowrank.data.table import as_frame
 from lowrank.fitting.advice import stray_warnings, thin_indices
-from lowrank.fitting.method import Holdout, Method
+from lowrank.fitting.method import Method
 from lowrank.fitting.new_rows import new_problem
-from lowrank.fitting.scaling import Scaling
+from lowrank.fitting.record import FitRecord
 from lowrank.lower_bounds import LowerBound
-from lowrank.models.model import Model
 from protocols.canvas.pictured import Pictured
-from protocols.support.arrays import Floats, Shape, show_shape
-from protocols.support.results import Result
+from protocols.support.arrays import Floats, show_shape
 from protocols.support.threads import one_thread
 
 _SAVED_MASK_CELLS = 2**26
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Result, Pictured):
+class Fit(FitRecord, Pictured):
     """A fit of rank k, and the bracket ``opt_lower <= OPT <= cost`` on the least cost of any such fit.
 
     Attributes
@@ -66,6 +63,8 @@ class Fit(Result, Pictured):
         both in standard deviations of the column.
     validation_error : float or None
         The same error in the cross-validation that chose the ridge.
+    race : Race
+        Its ``costs`` say where each start of the search ended, in the search's own units and with any ridge.
 
     Examples
     --------
@@ -75,83 +74,7 @@ class Fit(Result, Pictured):
     ((2, 1), [[5.0, 10.0, 15.0]])
     """
 
-    problem: Problem
-    solver: Model
-    k: int
-    seed: int
-    answer: Factored
-    cost: float
-    opt_lower: float = 0.0
-    lower: LowerBound | None = None
-    warnings: tuple[str, ...] = ()
-    uniquenesses: Floats | None = None
     applied: Fit | None = field(default=None, kw_only=True)
-    generated_mask: bool = field(default=False, kw_only=True)
-    source: Problem = field(kw_only=True)
-    scaling: Scaling | None = field(default=None, kw_only=True)
-    holdout: Holdout | None = field(default=None, kw_only=True)
-    validation_error: float | None = field(default=None, kw_only=True)
-
-    @property
-    def model(self) -> str:
-        """The name of the model."""
-        return self.solver.name
-
-    @property
-    def shape(self) -> Shape:
-        """The length of each axis of the data."""
-        return self.problem.shape
-
-    @property
-    def observed(self) -> int:
-        """The number of observed cells."""
-        return self.problem.mask.observed
-
-    @property
-    def structure(self) -> str:
-        """The kind of mask, such as ``"diagonal"``."""
-        return self.problem.mask.structure
-
-    @property
-    def labels(self) -> Labels:
-        """For each axis, its labels as text, or None."""
-        return self.problem.labels or (None,) * len(self.shape)
-
-    @property
-    def prediction_error(self) -> float | None:
-        """The error on the cells of ``holdout``, or else in cross-validation, or None if neither ran."""
-        return self.holdout["error"] if self.holdout else self.validation_error
-
-    @property
-    def opt_problem(self) -> str:
-        """In words, the problem whose optimum the bracket holds, and its units."""
-        data = (
-            "standardized columns, in their standard deviations" if self.scaling else "data, in its own units"
-        )
-        ridge = ", with no ridge," if self.solver.ridge else ""
-        return (
-            f"the least {self.solver.measure} of any {self.model} fit of rank {self.k}{ridge} to the {data}"
-        )
-
-    @property
-    def mass(self) -> float:
-        """The cost of answering zero."""
-        return self.problem.mass(self.solver.norm)
-
-    @property
-    def left(self) -> Floats:
-        """A matrix is `left @ right`, a Boolean product for the boolean model."""
-        return self.answer.left
-
-    @property
-    def right(self) -> Floats:
-        """The second factor, k x columns."""
-        return self.answer.right
-
-    @property
-    def factors(self) -> tuple[Floats, ...]:
-        """One `length x k` factor an axis."""
-        return self.answer.factors
 
     def completed(self) -> Floats:
         """Fill the hidden cells from the fit.
@@ -257,6 +180,9 @@ class Fit(Result, Pictured):
             "seed": self.seed,
             "mass": self.mass,
             "cost": self.cost,
+            "rms": self.rms,
+            "starts": self.starts,
+            "agreeing": self.agreeing,
             "opt_lower": self.opt_lower,
             "opt_problem": self.opt_problem,
             "standardize": self.scaling is not None,

@@ -12,6 +12,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.models.random_factors import spoilt_cells, zero_one_factors
+from lowrank.solvers.race import Race
 from lowrank.solvers.starts import best_of, fibres
 from lowrank.solvers.zero_one import ZeroOneSearch
 from protocols.support.arrays import Floats, Shape, full_rank
@@ -34,7 +35,13 @@ class Binary(Model):
         return super().admits(answer) and all(np.isin(factor, (0, 1)).all() for factor in answer.factors)
 
     def fit(
-        self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
+        self,
+        problem: Problem,
+        k: int,
+        rng: Generator,
+        start: Factored | None = None,
+        thorough: bool = False,
+        race: Race | None = None,
     ) -> Factored:
         problem = problem.densified()
         if k >= full_rank(problem.shape) and problem.values.max() <= 1.5:
@@ -45,7 +52,7 @@ class Binary(Model):
             usable = start.rank <= k and all(np.isin(factor, (0, 1)).all() for factor in start.factors)
             start = Factored(start.factors, self.boolean) if usable else None
         budget, patience = (1.2e11, 30 * k) if thorough else (min(k, 16) * 4e8, 4 + 2 * k)
-        found = ZeroOneSearch(problem, self.boolean, rng).run(k, start, budget, patience)
+        found = ZeroOneSearch(problem, self.boolean, rng).run(k, start, budget, patience, race or Race())
         return best_of(problem, self.norm, k, found, start)
 
     def fit_rows(self, problem: Problem, answer: Factored) -> Floats:

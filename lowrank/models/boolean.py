@@ -13,6 +13,7 @@ from lowrank.data.inputs import name_cell
 from lowrank.data.problem import Problem, Values
 from lowrank.models.binary import Binary
 from lowrank.solvers.exhaustive import REACH, enumerable, exact_boolean, least_mismatches
+from lowrank.solvers.race import Race
 from protocols.support.arrays import Shape
 from protocols.support.errors import InputError
 
@@ -51,10 +52,16 @@ class Boolean(Binary):
         raise InputError(f"the boolean model needs 0s and 1s, but the cell {where} holds {values[cell]}")
 
     def fit(
-        self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
+        self,
+        problem: Problem,
+        k: int,
+        rng: Generator,
+        start: Factored | None = None,
+        thorough: bool = False,
+        race: Race | None = None,
     ) -> Factored:
         exact = exact_boolean(problem, k, REACH if thorough else _QUICK_REACH)
-        return exact or super().fit(problem, k, rng, start, thorough)
+        return exact or super().fit(problem, k, rng, start, thorough, race)
 
     def error_bound(self, values: Values, k: int) -> float:
         """The optimum where it is quickly enumerated, else 0: singular values bound no Boolean optimum."""

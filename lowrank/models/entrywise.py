@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
@@ -16,6 +18,7 @@ from lowrank.models.model import Model
 from lowrank.models.random_factors import NOISE, gaussian_noise, signed_factors, spoilt_cells
 from lowrank.models.real import Real
 from lowrank.models.tensor import Tensor
+from lowrank.solvers.race import Race
 from lowrank.solvers.reweighting import may_be_concave, reweight, schedule
 from lowrank.solvers.starts import best_of, fibres, random_factors, refilled
 from protocols.support.arrays import Floats, Shape, full_rank
@@ -29,26 +32,36 @@ class Entrywise(Model):
     unconstrained: ClassVar[bool] = True
 
     def fit(
-        self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
+        self,
+        problem: Problem,
+        k: int,
+        rng: Generator,
+        start: Factored | None = None,
+        thorough: bool = False,
+        race: Race | None = None,
     ) -> Factored:
         problem = problem.densified()
         if k >= full_rank(problem.shape):
             return fibres(problem.values)
         if not problem.scale:
             return Factored.zeros(problem.shape)
+        race = race or Race()
+        race.rounding = self.norm(1e-14 * problem.values)
+        best, costs = None, race.costs
         with np.errstate(over="ignore"):  # a steep norm may find a poor start infinitely bad
-            found, costs = [], []
-            for candidate in self._candidates(problem, k, rng, start, thorough):
-                found.append(candidate)
+            for candidate in self._candidates(problem, k, rng, start, thorough, bool(race.wanted)):
                 costs.append(problem.cost(candidate, self.norm))
-                agreed = len(costs) >= 10 and max(costs) <= min(costs) * (1 + 1e-5)
-                if agreed or min(costs) <= self.norm(1e-14 * problem.values):
+                if costs[-1] < min(costs[:-1], default=math.inf):
+                    best = candidate
+                agreed = len(costs) >= 10 and race.agreeing(1e-5) == len(costs)
+                if race.is_over(agreed or min(costs) <= race.rounding):
                     break
-            return best_of(problem, self.norm, k, *found, start)
+            return best_of(problem, self.norm, k, best, start)
 
     def _candidates(
-        self, problem: Problem, k: int, rng: Generator, start: Factored | None, thorough: bool
+        self, problem: Problem, k: int, rng: Generator, start: Factored | None, thorough: bool, endless: bool
     ) -> Iterator[Factored]:
+        """One answer for each start: as many as the budget pays for, or `endless` random ones."""
         # How many more descents a thorough search can afford.
         spare = int(3e10 / (100 * (problem.values.size * (k * k + 300) + 4e6))) if thorough else 0
         patience = 1 + min(3, spare // 4)
@@ -64,7 +77,7 @@ class Entrywise(Model):
                 problem, self.norm, refilled(problem, squares.fit(problem, rank, rng), rank, rng), cold
             )
         # Large outliers mislead least squares from its first step, and random starts less.
-        for _ in range(min(12, spare // patience) if thorough else 0):
+        for _ in itertools.count() if endless else range(min(12, spare // patience)):
             yield reweight(problem, self.norm, random_factors(problem, k, rng), cold)
 
     def fit_rows(self, problem: Problem, answer: Factored) -> Floats:

@@ -14,6 +14,7 @@ from lowrank.data.norms import FROBENIUS, Norm
 from lowrank.data.problem import Problem, Values
 from lowrank.solvers.alternating.equations import NormalEquations, Ridge, apply_grams
 from lowrank.solvers.alternating.search import Search
+from lowrank.solvers.race import Race
 from lowrank.solvers.svd import tail_lower_bound
 from lowrank.solvers.unfolding import unfold
 from protocols.support.arrays import Floats, Shape
@@ -89,11 +90,18 @@ class Model(ABC):
 
     @abstractmethod
     def fit(
-        self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
+        self,
+        problem: Problem,
+        k: int,
+        rng: Generator,
+        start: Factored | None = None,
+        thorough: bool = False,
+        race: Race | None = None,
     ) -> Factored:
         """The best masked answer found, with at most k terms and never worse than `start` or than zero.
 
-        A witness needs only a quick search; `thorough` adds restarts and converges fully.
+        A witness needs only a quick search; `thorough` adds restarts and converges fully. `race` may ask for
+        a number of starts, and is told where each ended.
         """
 
     def approximate(self, values: Values, k: int, rng: Generator, start: Factored | None = None) -> Factored:

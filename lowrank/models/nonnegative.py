@@ -14,6 +14,7 @@ from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.equations import Ridge
 from lowrank.solvers.alternating.search import Effort, Search
+from lowrank.solvers.race import Race
 from lowrank.solvers.starts import best_of, fibres
 from protocols.support.arrays import Floats, Shape, full_rank
 
@@ -50,14 +51,21 @@ class Nonnegative(Model):
         return super().admits(answer) and all((factor >= 0).all() for factor in answer.factors)
 
     def fit(
-        self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
+        self,
+        problem: Problem,
+        k: int,
+        rng: Generator,
+        start: Factored | None = None,
+        thorough: bool = False,
+        race: Race | None = None,
     ) -> Factored:
         if k >= full_rank(problem.shape):
             return fibres(np.maximum(problem.densified().values, 0))
         if problem.stored.max(initial=0) <= 0:
             return Factored.zeros(problem.shape)
         start = start if start is not None and self.admits(start) else None
-        return best_of(problem, self.norm, k, _NonnegativeSearch(problem, k, rng, thorough).run(start), start)
+        found = _NonnegativeSearch(problem, k, rng, thorough).run(start, race)
+        return best_of(problem, self.norm, k, found, start)
 
     def fit_rows(self, problem: Problem, answer: Factored) -> Floats:
         from scipy.optimize import nnls

@@ -16,6 +16,7 @@ from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.loadings import LoadingSearch
+from lowrank.solvers.race import Race
 from lowrank.solvers.starts import best_of
 from lowrank.solvers.svd.kernels import full_svd
 from protocols.support.arrays import Floats, Shape, show_shape
@@ -55,14 +56,21 @@ class Psd(Model):
             )
 
     def fit(
-        self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
+        self,
+        problem: Problem,
+        k: int,
+        rng: Generator,
+        start: Factored | None = None,
+        thorough: bool = False,
+        race: Race | None = None,
     ) -> Factored:
         if not problem.scale:
             return Factored.zeros(problem.shape)
         caps = np.full(problem.shape[0], np.inf) if self.variances is None else np.sqrt(self.variances)
         if start is not None and not (start.rank <= k and _feasible(start, caps)):
             start = None
-        loadings = _principal(LoadingSearch(problem, min(k, len(caps)), rng, thorough, caps).run(start).left)
+        search = LoadingSearch(problem, min(k, len(caps)), rng, thorough, caps)
+        loadings = _principal(search.run(start, race).left)
         return best_of(problem, self.norm, k, Factored((loadings, loadings)), start)
 
     def plant(self, shape: Shape, k: int, rng: Generator) -> tuple[Floats, Factored]:

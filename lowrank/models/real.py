@@ -15,7 +15,8 @@ from lowrank.models.model import Model
 from lowrank.models.random_factors import signed_factors
 from lowrank.solvers.alternating.matrices import MatrixSearch
 from lowrank.solvers.alternating.search import Search
-from lowrank.solvers.starts import best_of
+from lowrank.solvers.race import Race
+from lowrank.solvers.starts import best_of, random_factors
 from lowrank.solvers.svd import truncated_svd
 from protocols.limits import MAX_DENSE_CELLS
 from protocols.support.arrays import Floats, Shape
@@ -40,16 +41,22 @@ class Real(Model):
         return "Theorem 1" if one_sided else "Theorem 2"
 
     def fit(
-        self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
+        self,
+        problem: Problem,
+        k: int,
+        rng: Generator,
+        start: Factored | None = None,
+        thorough: bool = False,
+        race: Race | None = None,
     ) -> Factored:
         cells = math.prod(problem.shape)
         if k >= min(problem.shape) or problem.mask.observed == cells or not problem.scale:
             return truncated_svd(problem.values, k, rng, start)
         start = start if start is not None and 0 < start.rank <= k else None
         if max(problem.shape) * k * k > max(MAX_EQUATION_CELLS, 4 * cells) and cells <= MAX_DENSE_CELLS:
-            found = _impute(problem.densified(), k, rng, start, rounds=40 if thorough else 6)
+            found = _impute(problem.densified(), k, rng, start, 40 if thorough else 6, race or Race())
         else:
-            found = MatrixSearch(problem, k, rng, thorough).run(start)
+            found = MatrixSearch(problem, k, rng, thorough).run(start, race)
         return best_of(problem, self.norm, k, found, start) if start else found
 
     def graded(self, problem: Problem, k: int) -> Model:
@@ -70,13 +77,26 @@ class Real(Model):
         return data, planted
 
 
-def _impute(problem: Problem, k: int, rng: Generator, start: Factored | None, rounds: int) -> Factored:
-    """Fill the hidden cells from the answer, and refit: for a k at which k x k systems outgrow the data."""
-    answer = start or truncated_svd(problem.values, k, rng)
-    cost = problem.cost(answer)
-    for _ in range(rounds):
-        answer = truncated_svd(np.where(problem.mask.dense(), problem.values, answer.dense()), k, rng, answer)
-        before, cost = cost, problem.cost(answer)
-        if before - cost <= 1e-6 * cost:
-            break
-    return answer
+def _impute(
+    problem: Problem, k: int, rng: Generator, start: Factored | None, rounds: int, race: Race
+) -> Factored:
+    """Fill the hidden cells from the answer, and refit: for a k at which k x k systems outgrow the data.
+
+    The first start is the given one or the heuristic. Random ones follow only if the race asks for them.
+    """
+    best = answer = start or truncated_svd(problem.values, k, rng)
+    race.rounding = 1e-14 * problem.mass()
+    while True:
+        cost = problem.cost(answer)
+        for _ in range(rounds):
+            filled = np.where(problem.mask.dense(), problem.values, answer.dense())
+            answer = truncated_svd(filled, k, rng, answer)
+            before, cost = cost, problem.cost(answer)
+            if before - cost <= 1e-6 * cost:
+                break
+        if cost < min(race.costs, default=math.inf):
+            best = answer
+        race.costs.append(cost)
+        if race.is_over(satisfied=True):
+            return best
+        answer = Factored(tuple(random_factors(problem, k, rng)))

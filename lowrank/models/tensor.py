@@ -14,6 +14,7 @@ from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise, signed_factors
 from lowrank.solvers.alternating.search import Search
 from lowrank.solvers.projection import project_modes, projected_rank
+from lowrank.solvers.race import Race
 from lowrank.solvers.starts import best_of, fibres
 from protocols.support.arrays import Floats, Shape, full_rank
 
@@ -33,13 +34,19 @@ class Tensor(Model):
         return ProjectedTensor(eps=eps)
 
     def fit(
-        self, problem: Problem, k: int, rng: Generator, start: Factored | None = None, thorough: bool = False
+        self,
+        problem: Problem,
+        k: int,
+        rng: Generator,
+        start: Factored | None = None,
+        thorough: bool = False,
+        race: Race | None = None,
     ) -> Factored:
         if k >= full_rank(problem.shape):
             return fibres(problem.values)
         if not problem.scale:
             return Factored.zeros(problem.shape)
-        return best_of(problem, self.norm, k, Search(problem, k, rng, thorough).run(start), start)
+        return best_of(problem, self.norm, k, Search(problem, k, rng, thorough).run(start, race), start)
 
     def plant(self, shape: Shape, k: int, rng: Generator) -> tuple[Floats, Factored]:
         planted = signed_factors(shape, k, rng)

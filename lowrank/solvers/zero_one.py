@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from numpy.random import Generator
 
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
+from lowrank.solvers.race import Race
 from lowrank.solvers.starts import padded
 from lowrank.solvers.unfolding import khatri_rao, unfold, without
 from protocols.support.arrays import Floats, Ints, frozen
@@ -59,11 +61,16 @@ class ZeroOneSearch:
         self.first_gains = 2 * self.values - self.counted
         self.work = 0.0
 
-    def run(self, k: int, start: Factored | None, budget: float, patience: int) -> Factored:
-        """Search until `budget` operations are spent; after `patience` kicks with no gain, begin afresh."""
+    def run(self, k: int, start: Factored | None, budget: float, patience: int, race: Race) -> Factored:
+        """Search until `budget` operations are spent; after `patience` kicks with no gain, begin afresh.
+
+        If the race asks for a number of starts, each of them has the whole budget.
+        """
         zero = Factored.zeros(self.shape)
         best = None
-        for attempt in range(max(1, patience // 4)):
+        for attempt in itertools.count():
+            if race.wanted:
+                self.work = 0.0
             factors = padded(zero if start is None or attempt else start, k).factors
             dead = np.flatnonzero(~np.all([factor.any(axis=0) for factor in factors], axis=0))
             state = self._kick(_State(list(factors), Factored(factors).dense()), dead)
@@ -77,7 +84,8 @@ class ZeroOneSearch:
                     least = new
             if best is None or least.cost < best.cost:
                 best = least
-            if best.cost == 0 or self.work >= budget:
+            race.costs.append(least.cost)
+            if race.is_over(best.cost == 0 or self.work >= budget or attempt + 1 >= patience // 4):
                 break
         assert best is not None
         return Factored(tuple(best.factors), self.boolean)

@@ -39,3 +39,14 @@ def coin_name(number: int) -> str:
     ('12345', 'about 2^792')
     """
     return str(number) if number < 10**60 else whole_number(number)
+
+
+def percent(share: float, decimals: int = 2) -> str:
+    """A share as a percentage. A small one keeps two digits, so that only 0 is ever written as zero.
+
+    >>> percent(0.25), percent(9.2e-6), percent(3e-20), percent(0)
+    ('25.00%', '0.00092%', '3e-18%', '0%')
+    """
+    if abs(share) >= 10 ** (-1 - decimals):
+        return f"{share:.{decimals}%}"
+    return f"{100 * share:.2g}%"

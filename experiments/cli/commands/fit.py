@@ -35,6 +35,9 @@ def command(
             metavar="SHARE", help="Also measure the error on this share of cells, hidden from a second fit."
         ),
     ] = None,
+    starts: Annotated[
+        int | None, Option(metavar="S", help="The number of starts, in place of the search's own budget.")
+    ] = None,
     completed: Annotated[
         Path | None,
         Option(metavar="FILE", help="Write the table with its hidden cells filled: .csv, .tsv, .npy."),
@@ -91,6 +94,7 @@ def command(
             standardize=standardize,
             shrink=_number_or_word(shrink),
             holdout=holdout,
+            starts=starts,
         )
         first = fits.fits[0]
         if new.table:

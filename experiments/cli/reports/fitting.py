@@ -9,7 +9,7 @@ from experiments.cli.terminal import facts
 from experiments.files.loading import Loaded
 from lowrank.fitting import Fit, Fits
 from protocols.support.arrays import show_shape
-from protocols.support.text import counted, printable
+from protocols.support.text import counted, percent, printable
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _SHOWN_VARIABLES = 30
 _ROUNDING = 1e-15
+_OPTIMAL = 1 - 1e-6
+"""A lower bound of this share of the cost shows that the fit is optimal, to six digits."""
 
 
 def report(result: Fit | Fits, loaded: Loaded, bounded: bool) -> RenderableType:
@@ -48,7 +50,21 @@ def report(result: Fit | Fits, loaded: Loaded, bounded: bool) -> RenderableType:
 
 
 def _cost(fit: Fit) -> str:
-    return f"{fit.cost:.7g}" + (f", {fit.cost / fit.mass:.2%} of the mass {fit.mass:.7g}" if fit.mass else "")
+    if not fit.mass:
+        return f"{fit.cost:.7g}"
+    return f"{fit.cost:.7g}, {percent(fit.cost / fit.mass)} of the mass {fit.mass:.7g}"
+
+
+def _search(fit: Fit) -> str:
+    """How sure the search is."""
+    if not fit.race.costs:
+        return "none was needed: the answer is computed directly"
+    if fit.cost <= _ROUNDING * fit.mass:
+        return f"{fit.agreeing:,} of {counted(fit.starts, 'start')} reached a cost of 0, up to rounding"
+    text = f"{fit.agreeing:,} of {counted(fit.starts, 'start')} reached this cost"
+    if fit.agreeing == 1 and fit.opt_lower < _OPTIMAL * fit.cost:
+        text += "; more --starts may find a lower one"
+    return text
 
 
 def _one_rank(fit: Fit, bounded: bool) -> list[tuple[str, RenderableType]]:
@@ -61,7 +77,7 @@ def _one_rank(fit: Fit, bounded: bool) -> list[tuple[str, RenderableType]]:
     elif fit.opt_lower:
         count = len(fit.lower.rectangles)
         proof = f"{fit.opt_lower:.7g}, proved on {counted(count, 'rectangle')}: "
-        optimal = fit.opt_lower >= (1 - 1e-6) * fit.cost
+        optimal = fit.opt_lower >= _OPTIMAL * fit.cost
         proof += (
             "optimal, to six digits"
             if optimal
@@ -69,9 +85,14 @@ def _one_rank(fit: Fit, bounded: bool) -> list[tuple[str, RenderableType]]:
         )
     else:
         proof = "none above 0 could be proved"
-    chosen = ", chosen by cross-validation" * (fit.validation_error is not None)
-    ridge = [("Ridge", f"{fit.solver.ridge:.4g}{chosen}; the cost leaves it out")] * bool(fit.solver.ridge)
-    return [*ridge, ("Cost", f"{_cost(fit)}, at k = {fit.k}"), ("Lower bound", proof)]
+    rows: list[tuple[str, RenderableType]] = []
+    if fit.solver.ridge:
+        chosen = "" if fit.validation_error is None else ", chosen by cross-validation"
+        rows.append(("Ridge", f"{fit.solver.ridge:.4g}{chosen}; the cost leaves it out"))
+    rows.append(("Cost", f"{_cost(fit)}, at k = {fit.k}"))
+    if fit.rms is not None:
+        rows.append(("Per cell", f"{fit.rms:.6g}, the root mean square error"))
+    return [*rows, ("Search", _search(fit)), ("Lower bound", proof)]
 
 
 def _prediction(result: Fit | Fits) -> list[tuple[str, RenderableType]]:
@@ -93,11 +114,11 @@ def _prediction(result: Fit | Fits) -> list[tuple[str, RenderableType]]:
 
 def _share(fit: Fit) -> str:
     """Rounded down, so that it stays true."""
-    return (
-        f"{math.floor(1000 * fit.opt_lower / fit.cost) / 10:.1f}%"
-        if fit.cost > _ROUNDING * fit.mass
-        else "exact"
-    )
+    if fit.cost <= _ROUNDING * fit.mass:
+        return "exact"
+    share = fit.opt_lower / fit.cost
+    decimals = max(3, 1 - math.floor(math.log10(share or 1)))
+    return percent(math.floor(share * 10**decimals) / 10**decimals, decimals=1)
 
 
 def _table(first: str, *headings: str) -> Table:
@@ -113,7 +134,9 @@ def _ranks(fits: Fits, bounded: bool) -> list[tuple[str, RenderableType]]:
             "lower bound": f"{fit.opt_lower:.7g}" if bounded else "",
             "cost": f"{fit.cost:.7g}",
             "lower / cost": _share(fit) if bounded else "",
-            "cost / mass": f"{fit.cost / fit.mass:.2%}" if fit.mass else "",
+            "cost / mass": percent(fit.cost / fit.mass) if fit.mass else "",
+            "rms": "" if fit.rms is None else f"{fit.rms:.4g}",
+            "agreeing": f"{fit.agreeing} of {fit.starts}" if fit.race.costs else "",
             "ridge": f"{fit.solver.ridge:.3g}" if fit.solver.ridge else "",
             "held out": "" if fit.prediction_error is None else f"{fit.prediction_error:,.3f}",
         }

@@ -26,7 +26,7 @@ _SLAB_CELLS = 2**16
 
 
 @cache
-def _triangle(k: int) -> tuple[Ints, Ints, Ints]:
+def triangle(k: int) -> tuple[Ints, Ints, Ints]:
     """The rows and columns of a k x k upper triangle, and the place in that list of each of the k^2 cells."""
     first, second = np.triu_indices(k)
     place = np.empty((k, k), dtype=np.int64)
@@ -36,13 +36,13 @@ def _triangle(k: int) -> tuple[Ints, Ints, Ints]:
 
 def pairs(factor: Floats) -> Floats:
     """For each row, the products of two of its entries, as the upper triangle lists them."""
-    first, second, _ = _triangle(factor.shape[1])
+    first, second, _ = triangle(factor.shape[1])
     return factor.take(first, axis=1) * factor.take(second, axis=1)
 
 
 def symmetric(packed: Floats) -> Floats:
     """Rows of `pairs`, summed or not, as a stack of symmetric matrices."""
-    return packed.T[_triangle(math.isqrt(2 * packed.shape[1]))[2]].T
+    return packed.T[triangle(math.isqrt(2 * packed.shape[1]))[2]].T
 
 
 def apply_grams(grams: Floats, rows: Floats) -> Floats:

@@ -22,6 +22,7 @@ from lowrank.data.problem import Problem, dense
 from lowrank.solvers.alternating.equations import apply_grams, pairs, symmetric
 from lowrank.solvers.alternating.newton import Iterate, damped_newton
 from lowrank.solvers.alternating.search import CALL, Effort, Point, Search
+from lowrank.solvers.race import Race
 from protocols.support.arrays import Floats
 
 _STAGE = 10
@@ -54,8 +55,8 @@ class LoadingSearch(Search):
         self.rounding = self.mass * (max(1e-14 * self.weights.min() ** 2, 1e-28) if self.newton else 1e-14)
         self.first_stage = 0
 
-    def run(self, given: Factored | None) -> Factored:
-        found = super().run(given and Factored((given.left / self.units,) * 2))
+    def run(self, given: Factored | None, race: Race | None = None) -> Factored:
+        found = super().run(given and Factored((given.left / self.units,) * 2), race)
         return Factored((found.left * self.units,) * 2)
 
     def starts(self, given: Factored | None) -> Iterator[Sequence[Floats]]:
@@ -91,7 +92,7 @@ class LoadingSearch(Search):
         evaluate = partial(
             self._iterate, dense(self.problem.values), self.problem.mask.dense() * weights * weights.T
         )
-        best, used = damped_newton(
+        best, used, _ = damped_newton(
             evaluate, start, min(steps, 300), tolerance, 1e-31 * self._mass(weights), min(self.stages, 2)
         )
         self.spent += used * (4 * CALL + start.size**3)

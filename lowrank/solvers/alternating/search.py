@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
 from lowrank.solvers.alternating.equations import NormalEquations, Ridge, apply_grams, damping, solve_each
 from lowrank.solvers.projection import compress, expand
+from lowrank.solvers.race import AGREEMENT, Race
 from lowrank.solvers.starts import balanced, padded, random_factors, refilled
 from lowrank.solvers.svd import truncated_svd
 from lowrank.solvers.unfolding import without
@@ -20,13 +22,16 @@ from protocols.support.arrays import Floats
 
 CALL = 1e6
 """The interpreter's share of one step, in operations."""
+_CONVINCING = 6
+"""Where the starts disagree, the reserve is spent only until this many have reached the best cost."""
 
 
 @dataclass(frozen=True)
 class Effort:
     """The starts race until `operations` are spent, and then the leader may spend as many again.
 
-    The first start is a given one or the heuristic, and up to `restarts` more follow.
+    The first start is a given one or the heuristic, and up to `restarts` more follow. While they disagree
+    on the best cost, they may go on until `reserve` operations are spent.
 
     A descent ends when a sweep gains less than a share of the cost: `racing` in the race, and `final` for
     the leader. Whatever a sweep costs, each may take `least_sweeps`.
@@ -37,6 +42,7 @@ class Effort:
     racing: float
     final: float
     least_sweeps: int = 10
+    reserve: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +74,9 @@ class Search:
         systems = sum(problem.shape) * k * (k + 8) * (20 if len(problem.shape) > 2 else 50)
         self.sweep_work = len(problem.shape) * (CALL + problem.stored.size * (k + 8) + systems)
         self.affordable = int(self.effort.operations / self.sweep_work)
-        self.spent, self.disagreement = 0.0, False
+        self.spent = 0.0
+        self.in_doubt = False
+        """Whether the starts have disagreed on the best cost."""
 
     def starts(self, given: Factored | None) -> Iterator[Sequence[Floats]]:
         """The given start, which is all that a quick search tries; the heuristic; then random ones."""
@@ -79,7 +87,7 @@ class Search:
         # The heuristic may be zero on whole rows, which a masked fit must not divide by.
         factors = zip(balanced(padded(self._heuristic(), self.k).factors), self._random(), strict=True)
         yield [(factor if self.signed else np.abs(factor)) + 0.03 * noise for factor, noise in factors]
-        for _ in range(self.effort.restarts):
+        while True:
             yield self._random()
 
     def _random(self) -> list[Floats]:
@@ -92,36 +100,53 @@ class Search:
             return truncated_svd(values, self.k, self.rng)
         core, bases = compress(values, dict.fromkeys(range(values.ndim), self.k + 4))
         search = Search(Problem.unmasked(core), self.k, self.rng, thorough=False)
-        return expand(search.race(search._random() for _ in range(4)), bases)
+        return expand(search.best_from((search._random() for _ in itertools.count()), Race(), most=4), bases)
 
-    def run(self, given: Factored | None) -> Factored:
-        """The best answer found from `given` and the other starts."""
-        return self.race(self.starts(given))
+    @property
+    def reserve(self) -> float:
+        """The operations that the race may take while its starts disagree."""
+        return self.effort.reserve
 
-    def race(self, starts: Iterable[Sequence[Floats]]) -> Factored:
-        """Restart until the budget is spent, or until most starts, and enough, have ended at the best cost.
+    def run(self, given: Factored | None, race: Race | None = None) -> Factored:
+        """The best answer found from `given` and the other starts. `race` records where each ended."""
+        return self.best_from(self.starts(given), race or Race(), most=1 + self.effort.restarts)
+
+    def best_from(self, starts: Iterable[Sequence[Floats]], race: Race, most: int) -> Factored:
+        """Descend from each start until the race is over, and then let the leader converge."""
+        effort = self.effort
+        sweeps = max(effort.least_sweeps, min(300, self.affordable // 4))
+        best, leader, race.rounding = Point(()), 0, self.rounding
+        for start in starts:
+            point = self.descend(Point(start), sweeps, effort.racing, best.cost)
+            if not best.factors or self._beats(point, best):
+                best, leader = point, len(race.costs)
+            race.costs.append(point.cost)
+            agreeing = race.agreeing(max(AGREEMENT, 10 * effort.racing))
+            self.in_doubt |= agreeing < len(race.costs)
+            if race.is_over(len(race.costs) >= most or self._satisfied(best, agreeing, len(race.costs))):
+                break
+        best = self.descend(best, max(sweeps, min(5000, self.affordable)), effort.final)
+        race.costs[leader] = best.cost
+        return Factored(tuple(best.factors))
+
+    def _beats(self, point: Point, best: Point) -> bool:
+        """Of two answers with one cost, the one that puts less into the hidden cells is the more credible."""
+        tied = abs(point.cost - best.cost) < 1e-9 * point.cost + self.rounding
+        return point.size < 0.99 * best.size if tied else point.cost < best.cost
+
+    def _satisfied(self, best: Point, agreeing: int, made: int) -> bool:
+        """Whether the best answer is perfect, or most starts and enough agree on it, or the budget is spent.
 
         Local minima are a trouble of small or scantly observed data, so large data needs fewer starts.
         """
-        effort, observed, rounding = self.effort, self.problem.mask.observed, self.rounding
-        sweeps = max(effort.least_sweeps, min(300, self.affordable // 4))
+        observed = self.problem.mask.observed
+        modest = best.size <= 4 * self.mass * math.prod(self.problem.shape) / observed
         enough = min(20, max(2, 2**20 // observed))
-        modest = 4 * self.mass * math.prod(self.problem.shape) / observed
-        best, costs = Point(()), []
-        for start in starts:
-            point = self.descend(Point(start), sweeps, effort.racing, best.cost)
-            costs.append(point.cost)
-            # Of two answers with one cost, the one that puts less into the hidden cells is the more credible.
-            tied = abs(point.cost - best.cost) < 1e-9 * point.cost + rounding
-            if not best.factors or (point.size < 0.99 * best.size if tied else point.cost < best.cost):
-                best = point
-            hits = sum(cost <= best.cost * (1 + 1e-6 + 10 * effort.racing) + rounding for cost in costs)
-            self.disagreement = hits < len(costs)
-            perfect = best.cost < rounding and best.size <= modest
-            if perfect or hits >= max(enough, 0.75 * len(costs)) or self.spent >= effort.operations:
-                break
-        best = self.descend(best, max(sweeps, min(5000, self.affordable)), effort.final)
-        return Factored(tuple(best.factors))
+        if (best.cost < self.rounding and modest) or agreeing >= max(enough, 0.75 * made):
+            return True
+        if self.in_doubt and agreeing < _CONVINCING and self.spent < self.reserve:
+            return False
+        return self.spent >= self.effort.operations
 
     def descend(self, point: Point, sweeps: int, tolerance: float, known: float = math.inf) -> Point:
         """Sweep until the cost falls by less than `tolerance` of itself, or meets that of an earlier descent.

@@ -1,0 +1,116 @@
+"""What is known of a fit. `Fit` explains the fields, and adds what one can do with them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from lowrank.data.factored import Factored
+from lowrank.data.problem import Labels, Problem
+from lowrank.fitting.method import Holdout
+from lowrank.fitting.scaling import Scaling
+from lowrank.lower_bounds import LowerBound
+from lowrank.models.model import Model
+from lowrank.solvers.race import Race
+from protocols.support.arrays import Floats, Shape
+from protocols.support.results import Result
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FitRecord(Result):
+    """The fields of a `Fit`, and the figures that follow from them."""
+
+    problem: Problem
+    solver: Model
+    k: int
+    seed: int
+    answer: Factored
+    cost: float
+    opt_lower: float = 0.0
+    lower: LowerBound | None = None
+    warnings: tuple[str, ...] = ()
+    uniquenesses: Floats | None = None
+    generated_mask: bool = field(default=False, kw_only=True)
+    source: Problem = field(kw_only=True)
+    scaling: Scaling | None = field(default=None, kw_only=True)
+    holdout: Holdout | None = field(default=None, kw_only=True)
+    validation_error: float | None = field(default=None, kw_only=True)
+    race: Race = field(default_factory=Race, kw_only=True)
+
+    @property
+    def model(self) -> str:
+        """The name of the model."""
+        return self.solver.name
+
+    @property
+    def shape(self) -> Shape:
+        """The length of each axis of the data."""
+        return self.problem.shape
+
+    @property
+    def observed(self) -> int:
+        """The number of observed cells."""
+        return self.problem.mask.observed
+
+    @property
+    def structure(self) -> str:
+        """The kind of mask, such as ``"diagonal"``."""
+        return self.problem.mask.structure
+
+    @property
+    def labels(self) -> Labels:
+        """For each axis, its labels as text, or None."""
+        return self.problem.labels or (None,) * len(self.shape)
+
+    @property
+    def prediction_error(self) -> float | None:
+        """The error on the cells of ``holdout``, or else in cross-validation, or None if neither ran."""
+        return self.holdout["error"] if self.holdout else self.validation_error
+
+    @property
+    def opt_problem(self) -> str:
+        """In words, the problem whose optimum the bracket holds, and its units."""
+        data = (
+            "standardized columns, in their standard deviations" if self.scaling else "data, in its own units"
+        )
+        ridge = ", with no ridge," if self.solver.ridge else ""
+        return (
+            f"the least {self.solver.measure} of any {self.model} fit of rank {self.k}{ridge} to the {data}"
+        )
+
+    @property
+    def mass(self) -> float:
+        """The cost of answering zero."""
+        return self.problem.mass(self.solver.norm)
+
+    @property
+    def rms(self) -> float | None:
+        """The root mean square error of an observed cell, in the norm ``fro``. None in any other norm."""
+        if self.solver.norm.power != 2:
+            return None
+        return math.sqrt(self.cost / max(1, self.observed))
+
+    @property
+    def starts(self) -> int:
+        """The number of starts of the search. An answer that is computed directly counts as one."""
+        return max(1, len(self.race.costs))
+
+    @property
+    def agreeing(self) -> int:
+        """The number of starts that ended within 0.01% of the best, which is one of them."""
+        return max(1, self.race.agreeing())
+
+    @property
+    def left(self) -> Floats:
+        """A matrix is `left @ right`, a Boolean product for the boolean model."""
+        return self.answer.left
+
+    @property
+    def right(self) -> Floats:
+        """The second factor, k x columns."""
+        return self.answer.right
+
+    @property
+    def factors(self) -> tuple[Floats, ...]:
+        """One `length x k` factor an axis."""
+        return self.answer.factors
