@@ -228,8 +228,8 @@ def _check_branching(node: Send | Guess) -> None:
 
 def _knower(function: Any) -> str:
     """Whose input a function wants, to judge by the name of its parameter."""
-    parameters = getattr(getattr(function, "__code__", None), "co_varnames", ())
-    return {("x",): "Alice", ("y",): "Bob"}.get(parameters, "the player who knows it")
+    names = ", ".join(getattr(getattr(function, "__code__", None), "co_varnames", ()))
+    return {"x": "Alice", "y": "Bob"}.get(names, "the player who knows it")
 
 
 def bits_for(size: int) -> int:
