@@ -39,7 +39,9 @@ _DATA_OPTIONS = {
     "diagonal": Annotated[
         bool | None, Option("--diagonal/--no-diagonal", help="Whether a triangle includes its diagonal.")
     ],
-    "separator": _text("--separator", "SEP", "comma, semicolon, tab, space or any one character."),
+    "separator": _text(
+        "--separator", "SEP", "comma, semicolon, tab, space, one character, or signs such as ::."
+    ),
     "decimal": _text("--decimal", "MARK", "point or comma."),
     "encoding": _text("--encoding", "NAME", "The text's encoding, such as cp1251."),
 }

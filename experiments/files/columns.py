@@ -27,6 +27,9 @@ from experiments.files.options import ReadOptions, Remarks, brief
 from protocols.support.arrays import Bools
 from protocols.support.options import option
 from protocols.support.text import counted
+from rectangles.inputs.table import Table
+
+_CODES = (-999, -9999)
 
 
 def label_columns(grid: Grid, options: ReadOptions, remarks: Remarks) -> list[int]:
@@ -178,6 +181,24 @@ def warn_of_keys(
             f"{grid.title(suspects[0])} looks like row numbers, ids or dates but was read as data; "
             f"if it is not, give {option('drop') if suspects[0] else option('labels', True)}"
         )
+
+
+def warn_of_missing_codes(table: Table, remarks: Remarks) -> None:
+    """Warn if a column's only negative values are the codes that many programs write for a missing cell."""
+    if not isinstance(table.values, np.ndarray) or np.fmin.reduce(table.values, axis=None) > max(_CODES):
+        return
+    values = table.values.reshape(-1, table.values.shape[-1])
+    coded = np.isin(values, _CODES)
+    suspects = coded.any(axis=0) & (values > 0).any(axis=0) & ~((values < 0) & ~coded).any(axis=0)
+    if not suspects.any():
+        return
+    first, names = int(suspects.argmax()), table.labels[-1]
+    title = brief(names[first]) if names and names[first] else f"column {first + 1}"
+    code = f"{values[coded[:, first].argmax(), first]:g}"
+    remarks.warnings.append(
+        f"{title} has {code} among positive values, and it was read as a number; "
+        f"if it marks a missing cell, give {option('missing', code)}"
+    )
 
 
 def _long_form(grid: Grid, columns: list[int]) -> str | None:

@@ -33,6 +33,7 @@ _DIGIT_OR_TRUTH = re.compile(r"\d|\b([yntf]|yes|no|true|false)\b", re.IGNORECASE
 _DOUBTFUL_MARK = {",": r'" *[-+\u2212]?\d[\d.\s]*,\d', ";": r"[.,]\d"}
 # A last line that is added to the text. It comes back as a row of its own unless a quote is left open.
 _END = "\0"
+_STAND_IN = "\uffff"  # Unicode reserves it for a program's own use, so no text holds it.
 
 
 def parse_text(text: str, options: ReadOptions, remarks: Remarks) -> Grid:
@@ -127,7 +128,18 @@ def _split(line: str, separator: str) -> list[str]:
         return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
     if '"' not in line:
         return line.split(separator)
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return next(_csv_rows([line], separator))[1]
+
+
+def _csv_rows(lines: Iterable[str], separator: str) -> Rows:
+    """Each row with the number of its last line. The csv module takes a separator of one character only."""
+    delimiter = separator if len(separator) == 1 else _STAND_IN
+    lines = (line.replace(separator, delimiter) for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    for cells in reader:
+        if delimiter != separator:
+            cells = [cell.replace(delimiter, separator) for cell in cells]
+        yield reader.line_num, cells
 
 
 def _find_separator(lines: list[str]) -> str:
@@ -203,19 +215,18 @@ def _rows(text: str, separator: str) -> Rows:
 def _quoted_rows(lines: Iterable[str], separator: str) -> Rows:
     # A quote in a comment must not swallow the lines below it.
     lines = (line.replace('"', "") if COMMENT.match(line) and line.count('"') % 2 else line for line in lines)
-    reader = csv.reader(itertools.chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
-        for cells in reader:
+        for last_line, cells in _csv_rows(itertools.chain(lines, [_END]), separator):
             if cells == [_END]:
                 return
-            spans_rows = reader.line_num > line and any(
+            spans_rows = last_line > line and any(
                 _END in cell or ("\n" in cell and cell.count(separator) >= max(2, len(cells) - 1))
                 for cell in cells
             )
             if spans_rows:
                 raise InputError(f"a quote that opens on line {line} is not closed there")
             yield line, cells
-            line = reader.line_num + 1
+            line = last_line + 1
     except csv.Error as error:
         raise InputError(f"line {line} has an open quote or a cell that is too long ({error})") from None

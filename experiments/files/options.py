@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +12,7 @@ from protocols.support.errors import InputError
 from protocols.support.options import option
 
 _SPELLED = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "point": "."}
+_SEPARATOR = re.compile(r'[^"\r\n]|[^\w"\r\n]+')  # A longer word is more likely a misspelt name.
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class ReadOptions:
     symmetric : bool, optional
         Whether one triangle mirrors the other.
     separator : str, optional
-        ``"comma"``, ``"semicolon"``, ``"tab"``, ``"space"`` or one character.
+        ``"comma"``, ``"semicolon"``, ``"tab"``, ``"space"``, one character, or signs such as ``"::"``.
     decimal : str, optional
         ``"point"`` or ``"comma"``.
     encoding : str, optional
@@ -85,10 +87,10 @@ class ReadOptions:
                 object.__setattr__(self, name, _SPELLED.get(value, value))
         if self.absent not in (None, "missing", "zero"):
             raise InputError(f"{option('absent')} takes missing or zero, not {self.absent!r}")
-        if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
+        if self.separator is not None and not _SEPARATOR.fullmatch(self.separator):
             raise InputError(
-                f"{option('separator')} takes comma, semicolon, tab, space or one character, "
-                f"not {self.separator!r}"
+                f"{option('separator')} takes comma, semicolon, tab, space, one character, "
+                f"or signs such as ::, not {self.separator!r}"
             )
         if self.decimal not in (None, ".", ","):
             raise InputError(f"{option('decimal')} takes point or comma, not {self.decimal!r}")

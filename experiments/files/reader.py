@@ -18,6 +18,7 @@ import numpy as np
 from experiments.files.arrays import read_npy, read_npz
 from experiments.files.block import find_block
 from experiments.files.cells import COMMENT, NUMBER, missing_numbers
+from experiments.files.columns import warn_of_missing_codes
 from experiments.files.delimited import parse_text
 from experiments.files.graphs import adjacency_graph, is_dimacs, read_dimacs
 from experiments.files.grid import Grid
@@ -33,7 +34,7 @@ from experiments.files.symmetry import from_triangle
 from experiments.files.wide import wide_table
 from experiments.files.workbook import parse_workbook
 from lowrank.data.correlation import correlate, is_symmetric
-from lowrank.data.labels import is_shuffled, label_warnings
+from lowrank.data.labels import label_warnings, with_columns_as_rows
 from lowrank.data.problem import dense, stored
 from lowrank.data.table import as_table
 from protocols.support.arguments import check_dense, check_kind
@@ -41,11 +42,14 @@ from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.options import option
 from protocols.support.text import counted
-from rectangles.inputs.table import Table, align
+from rectangles.inputs.table import Table
 
 _DEFAULTS = ReadOptions()
 _NOT_READ = {
-    rb"MATLAB 7\.[03]|\x89HDF": "an HDF5 or MATLAB 7.3 file; in MATLAB, use save -v7",
+    rb"MATLAB 7\.[03]": "a MATLAB 7.3 file, which is HDF5; in MATLAB, use save -v7",
+    rb"\x89HDF": "an HDF5 or NetCDF-4 file; open it with h5py or xarray, and use numpy.save",
+    rb"CDF[\x01\x02\x05]": "a NetCDF file; open it with xarray, and use numpy.save",
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": "a Stata file; in Stata, use export delimited",
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as .xlsx",
     rb"RD[XA][23]\n|X\n\0\0": "one of R's own files; use write.csv",
     rb"# Created by Octave": "in Octave's own format; use save -v7",
@@ -157,10 +161,8 @@ def read_graph(source: str | Path, options: ReadOptions = _DEFAULTS) -> GraphRea
     with _opened(source, options, remarks) as content:
         if isinstance(content, Grid) and (ends := options.long or _edge_columns(content, options, remarks)):
             options = dataclasses.replace(options, long=ends, absent="zero", symmetric=True)
-        table = _table(content, options, remarks)
+        table = with_columns_as_rows(_table(content, options, remarks))
         rows, columns, *_ = table.labels
-        if is_shuffled(table.labels):
-            table = align(table, (rows, rows), "the rows", "the columns")
         graph, notes = adjacency_graph(table.values), (show_shape(table.values.shape), *remarks.notes)
     return GraphReading(graph, rows or columns or tuple(map(str, graph)), notes, tuple(remarks.warnings))
 
@@ -256,6 +258,7 @@ def _table(content: Any, options: ReadOptions, remarks: Remarks) -> Table:
     table = as_table(table, "the table")
     if missing := int(np.isnan(stored(table.values)).sum()):
         remarks.notes.append(counted(missing, "missing cell"))
+    warn_of_missing_codes(table, remarks)
     if not options.correlate:
         return table
     remarks.notes.insert(0, f"correlations over {counted(table.values.shape[0], 'row')}")

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import sys
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from lowrank.data.factored import Factored
+from lowrank.data.labels import with_columns_as_rows
 from lowrank.data.norms import FROBENIUS
 from lowrank.data.table import as_table
 from lowrank.structural.leverage import as_answer
 from protocols.support.arguments import check_dense, check_shape
 from protocols.support.arrays import Bools, Floats, Ints, show_shape
 from protocols.support.errors import InputError
+from rectangles.inputs.containers import is_a
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,15 +76,18 @@ def as_instance(graph: Any) -> Instance:
     if isinstance(graph, Instance):
         return graph
     names = None
-    if "networkx" in sys.modules and isinstance(graph, sys.modules["networkx"].Graph):
+    if is_a(graph, "networkx.Graph"):
+        import networkx as nx
+
         if not (names := list(graph)):
             raise InputError("the graph has no vertices")
         check_shape((len(names), len(names)))
-        cells = sys.modules["networkx"].to_scipy_sparse_array(graph, weight=None)
+        cells = nx.to_scipy_sparse_array(graph, weight=None)
     else:
-        cells = as_table(graph, "the adjacency matrix").values
-        if cells.ndim != 2 or cells.shape[0] != cells.shape[1]:
-            raise InputError(f"an adjacency matrix must be square, not {show_shape(cells.shape)}")
+        table = as_table(graph, "the adjacency matrix")
+        if len(shape := table.values.shape) != 2 or shape[0] != shape[1]:
+            raise InputError(f"an adjacency matrix must be square, not {show_shape(shape)}")
+        cells = with_columns_as_rows(table).values
     cells = csr_array(cells)
     if not np.isfinite(cells.data).all():
         raise InputError("the adjacency matrix has a missing or infinite cell")

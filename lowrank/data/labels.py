@@ -1,4 +1,4 @@
-"""The warnings that the labels of a table call for."""
+"""What the labels of one table show about it: columns in another order than the rows, and margins."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from protocols.support.options import in_words
 from rectangles.inputs.matching import Axes, Names
+from rectangles.inputs.table import Table, align
 
 _MARGIN = re.compile(r"All|\(.*'All'(, '')*\)")  # as pandas names it, on an axis of one level or more
 _MARGINS = "the last row or column is called All, as a pivot table's margin is, but was taken as data"
@@ -40,3 +41,11 @@ def is_shuffled(labels: Sequence[Names]) -> bool:
     if not rows or not columns or len(rows) != len(columns):
         return False
     return rows != columns and sorted(rows) == sorted(set(columns))
+
+
+def with_columns_as_rows(table: Table) -> Table:
+    """The table with its columns in the order of its rows, if they have the same names."""
+    if not is_shuffled(table.labels):
+        return table
+    rows = table.labels[0]
+    return align(Table(table.values, tuple(table.labels)), (rows, rows), "the rows", "the columns")

@@ -23,8 +23,9 @@ def as_table(data: Any, what: str = "the data") -> Table:
     Parameters
     ----------
     data : array_like
-        An array, a masked or sparse array, nested lists, a DataFrame, a networkx graph, or what another
-        call returned: a `Table`, `Reading`, `Planted`, `Factored`, `Problem` or `Mask`.
+        An array, a masked or sparse array, nested lists, a pandas, polars or Arrow table, an xarray
+        array, a networkx graph, or what another call returned: a `Table`, `Reading`,
+        `Planted`, `Factored`, `Problem` or `Mask`.
     what : str, optional
         What a refusal calls the data.
 

@@ -4,23 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from lowrank.data.inputs import as_problem
 from lowrank.data.problem import Problem
 from lowrank.data.table import as_table
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
-from rectangles.inputs.table import align
+from rectangles.inputs.containers import is_a
+from rectangles.inputs.table import Table, align
 
 
 def new_problem(rows: Any, mask: Any, fitted: Problem, seed: int) -> Problem:
     """The observed cells of one row or several, with their columns in the order of the fitted data."""
-    if hasattr(rows, "to_frame"):
-        rows = rows.to_frame().T
-    elif isinstance(rows, list | tuple | np.ndarray) and _depth(rows) == len(fitted.shape) - 1:
-        rows = rows[None] if isinstance(rows, np.ndarray) else [rows]
-    given = as_table(rows, "the new rows")
+    given = _as_rows(rows, len(fitted.shape))
     table = align(
         given, fitted.labels or (None,) * len(fitted.shape), "the fit", "the new rows", first_axis=1
     )
@@ -35,8 +30,17 @@ def new_problem(rows: Any, mask: Any, fitted: Problem, seed: int) -> Problem:
     return as_problem(table, mask, seed)
 
 
+def _as_rows(rows: Any, order: int) -> Table:
+    """A table of rows, even if only one row is given. A pandas Series keeps its name as the row's label."""
+    if is_a(rows, "pandas.Series"):
+        rows = rows.to_frame().T
+    elif _depth(rows) == order - 1:
+        rows = [rows]
+    return as_table(rows, "the new rows")
+
+
 def _depth(rows: Any) -> int:
     """How deep the nesting goes, ragged or not."""
     if isinstance(rows, list | tuple):
         return 1 + (_depth(rows[0]) if rows else 0)
-    return int(np.ndim(rows))
+    return len(getattr(rows, "shape", ()))

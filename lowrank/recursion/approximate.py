@@ -16,7 +16,7 @@ from lowrank.data.problem import Problem
 from lowrank.data.table import as_table
 from lowrank.lower_bounds import lower_bound
 from lowrank.models.real import Real
-from lowrank.recursion.rationals import check_square
+from lowrank.recursion.rationals import as_square_table
 from lowrank.recursion.span import Span, best_diagonal, span_width, split_cost, truncate
 from lowrank.solvers.svd import tail_lower_bound
 from protocols.canvas.pictured import Pictured
@@ -66,8 +66,7 @@ class ApproximateDecomposition(Pictured):
 
 def as_square(data: Any, psd: bool) -> Floats:
     """Finite square values. Without `psd` the diagonal is hidden, and comes back as zeros."""
-    table = as_table(data)
-    check_square(table.values.shape, MAX_APPROXIMATE_SIDE, "approximate")
+    table = as_square_table(data, MAX_APPROXIMATE_SIDE, "approximate")
     values: Floats = as_problem(table, np.ones(table.values.shape) if psd else "diagonal").values
     if psd and np.abs(values - values.T).max() > 1e-9 * np.abs(values).max():
         i, j = divmod(int(np.abs(values - values.T).argmax()), len(values))

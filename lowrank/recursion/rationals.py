@@ -9,8 +9,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from lowrank.data.labels import is_shuffled, label_warnings
+from lowrank.data.problem import dense
+from lowrank.data.table import as_table
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
+from rectangles.inputs.containers import is_more_than_cells
+from rectangles.inputs.table import Table
 
 Exact: TypeAlias = Any
 """A SymPy matrix of rational or real algebraic numbers."""
@@ -26,17 +31,34 @@ def as_rational(data: Any, psd: bool, largest: int) -> Exact:
     """
     from sympy import ImmutableMatrix
 
-    cells = data.toarray() if hasattr(data, "toarray") and max(data.shape) <= largest else data
+    missing = None
+    if is_more_than_cells(data):
+        # The table only says which cells are missing, since its floats would round the others.
+        table = as_square_table(data, largest, "exact")
+        missing = np.isnan(dense(table.values))
+    cells = data.toarray() if hasattr(data, "toarray") else data
     if not hasattr(cells, "shape"):
         cells = np.array(cells, dtype=object)
     check_square(cells.shape, largest, "exact")
-    rows = cells if isinstance(cells, np.ndarray) and not isinstance(cells, np.matrix) else np.array(cells)
+    rows = np.array(cells)
+    if missing is not None and missing.any():
+        rows = rows.astype(object)
+        rows[missing] = None
     n = len(rows)
     matrix = ImmutableMatrix(n, n, lambda i, j: _rational(rows[int(i), int(j)], int(i), int(j), psd))
     if psd and matrix != matrix.T:
         i, j = next((i, j) for i in range(n) for j in range(i) if matrix[i, j] != matrix[j, i])
         raise InputError(f"factor analysis needs a symmetric matrix, but cells {i, j} and {j, i} differ")
     return matrix
+
+
+def as_square_table(data: Any, largest: int, kind: str) -> Table:
+    """A square table whose cells (i, i) pair each name with itself."""
+    table = as_table(data)
+    check_square(table.values.shape, largest, kind)
+    if is_shuffled(table.labels):
+        raise InputError(label_warnings(table.labels)[0])
+    return table
 
 
 def check_square(shape: tuple[int, ...], largest: int, kind: str) -> None:

@@ -203,7 +203,7 @@ def labelled(mask: Mask, labels: Labels, function: Function | None = None) -> Ma
     if not any(labels) and function is None:
         return mask
     twin = object.__new__(type(mask))
-    vars(twin).update(vars(mask), labels=tuple(labels) if any(labels) else (), function=function)
+    vars(twin).update(vars(mask), labels=labels if any(labels) else (), function=function)
     return twin
 
 

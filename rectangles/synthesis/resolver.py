@@ -23,8 +23,8 @@ from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError
 from protocols.support.options import option
 from rectangles.inputs.containers import unpack
-from rectangles.inputs.matching import Axes, match_axes
-from rectangles.inputs.table import Table, picked, taken
+from rectangles.inputs.matching import Axes, axis_order, first_labels, match_axes
+from rectangles.inputs.table import Table, picked, taken, turned
 from rectangles.synthesis.cells import held_by, hiding_all
 from rectangles.synthesis.recognition import recognize
 
@@ -153,33 +153,29 @@ def _shape_of(part: _Shaped) -> Shape:
 
 def _first_labels(parts: Sequence[_Shaped]) -> Axes:
     """For each axis, the labels of the first part that has any."""
-    if not parts:
+    labelled_parts = [Axes(part.labels) for part in parts if part.labels]
+    if not labelled_parts:
         return Axes()
-    order = len(_shape_of(parts[0]))
-    candidates = [Axes(part.labels) for part in parts if len(part.labels) == order]
-    names, indexes = [], []
-    for axis in range(order):
-        first = next((axes for axes in candidates if axes.spelled(axis)), None)
-        names.append(first[axis] if first else None)
-        indexes.append(first.indexes[axis] if first else None)
-    return Axes(names, indexes)
+    return first_labels([axes for axes in labelled_parts if len(axes) == len(labelled_parts[0])])
 
 
 def _in_order(part: Any, labels: Axes, owner: str, other: str, warn: Warn) -> Any:
-    """A part with each labelled axis in the order of `labels`, which are those of `owner`."""
+    """A part with its axes, and each axis's labels, in the order of `labels`, which are those of `owner`."""
     if not isinstance(part, _Shaped) or len(part.labels) != len(labels):
         return part
-    places, guesses = match_axes(labels, Axes(part.labels), owner, other)
-    for guess in guesses:
+    own = Axes(part.labels)
+    order = axis_order(labels, own, owner, other)
+    places, guesses = match_axes(labels, own.turned(order), owner, other)
+    for guess in (*own.warnings, *guesses):
         warn(guess)
-    if all(chosen is None for chosen in places):
+    if order == sorted(order) and all(chosen is None for chosen in places):
         return part
     if isinstance(part, Table):
-        return taken(part, places)
+        return taken(turned(part, order), places)
     if (function := part.function) is None:
-        return taken(Table(recognize(part).dense(), part.labels), places)
-    # A function is reordered through its inputs, so that it stays one.
-    inputs = [picked(own, chosen) for own, chosen in zip(function.inputs, places, strict=True)]
+        return taken(turned(Table(recognize(part).dense(), own), order), places)
+    # A function is reordered through its inputs, so that it stays one. Its axes have no names to turn by.
+    inputs = [picked(given, chosen) for given, chosen in zip(function.inputs, places, strict=True)]
     return Function(function.f, *inputs, relation=function.relation, name=function.name)
 
 

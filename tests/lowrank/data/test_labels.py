@@ -47,11 +47,12 @@ def test_the_very_index_comes_back_even_through_a_pickle(index):
     pd.testing.assert_frame_equal(as_frame(problem.values, problem.labels), frame, check_index_type=True)
 
 
-def test_an_array_has_no_labels_and_a_default_index_picks_no_part():
+def test_an_array_has_no_labels_and_a_default_index_picks_a_part_with_a_warning():
     assert as_problem(FRAME.iloc[::-1], (FRAME < 100).to_numpy()).values[2].tolist() == [1, 2, 0]
     assert as_problem(FRAME.iloc[[0, 2]], FRAME < 100).values.tolist() == [[1, 2, 3], [3, 6, 0]]
-    with pytest.raises(InputError, match="the mask is 3 x 3, but the data is 2 x 3"):
-        as_problem(FRAME.iloc[:2], FRAME < 100)
+    assert "default labels 0 to 1" in label_warnings(as_problem(FRAME.iloc[:2], FRAME < 100).labels)[0]
+    with pytest.raises(InputError, match="the mask is 2 x 3, but the data is 3 x 3"):
+        as_problem(FRAME, FRAME.iloc[:2] < 100)
     named = FRAME.set_axis(list("abc"), axis=0)
     assert "by position" in label_warnings(as_problem(named, FRAME < 100).labels)[0]
     with pytest.raises(InputError, match="row labelled 'c', but the mask has none"):
