@@ -37,7 +37,7 @@ class Comparison:
 def build_comparison(
     problem: Problem, partition: Partition, model: Model, k: int, witness: Factored, rng: Generator
 ) -> Comparison:
-    """Each fit starts from the witness, so that even an inexact solver does no worse than it there."""
+    """Each fit starts from the witness, and no model's solver ends worse than its start. So link 6 holds."""
 
     def fitted(block: Values, where: Sequence[Ints], stream: Generator) -> Factored:
         return model.approximate(block, k, stream, witness.restrict(where))
@@ -51,7 +51,8 @@ def assemble(tiles: tuple[Factored, ...], partition: Partition, model: Model) ->
     """Pad each tile's factors with zeros, and set them side by side."""
     shape, terms = partition.shape, sum(tile.rank for tile in tiles)
     if len(shape) == 2 and terms > min(shape) and not model.tiled:
-        # A vacuous partition may have far more terms than the matrix has rows.
+        # With more terms than the matrix has rows, one term for each row is smaller. That is not open to a
+        # `tiled` model, whose answer is Lbar itself and must keep its kind of factors.
         check_dense(shape, "the comparison matrix")
         total = np.zeros(shape)
         for tile, one in zip(tiles, partition.ones, strict=True):

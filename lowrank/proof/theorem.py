@@ -1,10 +1,11 @@
-"""The theorem (Theorems 1, 2 and 17 of the paper), with the terms and the links of its proof.
+"""The theorem (Theorems 1, 2, 4 and 17 of the paper), with the terms and the links of its proof.
 
 Notation
     A is the data. The mask W is 1 on the observed cells and 0 on the hidden ones, and "o" multiplies cell by
     cell, so Z = A o W is the data with its hidden cells set to zero. |X| is the sum of the squares of the
     cells of X, or any other sum of g(magnitude of a cell), where g never falls and g(0) = 0.
-    An answer X has cost(X) = |(A - X) o W|. OPT is the least cost at rank k, and the mass is |Z|.
+    An answer X has cost(X) = |(A - X) o W|. The mass is |Z|. OPT is the infimum of the costs at rank k, and
+    need not be attained.
 
     A rectangle is a set of rows times a set of columns. A partition cuts the grid into rectangles, each
     labelled 0 or 1, and those labelled 1 are its tiles. A protocol gives one partition for each random coin.
@@ -23,10 +24,12 @@ Proof
 
         cost(L)  <=  |Z - L|  <=  |Z - Lbar|  =  inside + missed  <=  cost(H) + eps1 mass.
 
-    `one_sided_chain` gives the reason for each step. That holds for every H, and so for OPT.
+    `one_sided_chain` gives the reason for each step. That holds for every H, and so for OPT. Of a tile's fit,
+    the proof needs only that it is no worse than H on that tile.
 
-This file measures both sides of each step on the matrices themselves. It trusts nothing that it is given,
-which is what lets a step fail. `verdict.py` then judges the steps, with an allowance for rounding.
+This file measures both sides of each step on the matrices themselves, so any step can come out false.
+`comparison.py` builds Lbar. `verdict.py` applies the extensions at the end of this file, checks the
+hypotheses, and judges each step with an allowance for rounding.
 """
 
 from __future__ import annotations
@@ -54,7 +57,7 @@ class Terms:
     missed: float
     """|Z| outside the tiles."""
     rank: int
-    """k', which is k times the number of tiles."""
+    """k'. It counts the tiles of this one partition, which are at most t, and so proves a little more."""
     comparison_rank: int
     """The rank of Lbar, counted as its number of rank-1 terms."""
     heuristic_cost: float
@@ -96,7 +99,8 @@ def measure_terms(
         inside=comparison.error_on_tiles(problem, partition, norm),
         opt_upper=witness_cost,
         leaked=leaked_mass(problem, partition, witness, norm),
-        witness_hidden=min(witness_hidden, sys.float_info.max),  # a fit may overflow where nothing counts
+        # H may overflow on the hidden cells. JSON has no infinity, so the largest float stands for it.
+        witness_hidden=min(witness_hidden, sys.float_info.max),
     )
 
 
@@ -146,7 +150,7 @@ class Chain:
     factor: int = 1
 
     def bound(self, optimum: float) -> float:
-        """The right side of the theorem, with a known number in the place of OPT."""
+        """The right side of the conclusion, given cost(H) or, in the one-sided case, a bound on OPT."""
         return self.factor * optimum + self.excess
 
 
@@ -154,8 +158,8 @@ def one_sided_chain(terms: Terms, eps1: float) -> Chain:
     """The plain proof."""
     allowed = eps1 * terms.mass
     return Chain(
-        # 1. Each observed cell is missed with probability at most eps1, and Z is zero on the others. So the
-        #    mean of `missed` over the coins is at most eps1 mass, and some coin does no worse than the mean.
+        # 1. Each observed cell is missed with probability at most eps1, and Z is zero on the hidden cells.
+        #    So the mean of `missed` over the coins is at most eps1 mass, and some coin does no worse.
         good_coin=Step("missed <= eps1 mass", terms.missed, allowed),
         # 2. Lbar is a sum of one matrix for each tile, and each of those has rank at most k.
         comparison_rank=Step("rank(Lbar) <= k'", terms.comparison_rank, terms.rank),
@@ -174,7 +178,7 @@ def one_sided_chain(terms: Terms, eps1: float) -> Chain:
     )
 
 
-# Beyond the plain case. Each function changes the links that it names, and they apply in this order.
+# Beyond the plain case. The first three functions change the links that they name, and apply in this order.
 
 
 def with_third_term(chain: Chain, terms: Terms, eps2: float) -> Chain:
@@ -182,7 +186,11 @@ def with_third_term(chain: Chain, terms: Terms, eps2: float) -> Chain:
 
     Z is zero on such a cell, so there the error of H is H itself, and link 6 gains `leaked`. The mean of
     `leaked` is at most eps2 |H o (1 - W)|, which is the bound's third term. One coin must be good for both
-    losses, so link 1 bounds their sum.
+    losses, so link 1 bounds their sum. The conclusion is
+
+        cost(L) <= cost(H) + eps1 mass + eps2 |H o (1 - W)|.
+
+    It holds for each H, but OPT cannot take the place of cost(H): as H nears OPT, its hidden cells may grow.
     """
     allowed = chain.excess + eps2 * terms.witness_hidden
     return replace(
@@ -194,11 +202,12 @@ def with_third_term(chain: Chain, terms: Terms, eps2: float) -> Chain:
 
 
 def on_a_cover(chain: Chain, overlap: int, two_sided: bool) -> Chain:
-    """Theorem 4: the matrices are Boolean, and up to c = `overlap` tiles may lie on one cell.
+    """Theorem 4: the tiles form a cover, which means that up to c = `overlap` of them may lie on one cell.
 
-    Lbar is then the OR of the tiles' fits. It is wrong in a cell only if one of those fits is, so link 5
-    becomes an inequality. Link 6 may count a cell c times. That goes for a leaked cell too, and `leaked` may
-    take up all that link 1 allows, so in the two-sided case the excess also grows c times.
+    The matrices are Boolean, and the rank is the number of rectangles of ones whose OR gives the matrix. Lbar
+    is the OR of the tiles' fits, so link 2 stands. Lbar is wrong in a cell only if one of those fits is, so
+    link 5 becomes an inequality. Link 6 may count a cell c times. That goes for a leaked cell too, and
+    `leaked` may take up all that link 1 allows, so in the two-sided case the excess also grows c times.
     """
     splits, against = chain.comparison_splits, chain.tiles_beat_witness
     if overlap > 1:
@@ -214,10 +223,11 @@ def on_a_cover(chain: Chain, overlap: int, two_sided: bool) -> Chain:
 
 
 def with_delta(chain: Chain, delta: float, promised: float) -> Chain:
-    """Theorem 17: L comes from a solver that is not exact, and loses to Lbar by Delta.
+    """Theorem 17: L comes from a solver that is not exact.
 
-    The bound grows by Delta. Link 4 then checks that the solver lost no more than it `promised`. The paper's
-    solver promises eps mass, and that is the second half of the 2 eps in its Theorem 1.
+    Its loss is measured as Delta = max(0, |Z - L| - |Z - Lbar|), and the bound grows by that much. Link 4
+    would then be true by definition, so it is held to the most loss that the solver `promised`. For an
+    iterative SVD that is a share of the mass, which the user chooses. Other solvers promise nothing.
     """
     wins = chain.heuristic_wins
     return replace(
@@ -228,7 +238,7 @@ def with_delta(chain: Chain, delta: float, promised: float) -> Chain:
 
 
 def at_rank(terms: Terms, rank: int) -> Terms:
-    """`verify --rank`: L has a rank of the user's choosing, so link 2 may be false and nothing is proved.
+    """`verify --rank`: L has a rank of the user's choosing. Below k', link 2 may be false.
 
     The bound stays the theorem's, with Delta = 0, and the verdict rests on cost(L) <= bound alone.
     """
