@@ -158,7 +158,8 @@ class Function(Target):
         vars(self).update(places=places, answers=answers, table=frozen(table.reshape(shape)))
 
     def __repr__(self) -> str:
-        return f"<{self.structure}{f' {self.name}' * bool(self.name)}, {show_shape(self.shape)}>"
+        title = f"{self.structure} {self.name}" if self.name else self.structure
+        return f"<{title}, {show_shape(self.shape)}>"
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         check_is_mask(self)
@@ -222,7 +223,9 @@ class Function(Target):
             try:
                 cell.append(places[frozenset(value) if isinstance(value, set) else value])
             except (KeyError, TypeError):
-                some = ", ".join(map(briefly, self.inputs[player][:4])) + ", ..." * (len(places) > 4)
+                some = ", ".join(map(briefly, self.inputs[player][:4]))
+                if len(places) > 4:
+                    some += ", ..."
                 raise InputError(
                     f"{player_name(player)} has no input {briefly(value)}, only {some}"
                 ) from None

@@ -29,8 +29,8 @@ from rectangles.profile import ErrorProfile, measure
 class Attempt:
     """One source of partitions, with its witness and the best coin found.
 
-    `unlucky` says why nothing follows if that coin is not good. `profile` holds the protocol's measured
-    errors, where there was cause to measure them.
+    `profile` holds the measured errors, where there was cause to measure them. If the coins were only
+    sampled, a bad one refutes nothing; `unlucky` then holds the reason.
     """
 
     distribution: Distribution
@@ -42,7 +42,10 @@ class Attempt:
 
 @dataclass(frozen=True, eq=False)
 class Prover:
-    """`rank` overrides k', and `planted` is a known answer from which the witness starts."""
+    """Finds the coin and the matrices for one run of `verify`.
+
+    `rank` overrides k', and `planted` is a known answer from which the search for the witness starts.
+    """
 
     problem: Problem
     model: Model
@@ -53,7 +56,6 @@ class Prover:
     planted: Factored | None
 
     def rng(self, purpose: str) -> Generator:
-        """Each step has its own stream, so that none depends on how much another drew."""
         return stream(self.seed, purpose)
 
     @cached_property
@@ -63,6 +65,7 @@ class Prover:
         )
 
     def weights(self) -> Any:
+        """What each cell adds to the mass."""
         values = self.problem.values
         return values.power(2) if self.problem.sparse else self.model.norm.each(values)
 
@@ -70,7 +73,7 @@ class Prover:
         """Search for a good coin. The average coin is good, and yet good coins may be rare.
 
         So finding none refutes the declared errors only once all coins are tried. The errors of the
-        user's `own` protocol are always measured, or one lucky coin would cover up a false claim.
+        user's `own` partitions are always measured, or one lucky coin would cover up a false claim.
         """
         problem, norm = self.problem, self.model.norm
         witness, leak = self._witness(float(distribution.false_one))
@@ -92,7 +95,11 @@ class Prover:
         return Attempt(distribution, witness, coin, profile, unlucky)
 
     def _witness(self, eps2: float) -> tuple[Factored, float]:
-        """The witness and its third term. Any rank-k H will do, and the best fit may be huge where hidden."""
+        """The witness and its third term.
+
+        Any H of rank k will do. The best fit may be huge on the hidden cells, which the third term charges
+        for, so a two-sided protocol takes whichever candidate gives the least bound.
+        """
         if not eps2:
             return self.best_fit, 0.0
         tame = self.model.approximate(self.problem.values, self.k, self.rng("tame"), self.best_fit)

@@ -52,7 +52,7 @@ def shown(value: Any) -> str:
     if isinstance(value, tuple):
         return "(" + ", ".join(map(shown, value)) + ")"
     if isinstance(value, int) and abs(value) >= 10**20:
-        return "-" * (value < 0) + whole_number(abs(value))
+        return whole_number(value) if value > 0 else f"-{whole_number(-value)}"
     return str(value) or "''"
 
 
@@ -95,7 +95,9 @@ def index_name(target: Labelled, axis: int, index: int) -> str:
 def members(target: Labelled | None, axis: int, side: Ints, most: int) -> str:
     """A rectangle's side as a set of at most `most` labels, and how many more it has."""
     names = [briefly(index_name(target, axis, index) if target else index) for index in side[:most].tolist()]
-    return "{" + ", ".join(names) + f", ... {len(side) - most:,} more" * (len(side) > most) + "}"
+    if len(side) > most:
+        names.append(f"... {len(side) - most:,} more")
+    return "{" + ", ".join(names) + "}"
 
 
 def cell_name(target: Labelled, cell: Sequence[int]) -> str:

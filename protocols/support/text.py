@@ -29,7 +29,7 @@ def counted(count: int, noun: str) -> str:
     >>> counted(1, "line"), counted(1200, "line")
     ('1 line', '1,200 lines')
     """
-    return f"{whole_number(count)} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{whole_number(count)} {noun}s"
 
 
 def coin_name(number: int) -> str:

@@ -236,13 +236,14 @@ def converse(
 def judged(dialogue: Dialogue) -> str:
     """What follows the output in a sentence: whether it is right, and what else would be."""
     if dialogue.right is None:
-        return "; these inputs are outside the promise, so any output will do" * bool(dialogue.correct)
-    right = " or ".join(map(briefly, in_order(dialogue.right)[:6]))
+        return "; these inputs are outside the promise, so any output will do" if dialogue.correct else ""
     if not dialogue.correct:
-        return (
-            f", which is wrong: {'this coin errs, and ' * (dialogue.protocol.coins.size > 1)}{right} is right"
-        )
-    return ", which is right" + f" (any of {briefly(dialogue.right)} is)" * (len(dialogue.right) > 1)
+        right = " or ".join(map(briefly, in_order(dialogue.right)[:6]))
+        blamed = "this coin errs, and " if dialogue.protocol.coins.size > 1 else ""
+        return f", which is wrong: {blamed}{right} is right"
+    if len(dialogue.right) > 1:
+        return f", which is right (any of {briefly(dialogue.right)} is)"
+    return ", which is right"
 
 
 def input_bits(inputs: Sequence[int], bits: int | None) -> int:
