@@ -19,7 +19,7 @@ html_show_copyright = html_copy_source = False
 
 SIDEBAR = {
     "Begin": "start glossary",
-    "Check the theorem": "verify masks verdicts worst paper sweeps algorithms differences",
+    "Check the theorem": "verify masks verdicts worst best paper sweeps algorithms differences",
     "Protocols": "protocols functions gallery bounds corollary",
     "Your data": "files fit lower",
     "Teach": "lesson pictures",

@@ -9,6 +9,9 @@ from .inspecting.result import Inspection as Inspection
 from .measures import Bounds as Bounds
 from .measures import Bracket as Bracket
 from .measures import bounds as bounds
+from .optimal.call import best as best
+from .optimal.results import Best as Best
+from .optimal.results import BestCurve as BestCurve
 from .partition import Partition as Partition
 from .profile import ErrorProfile as ErrorProfile
 from .profile import error_profile as error_profile

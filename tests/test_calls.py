@@ -16,6 +16,7 @@ PLANTED = protile.plant((12, 12), 1)
 MASK = protile.named_mask("diagonal", (12, 12))
 NEQ = protile.inequality(12, 0.34)
 CALLS = {
+    "best": (MASK,),
     "both": (NEQ, NEQ),
     "bounds": (np.eye(3),),
     "check_paper": ("neq",),
@@ -51,7 +52,19 @@ CALLS = {
     "worst": (MASK, 1, 2),
     "write_plot": ("mask.svg", MASK),
 }
-RESULTS = "bounds colour converse error_profile fit fit_ranks inspect verify verify_averaged worst".split()  # noqa: SIM905
+RESULTS = [
+    "best",
+    "bounds",
+    "colour",
+    "converse",
+    "error_profile",
+    "fit",
+    "fit_ranks",
+    "inspect",
+    "verify",
+    "verify_averaged",
+    "worst",
+]
 
 
 class Stranger:

@@ -64,7 +64,7 @@ def read_target(
     return Given(spec, target, protocol, loaded.notes, tuple(warnings))
 
 
-def read_ranks(name: str, text: str) -> tuple[range, bool]:
+def read_ranks(name: str, text: str, least: int = 1) -> tuple[range, bool]:
     """The ranks, and whether they were written as a range.
 
     >>> read_ranks("k", "2:4")
@@ -73,6 +73,6 @@ def read_ranks(name: str, text: str) -> tuple[range, bool]:
     match = re.fullmatch(r"\s*([0-9]{1,18})(?:(?::|\.\.|-)([0-9]{1,18}))?\s*", text)
     if not match or int(match[1]) > int(match[2] or match[1]):
         raise InputError(
-            f"{name} must be a whole number of at least 1, or a rising range such as 1:5, not {text!r}"
+            f"{name} must be a whole number of at least {least}, or a rising range such as 1:5, not {text!r}"
         )
     return range(int(match[1]), int(match[2] or match[1]) + 1), bool(match[2])

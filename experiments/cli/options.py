@@ -38,5 +38,7 @@ Masks = Annotated[
 ]
 ProtocolSpec = Annotated[
     str,
-    Option("--protocol", help="auto, paper, exact, adaptive, the name of a built-in, or file.py:function."),
+    Option(
+        "--protocol", help="auto, paper, exact, adaptive, best, the name of a built-in, or file.py:function."
+    ),
 ]

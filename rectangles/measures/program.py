@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from protocols.support.arrays import Bools, Floats, Ints
 from rectangles.measures.search import Known, Search, Steps
 from rectangles.tables.bitsets import Tile, flags
-from rectangles.tables.rational import exact_solution
+from rectangles.tables.rational import TIGHTEST, exact_solution
 
 Labelled: TypeAlias = tuple[tuple[Tile, int], ...]
 """Disjoint rectangles, each with its label. Their number is the cost of the column."""
@@ -32,7 +32,6 @@ _UNIT = 2**40
 _SHARES = (0.05, 0.2, 0.5, 1)
 _KEPT = 2  # columns for each constraint
 _NEGLIGIBLE = 1e-9
-_TIGHTEST = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
 
 class Errors(NamedTuple):
@@ -151,7 +150,7 @@ class Program(Search):
             A_eq=rows[:equations],
             b_eq=np.ones(equations),
             method="highs-ds",
-            options=_TIGHTEST,
+            options=TIGHTEST,
         )
         if not result.success:
             return None

@@ -1,4 +1,4 @@
-"""Which protocol to run on a mask: `auto`, `paper`, `exact`, `adaptive`, a built-in, or the user's own."""
+"""Which protocol to run on a mask: `auto`, `paper`, `exact`, `adaptive`, `best`, a built-in or a user's."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from protocols.support.options import option
 from rectangles.distribution import Distribution, Source, as_distribution
 from rectangles.synthesis.adaptive import adaptive
 from rectangles.synthesis.exact import exact
+from rectangles.synthesis.game.upper import best_protocol
 
 Attempt = TypeVar("Attempt")
 
@@ -103,6 +104,7 @@ class Selection:
         if self.covers == "refused" and "not-disj-deterministic" in menu:
             menu["paper"] = menu["not-disj-deterministic"]
         menu["exact"] = lambda: exact(self.mask)
+        menu["best"] = lambda: best_protocol(self.mask, self.eps)
         menu["adaptive"] = lambda: adaptive(self.mask, self.eps, weights)
         return menu
 

@@ -8,12 +8,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from protocols.support.arrays import Bools, Floats
+from protocols.support.arrays import Bools, Floats, Ints
 from rectangles.tables.elimination import eliminate
+
+TIGHTEST = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+"""The options under which HiGHS comes nearest to a vertex."""
 
 
 def exact_solution(
-    table: Bools, targets: Sequence[Fraction | int], near: Floats
+    table: Bools | Ints, targets: Sequence[Fraction | int], near: Floats
 ) -> Generator[None, None, list[Fraction]]:
     """A rational x with `table @ x = targets` that is zero where `near` is. It is a guess, to be checked.
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import accumulate
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -132,18 +132,23 @@ def _halve(speaker: int, branches: list[_Branch]) -> Tree:
     return Split(speaker, sum(inputs for _, inputs, _ in halves[1]), lambda bit: _halve(speaker, halves[bit]))
 
 
+def as_node(tree: Tree, reduced: Reduced, target: Target, outputs: Sequence[Any] = ()) -> Node:
+    """The tree of the reduced table, as one for the table itself. `outputs` may replace the table's own."""
+    if isinstance(tree, int):
+        return Output((outputs or reduced.outputs)[tree])
+    ones = flags(tree.ones, reduced.cells.shape[tree.speaker])[reduced.classes[tree.speaker]]
+    some = np.flatnonzero(ones)[: _NAMED_INPUTS + 1].tolist()
+    names = [briefly(index_name(target, tree.speaker, index)) for index in some[:_NAMED_INPUTS]]
+    if len(some) > _NAMED_INPUTS:
+        names.append("...")
+
+    def then(bit: int) -> Node:
+        return as_node(tree.then(bit), reduced, target, outputs)
+
+    return Send(tree.speaker, lambda own: ones[own], 2, then, f"is my input {' or '.join(names)}?")
+
+
 def as_protocol(tree: Tree, reduced: Reduced, target: Target, bits: int) -> Protocol:
-    """The tree of the reduced table, as a protocol for the table itself."""
-
-    def node(tree: Tree) -> Node:
-        if isinstance(tree, int):
-            return Output(reduced.outputs[tree])
-        ones = flags(tree.ones, reduced.cells.shape[tree.speaker])[reduced.classes[tree.speaker]]
-        some = np.flatnonzero(ones)[: _NAMED_INPUTS + 1].tolist()
-        names = [briefly(index_name(target, tree.speaker, index)) for index in some[:_NAMED_INPUTS]]
-        says = f"is my input {' or '.join(names)}{' or ...' * (len(some) > _NAMED_INPUTS)}?"
-        return Send(tree.speaker, lambda x: ones[x], 2, lambda bit: node(tree.then(bit)), says)
-
-    return Protocol(lambda _: node(tree), name="deterministic", bits=bits, vectorized=True, indexed=True).on(
-        target
-    )
+    """The same tree, as a protocol without coins."""
+    root = as_node(tree, reduced, target)
+    return Protocol(lambda _: root, name="deterministic", bits=bits, vectorized=True, indexed=True).on(target)

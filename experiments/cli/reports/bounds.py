@@ -65,10 +65,10 @@ def _value(bracket: Bracket) -> str:
 
 def decimal(value: float | Fraction, rounding: str) -> str:
     """Five digits, rounded in the given direction. A float stands for the decimal that Python prints."""
-    number = Fraction(str(value))
+    number = Fraction(str(value)) if isinstance(value, float) else Fraction(value)
     if number.denominator == 1:
         return str(number)
-    digits = 5 + max(0, int(math.log10(number)))
+    digits = 5 + (int(math.log10(number)) if number > 1 else 0)
     return f"{Context(digits, rounding).divide(number.numerator, number.denominator):f}"
 
 

@@ -1,0 +1,159 @@
+"""What the game is played on, and what a protocol may spend."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from protocols.function import Function
+from protocols.masks.bands import BandMask, GridBandMask
+from protocols.masks.blocks import BlockMask
+from protocols.masks.explicit import FullMask
+from protocols.masks.mask import Mask
+from protocols.masks.monotone import MonotoneMask
+from protocols.masks.sparse import SparseMask
+from protocols.protocol import Protocol
+from protocols.support.arrays import Bools, Ints, Shape, show_shape
+from protocols.support.errors import InputError
+from protocols.tree import ALICE, BOB
+from rectangles.tables.reduction import Reduced, reduce, reduce_function
+
+SEARCHED_CELLS = 2**17
+"""The most cells, once equal lines are merged, on which anything is searched for."""
+
+_HELD_CELLS = 2**22  # above this, a mask that has a formula stays implicit
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What each coin's tree may do. A *tile* is a non-empty rectangle labelled 1.
+
+    A one-sided tree never answers 1 on a hidden cell. In a one-way tree Alice speaks, and then Bob answers.
+    """
+
+    amount: int
+    unit: Literal["tiles", "bits"] = "tiles"
+    one_sided: bool = True
+    one_way: bool = False
+
+    @property
+    def tiles(self) -> int:
+        """The most tiles. Two leaves below one node can be merged if both say 1, so B bits give 2^(B - 1)."""
+        return self.amount if self.unit == "tiles" else 1 << max(0, self.amount - 1)
+
+    @property
+    def speakers(self) -> tuple[int, ...]:
+        """Who may speak first."""
+        return (ALICE,) if self.one_way else (ALICE, BOB)
+
+    def allows(self, protocol: Protocol) -> bool:
+        """Whether the tiles or bits that a protocol declares are within the amount."""
+        spent = protocol.one_leaves if self.unit == "tiles" else protocol.bits
+        return spent is not None and spent <= self.amount
+
+
+@dataclass(frozen=True, eq=False)
+class Board:
+    """A table with its equal lines merged, which changes no error. Line i went to `classes[axis][i]`.
+
+    `held` is the merged table, or None for a large mask that is known by its formula alone.
+    """
+
+    target: Mask | Function
+    classes: tuple[Ints, Ints]
+    held: Reduced | None
+
+    @staticmethod
+    def of(target: Mask | Function) -> Board:
+        """Merge the equal lines of a matrix."""
+        if len(target.shape) != 2:
+            raise InputError(
+                f"the best protocol is sought for two players, but the mask is {show_shape(target.shape)}"
+            )
+        if isinstance(target, Function):
+            reduced = reduce_function(target)
+        elif (keys := _keys(target)) is None:
+            reduced = reduce(target.dense())
+        else:
+            rows, columns = (np.unique(key, return_inverse=True)[1] for key in keys)
+            board = Board(target, (rows, columns), None)
+            if math.prod(board.shape) > _HELD_CELLS:
+                return board
+            reduced = reduce(target.block(board.firsts))
+            reduced = replace(reduced, classes=(reduced.classes[0][rows], reduced.classes[1][columns]))
+        return Board(target, reduced.classes, reduced)
+
+    def parted_by(self, values: Any) -> Board:
+        """The board on which lines are merged only if they are also equal in this table of numbers."""
+        cells = self.reduced.cells[np.ix_(*self.classes)]
+        codes = np.unique(values, return_inverse=True)[1].reshape(cells.shape)
+        finer = Board(self.target, reduce(codes * len(self.reduced.answers) + cells).classes, None)
+        return replace(
+            finer, held=replace(self.reduced, cells=cells[np.ix_(*finer.firsts)], classes=finer.classes)
+        )
+
+    @cached_property
+    def firsts(self) -> tuple[Ints, ...]:
+        """For each axis and each merged line, the first of the table's own lines that it stands for."""
+        return tuple(np.unique(classes, return_index=True)[1] for classes in self.classes)
+
+    @property
+    def shape(self) -> Shape:
+        """The number of distinct rows, and of distinct columns."""
+        return tuple(map(len, self.firsts))
+
+    @property
+    def reduced(self) -> Reduced:
+        """The merged table, of a board that holds it."""
+        assert self.held is not None
+        return self.held
+
+    @property
+    def mask(self) -> Mask:
+        """The mask, of a board that was made from one."""
+        assert isinstance(self.target, Mask)
+        return self.target
+
+    @property
+    def searchable(self) -> bool:
+        """Whether it is small enough for the searches."""
+        return math.prod(self.shape) <= SEARCHED_CELLS
+
+    def cells(self, rows: Ints, columns: Ints) -> Bools:
+        """The merged mask on these merged lines."""
+        if self.held:
+            return self.held.cells.take(rows, 0).take(columns, 1)
+        return self.mask.block((self.firsts[0][rows], self.firsts[1][columns]))
+
+    def ones_within(self, axis: int, chosen: Bools) -> Ints:
+        """For each merged line of the other axis, its observed cells among the chosen lines of this one."""
+        if self.held:
+            counts: Ints = self.held.cells.compress(chosen, axis).sum(axis=axis)
+            return counts
+        picked = np.zeros((self.target.shape[axis], 1))
+        picked[self.firsts[axis][chosen]] = 1
+        totals = self.mask.times(picked, transposed=axis == 0)
+        return np.rint(totals[self.firsts[1 - axis], 0]).astype(np.int64)
+
+    @cached_property
+    def ones(self) -> tuple[Ints, ...]:
+        """For each axis, the observed cells of each merged line."""
+        return tuple(self.ones_within(other, np.ones(self.shape[other], dtype=bool)) for other in (1, 0))
+
+
+def _keys(mask: Mask) -> tuple[Ints, ...] | None:
+    """For a mask with a formula, a number for each line. Lines with the same number are equal."""
+    match mask:
+        case BlockMask() | SparseMask():
+            return mask.keys
+        case MonotoneMask():
+            return mask.prefixes, mask.positions
+        case BandMask() | GridBandMask():
+            return tuple(map(np.arange, mask.shape))
+        case FullMask():
+            return tuple(np.zeros(side, dtype=np.int64) for side in mask.shape)
+    return None

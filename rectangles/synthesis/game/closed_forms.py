@@ -1,0 +1,161 @@
+"""Protocols whose error has a formula, so that they need no search and suit any size."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from protocols.coins import Coins
+from protocols.limits import MAX_DENSE_CELLS
+from protocols.protocol import Protocol
+from protocols.support.arrays import Bools, Ints
+from protocols.tree import Node, Output, Send, bits_for
+from rectangles.synthesis.game.board import Board, Budget
+from rectangles.synthesis.game.hashing import MOST_SHUFFLED, even_deal, shuffles, turns, universal
+from rectangles.synthesis.group_tree import LINE_OF, group_tree
+from rectangles.synthesis.moves import LEFT_OUT
+
+MOST_LISTED_COINS = 2**15 + 1
+
+
+def closed_forms(board: Board, budget: Budget, listed: bool) -> Iterator[Protocol]:
+    """The closed forms of a mask that are within the budget. With `listed`, only those with few coins."""
+    sided = [_constant(board)]
+    # The lines that get no bucket may need a message or a tile of their own, so one bucket less is tried too.
+    spare = budget.unit == "bits" or not budget.one_sided
+    most = min(budget.tiles, max(board.shape))
+    for buckets in (most, most - 1) if spare else (most,):
+        for speaker in budget.speakers:
+            for label in (1,) if budget.one_sided else (1, 0):
+                sided += _dealt_forms(_Dealer(board, speaker, label), buckets, listed)
+    for protocol in sided:
+        yield from within(budget, protocol)
+
+
+def within(budget: Budget, protocol: Protocol) -> Iterator[Protocol]:
+    """A protocol that errs on one side only, if the budget allows it, and the two-sided one made from it."""
+    forms = [protocol] if budget.one_sided or not protocol.any_error else [protocol, _hedged(protocol)]
+    return filter(budget.allows, forms)
+
+
+def telling(board: Board, speaker: int) -> Protocol:
+    """For any function: the speaker names their line, and the other says a right output."""
+    reduced, listener = board.reduced, 1 - speaker
+    least = np.array([min(answer) for answer in reduced.answers])
+
+    def answer(line: int) -> Node:
+        said = least[reduced.cells.take(line, speaker)][board.classes[listener]]
+        size = max(2, len(reduced.outputs))
+        return Send(
+            listener, lambda own: said[own], size, lambda label: Output(reduced.outputs[label]), "the output"
+        )
+
+    root = Send(speaker, lambda own: board.classes[speaker][own], board.shape[speaker], answer, "my pattern")
+    bits = bits_for(board.shape[speaker]) + max(1, bits_for(len(reduced.outputs)))
+    return Protocol(lambda _: root, name="an exact protocol", bits=bits, vectorized=True, indexed=True)
+
+
+def _constant(board: Board) -> Protocol:
+    """Nobody speaks. The output is 1 only if every cell is observed."""
+    full = bool((board.ones[0] == board.shape[1]).all())
+    error = Fraction(int(board.ones[0].any() and not full))
+    return Protocol(lambda _: Output(full), name="silence", false_zero=error, bits=0, one_leaves=int(full))
+
+
+class _Dealer:
+    """Protocols in which the speaker names their bucket, and the other says whether it is all `label`.
+
+    So the output `label` is never wrong. Only the speaker's lines that hold that label somewhere are dealt.
+    """
+
+    def __init__(self, board: Board, speaker: int, label: int) -> None:
+        self.board, self.speaker, self.label = board, speaker, label
+        own, others = (
+            self._with_label(board.ones[axis], board.shape[1 - axis]) for axis in (speaker, 1 - speaker)
+        )
+        self.lines = np.flatnonzero(own)
+        self.spoilers = len(self.lines) - int(others[others > 0].min(initial=len(self.lines)))
+
+    def _with_label(self, ones: Ints, cells: int) -> Ints:
+        return ones if self.label else cells - ones
+
+    def protocol(self, name: str, coins: Coins, error: Fraction, buckets: int, dealt: int) -> Protocol:
+        """Each coin deals so many of the lines into so many buckets."""
+        messages = buckets + 1 if dealt < self.board.shape[self.speaker] else buckets
+        return Protocol(
+            self._tree,
+            coins,
+            name=name,
+            false_zero=error if self.label else 0,
+            false_one=0 if self.label else error,
+            bits=bits_for(messages) + 1,
+            one_leaves=buckets if self.label else messages,
+            vectorized=True,
+            indexed=True,
+        )
+
+    def _tree(self, deal: Ints) -> Node:
+        board, speaker = self.board, self.speaker
+        groups = np.full(board.shape[speaker], LEFT_OUT)
+        groups[self.lines] = deal
+
+        def answers(bucket: int) -> Bools:
+            members = groups == bucket
+            ones = board.ones_within(speaker, members)
+            said: Bools = ones == members.sum() if self.label else ones > 0
+            return said[board.classes[1 - speaker]]
+
+        asks = "all ones" if self.label else "1 anywhere"
+        return group_tree(speaker, groups[board.classes[speaker]], answers, asks, otherwise=1 - self.label)
+
+
+def _dealt_forms(dealer: _Dealer, buckets: int, listed: bool) -> Iterator[Protocol]:
+    lines = len(dealer.lines)
+    if not lines or buckets < 1:
+        return
+    if buckets >= lines:
+        yield dealer.protocol("an exact partition", Coins.of([np.arange(lines)]), Fraction(0), lines, lines)
+        return
+    # Each of a run of lines has a bucket to itself, and the coin says where the run starts.
+    run = np.where(np.arange(lines) < buckets, np.arange(lines), LEFT_OUT)
+    runs = Coins(lines, lambda start: np.roll(run, start))
+    yield dealer.protocol("part of an exact partition", runs, 1 - Fraction(buckets, lines), buckets, buckets)
+
+    deal = even_deal(lines, buckets, dealer.spoilers)
+    dealt = int((deal != LEFT_OUT).sum())
+    if dealt <= buckets:  # that is the protocol above
+        return
+    if listed and dealer.spoilers == 1:
+        saved_for_a_deal = lines * (2 * buckets + 1) * max(dealer.board.target.shape)
+        coins, error = turns(deal, MAX_DENSE_CELLS // saved_for_a_deal - 1)
+    elif listed:
+        return
+    elif lines <= MOST_SHUFFLED:
+        coins, error = shuffles(deal, dealer.spoilers)
+    else:
+        (coins, error), dealt = universal(lines, buckets, dealer.spoilers), lines
+    yield dealer.protocol(f"hashing of the {LINE_OF[dealer.speaker]}s", coins, error, buckets, dealt)
+
+
+def _hedged(protocol: Protocol) -> Protocol:
+    """Sometimes give, unheard, the output that is given too seldom. An error e falls to e/(1 + e)."""
+    label, coins = int(protocol.one_sided), protocol.coins
+    error = Fraction(protocol.any_error) / (1 + Fraction(protocol.any_error))
+    if coins.size < MOST_LISTED_COINS:
+        chances = [*((1 - error) * coins.probability(coin) for coin in range(coins.size)), error]
+        both = Coins(len(chances), lambda coin: (coins[coin % coins.size], coin == coins.size), chances)
+    else:
+        both = Coins.product(coins, Coins.of([False, True], [1 - error, error]))
+
+    def tree(coin: tuple[Any, bool]) -> Node:
+        own, unheard = coin
+        return Output(label) if unheard else protocol.tree(own)
+
+    name, tiles = f"{protocol.name}, or else {label} unheard", max(label, protocol.one_leaves or 0)
+    return replace(
+        protocol, tree=tree, coins=both, name=name, false_zero=error, false_one=error, one_leaves=tiles
+    )

@@ -1,0 +1,115 @@
+"""Part of an exact partition: of a few disjoint rectangles that hold all the ones, a coin keeps some."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import reduce
+from operator import or_
+
+import numpy as np
+
+from protocols.coins import Coins
+from protocols.protocol import Protocol
+from protocols.tree import ALICE, BOB, Node
+from rectangles.distribution import Distribution
+from rectangles.partition import Partition
+from rectangles.synthesis.game.board import Board
+from rectangles.tables.bitsets import Tile, flags
+from rectangles.tables.packing import line_by_line, packings
+from rectangles.tables.trees import Split, Tree, as_node
+
+_PACKING_WORK = 2**20  # cells times rounds
+
+
+class ExactParts:
+    """The fewest such rectangles that were found, and the fewest that are the leaves of a tree.
+
+    Either is empty unless it has fewer rectangles than there are lines, since `closed_forms` has that case.
+    """
+
+    def __init__(self, board: Board, rounds: int) -> None:
+        self.board = board
+        found: list[list[Tile]] = []
+        if board.held and (rounds := min(rounds, _PACKING_WORK // board.held.cells.size)):
+            lines = len(line_by_line(board.held.cells))
+            found = sorted(
+                (tiles for tiles in packings(board.held.cells, rounds) if len(tiles) < lines), key=len
+            )
+        self.fewest = found[0] if found else []
+        trees = ((tiles, _tree(dict(enumerate(tiles, start=1)))) for tiles in found if len(tiles) < 256)
+        self.leaves, self.tree = next((pair for pair in trees if pair[1] is not None), ([], None))
+
+    def protocol(self, tiles: int) -> Protocol | None:
+        """The tree, with all but so many of its tiles answered 0."""
+        if (tree := self.tree) is None or not tiles:
+            return None
+        name, coins, error = _runs(len(self.leaves), tiles)
+
+        def root(kept: Sequence[int]) -> Node:
+            return as_node(tree, self.board.reduced, self.board.target, outputs=(0, *kept))
+
+        kept = min(tiles, len(self.leaves))
+        return Protocol(
+            root,
+            coins,
+            name=name,
+            false_zero=error,
+            bits=_depth(tree),
+            one_leaves=kept,
+            vectorized=True,
+            indexed=True,
+        )
+
+    def partitions(self, tiles: int) -> Distribution | None:
+        """The same for rectangles that no tree need have as its leaves. The theorem asks for no tree."""
+        if not self.fewest or not tiles:
+            return None
+        reduced, (name, coins, error) = self.board.reduced, _runs(len(self.fewest), tiles)
+
+        def partition(coin: int) -> Partition:
+            ones = [tile for tile, kept in zip(self.fewest, coins[coin], strict=True) if kept]
+            rest = np.ones(reduced.cells.shape, dtype=bool)
+            for tile in ones:
+                rest[np.ix_(*map(flags, tile, rest.shape))] = False
+            zeros = (reduced.lift(tile, 0) for tile in line_by_line(rest))
+            return Partition(reduced.shape, (*map(reduced.lift, ones), *zeros))
+
+        return Distribution(name, coins.size, partition, error)
+
+
+def _runs(count: int, kept: int) -> tuple[str, Coins, Fraction]:
+    """A name, the coins and their error. A coin says for each of `count` rectangles whether it is kept."""
+    if kept >= count:
+        return "an exact partition", Coins.of([[1] * count]), Fraction(0)
+    coins = Coins(count, lambda start: [int((number - start) % count < kept) for number in range(count)])
+    return "part of an exact partition", coins, 1 - Fraction(kept, count)
+
+
+def _tree(tiles: dict[int, Tile]) -> Tree | None:
+    """A tree whose leaves are the tiles, labelled with their numbers, and 0s. None if there is none."""
+    if len(tiles) == 1:
+        ((number, (rows, columns)),) = tiles.items()
+        return _fork(ALICE, rows, 0, _fork(BOB, columns, 0, number))
+    for speaker in (ALICE, BOB):
+        # A message cuts no tile if it never parts two lines that some tile joins.
+        joined: list[int] = []
+        for tile in tiles.values():
+            met = reduce(or_, (lines for lines in joined if lines & tile[speaker]), tile[speaker])
+            joined = [*(lines for lines in joined if not lines & met), met]
+        if len(joined) > 1:
+            ones = sum(joined[::2])
+            first, second = (
+                _tree({number: tile for number, tile in tiles.items() if bool(tile[speaker] & ones) == bit})
+                for bit in (False, True)
+            )
+            return None if first is None or second is None else _fork(speaker, ones, first, second)
+    return None
+
+
+def _fork(speaker: int, ones: int, *trees: Tree) -> Tree:
+    return Split(speaker, ones, trees.__getitem__)
+
+
+def _depth(tree: Tree) -> int:
+    return 0 if isinstance(tree, int) else 1 + max(_depth(tree.then(0)), _depth(tree.then(1)))

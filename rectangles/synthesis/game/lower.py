@@ -1,0 +1,151 @@
+"""The lower end: the most error that some proof forces on every protocol within a budget."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from protocols.masks.mask import Mask
+from protocols.support.arrays import Bools, Ints
+from rectangles.synthesis.game.best_tree import BestTree
+from rectangles.synthesis.game.board import Board, Budget
+from rectangles.synthesis.game.climb import climb
+from rectangles.synthesis.game.linear import LinearProgram
+from rectangles.synthesis.game.narrowing import narrow
+from rectangles.synthesis.game.proofs import EveryTree, Fooling, HiddenDiagonal, Proof, Spectral
+from rectangles.tables.bitsets import row_sets
+from rectangles.tables.cheap import greedy_fooling_set, loneliest_first, staircase
+
+_VIEWED_SIDE = 2**13 + 2**11  # the lines among which patterns are sought
+_WINDOW = 48  # the side on which a certificate is sought, if the whole table is too large
+_GREEDY_CELLS = 2**17
+
+
+class LowerEnd(NamedTuple):
+    """No protocol within the budget errs less than `error`. The proof is for so many tiles."""
+
+    error: Fraction
+    proof: Proof
+    tiles: int
+
+
+@dataclass
+class Lower:
+    """The lower ends of one table. None depends on which others are asked for.
+
+    With `whole`, a certificate is sought on all of a table that is within reach, and not only on a window.
+    """
+
+    board: Board
+    whole: bool = True
+    _proofs: dict[Budget, Proof] = field(default_factory=dict)
+
+    def at_once(self, budget: Budget) -> LowerEnd:
+        """The best of the lower ends that have a formula."""
+        if not isinstance(self.board.target, Mask):
+            nothing = np.ones(self.board.shape)  # no error is below 0, whatever the weights
+            return LowerEnd(Fraction(0), EveryTree.of(self.board, nothing, Fraction(0)), budget.tiles)
+        proofs: list[Proof] = [self._fooling, self._diagonal]
+        if not budget.one_sided:  # one observed cell shows that no tiles are too few, and nothing more
+            proofs = [Fooling(self.board, self._fooling.rows[:1], self._fooling.columns[:1])]
+        return _best_of(proofs, budget.tiles)
+
+    def least_error(self, budget: Budget, reached: Fraction) -> LowerEnd:
+        """The best lower end that was found. Nothing is searched for once it meets the error `reached`."""
+        if budget in self._proofs:
+            return _best_of([self._proofs[budget]], budget.tiles)
+        cheap = self.at_once(budget)
+        if cheap.error >= reached or not isinstance(self.board.target, Mask):
+            return cheap
+        return _best_of([cheap.proof, self._spectral(budget.tiles, budget.one_sided)], budget.tiles)
+
+    def too_few_at_once(self, eps: Fraction, rules: Budget) -> int:
+        """The most tiles for which a formula proves an error above eps, or -1."""
+
+        def may_suffice(tiles: int) -> bool:
+            return self.at_once(replace(rules, amount=tiles)).error <= eps
+
+        return bisect_left(range(min(self.board.shape)), True, key=may_suffice) - 1
+
+    def too_few(self, eps: Fraction, rules: Budget, enough: int) -> LowerEnd:
+        """The lower end at the most tiles, below `enough`, for which an error above eps was proved."""
+        ends: dict[int, LowerEnd] = {}
+
+        def error_at(tiles: int) -> Fraction:
+            ends[tiles] = self.least_error(replace(rules, amount=tiles), Fraction(1))
+            return ends[tiles].error
+
+        too_few = self.too_few_at_once(eps, rules)
+        if not self.board.searchable:
+            enough = min(enough, _WINDOW)
+        trials = 5 if self.board.shape[0] * self.board.shape[1] > 2**12 else 12
+        too_few = narrow(error_at, eps, too_few, enough, guess=enough // 2, trials=trials)[0]
+        return ends.get(too_few) or self.at_once(replace(rules, amount=max(0, too_few)))
+
+    def take_prices(self, reply: BestTree, program: LinearProgram) -> None:
+        """Prove what the hardest weights of a finished game force on every tree."""
+        weights = program.exact_hardest(reply)
+        forced = reply.best_for(weights.ravel().tolist())[0]
+        self._proofs[reply.budget] = EveryTree.of(self.board, weights.astype(float), forced)
+
+    def _spectral(self, tiles: int, one_sided: bool) -> Proof:
+        rows, columns = self._window
+        if tiles >= min(len(rows), len(columns)):  # so many tiles make no error there
+            return Fooling(self.board, rows[:0], columns[:0])
+        certificate = climb(self.board.cells(rows, columns), tiles, one_sided)
+        return Spectral(self.board, rows, columns, *certificate, one_sided)
+
+    @cached_property
+    def _window(self) -> tuple[Ints, Ints]:
+        """All the lines, or else a few of them: those of the longer pattern."""
+        if max(self.board.shape) <= _WINDOW or (self.whole and self.board.searchable):
+            return np.arange(self.board.shape[0]), np.arange(self.board.shape[1])
+        longer = max(self._fooling, self._diagonal, key=lambda proof: len(proof.rows))
+        return longer.rows[:_WINDOW], longer.columns[:_WINDOW]
+
+    @cached_property
+    def _patterns(self) -> tuple[Fooling, HiddenDiagonal]:
+        rows, columns = (
+            np.unique(np.arange(_VIEWED_SIDE) * side // _VIEWED_SIDE) for side in self.board.shape
+        )
+        cells = self.board.cells(rows, columns)
+        fooling = list(staircase(cells))
+        if cells.size <= _GREEDY_CELLS:
+            fooling = max(fooling, greedy_fooling_set(cells, loneliest_first(cells)), key=len)
+        diagonal = _hidden_diagonal(cells)
+        del cells
+
+        def lines(found: list[tuple[int, int]]) -> tuple[Ints, Ints]:
+            places = np.array(found, dtype=np.int64).reshape(-1, 2)
+            return rows[places[:, 0]], columns[places[:, 1]]
+
+        return Fooling(self.board, *lines(fooling)), HiddenDiagonal(self.board, *lines(diagonal))
+
+    @property
+    def _fooling(self) -> Fooling:
+        return self._patterns[0]
+
+    @property
+    def _diagonal(self) -> HiddenDiagonal:
+        return self._patterns[1]
+
+
+def _best_of(proofs: list[Proof], tiles: int) -> LowerEnd:
+    return max((LowerEnd(proof.error(tiles), proof, tiles) for proof in proofs), key=lambda end: end.error)
+
+
+def _hidden_diagonal(cells: Bools) -> list[tuple[int, int]]:
+    """Hidden cells of which no two share a hidden cell between their lines, from the fullest rows first."""
+    hidden = row_sets(~cells)
+    found, taken, spoilt = [], 0, 0
+    for row in sorted(range(len(hidden)), key=lambda row: hidden[row].bit_count()):
+        if not hidden[row] & taken and (free := hidden[row] & ~spoilt):
+            found.append((row, free.bit_length() - 1))
+            taken |= 1 << found[-1][1]
+            spoilt |= hidden[row]
+    return found
