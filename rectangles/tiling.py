@@ -41,12 +41,21 @@ def spread(shape: Shape, most: int = 32) -> View:
     return View(shape, (*lines, *(np.zeros(1, dtype=np.int64) for _ in shape[2:])))
 
 
+def free_cells(target: Target | None, view: View) -> Bools:
+    """The cells of a view that lie outside a promise, where any output is right."""
+    if target is None or None not in target.answers:
+        return np.zeros(view.cells, dtype=bool)
+    free: Bools = view.flat(target.answer_numbers(view.sides)) == target.answers.index(None)
+    return free
+
+
 @dataclass(frozen=True, eq=False)
 class Tiling:
     """A partition on the cells of a view. `owner` numbers each cell's rectangle, `tile` its tile.
 
     Both are -1 where there is none. In a cover, the first 1-rectangle on a cell has it.
     `wrong` marks the wrong outputs, if the right ones are known, and `of_mask` says that they are a mask's.
+    `free` marks the cells outside a promise. `outputs` has the output of each tile.
     `grouping` is the order of rows and columns that joins the tiles.
     """
 
@@ -54,9 +63,11 @@ class Tiling:
     owner: Ints
     tile: Ints
     wrong: Bools
+    free: Bools
     grouping: tuple[Ints, Ints]
     of_mask: bool = False
     boolean: bool = True
+    outputs: tuple[Any, ...] = ()
 
     @staticmethod
     def of(partition: Any, view: View, mask: Target | None = None) -> Tiling:
@@ -92,14 +103,16 @@ class Tiling:
                 output = partition.tiles[number].label if number >= 0 else 0
                 wrong |= (tile == number) & ~accepts(mask, output)[answers]
             view = replace(view, labels=view.labels or mask.labels)
-        return Tiling(view, owner, tile, wrong, (rows, columns), isinstance(mask, Mask), partition.boolean)
+        outputs = tuple(tile.label for tile in partition.tiles)
+        kinds = isinstance(mask, Mask), partition.boolean
+        return Tiling(view, owner, tile, wrong, free_cells(mask, view), (rows, columns), *kinds, outputs)
 
     def regrouped(self) -> Tiling:
         """The same cells, in the order in which rectangles look most like rectangles."""
         (rows, columns), sides = self.grouping, self.view.sides
         cells = np.ix_(rows, columns)
         view = replace(self.view, sides=(sides[0][rows], sides[1][columns], *sides[2:]))
-        moved = {name: getattr(self, name)[cells] for name in ("owner", "tile", "wrong")}
+        moved = {name: getattr(self, name)[cells] for name in ("owner", "tile", "wrong", "free")}
         return replace(self, view=view, grouping=(np.sort(rows), np.sort(columns)), **moved)
 
     @property
@@ -119,12 +132,12 @@ class Tiling:
 
 
 def _tidiest(tile: Ints, groups: Ints) -> Ints:
-    """The order of the rows that cuts the tiles least: by group, as given, or each next to its likest."""
+    """The order of the rows that cuts the tiles least: as given, by group, or each next to its likest."""
     apart = (tile[:, None] != tile).sum(axis=2)
     by_group = np.argsort(groups, kind="stable")
     chain, left = by_group[:1].tolist(), by_group[1:].tolist()
     while left:
         chain.append(left.pop(int(apart[chain[-1], left].argmin())))
     # The chain looks the least orderly, so it has to be clearly better.
-    orders = ((by_group, 1.0), (np.arange(len(tile)), 1.0), (np.array(chain), 1.15))
+    orders = ((np.arange(len(tile)), 1.0), (by_group, 1.0), (np.array(chain), 1.15))
     return min(orders, key=lambda o: o[1] * apart[o[0][1:], o[0][:-1]].sum())[0]

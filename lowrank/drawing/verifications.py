@@ -16,7 +16,7 @@ from protocols.canvas.grids import MOST_SHOWN, View
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Scene, below, beside, headed, in_rows, titled
 from protocols.canvas.words import MINUS, TIMES, by, real_number
-from protocols.drawing.masks import mask_panel
+from protocols.drawing.masks import mask_panel, protocol_on
 from protocols.masks.mask import Mask, labelled
 from protocols.support.text import counted
 from rectangles.drawing.inspections import tree_and_tiles
@@ -109,7 +109,7 @@ def verification_scene(result: Verification) -> Scene:
         f"{e.k} {TIMES} {len(e.partition.ones):,} = {q.rank:,}" if e.rank is None else f"{e.rank:,}, as asked"
     )
     return headed(
-        f"{result.distribution.name} on the {e.problem.mask.structure} mask, {by(e.problem.shape)}",
+        f"{protocol_on(result.distribution.name, e.problem.mask)}, {by(e.problem.shape)}",
         f"Model {e.model.name}, norm {e.model.norm.name}, k = {e.k}; "
         f"declared errors ε₁ = {e.eps1:.3g} and ε₂ = {e.eps2:.3g}; rank allowed {rank}.{_view(result).note}",
         verdict_line(result.certificate),

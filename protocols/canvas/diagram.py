@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from protocols.canvas import palette
 from protocols.canvas.pictured import Picture, Pictured, picture_of
-from protocols.canvas.scene import Lines, Mark, Scene, Text, below, boxed, label
+from protocols.canvas.scene import Lines, Mark, Scene, Text, below, beside, boxed, label
 from protocols.canvas.words import shorten, text_width
 from protocols.support.text import printable, whole_number
+
+_DOT_LIT = ", penwidth=2.5"
+_PATH_ENDS = 4  # the messages that are drawn at each end of a long path
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,11 +57,11 @@ class Diagram(Pictured):
         names = {at.path: f"n{number}" for number, at in enumerate(self._nodes())}
         lines = ["digraph protocol {", "  rankdir=LR;", '  node [shape=box, style="rounded,filled"];']
         for at in self._nodes():
-            name, bold = names[at.path], ", penwidth=2.5" * at.lit
+            name, bold = names[at.path], _DOT_LIT if at.lit else ""
             text = "\\n".join(map(_dot_text, at._lines()))
             lines.append(f'  {name} [label="{text}", fillcolor="{at._fill()}"{bold}];')
             for child in at.children:
-                style = f'label="{_dot_text(at._edge(child))}"' + ", penwidth=2.5" * child.lit
+                style = f'label="{_dot_text(at._edge(child))}"' + (_DOT_LIT if child.lit else "")
                 lines.append(f"  {name} -> {names[child.path]} [{style}];")
             if at.folded:
                 lines.append(f'  {name}more [label="{whole_number(at.folded)} more", shape=plain, style=""];')
@@ -114,6 +118,62 @@ class Diagram(Pictured):
         parts += [box.at(0, drop + middle - box.height / 2), column.at(left, drop)]
         height = drop + max(column.height, middle + box.height / 2)
         return Scene(left + column.width, height, parts), drop + middle
+
+
+def tips(diagram: Diagram) -> list[Diagram]:
+    """The nodes at which the drawing ends: leaves, and nodes whose children are all folded."""
+    return [at for at in diagram._nodes() if not at.children]
+
+
+def levels(diagram: Diagram) -> int:
+    """The most edges that are drawn from the root to a tip."""
+    return max((1 + levels(child) for child in diagram.children), default=0)
+
+
+def without_chains(diagram: Diagram) -> Diagram:
+    """Leave out each node that has only one child, and put dots on the edge that passed through it."""
+    children, edges = [], {}
+    for child in diagram.children:
+        end = child
+        while len(end.children) == 1 and not end.folded:
+            (end,) = end.children
+        edges[child.path[-1]] = diagram._edge(child) + ("" if end is child else " …")
+        children.append(replace(without_chains(end), path=child.path))
+    return replace(diagram, children=tuple(children), edges=edges)
+
+
+def in_columns(diagram: Diagram, most_tips: int) -> Scene:
+    """A tall tree as several columns, each of which has the root and some of its branches."""
+    total = len(tips(diagram))
+    columns: list[list[Diagram]] = [[] for _ in range(math.ceil(total / most_tips))]
+    before = 0
+    for child in diagram.children:
+        count = len(tips(child))
+        columns[int((before + count / 2) * len(columns) / total)].append(child)
+        before += count
+    *full, last = [tuple(column) for column in columns if column] or [()]
+    parts = [
+        *(replace(diagram, children=column, folded=0) for column in full),
+        replace(diagram, children=last),
+    ]
+    return beside(*(part.scene() for part in parts), gap=30)
+
+
+def one_path(diagram: Diagram) -> Scene:
+    """A diagram in which each node shows one child, drawn downwards. A long path leaves out its middle."""
+
+    def edge(words: str) -> Scene:
+        line = Scene(14, 20, [Lines(0, 0, [[(14, 0), (14, 20)]], palette.MUTED, 1.2)])
+        return beside(line, label(words, 10, palette.MUTED, width=220), gap=6, align=0.5)
+
+    *inner, last = (replace(at, lit=False) for at in diagram._nodes())
+    steps = []
+    for at in inner:
+        others = f", one of {whole_number(at.folded + 1)} branches" if at.folded else ""
+        steps.append(below(at._box(), edge(at._edge(at.children[0]) + others), gap=0))
+    if (skipped := len(steps) - 2 * _PATH_ENDS) > 1:
+        steps[_PATH_ENDS:-_PATH_ENDS] = [below(label(f"… {skipped:,} more messages"), edge(""), gap=0)]
+    return below(*steps, last._box(), gap=0)
 
 
 @picture_of.register

@@ -75,8 +75,8 @@ def _draw(axes: Axes, mark: Mark) -> Any:
         return axes.imshow(cells, extent=extent, interpolation="none", aspect="auto")
     drop = 0.36 * mark.size  # from the middle of a capital to the baseline
     return axes.text(
-        mark.x + drop * mark.turned,
-        mark.y + drop * (not mark.turned),
+        mark.x + drop if mark.turned else mark.x,
+        mark.y if mark.turned else mark.y + drop,
         mark.text,
         size=mark.size,
         color=mark.colour,
@@ -84,7 +84,7 @@ def _draw(axes: Axes, mark: Mark) -> Any:
         va="baseline",
         weight="bold" if mark.bold else "normal",
         family=[FONT, "sans-serif"],
-        rotation=90 * mark.turned,
+        rotation=90 if mark.turned else 0,
         rotation_mode="anchor",
     )
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from protocols.canvas import palette
-from protocols.canvas.scene import Box, Lines, Mark, Pixels, Rgb, Scene, Text, beside, label, titled
+from protocols.canvas.scene import Box, Mark, Pixels, Rgb, Scene, Text, beside, label, titled
 from protocols.canvas.words import by, real_number, shorten, text_width
 from protocols.support.arrays import Floats, Ints, Shape
 from protocols.support.text import whole_number
@@ -93,9 +94,12 @@ class View:
 
     @property
     def cell(self) -> tuple[float, float]:
-        """A cell's height and width. It is square, unless that would leave only a sliver of a picture."""
+        """A cell's height and width. It is square, unless the picture would then be a narrow strip."""
         square = min(self.size / max(self.cells), 44)
-        down, across = (max(square, min(0.4 * self.size / count, 22)) for count in self.cells)
+        is_strip = 2 * min(self.cells) < max(self.cells)
+        down, across = (
+            max(square, min(self.size / count, 30)) if is_strip else square for count in self.cells
+        )
         return down, across
 
     @property
@@ -108,8 +112,14 @@ class View:
     def note(self) -> str:
         """A sentence on what is left out, if anything is."""
         part = f"a sample of {by(self.cells)} cells" if self.cells != self.shape[:2] else ""
-        where = f"the slice {self.slice_name}" if len(self.shape) > 2 else ""
+        slices = math.prod(self.shape[2:])
+        where = f"the slice {self.slice_name}, one of {whole_number(slices)}" if len(self.shape) > 2 else ""
         return f" Shown: {' of '.join(filter(None, (part, where)))}." if part or where else ""
+
+    def slices_note(self, shown: int) -> str:
+        """How many of a tensor's slices are shown, as a part of a title."""
+        slices = math.prod(self.shape[2:])
+        return "every slice" if shown == slices else f"{shown} of the {whole_number(slices)} slices"
 
     def flat(self, block: Any) -> Any:
         """A block on `sides`, as a matrix."""
@@ -119,48 +129,49 @@ class View:
         """The cells with their indices or labels, and the marks `over` them."""
         down, across = self.cell
         height, width = down * self.cells[0], across * self.cells[1]
-        rows, columns = self._ticks(0, down, 12), self._ticks(1, across, None)
-        left = self.ticks * 4 + self.ticks * max(
-            text_width(text, _TICK) for text in (self._widest(0), *(text for _, text in rows))
-        )
         marks: list[Mark] = [Pixels(0, 0, width, height, colours), *over]
         marks.append(Box(0, 0, width, height, None, palette.RULE))
-        marks += [Text(-4, y, text, _TICK, palette.MUTED, "right") for y, text in rows]
-        if self._named(1) and max(text_width(text, _TICK) for _, text in columns) > across - 1:
-            marks += [
-                Text(x, height + 4, text, _TICK, palette.MUTED, "right", turned=True) for x, text in columns
-            ]
-            foot = 4 + max(text_width(text, _TICK) for _, text in columns)
-        else:
-            marks += [Text(x, height + 9, text, _TICK, palette.MUTED, "center") for x, text in columns]
-            foot = 15 * self.ticks
+        left = foot = 0.0
+        if self.ticks:
+            rows, columns = self._ticks(0, down, 12), self._ticks(1, across, None)
+            left = 4 + max(text_width(text, _TICK) for text in (self._widest(0), *(text for _, text in rows)))
+            marks += [Text(-4, y, text, _TICK, palette.MUTED, "right") for y, text in rows]
+            widest = max(text_width(text, _TICK) for _, text in columns)
+            if self._listed(1) and widest > across - 1:
+                turned = partial(Text, size=_TICK, colour=palette.MUTED, align="right", turned=True)
+                marks += [turned(x, height + 4, text) for x, text in columns]
+                foot = 4 + widest
+            else:
+                marks += [Text(x, height + 9, text, _TICK, palette.MUTED, "center") for x, text in columns]
+                foot = 15
         body = Scene(left + width, height + foot, [Scene(width, height, marks, x=left)])
         return titled(title, body, note, indent=left)
 
-    def _named(self, axis: int) -> bool:
-        return bool(self.labels and self.labels[axis])
+    def _listed(self, axis: int) -> bool:
+        """Whether each line needs a tick of its own, because the lines have labels or are out of order."""
+        return bool(self.labels and self.labels[axis]) or bool((np.diff(self.sides[axis]) < 0).any())
 
     def _widest(self, axis: int) -> str:
         return whole_number(self.shape[axis] - 1)
 
     def _ticks(self, axis: int, step: float, room: float | None) -> list[tuple[float, str]]:
         side = self.sides[axis]
-        if not self.ticks:
-            return []
-        if self._named(axis):
-            names, places = self.labels[axis] or (), range(0, len(side), math.ceil(_TICK / step - 1e-9))
-            return [(step * (at + 0.5), shorten(names[side[at]], 70, _TICK)) for at in places]
+        if self._listed(axis):
+            names = self.labels[axis] if self.labels else None
+            places = range(0, len(side), math.ceil(_TICK / step - 1e-9))
+            texts = (names[side[at]] if names else whole_number(int(side[at])) for at in places)
+            return [
+                (step * (at + 0.5), shorten(text, 70, _TICK)) for at, text in zip(places, texts, strict=True)
+            ]
         room = room or text_width(self._widest(axis), _TICK) + 1.5
         if step >= room and len(side) == self.shape[axis]:
             return [(step * (at + 0.5), whole_number(int(index))) for at, index in enumerate(side)]
-        if (np.diff(side) < 0).any():
-            return []
         length, extent = self.shape[axis], step * len(side)
         stride = 2 ** math.ceil(math.log2(max(1, length * (room + 14) / extent)))
         return [(extent * (index + 0.5) / length, whole_number(index)) for index in range(0, length, stride)]
 
 
-def swatch(text: str, fill: str, strokes: Sequence[Lines] = ()) -> Scene:
+def swatch(text: str, fill: str, strokes: Sequence[Mark] = ()) -> Scene:
     """One entry of a legend."""
     square = Scene(12, 12, [Box(0, 0, 12, 12, fill), *strokes, Box(0, 0, 12, 12, None, palette.RULE)])
     return beside(square, label(text, 10), gap=5, align=0.5)

@@ -16,6 +16,9 @@ COUNTED = "#d5dbe3"
 TILES = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#ee8866", "#aaaa00")
 """Light enough to carry a dark letter."""
 
+RAINBOW = ("#77aadd", "#99ddff", "#44bb99", "#bbcc33", "#eedd88", "#ee8866", "#ffaabb")
+"""Most of the same colours, as the stops of a scale for more outputs than there are colours."""
+
 SERIES = ("#004488", "#ddaa33", "#bb5566")
 """For lines and bars. They also differ in grey."""
 

@@ -33,17 +33,20 @@ class Picture:
     tikz: Callable[[], Scene] | None = None
     diagram: Callable[..., Any] | None = None
     panels: Mapping[str, Callable[[], Scene]] = field(default_factory=dict)
+    beside: Mapping[tuple[str, str], Callable[[], Scene]] = field(default_factory=dict, kw_only=True)
+    """For a panel and a neighbour, the panel as it is drawn to match that neighbour."""
 
     def only(self, panels: str | Sequence[str]) -> Scene:
         """These panels, side by side."""
         from protocols.canvas.scene import in_rows
 
-        names = list(panels) if isinstance(panels, list | tuple) else [panels]
+        names: list[Any] = list(panels) if isinstance(panels, list | tuple) else [panels]
         for name in names:
             if not isinstance(name, str) or name not in self.panels:
                 hint = suggestion(str(name), self.panels, "panels") if self.panels else "it is all one piece"
                 raise InputError(f"this picture has no panel {name!r}: {hint}")
-        return in_rows([self.panels[str(name)]() for name in names], 3, gap=30)
+        panels_beside = {name: panel for (name, other), panel in self.beside.items() if other in names}
+        return in_rows([panels_beside.get(name, self.panels[name])() for name in names], 3, gap=30)
 
 
 @singledispatch

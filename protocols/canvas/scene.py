@@ -156,9 +156,8 @@ def table(rows: Sequence[Sequence[Scene | str]], right: Sequence[int] = (), gap:
     widths = [max(cell.width for cell in column) for column in zip(*cells, strict=True)]
 
     def padded(column: int, cell: Scene) -> Scene:
-        return Scene(
-            widths[column], cell.height, [cell.at((widths[column] - cell.width) * (column in right), 0)]
-        )
+        indent = widths[column] - cell.width if column in right else 0
+        return Scene(widths[column], cell.height, [cell.at(indent, 0)])
 
     return below(*(beside(*map(padded, range(len(row)), row), gap=gap, align=0.5) for row in cells), gap=6)
 

@@ -101,9 +101,11 @@ def _commands(mark: Mark, colours: dict[str, str]) -> Iterator[str]:
                 yield f"\\filldraw[{named(colour)}, line width=0.1pt] {corners};"
     elif mark.text:
         anchor = {"left": "base west", "center": "base", "right": "base east"}[mark.align]
-        font = f"\\fontsize{{{mark.size:.1f}}}{{0}}\\sffamily" + "\\bfseries" * mark.bold
+        font = f"\\fontsize{{{mark.size:.1f}}}{{0}}\\sffamily" + ("\\bfseries" if mark.bold else "")
         place = at(0.36 * mark.size, 0) if mark.turned else at(0, 0.36 * mark.size)
-        style = f"anchor={anchor}, text={named(mark.colour)}, font={font}" + ", rotate=90" * mark.turned
+        style = f"anchor={anchor}, text={named(mark.colour)}, font={font}" + (
+            ", rotate=90" if mark.turned else ""
+        )
         yield f"\\node[{style}] at {place} {{{escape(mark.text)}}};"
 
 

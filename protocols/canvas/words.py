@@ -39,7 +39,8 @@ def text_width(text: str, size: float, bold: bool = False) -> float:
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path
 
-    font = FontProperties(fname=f"{get_data_path()}/fonts/ttf/DejaVuSans{'-Bold' * bold}.ttf", size=size)
+    name = "DejaVuSans-Bold" if bold else "DejaVuSans"
+    font = FontProperties(fname=f"{get_data_path()}/fonts/ttf/{name}.ttf", size=size)
     with any_script():
         width = text_to_path.get_text_width_height_descent(printable(text), font, ismath=False)[0]
     return float(width) + size / 2 * sum(unicodedata.east_asian_width(c) == "W" for c in text)

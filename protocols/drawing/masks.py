@@ -21,6 +21,13 @@ def mask_panel(mask: Mask, view: View, title: str = "Mask W") -> Scene:
     )
 
 
+def protocol_on(name: str, mask: Mask) -> str:
+    """The title of a picture of a protocol on a mask. Some protocols are named after their mask."""
+    if name == mask.structure:
+        return f"The protocol for the {mask.structure} mask"
+    return f"{name} on the {mask.structure} mask"
+
+
 def mask_legend() -> Scene:
     return beside(swatch("1: observed", palette.COUNTED), swatch("0: hidden", palette.HIDDEN), gap=14)
 
@@ -29,8 +36,9 @@ def mask_scene(mask: Mask, most: int = MOST_SHOWN) -> Scene:
     """A mask by itself. A tensor shows a few slices."""
     if len(mask.shape) > 2:
         view = View.of(mask.shape, 140, most, mask.labels)
-        body = beside(*(mask_panel(mask, part, part.slice_name) for part in view.slices(4)))
-        body = titled(f"{mask.structure} mask, {by(mask.shape)}", body)
+        slices = view.slices(4)
+        body = beside(*(mask_panel(mask, part, part.slice_name) for part in slices))
+        body = titled(f"{mask.structure} mask, {by(mask.shape)}: {view.slices_note(len(slices))}", body)
     else:
         view = View.labelled(mask.shape, 220, most, mask.labels)
         body = mask_panel(mask, view, f"{mask.structure} mask, {by(mask.shape)}")

@@ -33,11 +33,10 @@ def promises(protocol: Protocol) -> str:
     errors = (float(protocol.false_zero), float(protocol.false_one))
     wrong = [f"false {answer} at most {real_number(error)}" for answer, error in enumerate(errors) if error]
     if (protocol.function and not protocol.function.boolean) or (protocol.error and errors[0] == errors[1]):
-        wrong = [f"a wrong output at most {real_number(float(protocol.any_error))}"] * bool(
-            protocol.any_error
-        )
-    coins = counted(protocol.coins.size, "coin") if protocol.coins.size > 1 else "No coins"
-    return f"{coins}; declared: {', '.join(wrong) or 'no error'}."
+        most = real_number(float(protocol.any_error))
+        wrong = [f"a wrong output at most {most}"] if protocol.any_error else []
+    coins = counted(protocol.coins.size, "coin") if protocol.coins.size > 1 else "no coins"
+    return f"{coins.capitalize()}; declared: {', '.join(wrong) or 'no error'}."
 
 
 def protocol_scene(protocol: Protocol) -> Scene:
@@ -95,7 +94,8 @@ def transcript_scene(transcript: Transcript) -> Scene:
 
 @picture_of.register
 def _(coins: Coins) -> Picture:
-    return Picture(lambda: label(f"{counted(coins.size, 'public coin')}, all equally likely"))
+    likely = "all equally likely" if coins.probabilities is None else "each with a probability of its own"
+    return Picture(lambda: label(f"{counted(coins.size, 'public coin')}, {likely}"))
 
 
 @picture_of.register

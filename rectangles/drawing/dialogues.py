@@ -28,7 +28,7 @@ def dialogue_scene(dialogue: Dialogue, tikz: bool = False) -> Scene:
     run = dialogue.transcript
     length = f" of {counted(dialogue.input_bits, 'bit')}" if dialogue.input_bits else ""
     return headed(
-        f"{dialogue.protocol.name}{f': {dialogue.question}' * bool(dialogue.question)}",
+        f"{dialogue.protocol.name}: {dialogue.question}" if dialogue.question else dialogue.protocol.name,
         f"Inputs{length}: {', '.join(map(briefly, run.inputs))}. "
         f"Output {briefly(run.output)}{judged(dialogue)}.",
         transcript_scene(run),

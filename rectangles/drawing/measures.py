@@ -43,7 +43,7 @@ def measures_panel(bounds: Bounds) -> Scene:
 def witness_panel(target: Target, name: str, bracket: Bracket) -> Scene:
     (_, opening, noun), witness = _PANELS[name], bracket.witness
     size = bracket.lower if name == "fooling-set" else bracket.upper
-    title = f"{opening} {counted(int(size), noun)}{' (optimal)' * bracket.exact}"
+    title = f"{opening} {counted(int(size), noun)}{' (optimal)' if bracket.exact else ''}"
     if name == "fooling-set":
         return table_panel(target, title=title, marked=witness)
     rectangles = compile_protocol(witness, target) if name == "protocol" else witness
@@ -63,9 +63,9 @@ def _witness_panels(bounds: Bounds) -> dict[str, Callable[[], Scene]]:
 
 
 def bounds_scene(bounds: Bounds) -> Scene:
-    facts = [
-        by(bounds.shape) + f", or {by(bounds.reduced)} without repeats" * (bounds.reduced != bounds.shape)
-    ]
+    facts = [by(bounds.shape)]
+    if bounds.reduced != bounds.shape:
+        facts[0] += f", or {by(bounds.reduced)} without repeats"
     if bounds.partition_bound or bounds.public_coin_partition_bound:
         facts.append(f"ε = {bounds.eps:g}, {'one' if bounds.one_sided else 'two'}-sided")
     if bounds.not_applicable and isinstance(bounds.target, Function):

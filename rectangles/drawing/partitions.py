@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from protocols.canvas import palette
-from protocols.canvas.diagram import Diagram
+from protocols.canvas.diagram import Diagram, in_columns, levels, one_path, tips, without_chains
 from protocols.canvas.grids import MOST_SHOWN, TIKZ_SHOWN, View, rgb
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Mark, Scene, below, beside, headed, in_rows, label, titled
@@ -24,9 +25,10 @@ from protocols.support.arguments import check_count, check_inputs
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.labels import briefly, members
-from protocols.support.text import counted
+from protocols.support.text import counted, whole_number
+from protocols.tree import Output
 from rectangles.compiler import whole
-from rectangles.drawing.tiles import legend, tiling_panel
+from rectangles.drawing.tiles import colours_of, legend, tiling_panel
 from rectangles.partition import Partition
 from rectangles.reach import outline
 from rectangles.rectangle import Rectangle
@@ -34,6 +36,11 @@ from rectangles.tiling import Tiling, tile_name, tile_numbers
 
 _SLICES = 8
 _COVER_TILES = 8
+_TALLEST = 660  # points, for a tree beside its tiles
+_DEEPEST = 4  # messages, for a tree beside its tiles
+_COLUMN_LEAVES = 32
+_WHOLE_LEAVES = 3 * _COLUMN_LEAVES
+_WHOLE_LEVELS = 10
 
 
 def tiles_scene(partition: Partition, mask: Target | None = None, most: int = MOST_SHOWN) -> Scene:
@@ -43,7 +50,7 @@ def tiles_scene(partition: Partition, mask: Target | None = None, most: int = MO
         tilings = [Tiling.of(partition, part, mask) for part in view.slices(_SLICES)]
         tilings = [replace(tiling, grouping=tilings[0].grouping).regrouped() for tiling in tilings]
         panels = in_rows([tiling_panel(tiling, tiling.view.slice_name) for tiling in tilings], 4, gap=16)
-        body = titled("Tiles, regrouped, slice by slice", panels)
+        body = titled(f"Tiles, regrouped: {view.slices_note(len(tilings))}", panels)
     else:
         view = View.labelled(partition.shape, 250, most, mask.labels if mask else ())
         tilings = [Tiling.of(partition, view, mask)]
@@ -51,8 +58,11 @@ def tiles_scene(partition: Partition, mask: Target | None = None, most: int = MO
             tiling_panel(tilings[0], "Tiles, in the given order"),
             tiling_panel(tilings[0].regrouped(), "Regrouped"),
         )
-    notes = [f"A sample of {by(view.cells)} cells is shown."] * (view.cells != partition.shape[:2])
-    notes += ["Where tiles overlap, the first is shown."] * partition.cover
+    notes = []
+    if view.cells != partition.shape[:2]:
+        notes.append(f"A sample of {by(view.cells)} cells is shown.")
+    if partition.cover:
+        notes.append("Where tiles overlap, the first is shown.")
     note = label(" ".join(notes), 10, palette.MUTED) if notes else None
     apart = _one_by_one(partition, most) if partition.cover and len(partition.shape) == 2 else None
     return below(below(body, legend(*tilings), note, gap=8), apart)
@@ -143,7 +153,11 @@ def tiled_diagram(
     ):
         raise InputError(f"the cell {tuple(cell)} lies outside the grid of {show_shape(partition.shape)}")
     lit = None if inputs is None else run(protocol, inputs, coin).path[:MOST_DEPTH]
-    numbers = tile_numbers(partition)
+    return _with_tiles(outline(protocol, whole(partition.shape), coin, width, depth, lit), partition, named)
+
+
+def _with_tiles(top: Outline, partition: Partition, named: Target | None = None) -> Diagram:
+    numbers, colours = tile_numbers(partition), colours_of(partition)
 
     def tile_of(at: Outline) -> tuple[str, str | None]:
         size = f" on {by([len(side) for side in at.sides])}"
@@ -153,20 +167,45 @@ def tiled_diagram(
             )
         if (number := numbers.get(at.path)) is None:
             return size, None
-        return f"{size}: tile {tile_name(number)}", palette.tile_colour(number)
+        return f"{size}: tile {tile_name(number)}", colours[number]
 
-    return diagram_of(outline(protocol, whole(partition.shape), coin, width, depth, lit), tile_of)
+    return diagram_of(top, tile_of)
 
 
 def tree_panel(protocol: Protocol, partition: Partition, coin: int) -> Scene:
-    """As much of the tree as fits beside its tiles."""
-    scene = tiled_diagram(protocol, partition, coin, 2, 3).scene()
-    for width in (2, 3, 4, 6, 8, 12):
-        larger = tiled_diagram(protocol, partition, coin, width, 4).scene()
-        if larger.height > 660:
+    """The tree by itself, whole if it can be read so. A tall one is set in columns."""
+    depth = max(len(rectangle.path) for rectangle in partition)
+    if len(partition) <= _WHOLE_LEAVES and depth <= MOST_DEPTH:
+        tree, note = tiled_diagram(protocol, partition, coin, _WHOLE_LEAVES, depth), None
+        if depth > _DEEPEST and levels(shorter := without_chains(tree)) < depth:
+            tree, note = shorter, "Dots on an edge stand for further messages that split no inputs."
+        if len(partition) <= _COLUMN_LEAVES or levels(tree) <= _WHOLE_LEVELS:
+            return titled(_tree_title(protocol, coin), in_columns(tree, _COLUMN_LEAVES), note)
+    return small_tree_panel(protocol, partition, coin)
+
+
+def small_tree_panel(protocol: Protocol, partition: Partition, coin: int) -> Scene:
+    """As much of the tree as fits beside its tiles. If few leaves are that near the root, one whole path."""
+    tree = tiled_diagram(protocol, partition, coin, 2, 3)
+    for width in (2, 3, 4, 6, 8, 12, 16):
+        larger = tiled_diagram(protocol, partition, coin, width, _DEEPEST)
+        if larger.scene().height > _TALLEST:
             break
-        scene = larger
-    return titled("Tree of this coin" if protocol.coins.size > 1 else "Tree", scene)
+        tree = larger
+    leaves = [tip for tip in tips(tree) if isinstance(tip.node, Output)]
+    in_reach = [tile for tile in partition.tiles if len(tile.path) <= MOST_DEPTH]
+    if 2 * len(leaves) >= len(tips(tree)) or not in_reach:
+        return titled(_tree_title(protocol, coin), tree.scene())
+    largest = max(in_reach, key=lambda tile: math.prod(tile.shape))
+    path = outline(protocol, whole(partition.shape), coin, width=1, depth=0, lit=largest.path)
+    note = f"The tree has {len(partition):,} leaves, and is too deep to draw here."
+    return titled("The path to a large tile", one_path(_with_tiles(path, partition)), note)
+
+
+def _tree_title(protocol: Protocol, coin: int) -> str:
+    if protocol.coins.size == 1:
+        return "Tree"
+    return f"Tree of coin {whole_number(coin)}" if coin < 10**9 else "Tree of this coin"
 
 
 @picture_of.register

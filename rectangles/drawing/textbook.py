@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from protocols.canvas import palette
+from protocols.canvas.grids import View
 from protocols.canvas.scene import Box, Mark, Scene, Text, below, label
 from protocols.canvas.words import text_width
 from protocols.drawing.tables import OutputTable
 from protocols.function import Target
 from protocols.support.arrays import Ints
 from protocols.support.labels import briefly, in_order
-from rectangles.drawing.tiles import stretches
+from rectangles.drawing.tiles import colours_of, stretches
 from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle
 from rectangles.tiling import Tiling, tile_name
@@ -39,7 +40,7 @@ def table_panel(
     Those of a `cover` may overlap, so they are not filled. `regroup` lets the rows and columns be reordered
     where that clearly joins the pieces of the rectangles.
     """
-    partition = Partition(target.shape, tuple(r for r in rectangles if r.label == 1 or not cover), cover)
+    partition = _drawn(target, rectangles, cover)
     table = OutputTable.of(target, keep=marked)
     if regroup and rectangles:
         table = _joined(table, partition)
@@ -52,7 +53,7 @@ def table_panel(
     seen = []
     for number, rectangle in enumerate(partition):
         name, colour = names[id(rectangle)]
-        inset = 1.2 + 1.6 * (number % 4) * cover
+        inset = 1.2 + 1.6 * (number % 4) if cover else 1.2
         for (top, bottom), (left, right) in _pieces(rectangle, table):
             x, y = left * across + inset, top * down + inset
             box = Box(
@@ -64,19 +65,37 @@ def table_panel(
                 else replace(box, fill=colour, edge=palette.INK)
             )
             # The names of rectangles that overlap go to different corners.
-            dx = (box.width - text_width(name, _TAG) - 3) * (number % 2) * cover
-            dy = (box.height - _TAG - 2) * (number // 2 % 2) * cover
+            lower, further = divmod(number % 4, 2) if cover else (0, 0)
+            dx = box.width - text_width(name, _TAG) - 3 if further else 0
+            dy = box.height - _TAG - 2 if lower else 0
             over.append(Text(x + 1.5 + dx, y + 4.3 + dy, name, _TAG))
             seen.append((rectangle.label, name))
     body = table.scene(title, under, over, said, marked)
-    pieces = ["Pieces with one name are one rectangle."] * (len(seen) > len(set(seen)))
-    notes = [*_key(seen), *table.notes(said), *pieces]
+    notes = [*_key(seen), *table.notes(said)]
+    if not partition.boolean:
+        notes.append("Rectangles of one colour have one output.")
+    if len(seen) > len(set(seen)):
+        notes.append("Pieces with one name are one rectangle.")
     return below(body, *(label(note, 10, palette.MUTED, width=max(body.width, 260)) for note in notes), gap=3)
+
+
+def table_view(target: Target, partition: Partition, regroup: bool) -> View:
+    """The rows and columns that `table_panel` shows of a partition, in its order."""
+    table = OutputTable.of(target)
+    return (
+        _joined(table, _drawn(target, partition.rectangles, partition.cover)).view if regroup else table.view
+    )
+
+
+def _drawn(target: Target, rectangles: Sequence[Rectangle], cover: bool) -> Partition:
+    """Of a cover, only the rectangles with output 1 are drawn."""
+    return Partition(target.shape, tuple(one for one in rectangles if one.label == 1 or not cover), cover)
 
 
 def _names(partition: Partition) -> dict[int, tuple[str, str]]:
     """A tile has the name and the colour of its leaf. A 0-rectangle is grey, with a small letter."""
-    tiles = {id(tile): (tile_name(n), palette.tile_colour(n)) for n, tile in enumerate(partition.tiles)}
+    colours = colours_of(partition)
+    tiles = {id(tile): (tile_name(n), colours[n]) for n, tile in enumerate(partition.tiles)}
     rest = (rectangle for rectangle in partition if id(rectangle) not in tiles)
     return tiles | {id(rectangle): (tile_name(n).lower(), palette.SHADE) for n, rectangle in enumerate(rest)}
 
@@ -104,6 +123,6 @@ def _key(seen: Sequence[tuple[Any, str]]) -> list[str]:
     lines = []
     for output in outputs[:_MOST_KEYS]:
         names = list(dict.fromkeys(name for said, name in seen if said == output))
-        more = f" and {len(names) - 16} more" * (len(names) > 16)
+        more = f" and {len(names) - 16} more" if len(names) > 16 else ""
         lines.append(f"Output {briefly(output)}: {', '.join(names[:16])}{more}")
-    return lines + ["…"] * (len(outputs) > _MOST_KEYS)
+    return [*lines, "…"] if len(outputs) > _MOST_KEYS else lines

@@ -3,28 +3,71 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from protocols.canvas import palette
-from protocols.canvas.grids import rgb, swatch
-from protocols.canvas.scene import Lines, Mark, Point, Scene, Text, beside
+from protocols.canvas.grids import rgb, shades, swatch
+from protocols.canvas.scene import Lines, Mark, Point, Scene, Text, below, beside, label
+from protocols.canvas.words import shorten
 from protocols.support.arrays import Bools
+from protocols.support.labels import briefly, in_order
+from rectangles.partition import Partition
 from rectangles.tiling import Tiling, tile_name
+
+_MOST_SWATCHES = 8
+
+
+def output_colours(outputs: Iterable[Any]) -> dict[Any, str]:
+    """A colour for each output, in their order. Many outputs are spread along a scale."""
+    distinct = in_order(set(outputs))
+    if len(distinct) <= len(palette.TILES):
+        return dict(zip(distinct, palette.TILES, strict=False))
+    scale = shades(np.linspace(0, 1, len(distinct)), palette.RAINBOW)
+    return {output: f"#{bytes(colour).hex()}" for output, colour in zip(distinct, scale, strict=True)}
+
+
+def tile_colours(outputs: Sequence[Any], boolean: bool) -> list[str]:
+    """The colour of each tile, given their outputs. It tells the output, unless every tile's is 1."""
+    if boolean:
+        return [palette.tile_colour(number) for number in range(len(outputs))]
+    colours = output_colours(outputs)
+    return [colours[output] for output in outputs]
+
+
+def colours_of(partition: Partition) -> list[str]:
+    return tile_colours([tile.label for tile in partition.tiles], partition.boolean)
 
 
 def tiling_panel(tiling: Tiling, title: str, note: str | None = None) -> Scene:
-    colours = rgb(*palette.TILES)[tiling.tile % len(palette.TILES)]
-    colours[tiling.tile < 0] = rgb(palette.HIDDEN if tiling.of_mask else palette.SHADE)
+    no_tile = palette.HIDDEN if tiling.of_mask else palette.SHADE  # it stands last, for the number -1
+    colours = rgb(*tile_colours(tiling.outputs, tiling.boolean), no_tile)[tiling.tile]
     colours[tiling.missed], colours[tiling.leaked] = rgb(palette.PAPER, palette.ALARM)
+    colours[tiling.free] = 255 - (255 - colours[tiling.free]) // 2  # half way to white
     down, across = tiling.view.cell
     over: list[Mark] = [
         _hatching(tiling.missed, down, across, crossed=False),
         _hatching(tiling.leaked, down, across, crossed=True),
+        dots(tiling.free, down, across),
     ]
     if min(down, across) >= 6:
         over.append(borders(tiling, palette.PAPER))
+    elif not tiling.boolean:  # neighbours with one output have one colour
+        over.append(borders(tiling, palette.PAPER, 0.4))
     return tiling.view.panel(title, colours, [*over, *_letters(tiling)], note)
+
+
+def dots(cells: Bools, down: float, across: float) -> Lines:
+    """The mark of a cell outside a promise: a dot near its corner, where it is clear of a letter."""
+    side = min(2.5, min(down, across) / 4)
+    corners = (((j + 0.15) * across, (i + 0.25) * down) for i, j in np.argwhere(cells).tolist())
+    return Lines(0, 0, [[(x, y), (x + side, y)] for x, y in corners], palette.INK, side)
+
+
+def free_swatch(fill: str) -> Scene:
+    return swatch("outside the promise", fill, [dots(np.ones((1, 1), dtype=bool), 12, 12)])
 
 
 def borders(tiling: Tiling, colour: str, stroke: float = 1) -> Lines:
@@ -59,18 +102,34 @@ def legend(*tilings: Tiling) -> Scene:
     """The kinds of cell that these tilings show."""
     one = np.ones((1, 1), dtype=bool)
     of_mask, boolean = tilings[0].of_mask, tilings[0].boolean
-    entries = [swatch("output 1: a lettered tile" if boolean else "a lettered tile", palette.TILES[0])]
     if boolean:
-        entries.append(
-            swatch("hidden, output 0", palette.HIDDEN) if of_mask else swatch("output 0", palette.SHADE)
-        )
+        entries = [
+            swatch("output 1: a lettered tile", palette.TILES[0]),
+            swatch("hidden, output 0", palette.HIDDEN) if of_mask else swatch("output 0", palette.SHADE),
+        ]
+    else:
+        entries = _output_swatches(tilings[0].outputs)
+    if any(tiling.free.any() for tiling in tilings):
+        entries.append(free_swatch(palette.PAPER))
     if any(tiling.missed.any() for tiling in tilings):
         words = "missed: observed, but output 0" if of_mask else "a wrong 0"
         entries.append(swatch(words, palette.PAPER, [_hatching(one, 12, 12, False)]))
     if any(tiling.leaked.any() for tiling in tilings):
         words = "leaked: hidden, but output 1" if of_mask else "a wrong output"
         entries.append(swatch(words, palette.ALARM, [_hatching(one, 12, 12, True)]))
-    return beside(*entries, gap=16)
+    rows = (beside(*entries[start : start + 5], gap=16) for start in range(0, len(entries), 5))
+    return below(*rows, gap=4)
+
+
+def _output_swatches(outputs: Sequence[Any]) -> list[Scene]:
+    """Of many outputs, some that are evenly spread along their scale."""
+    colours = list(output_colours(outputs).items())
+    places = np.linspace(0, len(colours) - 1, min(len(colours), _MOST_SWATCHES)).round().astype(int)
+    shown = (colours[place] for place in places)
+    entries = [swatch(f"output {shorten(briefly(output), 80, 10)}", colour) for output, colour in shown]
+    if len(colours) > _MOST_SWATCHES:
+        entries.append(label(f"and {len(colours) - _MOST_SWATCHES:,} between these", 10))
+    return entries
 
 
 def stretches(flags: Bools) -> list[list[int]]:
