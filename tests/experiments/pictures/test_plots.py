@@ -178,7 +178,8 @@ def test_a_format_that_cannot_show_a_result_is_refused_and_nothing_is_written(pr
     (kept := tmp_path / "kept.tex").write_text("mine")
     assert protile("fit", data, "-k", 1, "--no-bound", "--plot", kept).refused("kept.tex", "TikZ")
     assert kept.read_text() == "mine"
-    treeless = verified(protocol=verified().distribution)
+    partition = verified(protocol="exact").evidence.partition
+    treeless = verified(protocol=partition)
     for name, result, cause in [
         ("a.dot", inspected().partition, "DOT shows trees"),
         ("a.dot", treeless, "no tree"),
