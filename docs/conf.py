@@ -21,7 +21,7 @@ SIDEBAR = {
     "Begin": "start glossary",
     "Check the theorem": "verify masks verdicts worst best paper sweeps algorithms differences",
     "Protocols": "protocols functions gallery bounds corollary",
-    "Your data": "files fit lower",
+    "Your data": "files tables labels fit lower",
     "Teach": "lesson pictures",
     "Reference": "commands python limits speed architecture",
     "API": "api/index api/protocols api/rectangles api/lowrank api/experiments",
