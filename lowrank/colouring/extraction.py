@@ -105,6 +105,7 @@ def independent_set(graph: Any, answer: Any, seed: Seed = 0) -> Ints:
     points = row_coordinates(factors)[sound]
     points /= np.linalg.norm(points, axis=1, keepdims=True)
     tails, heads = instance.restrict(sound).arcs
+    # Order the rows by their angle to a centre. The cone holds those before the first edge is complete.
     for centre in np.random.default_rng(seed).permutation(len(sound))[:_CENTRES]:
         order = np.argsort(-np.abs(points @ points[centre]), kind="stable")
         place = np.argsort(order)

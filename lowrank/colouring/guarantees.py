@@ -87,7 +87,8 @@ class Colouring(Result, Pictured):
             "conclusion": self.certificate.conclusion.to_json(),
             "clique": self.clique.tolist(),
             "rounds": [
-                {"vertices": len(r.vertices), "cost": r.cost, "coloured": r.coloured} for r in self.rounds
+                {"vertices": len(one.vertices), "cost": one.cost, "coloured": one.coloured}
+                for one in self.rounds
             ],
         }
 
@@ -185,16 +186,18 @@ def check_colouring(graph: Any, answer: Colouring) -> Certificate:
     if colours.dtype.kind not in "iu":
         raise InputError(f"colours must be whole numbers, not {colours.dtype}")
     real = answer.model == "real"
-    shares, short = [], 0.0
-    for done, after in zip(answer.rounds, [*(len(r.vertices) for r in answer.rounds[1:]), 0], strict=True):
-        shares.append(_round_share(instance, done, real))
-        short = max(short, shares[-1] * len(done.vertices) - (len(done.vertices) - after))
+    sizes = [len(one.vertices) for one in answer.rounds]
+    shares = [_round_share(instance, one, real) for one in answer.rounds]
+    # The most by which a round coloured fewer vertices than its share.
+    short = 0.0
+    for share, before, after in zip(shares, sizes, [*sizes[1:], 0], strict=False):
+        short = max(short, share * before - (before - after))
     most = _most_rounds(instance.n, min(shares, default=0))
     bound = most * (1 if real else answer.k)
     tails, heads = instance.arcs
     clashes = int((colours[tails] == colours[heads]).sum()) // 2 + int((colours < 0).sum())
-    terms = max((r.factors.rank for r in answer.rounds), default=0)
-    first = len(answer.rounds[0].vertices) if answer.rounds else 0
+    terms = max((one.factors.rank for one in answer.rounds), default=0)
+    first = sizes[0] if sizes else 0
     steps = (
         Link.equal("the whole graph", first, instance.n, formula="vertices in the first round = n"),
         Link.at_most("low rank", terms, answer.k, formula="terms <= k'"),

@@ -1,7 +1,8 @@
 """Masked factorizations of the identity, by local search on their cost.
 
 With A = I, a binary answer loses nothing by having U = V and at most one 1 in a row. Its cost is then 2 for
-each edge whose rows share a column, and 1 for each empty row, so that a move is priced from a table.
+each edge whose rows share a column, and 1 for each empty row. The search keeps the table `price`, which
+counts for each row and column the row's neighbours that have their 1 in that column.
 """
 
 from __future__ import annotations
@@ -25,7 +26,7 @@ _DESCENT_STEPS = 300
 
 def binary_factors(instance: Instance, k: int, rng: Generator) -> Factored:
     """A 0/1 answer with at most k terms. At least one of its rows is free of error."""
-    k = min(k, int(instance.degrees.max()) + 1)  # the greedy start needs no more
+    k = min(k, int(instance.degrees.max()) + 1)  # A greedy colouring never needs more colours.
     check_dense((instance.n, k), "a factor")
     column = _greedy(instance, k, rng)
     if k > 1:
@@ -76,6 +77,7 @@ def _tabu(instance: Instance, column: Ints, k: int, rng: Generator) -> Ints:
         erring = own.nonzero()[0]
         spent += _OPERATIONS_A_MOVE + n // 8 + len(erring) * k
         change = 2 * (price[erring] - own[erring, None])
+        # A forbidden move gets a high price, unless it beats the best so far. Staying put gets a higher one.
         change[(barred_until[erring] > move) & (cost + change >= least)] = 2 * n
         change[rows[: len(erring)], column[erring]] = 4 * n
         ties = (change == change.min()).ravel().nonzero()[0]
@@ -108,7 +110,7 @@ def relaxed(instance: Instance, start: Factored, nonnegative: bool, rng: Generat
         slopes = (diagonal[:, None] * right + on_arcs @ right, diagonal[:, None] * left + on_arcs.T @ left)
         return FROBENIUS(diagonal) + FROBENIUS(on_arcs.data), 2 * np.ravel(slopes)
 
-    # An empty row is a saddle, which a little noise leaves.
+    # The gradient is zero at an empty row, so the descent starts from a little noise.
     first = np.ravel(start.factors) + 0.05 * rng.random(shape).ravel()
     bounds = Bounds(0, np.inf) if nonnegative else None
     run = minimize(

@@ -15,7 +15,9 @@ from protocols.support.errors import InputError
 L0_THRESHOLD = 1e-9
 """`l0` counts the residuals above this share of the data's largest magnitude."""
 
-_ROUNDING = 1e-13  # a g that is steep at 0, such as x^0.1, would blow mere rounding up into a cost
+# A smaller share of the data's scale counts as 0. Else a g that is steep at 0, such as x^0.1, would turn
+# rounding into a cost.
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,8 @@ def _from_function(function: Callable[[Any], Any], scale: float) -> Norm:
         vectorized = False
 
     def g(x: Floats) -> Floats:
-        return np.asarray((function if vectorized else one_by_one)(x * (x > _ROUNDING * scale)), np.float64)
+        above_rounding = np.where(x <= _ROUNDING * scale, 0, x)
+        return np.asarray(function(above_rounding) if vectorized else one_by_one(above_rounding), np.float64)
 
     return Norm(getattr(function, "__name__", "g").replace("<lambda>", "g"), g, None)
 

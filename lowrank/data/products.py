@@ -75,7 +75,7 @@ def row_pieces(values: Any) -> list[tuple[slice, Any]]:
 
 
 def _sparse_rows(values: Any, start: int, stop: int) -> Any:
-    """A view. SciPy copies the arrays both for a slice and in the constructor."""
+    """A view of some rows. It is put together by hand, since SciPy's slices and constructor both copy."""
     piece = type(values)((stop - start, values.shape[1]), dtype=values.dtype)
     entries = slice(values.indptr[start], values.indptr[stop])
     piece.data, piece.indices = values.data[entries], values.indices[entries]

@@ -63,7 +63,8 @@ def as_frame(values: Any, labels: Labels) -> Any:
     if values.ndim != 2:
         raise InputError(f"a tensor of {show_shape(values.shape)} has no DataFrame")
     axes = Axes(labels or (None, None))
-    sides = zip(axes, axes.indexes, strict=True)
-    return pd.DataFrame(
-        values, *(names and list(names) if index is None else index for names, index in sides)
-    )
+    sides = list(axes.indexes)
+    for axis, names in enumerate(axes):
+        if sides[axis] is None and names:
+            sides[axis] = list(names)
+    return pd.DataFrame(values, *sides)

@@ -80,7 +80,10 @@ def zero_cost(values: Floats, psd: bool) -> float:
 
 
 def rounding_of(values: Floats) -> Rounding:
-    """What stands for the theorems' additive 1 / 2^poly(n). A share of the mass could exceed OPT."""
+    """The allowance for rounding, which stands for the theorems' additive 1 / 2^poly(n).
+
+    A fixed share of the mass would not do, since it could be larger than OPT itself.
+    """
     return Rounding.of(Problem.unmasked(values), FROBENIUS)
 
 
@@ -180,7 +183,10 @@ class _Recursion:
         return best, floor, opened
 
     def _quadrants(self, values: Floats) -> tuple[Floats, float]:
-        """The two diagonal quadrants' D, and the floors of all four, which are disjoint and so add up."""
+        """The D of the two diagonal quadrants, and a lower bound on the optimum.
+
+        The four quadrants are disjoint, so their lower bounds add up.
+        """
         top, bottom = slice(len(values) // 2), slice(len(values) // 2, None)
         floor = tail_lower_bound(values[top, bottom], self.k) + tail_lower_bound(values[bottom, top], self.k)
         parts = []

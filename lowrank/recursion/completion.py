@@ -58,11 +58,12 @@ def complete(matrix: Exact, known: Known, k: int, psd: bool, budget: Budget) -> 
 
 @dataclass
 class _Search:
-    """One point of each family of solutions decides the real case, but not factor analysis.
+    """The search through the families of solutions, of which `pieces` gives one point each.
 
-    There the valid diagonals form a compact set, and at the least rank that has any, the signature of L is
-    constant along a family. So if a family holds a valid point, then either a smaller family does, or it has
-    one with some D_ii = 0. Trying the ranks upward, and pinning each moving D_ii to 0 in turn, misses none.
+    For a real L, any point will do. In factor analysis a point is valid only if L and D are both PSD. The
+    valid diagonals form a compact set, and at the least rank that has any, the signature of L is constant
+    along a family. So if a family holds a valid point, then either a smaller family does, or it has one with
+    some D_ii = 0. Trying the ranks upward, and pinning each moving D_ii to 0 in turn, misses none.
     """
 
     matrix: Exact
@@ -111,14 +112,12 @@ def _cells(matrix: Exact, known: Known) -> tuple[System, Cells]:
     """L with unknown i in each open diagonal cell, and the system that fixes the other unknowns."""
     from sympy import QQ, ring
 
-    polynomials, *x = ring(f"x:{matrix.rows}", QQ)
-    cells = {
-        (i, j): polynomials(cell) if i != j else polynomials(known[i]) if i in known else x[i]
-        for i, row in enumerate(matrix.tolist())
-        for j, cell in enumerate(row)
-    }
+    polynomials, *unknowns = ring(f"x:{matrix.rows}", QQ)
+    cells = {(i, j): polynomials(cell) for i, row in enumerate(matrix.tolist()) for j, cell in enumerate(row)}
+    for i, unknown in enumerate(unknowns):
+        cells[i, i] = polynomials(known[i]) if i in known else unknown
     solved = tuple((i, cells[i, i], polynomials.one) for i in known)
-    return System(polynomials, solved=solved), {at: p for at, p in cells.items() if p}
+    return System(polynomials, solved=solved), {at: entry for at, entry in cells.items() if entry}
 
 
 def _rank_at_most(system: System, cells: Cells, rank: int, budget: Budget) -> Iterator[System]:
@@ -133,32 +132,38 @@ def _rank_at_most(system: System, cells: Cells, rank: int, budget: Budget) -> It
             return
         at = _known_pivot(cells) or min(cells, key=lambda at: size(cells[at]))
         pivot = cells[at]
+        # Either the pivot is not zero, and its Schur complement has a rank lower by one; or it is zero.
         yield from _rank_at_most(system.given(nonzero=[pivot]), _schur(cells, at), rank - 1, budget)
         system = system.given([pivot])
-        cells = {other: p for other, p in cells.items() if other != at}
-        if (v := plain_unknown(pivot)) is not None:
-            system = system.eliminate(v, pivot)
-            value = -pivot.coeff_wrt(v, 0) / pivot.coeff_wrt(v, 1).LC
-            changed = {other: p.compose(p.ring.gens[v], value) for other, p in cells.items() if p.degree(v)}
-            cells = {other: p for other, p in (cells | changed).items() if p}
+        cells = {other: entry for other, entry in cells.items() if other != at}
+        if (unknown := plain_unknown(pivot)) is not None:
+            system = system.eliminate(unknown, pivot)
+            value = -pivot.coeff_wrt(unknown, 0) / pivot.coeff_wrt(unknown, 1).LC
+            changed = {
+                other: entry.compose(entry.ring.gens[unknown], value)
+                for other, entry in cells.items()
+                if entry.degree(unknown)
+            }
+            cells = {other: entry for other, entry in (cells | changed).items() if entry}
 
 
 def _known_pivot(cells: Cells) -> tuple[int, int] | None:
-    """A cell free of unknowns. One off the diagonal is preferred, for it rests on no guess."""
-    return min((at for at, p in cells.items() if p.is_ground), key=lambda at: at[0] == at[1], default=None)
+    """A cell free of unknowns. One off the diagonal is preferred, since the diagonal is a guess."""
+    constants = (at for at, entry in cells.items() if entry.is_ground)
+    return min(constants, key=lambda at: at[0] == at[1], default=None)
 
 
 def _schur(cells: Cells, at: tuple[int, int]) -> Cells:
     """The Schur complement of a cell, up to a factor: its rank is one less wherever that cell is not zero."""
     pivot = cells[at]
-    column = {i: p for (i, j), p in cells.items() if j == at[1] and i != at[0]}
-    row = {j: p for (i, j), p in cells.items() if i == at[0] and j != at[1]}
-    rest = {(i, j): p for (i, j), p in cells.items() if i != at[0] and j != at[1]}
+    column = {i: entry for (i, j), entry in cells.items() if j == at[1] and i != at[0]}
+    row = {j: entry for (i, j), entry in cells.items() if i == at[0] and j != at[1]}
+    rest = {(i, j): entry for (i, j), entry in cells.items() if i != at[0] and j != at[1]}
     if pivot.is_ground:
-        row = {j: p / pivot.LC for j, p in row.items()}
+        row = {j: entry / pivot.LC for j, entry in row.items()}
     else:
-        rest = {other: p * pivot for other, p in rest.items()}
+        rest = {other: entry * pivot for other, entry in rest.items()}
     for i, left in column.items():
         for j, right in row.items():
             rest[i, j] = rest.get((i, j), pivot.ring.zero) - left * right
-    return {other: p for other, p in rest.items() if p}
+    return {other: entry for other, entry in rest.items() if entry}

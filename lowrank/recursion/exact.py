@@ -128,9 +128,10 @@ def _solve(whole: Exact, block: range, k: int, psd: bool) -> tuple[list[Any], li
     if len(block) > k:
         for half in (block[: len(block) // 2], block[len(block) // 2 :]):
             try:
-                proposed |= enumerate(_solve(whole, half, k, psd)[0], half.start - block.start)
+                diagonal, _ = _solve(whole, half, k, psd)
             except UndecidedError:
-                continue  # the larger block has more equations, and may well be easier
+                continue  # The larger block has more equations, so it may still be decided.
+            proposed.update(enumerate(diagonal, half.start - block.start))
     matrix = whole[block.start : block.stop, block.start : block.stop]
     return _merge(matrix, block, proposed, k, psd), list(proposed.values())
 

@@ -16,6 +16,7 @@ from lowrank.solvers.svd import tail_lower_bound
 from lowrank.structural.heavy import as_indices
 from lowrank.structural.leverage import as_answer, as_matrix, as_vector
 from protocols.support.arguments import check_eps, check_rank
+from protocols.support.arrays import Floats, Ints
 from protocols.support.threads import one_thread
 
 
@@ -107,12 +108,7 @@ def check_span(
     target, n = span.target, len(span.target)
     low_rank = as_answer(answer, target.shape)
     fixed = np.setdiff1d(np.arange(n), span.opened)
-    floor = max(
-        sum(
-            tail_lower_bound(block, k) for block in (cells[fixed], cells[span.opened][:, fixed]) if block.size
-        )
-        for cells in (target, target.T)
-    )
+    floor = max(_floor(cells, fixed, span.opened, k) for cells in (target, target.T))
     rival, premises = None, []
     if witness is not None:
         known = as_answer(witness, target.shape)
@@ -126,6 +122,12 @@ def check_span(
     away = FROBENIUS(cells - span.project(low_rank).dense()) ** 0.5
     inside = Link.equal("L is in the span", away, 0, FROBENIUS(cells) ** 0.5, "distance from the span = 0")
     return Certificate((*feasible("L", low_rank, k, False), inside), conclusion, tuple(premises), vacuous)
+
+
+def _floor(cells: Floats, fixed: Ints, opened: Ints, k: int) -> float:
+    """A lower bound on the optimum, from two disjoint blocks that hold no open cell."""
+    blocks = cells[fixed], cells[opened][:, fixed]
+    return sum(tail_lower_bound(block, k) for block in blocks if block.size)
 
 
 def _span(data: Any, diagonal: Any, opened: Any, k: int, eps: float) -> Span:

@@ -41,7 +41,8 @@ class Budget:
 class System:
     """Polynomials that must vanish, others that must not, and the unknowns already eliminated.
 
-    An entry (v, top, bottom) of `solved` says that unknown number v is top / bottom.
+    An unknown is given by its number. An entry (unknown, top, bottom) of `solved` says that it equals
+    top / bottom.
     """
 
     ring: Any
@@ -53,21 +54,21 @@ class System:
         """The case in which these conditions hold too."""
         return replace(
             self,
-            zero=tuple(dict.fromkeys([*self.zero, *(p.monic() for p in zero if p)])),
-            nonzero=tuple(dict.fromkeys([*self.nonzero, *(p.monic() for p in nonzero)])),
+            zero=tuple(dict.fromkeys([*self.zero, *(poly.monic() for poly in zero if poly)])),
+            nonzero=tuple(dict.fromkeys([*self.nonzero, *(poly.monic() for poly in nonzero)])),
         )
 
-    def eliminate(self, v: int, equation: Poly) -> System:
-        """Solve an equation of degree 1 in unknown v, in the case that v's coefficient is not zero."""
-        top, bottom = -equation.coeff_wrt(v, 0), equation.coeff_wrt(v, 1)
-        return System(self.ring, solved=(*self.solved, (v, top, bottom))).given(
-            (substitute(p, v, top, bottom) for p in self.zero),
-            (bottom, *(substitute(p, v, top, bottom) for p in self.nonzero)),
+    def eliminate(self, unknown: int, equation: Poly) -> System:
+        """Solve an equation of degree 1 in an unknown, in the case that its coefficient is not zero."""
+        top, bottom = -equation.coeff_wrt(unknown, 0), equation.coeff_wrt(unknown, 1)
+        return System(self.ring, solved=(*self.solved, (unknown, top, bottom))).given(
+            (substitute(poly, unknown, top, bottom) for poly in self.zero),
+            (bottom, *(substitute(poly, unknown, top, bottom) for poly in self.nonzero)),
         )
 
     @property
     def contradictory(self) -> bool:
-        return any(p.is_ground for p in self.zero) or not all(self.nonzero)
+        return any(poly.is_ground for poly in self.zero) or not all(self.nonzero)
 
 
 @dataclass(frozen=True)
@@ -79,28 +80,32 @@ class Piece:
     moving: frozenset[int]
 
 
-def unknowns(p: Poly) -> list[int]:
-    return [v for v, degree in enumerate(p.degrees()) if degree > 0]
+def unknowns(poly: Poly) -> list[int]:
+    return [unknown for unknown, degree in enumerate(poly.degrees()) if degree > 0]
 
 
-def size(p: Poly) -> tuple[int, int]:
-    return max(map(sum, p)), len(p)
+def size(poly: Poly) -> tuple[int, int]:
+    """The total degree, and the number of terms."""
+    return max(map(sum, poly)), len(poly)
 
 
-def substitute(p: Poly, v: int, top: Poly, bottom: Poly) -> Poly:
-    """The numerator of p, after top / bottom is put for unknown v."""
-    degree = p.degree(v)
+def substitute(poly: Poly, unknown: int, top: Poly, bottom: Poly) -> Poly:
+    """The numerator of a polynomial, after top / bottom is put for an unknown."""
+    degree = poly.degree(unknown)
     if degree <= 0:
-        return p
-    total = p.coeff_wrt(v, degree)
+        return poly
+    total = poly.coeff_wrt(unknown, degree)
     for power in reversed(range(degree)):
-        total = total * top + p.coeff_wrt(v, power) * bottom ** (degree - power)
+        total = total * top + poly.coeff_wrt(unknown, power) * bottom ** (degree - power)
     return total
 
 
-def plain_unknown(p: Poly) -> int | None:
-    """An unknown that p = 0 gives with no division by other unknowns."""
-    return next((v for v in unknowns(p) if p.degree(v) == 1 and p.coeff_wrt(v, 1).is_ground), None)
+def plain_unknown(poly: Poly) -> int | None:
+    """An unknown that poly = 0 gives with no division by other unknowns."""
+    for unknown in unknowns(poly):
+        if poly.degree(unknown) == 1 and poly.coeff_wrt(unknown, 1).is_ground:
+            return unknown
+    return None
 
 
 def pieces(system: System, budget: Budget) -> Iterator[Piece]:
@@ -108,7 +113,8 @@ def pieces(system: System, budget: Budget) -> Iterator[Piece]:
     budget.spend()
     while not system.contradictory:
         equations = sorted(system.zero, key=size)
-        plain = next(((v, p) for p in equations if (v := plain_unknown(p)) is not None), None)
+        solvable = ((plain_unknown(poly), poly) for poly in equations)
+        plain = next(((unknown, poly) for unknown, poly in solvable if unknown is not None), None)
         if plain is None:
             cases = _cases(system, equations)
             if cases is None:
@@ -121,50 +127,51 @@ def pieces(system: System, budget: Budget) -> Iterator[Piece]:
 
 def _cases(system: System, equations: list[Poly]) -> list[System] | None:
     """Simpler systems with the same solutions between them, or None if no step applies."""
-    excluded = {factor for p in system.nonzero for factor in _factors(p)} if equations else set()
-    for p in equations:
-        others = replace(system, zero=tuple(q for q in system.zero if q != p))
-        factors = [factor for factor in _factors(p) if factor not in excluded]
-        if factors != [p]:
+    excluded = {factor for poly in system.nonzero for factor in _factors(poly)} if equations else set()
+    for poly in equations:
+        others = replace(system, zero=tuple(other for other in system.zero if other != poly))
+        factors = [factor for factor in _factors(poly) if factor not in excluded]
+        if factors != [poly]:
             return [others.given([factor], factors[:i]) for i, factor in enumerate(factors)]
-        for v in unknowns(p):
-            if p.degree(v) == 1:
-                return [others.given([p.coeff_wrt(v, 0), p.coeff_wrt(v, 1)]), system.eliminate(v, p)]
+        for unknown in unknowns(poly):
+            if poly.degree(unknown) == 1:
+                vanishing = others.given([poly.coeff_wrt(unknown, 0), poly.coeff_wrt(unknown, 1)])
+                return [vanishing, system.eliminate(unknown, poly)]
     return _by_basis(system, equations)
 
 
 def _by_basis(system: System, equations: list[Poly]) -> list[System] | None:
-    """Replace the equations in some two unknowns by their Groebner basis. With more it may never return."""
+    """Replace the equations in some two unknowns by their Groebner basis. With more, SymPy may not finish."""
     from sympy.polys.groebnertools import groebner
 
-    for among in (set(unknowns(p)) for p in equations):
-        group = [p for p in equations if among.issuperset(unknowns(p))]
+    for among in (set(unknowns(poly)) for poly in equations):
+        group = [poly for poly in equations if among.issuperset(unknowns(poly))]
         if len(among) <= 2 <= len(group) and set(basis := groebner(group, system.ring)) != set(group):
-            return [replace(system, zero=tuple(p for p in equations if p not in group)).given(basis)]
+            return [replace(system, zero=tuple(poly for poly in equations if poly not in group)).given(basis)]
     return None
 
 
 @lru_cache(maxsize=4096)
-def _factors(p: Poly) -> tuple[Poly, ...]:
-    """The distinct irreducible factors, found in a ring of p's own unknowns, where SymPy is far faster."""
-    if p.is_ground:
+def _factors(poly: Poly) -> tuple[Poly, ...]:
+    """The distinct irreducible factors, found in a ring of poly's own unknowns, where SymPy is far faster."""
+    if poly.is_ground:
         return ()
-    if size(p)[0] > MAX_DEGREE or len(p) > MAX_TERMS:
-        raise UndecidedError(f"the polynomial step met degree {size(p)[0]} with {len(p)} terms")
-    small = p.ring.clone(symbols=tuple(p.ring.symbols[v] for v in unknowns(p)))
-    return tuple(factor.set_ring(p.ring).monic() for factor, _ in p.set_ring(small).factor_list()[1])
+    if size(poly)[0] > MAX_DEGREE or len(poly) > MAX_TERMS:
+        raise UndecidedError(f"the polynomial step met degree {size(poly)[0]} with {len(poly)} terms")
+    small = poly.ring.clone(symbols=tuple(poly.ring.symbols[unknown] for unknown in unknowns(poly)))
+    return tuple(factor.set_ring(poly.ring).monic() for factor, _ in poly.set_ring(small).factor_list()[1])
 
 
 def _roots(system: System) -> Iterator[Piece]:
     """Finish a system whose equations are irreducible, each in one unknown of its own."""
     from sympy import QQ, real_roots
 
-    bound = [v for p in system.zero for v in unknowns(p)]
+    bound = [unknown for poly in system.zero for unknown in unknowns(poly)]
     if not len(bound) == len(set(bound)) == len(system.zero):
         raise UndecidedError("the polynomial step left equations that are linear in no unknown")
-    if math.prod(size(p)[0] for p in system.zero) > MAX_DEGREE:
+    if math.prod(size(poly)[0] for poly in system.zero) > MAX_DEGREE:
         raise UndecidedError(f"the polynomial step needs a number field of degree above {MAX_DEGREE}")
-    for roots in itertools.product(*(real_roots(p.as_expr()) for p in system.zero)):
+    for roots in itertools.product(*(real_roots(poly.as_expr()) for poly in system.zero)):
         field = QQ.algebraic_field(*roots) if roots else QQ
         if piece := _piece(system, field, dict(zip(bound, map(field.from_sympy, roots), strict=True))):
             yield piece
@@ -173,24 +180,26 @@ def _roots(system: System) -> Iterator[Piece]:
 def _piece(system: System, field: Any, values: dict[int, Any]) -> Piece | None:
     """Give small whole values to the free unknowns, and work back through the eliminated ones."""
     ring = system.ring.clone(domain=field)
-    nonzero = [_at(p.set_ring(ring), values) for p in system.nonzero]
+    nonzero = [_at(poly.set_ring(ring), values) for poly in system.nonzero]
     if not all(nonzero):
         return None
-    moving = set(range(ring.ngens)) - set(values) - {v for v, _, _ in system.solved}
-    for v in sorted(moving):
+    moving = set(range(ring.ngens)) - set(values) - {unknown for unknown, _, _ in system.solved}
+    for unknown in sorted(moving):
         # A polynomial that is not zero stays so at all but finitely many values of one unknown.
-        trials = map(field.convert, itertools.count(1))
-        values[v] = next(c for c in trials if all(_at(p, {v: c}) for p in nonzero))
-        nonzero = [_at(p, {v: values[v]}) for p in nonzero]
-    for v, top, bottom in reversed(system.solved):
-        values[v] = _at(top.set_ring(ring), values).LC / _at(bottom.set_ring(ring), values).LC
+        for trial in map(field.convert, itertools.count(1)):
+            if all(_at(poly, {unknown: trial}) for poly in nonzero):
+                values[unknown] = trial
+                break
+        nonzero = [_at(poly, {unknown: values[unknown]}) for poly in nonzero]
+    for unknown, top, bottom in reversed(system.solved):
+        values[unknown] = _at(top.set_ring(ring), values).LC / _at(bottom.set_ring(ring), values).LC
         if moving.intersection(unknowns(top) + unknowns(bottom)):
-            moving.add(v)
-    return Piece(field, tuple(values[v] for v in range(ring.ngens)), frozenset(moving))
+            moving.add(unknown)
+    return Piece(field, tuple(values[unknown] for unknown in range(ring.ngens)), frozenset(moving))
 
 
-def _at(p: Poly, values: dict[int, Any]) -> Poly:
-    for v in unknowns(p):
-        if v in values:
-            p = substitute(p, v, p.ring.ground_new(values[v]), p.ring.one)
-    return p
+def _at(poly: Poly, values: dict[int, Any]) -> Poly:
+    for unknown in unknowns(poly):
+        if unknown in values:
+            poly = substitute(poly, unknown, poly.ring.ground_new(values[unknown]), poly.ring.one)
+    return poly

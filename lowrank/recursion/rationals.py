@@ -95,7 +95,9 @@ def in_field(matrix: Exact) -> Any:
 
 def is_negative(field: Any, value: Any) -> bool:
     """The sign of a real number. A number field's own `is_negative` reads a coefficient instead."""
-    return bool(value < 0 if field.is_QQ else value and field.to_sympy(value).evalf(20, maxn=10**5) < 0)
+    if field.is_QQ:
+        return bool(value < 0)
+    return bool(value and field.to_sympy(value).evalf(20, maxn=10**5) < 0)
 
 
 def is_psd(matrix: Any) -> bool:
@@ -107,10 +109,10 @@ def is_psd(matrix: Any) -> bool:
         (pivot, *rest), *below = rows
         if is_negative(matrix.domain, pivot) or (not pivot and any(rest)):
             return False
-        rows = [
-            [cell - ratio * other for cell, other in zip(row[1:], rest, strict=True)]
-            if (ratio := row[0] and row[0] / pivot)
-            else row[1:]
-            for row in below
-        ]
+        rows = []
+        for first, *cells in below:
+            if first:
+                ratio = first / pivot
+                cells = [cell - ratio * other for cell, other in zip(cells, rest, strict=True)]
+            rows.append(cells)
     return True

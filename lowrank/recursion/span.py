@@ -88,7 +88,10 @@ class Span:
         return Factored((self.columns @ (self.columns.T @ left), self.rows @ (self.rows.T @ right)))
 
     def fitted_starts(self, k: int, rng: Generator) -> list[Floats]:
-        """The open cells of D by masked fits. From a poor start, descent spends a term on one such cell."""
+        """Starting values for the open cells of D, from masked fits.
+
+        From a poor start, the descent would waste one of L's terms on fitting a single open cell.
+        """
         counted = np.ones(self.target.shape, dtype=bool)
         counted[self.opened, self.opened] = False
         if not counted.any():

@@ -1,4 +1,4 @@
-"""Checkers for the four decompositions (Theorems 42, 43, 45 and 47). None takes an answer's word."""
+"""Checkers for the four decompositions (Theorems 42, 43, 45 and 47). They trust nothing in an answer."""
 
 from __future__ import annotations
 
@@ -63,7 +63,8 @@ def check_exact(data: Any, answer: ExactDecomposition, witness: Any = None) -> C
     check_answer_shape((len(answer.diagonal),) * 2, matrix.shape)
     steps = _exact_links(matrix, low_rank, k, psd)
     if answer.halves is not None:
-        moved = [bool(in_field(Matrix([low_rank[i, i] - x])).rank()) for i, x in enumerate(answer.halves)]
+        changes = (low_rank[i, i] - proposed for i, proposed in enumerate(answer.halves))
+        moved = [in_field(Matrix([change])).rank() > 0 for change in changes]  # an exact test for zero
         wrong = max(sum(moved[: n // 2]), sum(moved[n // 2 :]))
         steps.append(Link.at_most("quadrants nearly right", wrong, 2 * k, formula="cells changed <= 2k"))
     missed = in_field(matrix - low_rank - diag(*answer.diagonal)).nnz()
@@ -168,7 +169,10 @@ def check_approximate(
 def against_optimum(
     cost: float, factor: float, floor: float, rival: float | None, mass: float, rounding: Rounding
 ) -> tuple[Link, str | None]:
-    """cost <= factor OPT, given floor <= OPT <= rival, and the reason if that says nothing."""
+    """The link cost <= factor OPT, and the reason why it is vacuous, if it is.
+
+    OPT is unknown. `floor` is a lower bound on it, and `rival`, the cost of a witness, is an upper bound.
+    """
     link = rounding.at_most("proved", cost, factor * floor, f"cost <= {factor:.4g} opt_lower")
     if not link.holds:
         upper = mass if rival is None else min(rival, mass)

@@ -29,9 +29,8 @@ def zeros_a_column(mask: Mask) -> int:
 def as_indices(indices: Any, n: int) -> Ints:
     """A set of indices below n, in increasing order."""
     given = np.asarray(list(check_kind("a set of indices", indices, Iterable, "a list of whole numbers")))
-    if given.size and (
-        given.ndim != 1 or given.dtype.kind not in "iu" or given.min() < 0 or given.max() >= n
-    ):
+    whole = given.ndim == 1 and given.dtype.kind in "iu"
+    if given.size and not (whole and given.min() >= 0 and given.max() < n):
         raise InputError(f"a set of indices must list whole numbers from 0 to {n - 1}")
     return np.unique(given).astype(np.int64)
 
@@ -143,7 +142,7 @@ def check_heavy_rows(
             "little hidden mass",
             leaked,
             bound,
-            bound + 1e-18 * everywhere,  # the heavy rows' rounding reaches the others
+            bound + 1e-18 * everywhere,  # Rounding in the heavy rows also disturbs the light ones.
             "|L o (1-W)| outside S <= eps / (1-eps) |L o W|",
         ),
         vacuous_because=vacuous,

@@ -47,7 +47,7 @@ def as_factored(matrix: Any) -> Factored:
     matrix = next((found for found in held if isinstance(found, Factored)), matrix)
     if not isinstance(matrix, Factored):
         left, singular, right = full_svd(as_matrix(matrix))
-        # Drop no more than a link forgives, or a checker would judge another matrix than it was given.
+        # Drop only singular values that are rounding, or a checker would judge a different matrix.
         kept = singular > max(1e-13, 1e-16 * (len(left) + right.shape[1])) * singular[0]
         return Factored((left[:, kept] * singular[kept], right[kept].T))
     if len(matrix.shape) != 2 or matrix.boolean or not all(np.isfinite(f).all() for f in matrix.factors):
@@ -92,7 +92,7 @@ def true_rank(matrix: Factored) -> int:
 
 
 def terms(matrix: Factored) -> int:
-    """A sound upper bound on the rank. `true_rank` is none, as it drops what looks like rounding."""
+    """A sound upper bound on the rank. `true_rank` is not one, since it drops what looks like rounding."""
     return int(np.count_nonzero(matrix.left.any(axis=0) & matrix.right.any(axis=1)))
 
 
@@ -105,7 +105,8 @@ def leverage_scores(basis: Floats, weights: Floats) -> Floats:
     if not basis.size:
         return np.zeros(len(basis))
     rank = basis.shape[1]
-    if not weights.all():  # only a weight of exactly 0 can remove a direction, however small the others are
+    # Only a weight of exactly 0 can lower the rank. A tiny weight keeps its row's direction.
+    if not weights.all():
         rank = np.count_nonzero(full_svd(basis * (weights != 0)[:, None], vectors=False) > RANK_TOLERANCE)
     scores: Floats = np.square(full_svd(basis * weights[:, None])[0][:, :rank]).sum(axis=1)
     return scores
@@ -151,7 +152,8 @@ def reweight(matrix: Any, beta: float) -> Floats:
         scores = leverage_scores(basis, weights)
         if scores.max() <= beta:
             break
-        # Rows that have directions to themselves reach no target, and sink toward 0 ever more slowly.
+        # A row that is alone in its direction has the score 1 at any positive weight, and would only creep
+        # towards 0. So from time to time, try setting every weight below 1 to 0.
         dropped = np.floor(weights)
         if sweep % 32 == 0 and leverage_scores(basis, dropped).max() <= beta:
             return dropped

@@ -43,28 +43,28 @@ def clique_against_independent_set(n: int = 5, edges: Iterable[tuple[int, int]] 
     1
     """
     everyone = frozenset(range(1, check_size("n", n, least=3 if edges is None else 1) + 1))
-    near = _neighbours(everyone, [(1, 3), *((v, v % n + 1) for v in everyone)] if edges is None else edges)
-    far = {v: everyone - near[v] - {v} for v in everyone}
+    if edges is None:
+        edges = [(1, 3), *((vertex, vertex % n + 1) for vertex in everyone)]
+    near = _neighbours(everyone, edges)
+    far = {vertex: everyone - near[vertex] - {vertex} for vertex in everyone}
 
     def offer(live: Vertices, speaker: int = ALICE) -> Node:
-        few = frozenset(v for v in live if 2 * len(near[v] & live) < len(live))
+        if not live:
+            return Output(0)
+        few = frozenset(vertex for vertex in live if 2 * len(near[vertex] & live) < len(live))
         choice, kept, other = (few, near, BOB) if speaker == ALICE else (live - few, far, ALICE)
 
-        def answer(v: int) -> Node:
-            if not v:
+        def answer(vertex: int) -> Node:
+            if not vertex:
                 return offer(live, BOB) if speaker == ALICE else Output(0)
 
             def go_on(shared: int) -> Node:
-                return Output(1) if shared else offer(live & kept[v])
+                return Output(1) if shared else offer(live & kept[vertex])
 
-            return Send(other, lambda own: v in own, 2, go_on, f"do I have {v}?")
+            return Send(other, lambda own: vertex in own, 2, go_on, f"do I have {vertex}?")
 
         says = f"my vertex of {'low' if speaker == ALICE else 'high'} degree, or 0"
-        return (
-            Send(speaker, lambda own: min(own & choice, default=0), n + 1, answer, says)
-            if live
-            else Output(0)
-        )
+        return Send(speaker, lambda own: min(own & choice, default=0), n + 1, answer, says)
 
     cliques, independent = (sorted(listed(_cliques(graph, everyone)), key=len) for graph in (near, far))
     meet = Function(lambda x, y: len(x & y), cliques, independent, name="do the clique and the set meet?")
@@ -75,8 +75,9 @@ def clique_against_independent_set(n: int = 5, edges: Iterable[tuple[int, int]] 
 def _neighbours(vertices: Vertices, edges: Any) -> dict[int, Vertices]:
     near = dict.fromkeys(vertices, Vertices())
     try:
-        for u, v in edges:
-            near[u], near[v] = near[u] | ({v} - {u}), near[v] | ({u} - {v})
+        for one, other in edges:
+            near[one] |= {other} - {one}
+            near[other] |= {one} - {other}
     except (TypeError, ValueError, KeyError):
         raise InputError(f"edges must be pairs of the vertices 1..{len(vertices)}") from None
     return near
@@ -86,5 +87,6 @@ def _cliques(
     near: dict[int, Vertices], candidates: Vertices, chosen: Vertices = frozenset()
 ) -> Iterator[Vertices]:
     yield chosen
-    for v in sorted(candidates):
-        yield from _cliques(near, frozenset(u for u in candidates & near[v] if u > v), chosen | {v})
+    for vertex in sorted(candidates):
+        later = frozenset(other for other in candidates & near[vertex] if other > vertex)
+        yield from _cliques(near, later, chosen | {vertex})

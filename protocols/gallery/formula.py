@@ -12,8 +12,9 @@ from protocols.tree import ALICE, BOB, Node, Output, Send
 def formula_game(n: int = 4, formula: Any = None) -> Protocol:
     """Find a place where two strings differ, given that a formula is true on Alice's and false on Bob's.
 
-    The players walk down the formula and keep that so. At an OR, Alice names a part that is true for her.
-    At an AND, Bob names a part that is false for him. The variable at which they arrive is a right output.
+    The players walk down the formula, always to a part that is true for Alice and false for Bob.
+    At an OR, Alice names a part that is true for her. At an AND, Bob names a part that is false for him.
+    The variable at which they arrive is a right output.
 
     Parameters
     ----------
@@ -48,7 +49,11 @@ def formula_game(n: int = 4, formula: Any = None) -> Protocol:
         gate, *halves = part
         speaker, value, word = (ALICE, True, "true") if gate == "or" else (BOB, False, "false")
         says = f"which half of the {gate.upper()} is {word}"
-        return Send(speaker, lambda x: _holds(halves[0], x) != value, 2, lambda m: play(halves[m]), says)
+
+        def choice(x: str) -> bool:
+            return _holds(halves[0], x) != value
+
+        return Send(speaker, choice, 2, lambda half: play(halves[half]), says)
 
     def differences(x: str, y: str) -> list[int]:
         return [place + 1 for place in range(n) if x[place] != y[place]]
@@ -63,7 +68,9 @@ def formula_game(n: int = 4, formula: Any = None) -> Protocol:
 def _holds(formula: Any, x: str) -> bool:
     if isinstance(formula, int):
         return (x[abs(formula) - 1] == "1") == (formula > 0)
-    return (any if formula[0] == "or" else all)(_holds(half, x) for half in formula[1:])
+    gate, *halves = formula
+    values = (_holds(half, x) for half in halves)
+    return any(values) if gate == "or" else all(values)
 
 
 def _depth(formula: Any, n: int) -> int:

@@ -38,9 +38,8 @@ def gallery_protocol(spec: str, n: int | None = None, eps: float | None = None) 
     """
     name, _, written = spec.partition(":")
     build = getattr(_module(name), GALLERY[name][1])
-    known = [
-        p.name for p in inspect.signature(build).parameters.values() if p.name not in ("edges", "formula")
-    ]
+    # Only numbers can be written in a name.
+    known = [key for key in inspect.signature(build).parameters if key not in ("edges", "formula")]
     given = {key: value for key, value in {"n": n, "eps": eps}.items() if key in known and value is not None}
     for parameter in filter(None, written.replace(" ", "").split(",")):
         key, _, text = parameter.partition("=")

@@ -5,7 +5,7 @@ import itertools
 from protocols.function import Function
 from protocols.gallery.inputs import check_size, listed
 from protocols.protocol import Protocol
-from protocols.tree import Node, Output, Send, bits_for
+from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
 
 Pointers = tuple[int, ...]
 
@@ -46,21 +46,20 @@ def pointer_chasing(n: int = 3, steps: int = 3, rounds: int | None = None) -> Pr
 
     def follow(mover: Pointers, other: Pointers, left: int = steps, at: int = 0) -> int:
         for step in range(left):
-            at = (mover, other)[step % 2][at]
+            at = other[at] if step % 2 else mover[at]
         return at
 
     def chase(done: int, at: int) -> Node:
         if done == steps:
             return Output(at)
+        speaker, listener = (BOB, ALICE) if done % 2 else (ALICE, BOB)
         if turns == steps or done < turns - 2:
-            return Send(
-                done % 2, lambda own: own[at], n, lambda to: chase(done + 1, to), f"where {at} points"
-            )
+            return Send(speaker, lambda own: own[at], n, lambda to: chase(done + 1, to), f"where {at} points")
 
         def finish(told: Pointers) -> Node:
-            return Send(1 - done % 2, lambda own: follow(told, own, steps - done, at), n, Output, "the end")
+            return Send(listener, lambda own: follow(told, own, steps - done, at), n, Output, "the end")
 
-        return Send(done % 2, lambda own: own, tables, finish, "all my pointers")
+        return Send(speaker, lambda own: own, tables, finish, "all my pointers")
 
     end = Function(follow, tables, tables, name=f"the place after {steps} steps")
     bits = steps * bits_for(n) if turns == steps else (turns - 1) * bits_for(n) + bits_for(len(tables))

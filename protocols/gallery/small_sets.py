@@ -43,7 +43,7 @@ def small_set_disjointness(n: int = 20, s: int = 2, eps: float = 0.25) -> Protoc
     """
     sets = subsets(check_size("n", n), range(check_size("s", s) + 1))
     buckets = buckets_for(n + 1, check_eps(eps), tests=s * s)
-    alphabet = [frozenset(b - 1 for b in some) for some in subsets(buckets, range(1, s + 1))]
+    alphabet = [frozenset(bucket - 1 for bucket in some) for some in subsets(buckets, range(1, s + 1))]
 
     def tree(h: Hash) -> Node:
         @cache

@@ -25,12 +25,12 @@ def tell_and_answer(name: str, n: int, function: Callable[[Any, Any], Any], ques
 
 def disjoint(x: Any, y: Any) -> Any:
     """DISJ: x and y have no 1-bit in common."""
-    return x & y == 0
+    return (x & y) == 0
 
 
 def intersect(x: Any, y: Any) -> Any:
     """not-DISJ: x and y have a 1-bit in common."""
-    return x & y != 0
+    return (x & y) != 0
 
 
 def odd_overlap(x: Any, y: Any) -> Any:

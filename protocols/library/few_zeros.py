@@ -23,6 +23,9 @@ def avoids(zeros: Ints, n: int, eps: float) -> Protocol:
     _, t, others = zeros.shape
     buckets = buckets_for(n, eps, tests=t)
 
+    paper_leaves = math.ceil((32 * max(t, 1) / as_fraction(eps)) ** others)
+    if others > 1:
+        paper_leaves *= 2 ** (others + 1)
     return Protocol(
         lambda h: _Tree(zeros, h).after(()),
         hashes(n, buckets),
@@ -31,8 +34,7 @@ def avoids(zeros: Ints, n: int, eps: float) -> Protocol:
         false_zero=t * collision(n, buckets),
         bits=others * bits_for(buckets) + 1,
         one_leaves=buckets**others,
-        paper_leaves=math.ceil((32 * max(t, 1) / as_fraction(eps)) ** others)
-        * (2 ** (others + 1) if others > 1 else 1),
+        paper_leaves=paper_leaves,
         vectorized=True,
     )
 

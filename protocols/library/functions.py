@@ -62,7 +62,7 @@ FUNCTIONS = {
         multiparty=True,
     ),
     "gt": NumberFunction(
-        "is x > y?", operator.gt, {name: partial(_compare, c) for name, c in COMPARERS.items()}
+        "is x > y?", operator.gt, {name: partial(_compare, comparer) for name, comparer in COMPARERS.items()}
     ),
     "disj": NumberFunction(
         "have x and y no 1-bit in common?",

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 from protocols.combinators import map_inputs
 from protocols.protocol import Protocol
@@ -18,9 +19,9 @@ def guess_difference(n: int) -> Protocol:
 
     def check(place: int) -> Node:
         def answer(bit: int) -> Node:
-            return Send(BOB, lambda y: y >> place & 1 != bit, 2, Output, f"is my bit {place} different?")
+            return Send(BOB, lambda y: _bit(y, place) != bit, 2, Output, f"is my bit {place} different?")
 
-        return Send(ALICE, lambda x: x >> place & 1, 2, answer, f"my bit {place}")
+        return Send(ALICE, lambda x: _bit(x, place), 2, answer, f"my bit {place}")
 
     places = max(1, bits_for(n))
     return _guessing("neq-guess", places, check, one_leaves=2 * places)
@@ -44,7 +45,7 @@ def guess_in_antichain(n: int) -> Protocol:
 
     @lru_cache(maxsize=2**16)
     def subset(number: int) -> int:
-        """The combinatorial number system, as a bit string."""
+        """The subset with this number in the combinatorial number system. Its bits are the members."""
         members, wanted, below = 0, r // 2, math.comb(r - 1, r // 2)
         for element in range(r - 1, -1, -1):  # below is C(element, wanted)
             if wanted and number >= below:
@@ -61,12 +62,16 @@ def _guess_bits(name: str, places: int, bobs: int) -> Protocol:
     """Is there a place at which Alice has a 1, and Bob has the bit `bobs`?"""
 
     def check(place: int) -> Node:
-        bob = Send(BOB, lambda y: y >> place & 1 == bobs, 2, Output, f"is my bit {place} a {bobs}?")
+        bob = Send(BOB, lambda y: _bit(y, place) == bobs, 2, Output, f"is my bit {place} a {bobs}?")
         return Send(
-            ALICE, lambda x: x >> place & 1, 2, lambda has: bob if has else Output(0), f"my bit {place}"
+            ALICE, lambda x: _bit(x, place), 2, lambda has: bob if has else Output(0), f"my bit {place}"
         )
 
     return _guessing(name, places, check, one_leaves=places)
+
+
+def _bit(number: Any, place: int) -> Any:
+    return (number >> place) & 1
 
 
 def _guessing(name: str, places: int, check: Callable[[int], Node], one_leaves: int) -> Protocol:

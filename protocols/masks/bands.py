@@ -20,7 +20,10 @@ from protocols.support.arrays import Bools, Floats, Ints, frozen
 
 
 class _Band(Mask):
-    """A band is sparse, and it is also a few comparisons. The paper takes the smaller rank of the two."""
+    """A band has two kinds of protocol: that of a sparse mask, and one made of a few comparisons.
+
+    The paper takes the one that gives the smaller rank.
+    """
 
     @abstractmethod
     def _compared(self, eps: float, comparer: Comparer) -> Protocol: ...
@@ -52,9 +55,8 @@ class BandMask(_Band):
     structure: str = "banded"
 
     def __post_init__(self) -> None:
-        object.__setattr__(
-            self, "places", tuple(frozen(np.array(axis, dtype=np.int32)) for axis in self.places)
-        )
+        places = tuple(frozen(np.array(axis, dtype=np.int32)) for axis in self.places)
+        object.__setattr__(self, "places", places)
         object.__setattr__(self, "shape", tuple(map(len, self.places)))
         object.__setattr__(self, "p", min(self.p, max(self.shape)))
 
@@ -63,10 +65,10 @@ class BandMask(_Band):
         return (column <= row - self.p) | (column >= row + self.p)
 
     def times(self, columns: Floats, transposed: bool = False) -> Floats:
-        mine, theirs = self.places[transposed], self.places[not transposed]
-        return sums_below(theirs, columns, mine - self.p + 1) + sums_below(
-            -theirs, columns, 1 - mine - self.p
-        )
+        mine, theirs = self.places[::-1] if transposed else self.places
+        before_band = sums_below(theirs, columns, mine - self.p + 1)
+        after_band = sums_below(-theirs, columns, 1 - mine - self.p)
+        return before_band + after_band
 
     def hidden_cells(self) -> tuple[Ints, ...]:
         return cells_between(self.places[1], self.places[0] - self.p + 1, self.places[0] + self.p)
@@ -94,8 +96,8 @@ class GridBandMask(_Band):
         object.__setattr__(self, "p", min(self.p, 2 * self.side - 1))
 
     def contains(self, *index: Ints) -> Bools:
-        (a, b), (c, d) = (np.divmod(np.asarray(axis, dtype=np.int32), self.side) for axis in index)
-        far: Bools = np.abs(a - c) + np.abs(b - d) >= self.p
+        first, second = (np.divmod(np.asarray(axis, dtype=np.int32), self.side) for axis in index)
+        far: Bools = np.abs(first[0] - second[0]) + np.abs(first[1] - second[1]) >= self.p
         return far
 
     def times(self, columns: Floats, transposed: bool = False) -> Floats:
@@ -122,9 +124,8 @@ class GridBandMask(_Band):
     def row_order(self) -> Ints:
         """Morton order, in which a run of points is a compact patch."""
         row, column = np.divmod(np.arange(self.shape[0]), self.side)
-        return np.lexsort(
-            [axis >> bit & 1 for bit in range(self.side.bit_length()) for axis in (column, row)]
-        )
+        interleaved = [(axis >> bit) & 1 for bit in range(self.side.bit_length()) for axis in (column, row)]
+        return np.lexsort(interleaved)
 
     def _diamond(self) -> list[tuple[int, int]]:
         """For each step down the grid that stays near, how far one may then go sideways."""

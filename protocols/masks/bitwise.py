@@ -24,5 +24,6 @@ class FunctionMask(Mask):
 
     def protocols(self, eps: float) -> Menu:
         builders = FUNCTIONS[self.structure].protocols
-        menu: Menu = {name: partial(b, max(self.shape), eps, len(self.shape)) for name, b in builders.items()}
+        side, players = max(self.shape), len(self.shape)
+        menu: Menu = {name: partial(build, side, eps, players) for name, build in builders.items()}
         return {"paper": menu[self.structure], **menu}

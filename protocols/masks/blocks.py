@@ -38,12 +38,14 @@ class BlockMask(Mask):
 
     def times(self, columns: Floats, transposed: bool = False) -> Floats:
         width = columns.shape[1]
-        places = (self.keys[not transposed][:, None] * width + np.arange(width)).ravel()
+        mine, theirs = self.keys[::-1] if transposed else self.keys
+        places = (theirs[:, None] * width + np.arange(width)).ravel()
         in_block = np.bincount(places, columns.ravel(), self.blocks * width).reshape(self.blocks, width)
-        outside: Floats = (in_block.sum(axis=0) - in_block).take(self.keys[transposed], axis=0)
+        outside: Floats = (in_block.sum(axis=0) - in_block).take(mine, axis=0)
         return outside
 
     def hidden_in(self, sides: Sequence[Ints]) -> int:
+        # A cell is hidden if all its keys agree. Count each key on every side but the longest, and multiply.
         *found, last = sorted((keys[side] for keys, side in zip(self.keys, sides, strict=True)), key=len)
         counts = [np.bincount(keys, minlength=self.blocks) for keys in found]
         meetings = counts[0] if len(counts) == 1 else np.prod(counts, axis=0, dtype=object)

@@ -24,7 +24,7 @@ class FullMask(Mask):
         return np.ones(np.broadcast_shapes(*map(np.shape, index)), dtype=bool)
 
     def times(self, columns: Floats, transposed: bool = False) -> Floats:
-        return np.tile(columns.sum(axis=0), (self.shape[transposed], 1))
+        return np.tile(columns.sum(axis=0), (self.shape[1] if transposed else self.shape[0], 1))
 
     def hidden_in(self, sides: Sequence[Ints]) -> int:
         return 0

@@ -49,58 +49,63 @@ class _Request:
             raise InputError(f"the mask {self.name} needs {need}, but the shape is {show_shape(self.shape)}")
 
 
-def _diagonal(r: _Request) -> Mask:
-    hint = in_words(shell=" (see --drop and --columns)", python="") if len(r.shape) == 2 else ""
-    r.require(len(set(r.shape)) == 1, f"square data{hint}")
-    return BlockMask(r.indices(), "diagonal")
+def _diagonal(request: _Request) -> Mask:
+    hint = in_words(shell=" (see --drop and --columns)", python="") if len(request.shape) == 2 else ""
+    request.require(len(set(request.shape)) == 1, f"square data{hint}")
+    return BlockMask(request.indices(), "diagonal")
 
 
-def _blocks(r: _Request) -> Mask:
-    if "size" in r.numbers:
-        return BlockMask(tuple(index // r["size"] for index in r.indices()))
-    ends = np.cumsum(r.numbers["sizes"])
-    fits = ends[-1] >= max(r.shape) > ends[-1] - r.numbers["sizes"][-1]
-    r.require(fits, f"a side of {ends[-1]}, the sum of its sizes")
-    return BlockMask(tuple(np.searchsorted(ends, index, side="right") for index in r.indices()))
+def _blocks(request: _Request) -> Mask:
+    if "size" in request.numbers:
+        return BlockMask(tuple(index // request["size"] for index in request.indices()))
+    ends = np.cumsum(request.numbers["sizes"])
+    fits = ends[-1] >= max(request.shape) > ends[-1] - request.numbers["sizes"][-1]
+    request.require(fits, f"a side of {ends[-1]}, the sum of its sizes")
+    return BlockMask(tuple(np.searchsorted(ends, index, side="right") for index in request.indices()))
 
 
-def _grid_band(r: _Request) -> Mask:
-    side = math.isqrt(r.shape[0])
-    r.require(r.shape == (side**2, side**2), "n x n data with n a perfect square")
-    return GridBandMask(side, r["p"])
+def _grid_band(request: _Request) -> Mask:
+    side = math.isqrt(request.shape[0])
+    request.require(request.shape == (side**2, side**2), "n x n data with n a perfect square")
+    return GridBandMask(side, request["p"])
 
 
-def _sparse(r: _Request) -> Mask:
-    keys = tuple(index // r.numbers.get("size", [1])[0] for index in r.indices())
+def _sparse(request: _Request) -> Mask:
+    keys = tuple(index // request.numbers.get("size", [1])[0] for index in request.indices())
     rows, *face = (int(axis[-1]) + 1 for axis in keys)
-    t, places = r["t"], math.prod(face)
-    r.require(t <= places < 2**62, f"room for t = {t} hidden places in each row")
+    t, places = request["t"], math.prod(face)
+    request.require(t <= places < 2**62, f"room for t = {t} hidden places in each row")
     check_dense((rows, t), "a list of hidden cells")
     chosen = np.empty((rows, t), dtype=np.int64)
     for taken, last in enumerate(range(places - t, places)):  # Floyd's sampling, for all rows at once
-        draw = r.rng.integers(last + 1, size=rows)
+        draw = request.rng.integers(last + 1, size=rows)
         chosen[:, taken] = np.where((chosen[:, :taken] == draw[:, None]).any(axis=1), last, draw)
-    return SparseMask(keys, np.stack(np.unravel_index(chosen, face), axis=-1), structure=r.name)
+    return SparseMask(keys, np.stack(np.unravel_index(chosen, face), axis=-1), structure=request.name)
 
 
-def _function(r: _Request) -> Mask:
-    return FunctionMask(r.shape, r.name)
+def _function(request: _Request) -> Mask:
+    return FunctionMask(request.shape, request.name)
 
 
-def _triangular(r: _Request) -> Mask:
-    return MonotoneMask(r.indices()[0] + 1, r.indices()[1], "triangular")
+def _triangular(request: _Request) -> Mask:
+    return MonotoneMask(request.indices()[0] + 1, request.indices()[1], "triangular")
 
 
-def _monotone(r: _Request) -> Mask:
-    return MonotoneMask(r.rng.integers(1, r.shape[1] + 1, r.shape[0]), r.indices()[1])
+def _greater(request: _Request) -> Mask:
+    rows, columns = request.indices()
+    return MonotoneMask(rows, columns, "gt")
 
 
-def _toeplitz(r: _Request) -> Mask:
-    return BlockMask(tuple(index % r["p"] for index in r.indices()), "toeplitz")
+def _monotone(request: _Request) -> Mask:
+    return MonotoneMask(request.rng.integers(1, request.shape[1] + 1, request.shape[0]), request.indices()[1])
 
 
-def _band(r: _Request) -> Mask:
-    return BandMask((r.indices()[0], r.indices()[1]), r["p"])
+def _toeplitz(request: _Request) -> Mask:
+    return BlockMask(tuple(index % request["p"] for index in request.indices()), "toeplitz")
+
+
+def _band(request: _Request) -> Mask:
+    return BandMask((request.indices()[0], request.indices()[1]), request["p"])
 
 
 # How each name is written, whether it has a meaning for tensors, its builder, and what it hides.
@@ -116,12 +121,12 @@ _FAMILIES: tuple[tuple[str, bool, Callable[[_Request], Mask], str], ...] = (
     ("sparse:t=3", True, _sparse, "t random cells in each row"),
     ("block-sparse:t=2,size=8", True, _sparse, "t random blocks in each row of blocks"),
     ("eq", True, _function, "all cells but those with i = j"),
-    ("neq", True, lambda r: BlockMask(r.indices(), "neq"), "the cells with i = j, on any shape"),
-    ("gt", False, lambda r: MonotoneMask(r.indices()[0], r.indices()[1], "gt"), "the cells with i <= j"),
+    ("neq", True, lambda request: BlockMask(request.indices(), "neq"), "the cells with i = j, on any shape"),
+    ("gt", False, _greater, "the cells with i <= j"),
     ("disj", False, _function, "the cells where i and j share a 1-bit"),
     ("not-disj", False, _function, "the cells where i and j share no 1-bit"),
     ("ip", False, _function, "the cells where i and j share an even number of 1-bits"),
-    ("full", True, lambda r: FullMask(r.shape), "nothing"),
+    ("full", True, lambda request: FullMask(request.shape), "nothing"),
 )
 MASK_NAMES = tuple(dict.fromkeys(form.partition(":")[0] for form, *_ in _FAMILIES))
 

@@ -38,10 +38,8 @@ class SparseMask(Mask):
     @staticmethod
     def hiding(cells: Sequence[Ints], shape: Shape) -> SparseMask:
         """The mask whose zeros are the given distinct cells."""
-        owner = int(
-            len(shape) == 2
-            and np.bincount(cells[1], minlength=1).max() < np.bincount(cells[0], minlength=1).max()
-        )
+        most_in_row, most_in_column = (np.bincount(axis, minlength=1).max() for axis in cells[:2])
+        owner = 1 if len(shape) == 2 and most_in_column < most_in_row else 0
         return SparseMask(tuple(map(np.arange, shape)), list_zeros(cells, shape, owner), owner)
 
     def contains(self, *index: Ints) -> Bools:
@@ -96,5 +94,5 @@ def list_zeros(cells: Sequence[Ints], shape: Shape, owner: int = 0) -> Ints:
     table = (shape[owner], int(slot.max(initial=0)) + 1, len(shape) - 1)
     check_dense(table, "a list of hidden cells")
     zeros = np.full(table, -1)
-    zeros[own, slot] = np.stack([axis[order] for a, axis in enumerate(cells) if a != owner], axis=1)
+    zeros[own, slot] = np.stack([side[order] for axis, side in enumerate(cells) if axis != owner], axis=1)
     return zeros

@@ -52,14 +52,15 @@ def count_leaves(protocol: Protocol, known: Mapping[str, Leaves] | None = None) 
     def below(node: Node) -> Leaves:
         nonlocal expanded
         if isinstance(node, Output):
-            return Leaves(int(not node.label), int(bool(node.label)), 0)
+            return Leaves(zeros=0, ones=1, bits=0) if node.label else Leaves(zeros=1, ones=0, bits=0)
         if isinstance(node, SendHash):
             if node.state not in counted:
                 counted[node.state] = joined([(node.size, below(node.then(0)))], bits_for(node.size))
             return counted[node.state]
         if known and (tree := known.get(node.says)):
             return joined([(tree.zeros, below(node.then(0))), (tree.ones, below(node.then(1)))], tree.bits)
-        if (expanded := expanded + node.size) > MAX_NODES:
+        expanded += node.size
+        if expanded > MAX_NODES:
             raise ProtocolError(f"{protocol.name} has more than {MAX_NODES:,} nodes of different shapes")
         return joined([(1, below(node.then(message))) for message in range(node.size)], bits_for(node.size))
 

@@ -14,7 +14,7 @@ from protocols.protocol import Protocol
 from protocols.support.arguments import check_count, check_eps
 from protocols.tree import Node, bits_for
 
-_BUCKETS = 16  # a constant: the walk repairs its mistakes, so no test needs to be very reliable
+_BUCKETS = 16  # It need not grow as eps falls, since the walk repairs its own mistakes.
 
 
 def greater_than(n: int, eps: float) -> Protocol:
@@ -61,7 +61,7 @@ def noisy_search(n: int, eps: float) -> Protocol:
         if not unused:
             return compare_bit(low, bits)
         middle, later = (low + high) // 2, unused[2:]
-        # Where an interval lies matters only in that an empty prefix is not tested.
+        # The shape of the rest depends on each interval's width, and on whether its prefix is empty.
         state = len(unused), *((end - start, start == 0) for start, end in trail)
 
         def go_on(confirmed: int) -> Node:

@@ -25,9 +25,9 @@ def one_round(n: int, eps: float) -> Protocol:
         return Send(ALICE, digit, size, answer, f"my {which} digit")
 
     def decide(same: int) -> Node:
-        return (
-            compare(lambda x: x % base, base, "low") if same else compare(lambda x: x // base, highs, "high")
-        )
+        if same:
+            return compare(lambda x: x % base, base, "low")
+        return compare(lambda x: x // base, highs, "high")
 
     def tree(h: Hash) -> Node:
         def answer(bucket: int) -> Node:

@@ -30,6 +30,6 @@ def compare_bit(agreed: int, bits: int) -> Node:
     shift = bits - 1 - agreed
 
     def answer(bit: int) -> Node:
-        return Send(BOB, lambda y: bit > y >> shift & 1, 2, Output, "is your bit greater than mine?")
+        return Send(BOB, lambda y: bit > ((y >> shift) & 1), 2, Output, "is your bit greater than mine?")
 
-    return Send(ALICE, lambda x: x >> shift & 1, 2, answer, f"my bit after the first {agreed}")
+    return Send(ALICE, lambda x: (x >> shift) & 1, 2, answer, f"my bit after the first {agreed}")
