@@ -82,7 +82,8 @@ def audit_chain(
 
     A `blind` search for H may miss the planted answer. L is then held to that answer directly.
     """
-    e, q, ones = result.evidence, result.quantities, result.evidence.partition.ones
+    evidence, terms, conclusion = result.evidence, result.quantities, result.certificate.conclusion
+    ones = evidence.partition.ones
     z = np.where(observed, planted.data, 0)
     named: dict[Any, Any] = {
         "fro": np.square,
@@ -97,10 +98,11 @@ def audit_chain(
     covered = np.zeros(z.shape, dtype=int)
     for one in ones:
         covered[np.ix_(*one.sides)] += 1
-    heuristic, comparison, witness = map(cells, (e.heuristic, e.comparison.matrix, e.witness))
+    heuristic, witness = cells(evidence.heuristic), cells(evidence.witness)
+    comparison = cells(evidence.comparison.matrix)
     mass, error, compared = size(z), size(z - heuristic), size(z - comparison)
     figures = {
-        "rank": e.k * len(ones),
+        "rank": evidence.k * len(ones),
         "mass": mass,
         "missed": size(z[covered == 0]),
         "leaked": size(witness[(covered > 0) & ~observed]),
@@ -112,28 +114,32 @@ def audit_chain(
     }
     for name, value in figures.items():
         scale = 0 if name == "rank" else _SLACK * max(mass, value)
-        yield Link.equal(f"{name} recomputed", getattr(q, name), value, scale, f"{name} = NumPy's")
+        yield Link.equal(f"{name} recomputed", getattr(terms, name), value, scale, f"{name} = NumPy's")
 
     def charged(answer: Floats) -> float:
-        return size((z - answer)[observed]) + (e.eps2 and e.eps2 * size(answer[~observed]))
+        """Its cost, and the third term that it would bring as the witness."""
+        third_term = evidence.eps2 * size(answer[~observed]) if evidence.eps2 else 0
+        return size((z - answer)[observed]) + third_term
 
-    optimum = q.opt_lower if q.proved else max(1, int(covered.max())) * charged(witness)
-    bound, scale = optimum + e.eps1 * mass + figures["delta"], _SLACK * mass
-    yield Link.equal("cost compared", result.certificate.conclusion.lhs, q.heuristic_cost, scale, "= cost(L)")
-    yield Link.equal("bound recomputed", result.certificate.conclusion.rhs, bound, scale, "bound = NumPy's")
-    yield Link.at_most("lower bound", q.opt_lower, figures["opt_upper"], scale, "opt_lower <= cost(H)")
+    optimum = terms.opt_lower if terms.proved else max(1, int(covered.max())) * charged(witness)
+    bound, scale = optimum + evidence.eps1 * mass + figures["delta"], _SLACK * mass
+    yield Link.equal("cost compared", conclusion.lhs, terms.heuristic_cost, scale, "= cost(L)")
+    yield Link.equal("bound recomputed", conclusion.rhs, bound, scale, "bound = NumPy's")
+    yield Link.at_most("lower bound", terms.opt_lower, figures["opt_upper"], scale, "opt_lower <= cost(H)")
     known = charged(cells(planted.factors))
     if blind:
         formula = "cost(L) <= the planted answer's + eps1 mass"
-        yield Link.at_most("the planted answer", q.heuristic_cost, known + e.eps1 * mass, scale, formula)
+        yield Link.at_most(
+            "the planted answer", terms.heuristic_cost, known + evidence.eps1 * mass, scale, formula
+        )
     else:
         yield Link.at_most("the witness", charged(witness), known, scale, "H is as good as the planted one")
-    if e.model.name == "real" and norm == "fro" and z.ndim == 2:
-        yield is_truncated_svd("L is an SVD", error, tail(z, q.rank), mass)
-        least = sum(tail(z[np.ix_(*one.sides)], e.k) for one in ones)
-        yield is_truncated_svd("the tiles are SVDs", q.inside, least, mass)
-        if q.proved:
-            yield Link.at_most("proved", least, q.opt_lower, scale, "the tiles' error <= opt_lower")
+    if evidence.model.name == "real" and norm == "fro" and z.ndim == 2:
+        yield is_truncated_svd("L is an SVD", error, tail(z, terms.rank), mass)
+        least = sum(tail(z[np.ix_(*one.sides)], evidence.k) for one in ones)
+        yield is_truncated_svd("the tiles are SVDs", terms.inside, least, mass)
+        if terms.proved:
+            yield Link.at_most("proved", least, terms.opt_lower, scale, "the tiles' error <= opt_lower")
 
 
 def audit_lower_bound(result: Verification, planted: Planted, observed: Bools) -> Iterator[Link]:

@@ -99,9 +99,8 @@ def check_paper(
     seed = check_seed(seed)
     if not callable(progress):
         raise InputError(f"progress must be a function of (done, total), not {progress!r}")
-    chosen = _choose(
-        list(claims) if isinstance(claims, Iterable) and not isinstance(claims, str) else [claims]
-    )
+    is_one_name = isinstance(claims, str) or not isinstance(claims, Iterable)
+    chosen = _choose([claims] if is_one_name else list(claims))
     efforts = [Effort(2**step, seed + step) for step in range(1 if quick else 3)]
     outcomes: list[Outcome] = []
     for claim in chosen:
@@ -129,7 +128,7 @@ def gather(claim: Claim, findings: list[Finding]) -> Outcome:
     )
 
 
-def _choose(names: list[str]) -> list[Claim]:
+def _choose(names: list[object]) -> list[Claim]:
     for name in names:
         if not isinstance(name, str) or name not in CLAIMS:
             hint = suggestion(str(name), CLAIMS, "claims")

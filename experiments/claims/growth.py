@@ -39,11 +39,10 @@ def growth(reduction: Reduction, comparisons: int, *, of_rank: bool) -> Iterator
         bits = Link.at_most("bits", leaves.bits, allowed, formula=f"bits <= {bound}")
         rank = Link.at_most("1-leaves", ones, allowed, formula=f"log2(1-leaves) <= {bound}")
         protocol = reduction(length, eps, COMPARERS[comparer])
+        has_more = leaves.ones > (protocol.one_leaves or 0)  # Both counts may be too large for a float.
         steps = (
             Link.at_most("declared bits", leaves.bits, protocol.bits or 0, formula="bits <= declared"),
-            Link.at_most(
-                "declared leaves", leaves.ones > (protocol.one_leaves or 0), 0, formula="[more] <= 0"
-            ),
+            Link.at_most("declared leaves", has_more, 0, formula="[more] <= 0"),
             Link.at_most(
                 "error", float(max(protocol.false_zero, protocol.false_one)), eps, eps, "declared <= eps"
             ),

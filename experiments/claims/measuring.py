@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from experiments.claims.audit import audit_mask
 from experiments.claims.claim import Case, Effort
 from lowrank.checks.certificate import Certificate, Link
+from lowrank.instances import blocks_but_their_diagonal
 from protocols.conversation import run
 from protocols.masks.mask import Mask
 from protocols.masks.named import named_mask
@@ -18,6 +19,7 @@ from protocols.tree import ALICE, BOB, bits_for
 from rectangles.compiler import compile_protocol
 from rectangles.partition import longest_conversation
 from rectangles.profile import binomial_interval, error_profile
+from rectangles.synthesis.resolver import as_mask
 from rectangles.synthesis.selection import Selection
 
 _SIGNIFICANCE = 1e-6  # many pairs are tested, and a true claim must not fail on an unlucky seed
@@ -64,14 +66,17 @@ def on_long_inputs(
 ) -> Case:
     """Long inputs: pairs that are hard to tell apart, each on `count` coins at the smallest size."""
     coins = list(protocol.coins.draws(count * effort.size, effort.seed))
-    bits, strays, wrong = 0, 0, [0, 0]
+    bits, strays = 0, 0
+    wrong = [0, 0]  # The most false 0s, and the most false 1s, that any one pair got.
     for pair in pairs or hard_pairs(length, random.Random(effort.seed)):
         talks, right = [run(protocol, pair, coin) for coin in coins], int(truth(*pair))
         bits = max(bits, *(talk.bits for talk in talks))
         strays += sum([step.speaker for step in talk.steps] != [ALICE, BOB] for talk in talks)
         wrong[1 - right] = max(wrong[1 - right], sum(talk.output != right for talk in talks))
-    errors = [_at_least(count, len(coins), protocol) for count in wrong]
-    links = [Link.at_most("one way", strays, 0, formula="other conversations <= 0")] * promise.one_way
+    errors = [_at_least(mistakes, len(coins), protocol) for mistakes in wrong]
+    links = []
+    if promise.one_way:
+        links.append(Link.at_most("one way", strays, 0, formula="other conversations <= 0"))
     delta = f", delta = {promise.false_one:g}, {len(coins):,} coins" if promise.false_one else ""
     name = f"hard pairs of {length:,} bits{delta}"
     return _case(name, protocol, bits, length, errors, promise, beyond, *links)
@@ -102,28 +107,35 @@ def worst_cell(effort: Effort, name: str, shape: Shape, eps: float) -> Case:
     """A corollary's one-sided protocol errs at most eps in every cell. One good coin would not show that."""
     mask = named_mask(name, shape, effort.seed)
     case = one_sided_everywhere(effort, Selection(mask, eps).named("paper"), mask, eps, name)
-    return replace(case, certificate=replace(case.certificate, premises=(audit_mask(name, mask.dense()),)))
+    premises = (*case.certificate.premises, audit_mask(name, mask.dense()))
+    return replace(case, certificate=replace(case.certificate, premises=premises))
 
 
 def one_sided_everywhere(effort: Effort, protocol: Protocol, mask: Mask, eps: float, name: str) -> Case:
+    """No cell gets a false 1, or a false 0 more often than eps or than the protocol declares."""
     profile = error_profile(protocol, mask, effort.seed)
+    errors = [profile.false_zero.interval[0], profile.false_one.interval[0]]
 
-    def check(most: float) -> Certificate:
-        false_zero, false_one = _errors(
-            [profile.false_zero.interval[0], profile.false_one.interval[0]], most, 0
-        )
-        return Certificate((false_one,), false_zero)
+    def check(most: float, *premises: Link) -> Certificate:
+        false_zero, false_one = _errors(errors, most, 0)
+        return Certificate((false_one,), false_zero, premises)
 
     where = f"the worst cell, {name}, {show_shape(mask.shape)}, eps = {eps:g}, {profile.coins:,} coins"
-    return Case(where, check(eps), "the error", protocol.name, neighbours={HALF_THE_ERROR: check(eps / 2)})
+    certificate = check(eps, *declared_errors(protocol, errors))
+    return Case(where, certificate, "the error", protocol.name, neighbours={HALF_THE_ERROR: check(eps / 2)})
 
 
 def as_declared(effort: Effort, name: str, protocol: str, eps: float) -> tuple[Link, ...]:
     """The chain takes a protocol's errors on trust. Measure them in every cell of a small mask."""
     mask = named_mask(name, (48, 48), effort.seed)
-    return on_every_cell(
-        effort, mask.protocols(eps)[protocol](), mask, Promise(0, eps, eps)
-    ).certificate.premises
+    case = on_every_cell(effort, mask.protocols(eps)[protocol](), mask, Promise(0, eps, eps))
+    return case.certificate.premises
+
+
+def both_errors_as_declared(effort: Effort, order: int) -> tuple[Link, ...]:
+    """The same for the protocol of `erring_both_ways`, on so few inputs that every coin is tried."""
+    cells, protocol = blocks_but_their_diagonal((5,) * order, 2, 0.5)
+    return on_every_cell(effort, protocol, as_mask(cells), Promise(0, 0.5, 0.5)).certificate.premises
 
 
 def sampled_everywhere(effort: Effort, protocol: Protocol, mask: Mask, eps: float) -> Iterator[Link]:
@@ -166,19 +178,24 @@ def _errors(errors: list[float], *allowed: float) -> Iterator[Link]:
         yield Link.at_most(f"false {answer}", errors[answer], most, most, formula)
 
 
-def _declarations(protocol: Protocol, errors: list[float], promise: Promise) -> Iterator[Link]:
-    """A sample cannot confirm a small error, so the protocol's own account of it is checked both ways."""
-    sides = zip(
-        (protocol.false_zero, protocol.false_one), (promise.false_zero, promise.false_one), strict=True
-    )
-    for answer, (declared, most) in enumerate(sides):
-        name, declared = f"declared false {answer}", float(declared)
+def declared_errors(protocol: Protocol, errors: list[float]) -> Iterator[Link]:
+    """The measured chances of a false 0 and of a false 1 are at most those that the protocol declares."""
+    for answer, declared in enumerate(map(float, (protocol.false_zero, protocol.false_one))):
+        name = f"declared false {answer}"
         yield Link.at_most(name, errors[answer], declared, declared, f"chance of a false {answer} <= {name}")
-        yield Link.at_most(name, declared, most, most, f"{name} <= {most:.3g}")
+
+
+def _declarations(protocol: Protocol, errors: list[float], promise: Promise) -> Iterator[Link]:
+    """A sample cannot confirm a small error, so the declared one is held to the promise as well."""
+    yield from declared_errors(protocol, errors)
+    sides = ((protocol.false_zero, promise.false_zero), (protocol.false_one, promise.false_one))
+    for answer, (declared, most) in enumerate(sides):
+        name = f"declared false {answer}"
+        yield Link.at_most(name, float(declared), most, most, f"{name} <= {most:.3g}")
 
 
 def _at_least(errors: int, trials: int, protocol: Protocol) -> float:
-    """The least probability that the count leaves credible."""
+    """A lower bound on the probability of an error: exact if all coins were tried, else from an interval."""
     if trials == protocol.coins.size:
         return errors / trials
     return binomial_interval(errors, trials, _SIGNIFICANCE)[0]

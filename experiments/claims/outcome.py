@@ -46,20 +46,20 @@ class Outcome(Result):
 
     @property
     def tightest(self) -> Case | None:
-        """Among the cases that are not vacuous: a vacuous bound may be met with no room, and show nothing."""
+        """The case that comes nearest to its bound. Vacuous cases are left out, since they show nothing."""
         measured = (case for case in self.tested if case.tightness is not None)
         return max(measured, key=lambda case: case.tightness or 0, default=None)
 
     @property
     def tightness_text(self) -> str:
-        """A conclusion such as 0 = 0 has no ratio."""
+        """The tightest ratio, or "exact" where every conclusion is 0 = 0 and has no ratio."""
         if self.tightest:
             return f"{self.tightest.tightness:.3f}"
         return "exact" if self.verdict == "holds" else ""
 
     @property
     def notes(self) -> list[str]:
-        """What the verdict alone would hide."""
+        """Why the claim does not hold, if it does not, and what else a reader should know of its cases."""
         remarks = {case.part: case.remark for case in self.cases if case.remark and case.verdict == "holds"}
         return [*self._failures(), *self._gaps(), *remarks.values(), *self._stand_ins(), *self._solver_loss()]
 
@@ -93,14 +93,16 @@ class Outcome(Result):
     def _gaps(self) -> Iterator[str]:
         for part in dict.fromkeys(case.part for case in self.cases) or [""]:
             if all(case.part != part for case in self.tested):
-                yield f"Every case{f' of {part}' if part else ''} is vacuous."
+                yield f"Every case of {part} is vacuous." if part else "Every case is vacuous."
         yield from (f"It lacks {need.what}." for need in self.needs if not need.met)
-        yield from (f"A control survives: {c.statement}" for c in self.controls if not c.refuted)
+        for control in self.controls:
+            if not control.refuted:
+                yield f"A control survives: {control.statement}"
         if not self.controls:
             yield "It has no control."
 
     def _solver_loss(self) -> Iterator[str]:
-        """Delta is on both sides, so a weak solver makes a bound look tight."""
+        """A weak solver adds its loss Delta to both the cost and the bound, which then looks tight."""
         if case := self.tightest:
             share = case.figures.get("delta", 0) / case.certificate.conclusion.rhs
             if share >= 0.1:
@@ -111,7 +113,8 @@ class Outcome(Result):
             return dict.fromkeys(case.protocol for case in cases if case.protocol)
 
         carriers = names(self.tested)
-        idle = [name for name in names([c for c in self.cases if not c.stand_in]) if name not in carriers]
+        of_the_paper = names([case for case in self.cases if not case.stand_in])
+        idle = [name for name in of_the_paper if name not in carriers]
         if idle and carriers:
             yield f"The paper's protocol {' and '.join(idle)} is vacuous; carried by {', '.join(carriers)}."
 

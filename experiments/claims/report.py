@@ -32,8 +32,9 @@ def check_folder(folder: Path) -> None:
         raise InputError(f"cannot write into {folder}: {nearest} is not a folder")
     if not os.access(nearest, os.W_OK):
         raise InputError(f"cannot write into {folder}: permission denied")
-    for name in _FILES if nearest == folder else ():
-        check_writable(folder / name)
+    if nearest == folder:
+        for name in _FILES:
+            check_writable(folder / name)
 
 
 def write_report(folder: Path, outcomes: Sequence[Outcome], tables: Tables, run: str) -> list[Path]:
@@ -55,7 +56,8 @@ def _summaries(outcomes: Sequence[Outcome]) -> dict[str, Any]:
         claims.append(_scalars(claim) | {name: " ".join(claim[name]) for name in ("notes", "untested")})
         for control in claim["controls"]:
             sides = {side: (control["link"] or {}).get(side) for side in ("formula", "lhs", "rhs")}
-            controls.append({"id": claim["id"]} | {k: v for k, v in control.items() if k != "link"} | sides)
+            fields = {name: value for name, value in control.items() if name != "link"}
+            controls.append({"id": claim["id"]} | fields | sides)
         for case in claim["cases"]:
             sides = {side: case["conclusion"][side] for side in ("formula", "lhs", "rhs")}
             cases.append({"id": claim["id"]} | _scalars(case) | sides)
@@ -96,4 +98,6 @@ def _page(outcomes: Sequence[Outcome], tables: Tables, run: str) -> str:
 def _number(value: Any) -> str:
     if isinstance(value, int):
         return whole_number(value)
-    return "" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return "" if value is None else str(value)

@@ -67,7 +67,8 @@ class PaperCheck(Result):
 
     def _repr_html_(self) -> str:
         rows = (
-            [o.claim.id, o.claim.source, o.verdict, o.tightness_text, " ".join(o.notes)] for o in self.claims
+            [one.claim.id, one.claim.source, one.verdict, one.tightness_text, " ".join(one.notes)]
+            for one in self.claims
         )
         body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
         head = "".join(f"<th>{name}</th>" for name in ("Claim", "Paper", "Verdict", "Tightest", "Note"))

@@ -60,11 +60,11 @@ def _ranks(effort: Effort, mask: str, corollary: int, formula: str, name: str) -
     partition = replace(trial, protocol=protocol).first_partition()
     planted = trial.planted()
     result = trial.run(planted)
-    q, exact = result.quantities, instances.noiseless(planted.factors)
+    terms, exact = result.quantities, instances.noiseless(planted.factors)
     corners = (instances.confined(exact, (slice(side),) * 2) for side in (4, 6, 8, 12, 16, 24, 32, 48, 64, n))
     hard = replace(trial, hard="identity" if mask == "monotone" else "crossed").hard_data()
     problems = [as_problem(instance.data, trial.cells) for instance in (*corners, hard)]
-    least, safe = working_ranks(result.evidence.problem, q.opt_lower + trial.eps * q.mass)
+    least, safe = working_ranks(result.evidence.problem, terms.opt_lower + trial.eps * terms.mass)
     return {
         "mask": mask,
         "corollary": corollary,
@@ -76,24 +76,24 @@ def _ranks(effort: Effort, mask: str, corollary: int, formula: str, name: str) -
         "paper_rank": trial.k * (protocol.paper_leaves or 1 << (protocol.bits or 0)),
         "compiled_rank": trial.k * len(partition.ones),
         "protocol": result.distribution.name,
-        "rank": q.rank,
+        "rank": terms.rank,
         "least_rank": least,
-        "safe_rank": max(safe, *(working_ranks(p, trial.eps * p.mass())[1] for p in problems)),
+        "safe_rank": max(safe, *(working_ranks(one, trial.eps * one.mass())[1] for one in problems)),
     }
 
 
 def _error_against_rank(effort: Effort) -> Rows:
     found = {k: trial.run(instances.tight_block(2 * k, k)).quantities for k, trial in tight_trials(effort)}
-    fitted = slope(list(found), [q.heuristic_cost / q.mass for q in found.values()])
+    fitted = slope(list(found), [terms.heuristic_cost / terms.mass for terms in found.values()])
     return tuple(
         {
             "rank": rank,
-            "cost_over_mass": q.heuristic_cost / q.mass,
+            "cost_over_mass": terms.heuristic_cost / terms.mass,
             "closed_form": instances.tight_share(rank),
-            "bound_over_mass": q.bound / q.mass,
+            "bound_over_mass": terms.bound / terms.mass,
             "slope": fitted,
         }
-        for rank, q in found.items()
+        for rank, terms in found.items()
     )
 
 
@@ -101,12 +101,12 @@ def _tight_block(effort: Effort, buckets: int) -> dict[str, Any]:
     """At eps = 1/buckets, the block built for an eighth of the theorem's rank just defeats that eighth."""
     n, rank = 2 * buckets, buckets // 8
     result = Trial(effort, "diagonal", (n, n), k=1, eps=1 / buckets).run(instances.tight_block(n, rank))
-    q = result.quantities
-    least, safe = working_ranks(result.evidence.problem, q.opt_upper + q.mass / buckets)
+    terms = result.quantities
+    least, safe = working_ranks(result.evidence.problem, terms.opt_upper + terms.mass / buckets)
     return {
         "eps": 1 / buckets,
         "block": 2 * (rank - 1),
-        "rank": q.rank,
+        "rank": terms.rank,
         "least_rank": least,
         "safe_rank": safe,
     }
@@ -115,13 +115,13 @@ def _tight_block(effort: Effort, buckets: int) -> dict[str, Any]:
 def _identity(effort: Effort, n: int) -> dict[str, Any]:
     trial, data = Trial(effort, "triangular", (n, n), k=1, protocol="gt-one-round"), instances.identity(n)
     result = trial.run(data)
-    q, witness = result.quantities, result.evidence.problem.cost(data.factors)
+    terms, witness = result.quantities, result.evidence.problem.cost(data.factors)
     return {
         "n": n,
         "eps": trial.eps,
-        "rank": q.rank,
-        "heuristic_cost": q.heuristic_cost,
+        "rank": terms.rank,
+        "heuristic_cost": terms.heuristic_cost,
         "opt_upper": witness,
-        "bound_without_third_term": witness + 2 * trial.eps * q.mass,
+        "bound_without_third_term": witness + 2 * trial.eps * terms.mass,
         "one_sided_rectangles": len(trial.instead("adaptive").run(data).evidence.partition.ones),
     }

@@ -14,7 +14,9 @@ from lowrank.instances.rates import slope
 SLOPE_TOLERANCE = 0.05
 """The closed form has the slope -1.04 over the quick ranks, and nears -1 from below as they grow."""
 
-_SMALLER: Changes = {"The term eps mass can be 10 times smaller.": lambda e: replace(e, eps1=e.eps1 / 10)}
+_SMALLER: Changes = {
+    "The term eps mass can be 10 times smaller.": lambda evidence: replace(evidence, eps1=evidence.eps1 / 10)
+}
 
 
 def tight_trials(effort: Effort) -> Iterator[tuple[int, Trial]]:
@@ -26,7 +28,10 @@ def tight_trials(effort: Effort) -> Iterator[tuple[int, Trial]]:
 
 def tight_cases(effort: Effort) -> Iterator[Finding]:
     trials = dict(tight_trials(effort))
-    cases = [t.on("a block of ones", instances.tight_block(2 * k, k), _SMALLER) for k, t in trials.items()]
+    cases = [
+        trial.on("a block of ones", instances.tight_block(2 * rank, rank), _SMALLER)
+        for rank, trial in trials.items()
+    ]
     ranks = list(trials)
     fitted = slope(ranks, [case.certificate.conclusion.lhs / case.figures["mass"] for case in cases])
     found = f"the slope for k' = {ranks[0]} to {ranks[-1]} is {fitted:.3f}"

@@ -32,13 +32,13 @@ Changes = Mapping[str, Callable[[Evidence], Evidence]]
 """False neighbours of the theorem, each with the change that makes the evidence speak of it."""
 
 
-def _at_rank_k(e: Evidence) -> Evidence:
-    heuristic = e.model.approximate(e.problem.values, e.k, np.random.default_rng(0))
-    return replace(e, rank=e.k, heuristic=heuristic)
+def _at_rank_k(evidence: Evidence) -> Evidence:
+    heuristic = evidence.model.approximate(evidence.problem.values, evidence.k, np.random.default_rng(0))
+    return replace(evidence, rank=evidence.k, heuristic=heuristic)
 
 
-NO_SLACK: Changes = {"The bound needs no term eps mass.": lambda e: replace(e, eps1=0)}
-NO_THIRD_TERM: Changes = {"The bound needs no third term.": lambda e: replace(e, eps2=0)}
+NO_SLACK: Changes = {"The bound needs no term eps mass.": lambda evidence: replace(evidence, eps1=0)}
+NO_THIRD_TERM: Changes = {"The bound needs no third term.": lambda evidence: replace(evidence, eps2=0)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,18 +106,21 @@ class Trial:
         # At k = 1, a rank that does not grow with k would pass. The provable route has no room for more.
         k = self.k if self.project else max(self.k, 2)
         result = replace(self, k=k)._on_k_prime_cells()
-        q, unfolded = result.quantities, cells(result.evidence.heuristic).reshape(self.shape[0], -1)
-        full = bool(np.linalg.matrix_rank(unfolded) >= q.rank)
+        terms = result.quantities
+        unfolded = cells(result.evidence.heuristic).reshape(self.shape[0], -1)
+        full = bool(np.linalg.matrix_rank(unfolded) >= terms.rank)
         yield Need(f"a sign{self._for_part} that the solver uses all k' terms at k = {k}", full)
         if self.project:
             formula = "|Z - L| <= eps mass, where Z has rank k'"
-            yield Link.at_most("the projection", q.heuristic_error, self.eps * q.mass, formula=formula)
+            yield Link.at_most(
+                "the projection", terms.heuristic_error, self.eps * terms.mass, formula=formula
+            )
 
     def _on_k_prime_cells(self) -> Verification:
-        """Data that rewards each term: k' ones that share no index."""
+        """Run on k' ones that share no index. A solver must use all its k' terms to fit them."""
         free, rng = self.cells.dense().copy(), self.effort.rng("cells")
         # A search for a tensor may overlook some of the ones, and then needs noise to spend its terms on.
-        data = rng.normal(scale=0.001 * (free.ndim > 2), size=self.shape)
+        data = rng.normal(scale=0.001 if free.ndim > 2 else 0, size=self.shape)
         for _ in range(self.k * len(self.first_partition().ones)):
             cell = rng.choice(np.argwhere(free if free.any() else self.cells.dense()))
             data[tuple(cell)] = 1
@@ -139,47 +142,64 @@ class Trial:
 
     def case(self, kind: str, data: Planted, result: Verification, changes: Changes | None = None) -> Case:
         """The chain takes a protocol's errors and rank as they come. Here they are held to the claim's."""
-        e, q, certificate = result.evidence, result.quantities, result.certificate
+        evidence, terms, certificate = result.evidence, result.quantities, result.certificate
         observed = self.cells.dense()
         premises = [*certificate.premises, *self._promises(result)]
         premises += audit_chain(result, data, observed, self.norm, self.blind)
         if isinstance(self.mask, str):
             premises.append(audit_mask(self.mask, observed))
         vacuous = certificate.vacuous_because
-        if q.delta > min(self.eps * q.mass, q.bound / 2):  # with Delta enough, the bound is true of any L
+        # A large enough Delta makes the bound true of any L.
+        if terms.delta > min(self.eps * terms.mass, terms.bound / 2):
             vacuous = vacuous or "the solver's loss Delta is most of the bound, or more than eps of the mass"
-        # A neighbour has no proof, only a conclusion. A known answer stands for OPT, so a miss is real.
-        known = min(e.witness, data.factors, key=lambda answer: e.problem.cost(answer, e.model.norm))
-        conclusion_only = replace(
-            e, rank=q.rank, witness=known, opt_lower=e.problem.cost(known, e.model.norm)
+        # A neighbour is judged by its conclusion alone. The cost of the best known answer stands for OPT.
+        # That can only raise the bound, so a neighbour that misses it is truly false.
+        known = min(
+            evidence.witness,
+            data.factors,
+            key=lambda answer: evidence.problem.cost(answer, evidence.model.norm),
         )
-        setting = [kind, self.label or self.mask, show_shape(self.shape), f"k = {self.k}"]
-        setting += [f"eps = {self.eps:.3g}"] * (self.model != "boolean")
-        setting += [e.model.norm.name] * (self.norm != "fro") + ["provable route"] * self.project
-        beaten = min(q.comparison_cost, q.opt_upper + q.witness_hidden)
+        conclusion_only = replace(
+            evidence,
+            rank=terms.rank,
+            witness=known,
+            opt_lower=evidence.problem.cost(known, evidence.model.norm),
+        )
+        beaten = min(terms.comparison_cost, terms.opt_upper + terms.witness_hidden)
         return Case(
-            ", ".join(setting),
+            self._described(kind, evidence.model.norm.name),
             replace(certificate, premises=tuple(premises), vacuous_because=vacuous),
             self.part,
             result.distribution.name,
             self.stand_in,
             {"tries": result.tries, "least_rank": result.least_rank}
-            | {name: getattr(q, name) for name in _FIGURES}
-            | {"heuristic_wins": q.heuristic_error < beaten - 1e-6 * q.mass},
+            | {name: getattr(terms, name) for name in _FIGURES}
+            | {"heuristic_wins": terms.heuristic_error < beaten - 1e-6 * terms.mass},
             {statement: certify(change(conclusion_only)) for statement, change in (changes or {}).items()},
         )
 
+    def _described(self, kind: str, norm_name: str) -> str:
+        setting = [kind, self.label or self.mask, show_shape(self.shape), f"k = {self.k}"]
+        if self.model != "boolean":
+            setting.append(f"eps = {self.eps:.3g}")
+        if self.norm != "fro":
+            setting.append(norm_name)
+        if self.project:
+            setting.append("provable route")
+        return ", ".join(setting)
+
     def _promises(self, result: Verification) -> Iterator[Link]:
-        e, q = result.evidence, result.quantities
+        evidence, terms = result.evidence, result.quantities
         false_zero = 0 if self.model == "boolean" or self.protocol == "neq-deterministic" else self.eps
-        yield Link.at_most("false 0", e.eps1, false_zero, self.eps, "eps1 <= the claim's")
-        yield Link.at_most("false 1", e.eps2, self.eps * self.two_sided, self.eps, "eps2 <= the claim's")
+        yield Link.at_most("false 0", evidence.eps1, false_zero, self.eps, "eps1 <= the claim's")
+        false_one = self.eps if self.two_sided else 0
+        yield Link.at_most("false 1", evidence.eps2, false_one, self.eps, "eps2 <= the claim's")
         if self.rectangles is not None:
-            yield Link.at_most("promised rank", q.rank, self.k * self.rectangles, 1, "k' <= the claim's")
-        terms = q.rank * np.ceil(q.rank / self.eps) if self.project else q.rank
-        yield Link.at_most("terms", e.heuristic.rank, terms, formula="rank(L) <= the claim's")
+            yield Link.at_most("promised rank", terms.rank, self.k * self.rectangles, 1, "k' <= the claim's")
+        most = terms.rank * np.ceil(terms.rank / self.eps) if self.project else terms.rank
+        yield Link.at_most("terms", evidence.heuristic.rank, most, formula="rank(L) <= the claim's")
         if self.model != "real":
-            entries = np.concatenate([factor.ravel() for factor in e.heuristic.factors])
+            entries = np.concatenate([factor.ravel() for factor in evidence.heuristic.factors])
             allowed = entries >= 0 if self.model == "nonnegative" else np.isin(entries, (0, 1))
             yield Link.at_most(self.model, int((~allowed).sum()), 0, formula="other entries <= 0")
 
@@ -209,5 +229,6 @@ def erring_both_ways(effort: Effort, shape: Shape, eps: float, part: str = "") -
 
 
 def shows_both_errors(cases: Iterable[Case]) -> Need:
-    met = any(c.verdict == "holds" and c.figures["missed"] > 0 and c.figures["leaked"] > 0 for c in cases)
+    holding = [case.figures for case in cases if case.verdict == "holds"]
+    met = any(figures["missed"] > 0 and figures["leaked"] > 0 for figures in holding)
     return Need("a case with missed > 0 and leaked > 0", met)

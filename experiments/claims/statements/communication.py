@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from experiments.claims.claim import Effort, Finding, claim
+from experiments.claims.compositions import with_colliding_hashes
 from experiments.claims.growth import CONSTANT, growth
 from experiments.claims.measuring import (
     HALF_THE_ERROR,
@@ -115,6 +116,8 @@ def gt(effort: Effort) -> Iterator[Finding]:
     for length, eps, count in ((128, 0.375, 300), (256, 0.02, 200)):
         second = 1 << length - 2
         yield talk(length, eps, count, (second, second - 1), (second - 1, second))
+    for eps in (0.375, 0.11):
+        yield from with_colliding_hashes(COMPARERS["gt"](2**128, eps), 2**126, 2**126 - 1)
     yield talk(256, 0.1, 8)
     yield talk(1024, 0.001, 3)
     promise = Promise(CONSTANT * math.log2(40 / 0.01), 0.01, 0.01)
@@ -128,7 +131,8 @@ def eq_mod_p(effort: Effort) -> Iterator[Finding]:
     Two players can tell whether x = y modulo p in ceil(log2 p) + 1 bits with no error. With a public coin
     they can do so within the bounds of Theorem 12, whatever p is.
     """
-    for p, eps in ((7, 0), (16, 0), (18 + 2 * effort.size, 0.25)):  # a prime would be the hash's own modulus
+    # The hashed p is not a prime, since the hash would then take its own remainder modulo the same number.
+    for p, eps in ((7, 0), (16, 0), (18 + 2 * effort.size, 0.25)):
         promises = _hashing(eps) if eps else _one_bit_fewer(math.ceil(math.log2(p)) + 1)
         mask = as_mask(np.subtract(*np.indices((128 * effort.size,) * 2)) % p == 0)
         case = on_every_cell(effort, equality_mod(p, eps), mask, *promises)

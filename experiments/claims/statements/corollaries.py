@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from experiments.claims.claim import Effort, Finding, claim
+from experiments.claims.compositions import with_unreliable_comparisons
 from experiments.claims.growth import Reduction, growth
 from experiments.claims.measuring import as_declared, sampled_everywhere, worst_cell
 from experiments.claims.statements.theorems import RUNNING_TIME
@@ -141,20 +143,32 @@ def monotone(effort: Effort) -> Iterator[Finding]:
 def _by_comparison(
     small: Trial, reduction: Reduction, comparisons: int, name: str = "gt"
 ) -> Iterator[Finding]:
-    """The paper's protocol: right on a small mask, though vacuous there, and slow to grow with n."""
+    """The paper's protocol must be right on a small mask, where it is vacuous, and grow slowly with n."""
     mask, eps = small.cells, small.eps
     menu = mask.protocols(eps)
     protocol = menu[name]()
+    on_this_mask = partial(reduction, bits_for(mask.shape[0]), eps)
     yield from sampled_everywhere(small.effort, menu["gt-deterministic"](), mask, 0)
     yield from sampled_everywhere(small.effort, protocol, mask, eps)
-    yield (case := replace(small, protocol=name, two_sided=True).on("planted", small.planted()))
+    if comparisons > 1:
+        yield from with_unreliable_comparisons(on_this_mask, mask)
+    case = replace(small, protocol=name, two_sided=True).on("planted", small.planted())
+    yield case
 
-    length = bits_for(mask.shape[0])
-    counted = count_reduction(lambda compare: reduction(length, eps, compare), COMPARERS["gt"])
-    same = reduction(length, eps, COMPARERS["gt"])
-    yield Link.equal(
-        "the tree counted", protocol.bits or 0, same.bits or 0, formula="the mask's bits = its bits"
-    )
+    yield from _declare_alike(small, name, reduction)
+    counted = count_reduction(on_this_mask, COMPARERS["gt"])
     compiled = case.figures["rank"] // small.k
     yield Link.at_most("the count is a bound", compiled, counted.ones, formula="1-rectangles <= 1-leaves")
     yield from growth(reduction, comparisons, of_rank=True)
+
+
+def _declare_alike(trial: Trial, name: str, reduction: Reduction) -> Iterator[Link]:
+    """The reduction is what is counted and measured, so it must be the protocol that the mask has.
+
+    They are compared on inputs of 12 bits, since on much shorter ones no hash collides.
+    """
+    of_mask = replace(trial, shape=(2**12, 2**12)).cells.protocols(trial.eps)[name]()
+    reduced = reduction(12, trial.eps, COMPARERS["gt"])
+    for field in ("bits", "false_zero", "false_one"):
+        sides = float(getattr(of_mask, field)), float(getattr(reduced, field))
+        yield Link.equal("the tree counted", *sides, formula=f"the mask's {field} = its {field}")

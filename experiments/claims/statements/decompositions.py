@@ -15,7 +15,7 @@ from lowrank import instances, recursion
 from lowrank.checks.certificate import Certificate, Link
 from lowrank.data.factored import Factored
 from lowrank.recursion.span import truncate
-from protocols.support.arrays import Floats
+from protocols.support.arrays import Floats, Ints
 
 EXACT = [RUNNING_TIME, "Theorem 38, the decision procedure: exact elimination stands in for it."]
 APPROXIMATE = [
@@ -36,8 +36,9 @@ def _decomposed(name: str, data: Floats, witness: Floats, k: int, psd: bool) -> 
     premises = [
         Link.at_most("sum", np.abs(low_rank + np.diag(diagonal) - data).max(), 0, scale, "|L + D - A| <= 0"),
         Link.at_most("rank, recomputed", tail(low_rank, k) ** 0.5, 0, scale, "distance from rank k <= 0"),
-        *[Link.at_most("PSD, recomputed", 0, lowest, scale, "0 <= each eigenvalue of L and D")] * psd,
     ]
+    if psd:
+        premises.append(Link.at_most("PSD, recomputed", 0, lowest, scale, "0 <= each eigenvalue of L and D"))
     neighbours = {
         "Rank k - 1 is enough.": recursion.check_exact(data, replace(found, k=k - 1)),
         "The answer still serves when one cell changes.": recursion.check_exact(_spoilt(data), found),
@@ -78,7 +79,8 @@ def lrpd_exact(effort: Effort) -> Iterator[Finding]:
     yield from _exact(effort, psd=False)
     # At rank 1, the products around the two triangles would be equal. No single minor shows it.
     yield _refused("unequal cycles, 3 x 3, k = 1", np.array([[0, 1, 1], [1, 0, 1], [2, 1, 0]]), 1, False)
-    # A minor exposes the first quadrant's wrong cell. In the second matrix none does.
+    # A quadrant alone gets one diagonal cell wrong. A minor of the first matrix shows which; none of the
+    # second does.
     factor = [5, 0, 0, 0, 1, 2, 3, 4]
     for left, right in ((factor, factor), ([0, 1, 2], [1, 2, 0])):
         lone = np.outer(left, right).astype(np.float64)
@@ -114,16 +116,19 @@ def _within(effort: Effort, name: str, data: Floats, witness: Factored, k: int, 
         return recursion.check_approximate(data, k, eps, answer, psd=psd, witness=witness, seed=effort.seed)
 
     found = recursion.decompose(data, k, eps, psd=psd, seed=effort.seed)
-    (cost, diagonal), known = _residual(data, found.low_rank, psd), _residual(data, witness, psd)[0]
+    cost, diagonal = _residual(data, found.low_rank, psd)
+    known, _ = _residual(data, witness, psd)
     certificate, low_rank, scale = check(found.low_rank), cells(found.low_rank), np.abs(data).max()
     premises = [
         Link.equal("cost recomputed", found.cost, cost, 1e3 * cost, "cost = NumPy's"),
         Link.at_most("the best D", np.abs(found.diagonal - diagonal).max(), 0, scale, "|D - NumPy's| <= 0"),
         Link.at_most("lower bound", found.opt_lower, min(cost, known), cost, "opt_lower <= every cost"),
         Link.at_most("rank, recomputed", tail(low_rank, k) ** 0.5, 0, scale, "distance from rank k <= 0"),
-        *[Link.at_most("PSD, recomputed", 0, np.linalg.eigvalsh(low_rank)[0], scale, "0 <= L")] * psd,
     ]
-    proved = certificate.conclusion.name == "proved"  # then by a lower bound, which may pass no cost
+    if psd:
+        premises.append(Link.at_most("PSD, recomputed", 0, np.linalg.eigvalsh(low_rank)[0], scale, "0 <= L"))
+    # A proved conclusion rests on a lower bound on OPT, which must not exceed the cost of any answer.
+    proved = certificate.conclusion.name == "proved"
     optimum = min(certificate.conclusion.rhs / (1 + eps), cost, known) if proved else known
     zeroed = truncate(data - np.diag(data.diagonal()), k, psd)
     return Case(
@@ -147,22 +152,32 @@ def _approximate(effort: Effort, psd: bool) -> Iterator[Finding]:
     data = planted.data[np.ix_(order, order)]
     spiked = instances.spiked(planted.factors, 15)
     rivals = planted.factors.restrict((order, order)), spiked.restrict((order, order))
+    yield _two_answers("two good answers, one with a spike", data, rivals, eps, psd)
+
+    # The data lies halfway between a block of ones and 0. Each of the block's 16 rows has the leverage 1/16,
+    # just above the threshold of 1/17, and the lemma is false if they are not left out.
+    block = (np.arange(40) < 16).astype(np.float64)[:, None]
+    rivals = Factored((block, block)), Factored.zeros((40, 40), 1)
+    yield _two_answers("answers that differ on a block", block @ block.T / 2 + np.eye(40), rivals, eps, psd)
+
+
+def _two_answers(name: str, data: Floats, rivals: tuple[Factored, Factored], eps: float, psd: bool) -> Case:
+    """A case of Lemma 44."""
+    n, k = len(data), max(rival.rank for rival in rivals)
     chosen = recursion.differing_cells(*rivals, eps)
-    (first, one), (second, other) = (_residual(data, rival, psd) for rival in rivals)
-    certificate, without = (
-        recursion.check_sparse_difference(data, *rivals, eps, these, psd=psd)
-        for these in (chosen, chosen[:0])
-    )
-    few = Link.at_most(
-        "few cells, recomputed", len(chosen), 4 * (4 + eps**2) / eps**2, 1, "|S| <= O(k/eps^2)"
-    )
-    yield Case(
-        f"two good answers, one with a spike, {n} x {n}, k = 2, eps = {eps}",
-        recomputed(
-            certificate, np.square(np.delete(one - other, chosen)).sum(), eps**2 * max(first, second), few
-        ),
+    costs, diagonals = zip(*(_residual(data, rival, psd) for rival in rivals), strict=True)
+    apart = np.square(np.delete(diagonals[0] - diagonals[1], chosen)).sum()
+    allowed = 2 * k * (4 + eps**2) / eps**2
+    few = Link.at_most("few cells, recomputed", len(chosen), allowed, 1, "|S| <= O(k/eps^2)")
+
+    def check(left_out: Ints) -> Certificate:
+        return recursion.check_sparse_difference(data, *rivals, eps, left_out, psd=psd)
+
+    return Case(
+        f"{name}, {n} x {n}, k = {k}, eps = {eps}",
+        recomputed(check(chosen), apart, eps**2 * max(costs), few),
         "Lemma 44",
-        neighbours={"Two good answers have nearly the same D in every cell.": without},
+        neighbours={"Two good answers have nearly the same D in every cell.": check(chosen[:0])},
     )
 
 

@@ -37,10 +37,10 @@ def _in_span(name: str, data: Floats, diagonal: Floats, witness: Factored, eps: 
         basis = np.linalg.svd(whole[_OPEN:])[0][:, :width]
         away += np.square(answer[_OPEN:] - basis @ (basis.T @ answer[_OPEN:])).sum()
     factor = (1 + eps) ** 2
-    proved = certificate.conclusion.name == "proved"  # then by a lower bound, which may pass no cost
-    optimum = (
-        min(certificate.conclusion.rhs / factor, cost(found), cost(witness)) if proved else cost(witness)
-    )
+    optimum = cost(witness)
+    if certificate.conclusion.name == "proved":
+        # It then rests on a lower bound on OPT, which must not exceed the cost of any answer.
+        optimum = min(certificate.conclusion.rhs / factor, cost(found), optimum)
     inside = Link.at_most("span, recomputed", away, 0, np.square(data).sum(), "distance from the span <= 0")
     return Case(
         f"{name}, {len(data)} x {len(data)}, {_OPEN} open cells, k = {k}, eps = {eps}",

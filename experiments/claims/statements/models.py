@@ -10,7 +10,7 @@ import numpy as np
 
 from experiments.claims.audit import cells
 from experiments.claims.claim import Effort, Finding, Need, claim
-from experiments.claims.measuring import one_sided_everywhere, worst_cell
+from experiments.claims.measuring import both_errors_as_declared, one_sided_everywhere, worst_cell
 from experiments.claims.statements.theorems import RUNNING_TIME, TRUE_OPT
 from experiments.claims.trials import NO_SLACK, Trial, erring_both_ways, shows_both_errors
 from lowrank import Factored, Planted, instances
@@ -48,6 +48,7 @@ def tensor(effort: Effort) -> Iterator[Finding]:
     protocol for the mask. Then an L of CP rank k' meets the bound of Theorem 17. At order 3, an L of
     rank O(k'^2 / eps) that is provably good enough can be computed.
     """
+    yield from both_errors_as_declared(effort, order=3)
     blocks = Trial(effort, "blocks:size=2", _cube(effort), k=1, eps=0.25, rectangles=8)
     yield from blocks.by_a_solver(blocks.cases())
     yield from _projected(blocks)
@@ -56,7 +57,8 @@ def tensor(effort: Effort) -> Iterator[Finding]:
     composed = erring_both_ways(effort, _cube(effort), 1 / 3, "two-sided error")
     yield replace(fourth, part="order 4").on("planted", fourth.planted())
     yield equal.on("power law", instances.power_law(equal.shape))
-    yield (case := composed.on("planted", composed.planted()))
+    case = composed.on("planted", composed.planted())
+    yield case
     yield shows_both_errors([case])
 
 
@@ -92,7 +94,10 @@ def tensor_sparse(effort: Effort) -> Iterator[Finding]:
 
 
 def _rectangle_and_stray_one(trial: Trial) -> Planted:
-    """Two terms fit it. At k = 1, H misses the stray 1, and so does Lbar where the rectangles overlap."""
+    """Ones on one rectangle of the cover, and one more 1 outside its rows and columns.
+
+    Rank 2 fits this exactly. At k = 1, H misses the stray 1, and so does Lbar where the rectangles overlap.
+    """
     left, right = (np.zeros((side, 1)) for side in trial.shape)
     rows, columns = trial.first_partition().ones[0].sides
     left[rows], right[columns] = 1, 1
@@ -103,11 +108,12 @@ def _rectangle_and_stray_one(trial: Trial) -> Planted:
 
 
 def _boolean(effort: Effort, mask: str, k: int, rectangles: int) -> Iterator[Finding]:
-    """A cell lies in no more rectangles than there are, so that one number bounds the rank and the factor."""
+    """`rectangles` bounds both the size of the cover, and the factor on OPT: the most that share a cell."""
     trial = Trial(effort, mask, (64 * effort.size,) * 2, k, model="boolean", rectangles=rectangles)
     clean = trial.on("no noise", instances.noiseless(trial.planted().factors))
     stray = trial.on("a rectangle and a stray 1", _rectangle_and_stray_one(trial))
-    yield from trial.by_a_solver(cases := [*trial.cases(), clean, stray])
+    cases = [*trial.cases(), clean, stray]
+    yield from trial.by_a_solver(cases)
     # H o W is the OR of H on the rectangles, and so has rank k'. The best L thus needs no factor on OPT.
     met = any(0 < case.certificate.conclusion.lhs <= case.figures["opt_upper"] for case in cases)
     yield Need("a noisy case with cost(L) <= cost(H), without the factor", met)
@@ -164,9 +170,10 @@ def _solves_each_rectangle(trial: Trial) -> Link:
     for number, one in enumerate(trial.first_partition().ones):
         effort = replace(trial.effort, seed=trial.effort.seed + number)
         data[np.ix_(*one.sides)] = cells(replace(trial, effort=effort).planted().factors.restrict(one.sides))
-    left = np.square(data - cells(trial.run(replace(trial.planted(), data=data)).evidence.heuristic)).sum()
+    heuristic = trial.run(replace(trial.planted(), data=data)).evidence.heuristic
+    cost = np.square(data - cells(heuristic)).sum()
     formula = f"cost(L) <= mass / 100, where each rectangle of {trial.mask} has rank k"
-    return Link.at_most("each rectangle is solved", left, np.square(data).sum() / 100, formula=formula)
+    return Link.at_most("each rectangle is solved", cost, np.square(data).sum() / 100, formula=formula)
 
 
 @claim("Theorem 33", untested=[*TILED, TRUE_OPT])

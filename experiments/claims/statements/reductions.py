@@ -25,7 +25,7 @@ def _cost(graph: Floats, answer: Factored) -> float:
 
 
 def _coloured(name: str, graph: Floats, found: graphs.Colouring, most: int, part: str) -> Case:
-    """The checker's bound follows the solver's answers. `most` is what good answers would give."""
+    """The checker's bound grows if the solver does badly, so it is held to `most`, the claim's own."""
     colours, certificate = found.colouring, graphs.check_colouring(graph, found)
     data, observed = graphs.graph_problem(graph)
     identity = np.eye(len(graph))
@@ -82,6 +82,23 @@ def colouring(effort: Effort) -> Iterator[Finding]:
     clashes = int((graph * (colours[:, None] == colours))[colours >= 0].sum())
     yield Link.at_most("rows that err get no colour", clashes, 0, formula="edges within a colour <= 0")
     yield Link.at_most("other rows get one", n / 4, int((colours >= 0).sum()), formula="n/4 <= coloured")
+    for own_columns in (0, 1, 2, 10):
+        yield _at_the_threshold(own_columns)
+
+
+def _at_the_threshold(own_columns: int) -> Link:
+    """Two neighbours that choose one column of the factors, while they err as little as they can.
+
+    Each spreads its weight evenly over the shared column and over columns of its own. Both then err by
+    2 / (k + 3), on the edge and on the diagonal, so any looser threshold gives them one colour.
+    """
+    k = 2 * own_columns + 1
+    weights = np.zeros((2, k))
+    weights[0, : own_columns + 1] = weights[1, own_columns:] = 2 / (k + 3)
+    weights[:, own_columns] *= 1.001  # This breaks the tie in favour of the shared column.
+    first, second = graphs.read_colours(1 - np.eye(2), Factored((np.sqrt(weights),) * 2))
+    clashes = int(first == second and first >= 0)
+    return Link.at_most("the threshold of a colour", clashes, 0, formula=f"edges within one <= 0, at k = {k}")
 
 
 def _rounded(effort: Effort, name: str, graph: Floats, answer: Factored) -> Case:
@@ -119,7 +136,8 @@ def independent_set(effort: Effort) -> Iterator[Finding]:
     n, rng = 600 + 200 * effort.size, effort.rng("graph")
     graph, name = instances.colourable(n, 2, 5, rng), f"bipartite, {n:,} vertices"
     left, right = np.eye(2)[np.arange(n) % 2] + 0.01 * rng.standard_normal((2, n, 2))
-    yield (case := _rounded(effort, f"{name}, noisy factors", graph, Factored((left, right))))
+    case = _rounded(effort, f"{name}, noisy factors", graph, Factored((left, right)))
+    yield case
     # The lemma asks for only a few vertices here, where a cone should hold a whole side of the graph.
     yield Link.at_most(
         "a cone holds a side", 0.45 * n, case.certificate.conclusion.rhs, formula="0.45 n <= size"

@@ -78,11 +78,20 @@ def structural(effort: Effort) -> Iterator[Finding]:
         yield _reweighted(name, planted.factors, 0.05)
         for mask, observed, t in _masks(len(planted.data)):
             yield _without_heavy_rows(f"{name}, {mask}", planted.factors, observed, t, 0.2)
-    # Under the staircase, these three rows are each below eps of their column, but together far above it.
-    column = np.ones((len(observed), 1))
-    column[:3] = math.sqrt(len(column) * 0.4)
-    lone = Factored((column, np.eye(len(column), 1)))
-    yield _without_heavy_rows(f"one column with three heavy rows, {mask}", lone, observed, t, 0.2)
+    for share in (0.55, 1.02 * 0.2):
+        lone = _one_column(len(observed), share)
+        name = f"one column with {share:.0%} of its mass hidden, {mask}"
+        yield _without_heavy_rows(name, lone, observed, t, 0.2)
+
+
+def _one_column(n: int, share: float) -> Factored:
+    """One column, whose first three cells hold this share of its mass. The staircase hides those three.
+
+    If the share is just above eps, then the three rows are just above the threshold eps/3 of a heavy row.
+    """
+    column = np.full((n, 1), math.sqrt((1 - share) / (n - 3)))
+    column[:3] = math.sqrt(share / 3)
+    return Factored((column, np.eye(n, 1)))
 
 
 def _by_heavy_rows(effort: Effort, name: str, planted: Planted, observed: Bools, t: int, eps: float) -> Case:
@@ -124,3 +133,6 @@ def structural_bicriteria(effort: Effort) -> Iterator[Finding]:
         crossed = instances.make_instance("crossed", observed, k, seed=effort.seed)
         for name, planted in ((f"crossed, k = {k}", crossed), *matrices(effort, k)):
             yield _by_heavy_rows(effort, f"{name}, {mask}", planted, observed, t, 0.25)
+    # The proof lets the light rows hide at most eps/4 of their observed mass. These rows hide a little more.
+    lone = instances.noiseless(_one_column(len(observed), 1.02 * 0.25 / (4 + 0.25)))
+    yield _by_heavy_rows(effort, f"three rows that are just heavy, {mask}", lone, observed, t, 0.25)

@@ -13,10 +13,11 @@ import numpy as np
 
 from experiments.claims.audit import audit_lower_bound
 from experiments.claims.claim import Case, Effort, Finding, Need, claim
-from experiments.claims.measuring import as_declared
+from experiments.claims.measuring import as_declared, both_errors_as_declared
 from experiments.claims.trials import (
     NO_SLACK,
     NO_THIRD_TERM,
+    Changes,
     Trial,
     erring_both_ways,
     shows_both_errors,
@@ -46,8 +47,10 @@ def one_sided(effort: Effort) -> Iterator[Finding]:
     yield from cases
     yield trials[0].on("no noise", instances.noiseless(trials[0].planted().factors), NO_SLACK)
     for trial in trials:
-        yield from audit_lower_bound(trial.run(planted := trial.planted()), planted, trial.cells.dense())
-    proved = any(c.verdict == "holds" and c.figures["proved"] and c.figures["opt_lower"] for c in cases)
+        planted = trial.planted()
+        yield from audit_lower_bound(trial.run(planted), planted, trial.cells.dense())
+    holding = [case.figures for case in cases if case.verdict == "holds"]
+    proved = any(figures["proved"] and figures["opt_lower"] > 0 for figures in holding)
     yield Need("a case proved against a positive lower bound on OPT", proved)
 
 
@@ -60,6 +63,7 @@ def two_sided(effort: Effort) -> Iterator[Finding]:
     is the mass that the best rank-k fit puts on the hidden cells. We add that any rank-k fit H may stand for
     the best one, with cost(H) for OPT.
     """
+    yield from both_errors_as_declared(effort, order=2)
     n = 128 * effort.size
     paper = Trial(effort, "triangular", (32, 32), two_sided=True)
     yield paper.on("planted", paper.planted())
@@ -74,7 +78,8 @@ def two_sided(effort: Effort) -> Iterator[Finding]:
     equal = Trial(effort, "eq", (2 * n, 2 * n), k=1, rectangles=10, two_sided=True)
     yield equal.on("power law", instances.power_law(equal.shape), NO_THIRD_TERM)
 
-    yield (case := _on_an_identity(equal))
+    case = _on_an_identity(equal)
+    yield case
     above = case.verdict == "holds" and case.certificate.conclusion.lhs > 2 * equal.eps * case.figures["mass"]
     yield Need("a case above OPT + 2 eps mass", above)
 
@@ -87,7 +92,8 @@ def _on_an_identity(trial: Trial) -> Case:
     ones = (np.arange(trial.shape[0]) < 40).astype(np.float64)[:, None]
     data = Planted(np.diag(ones[:, 0]), Factored((ones, ones / (1 + trial.eps * (ones.sum() - 1)))))
     half = "Against any fit H, half of the third term is enough."
-    return trial.on("an identity in a corner", data, {half: lambda e: replace(e, eps2=e.eps2 / 2)})
+    changes: Changes = {half: lambda evidence: replace(evidence, eps2=evidence.eps2 / 2)}
+    return trial.on("an identity in a corner", data, changes)
 
 
 def huber(x: Floats) -> Floats:
