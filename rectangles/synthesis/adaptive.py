@@ -1,7 +1,8 @@
 """A one-sided protocol made for the data at hand.
 
 The proof needs only one partition that misses little of this A, and not a small error in every cell.
-So Alice names her row's group, and Bob says whether his column is all ones on that group.
+So one player names their line's group, and the other says whether their line is all ones on that group.
+That is one reply of the game for the best protocol, to the data's weights.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from protocols.combinators import recast, swap_players
+from protocols.combinators import recast
 from protocols.masks.explicit import ArrayMask
 from protocols.masks.mask import Mask
 from protocols.masks.sums import membership
@@ -20,7 +21,9 @@ from protocols.protocol import Protocol
 from protocols.support.arguments import check_dense, check_eps
 from protocols.support.arrays import Bools, Floats, Ints
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
-from rectangles.synthesis.grouping import DROPPED, Rows, fewest_groups
+from rectangles.synthesis.group_tree import group_tree
+from rectangles.synthesis.grouping import Rows, fewest_groups
+from rectangles.synthesis.moves import LEFT_OUT
 from rectangles.tables.classes import slice_classes
 
 _MOST_BUNDLES = 1024
@@ -44,21 +47,12 @@ def adaptive(mask: Mask, eps: float, weights: Any = None) -> Protocol:
     return replace(protocol, name="adaptive", false_zero=eps, weighted=True, indexed=True, vectorized=True)
 
 
-def _for_matrix(mask: Mask, eps: float, weights: Any, speaker: int = ALICE) -> Protocol:
+def _for_matrix(mask: Mask, eps: float, weights: Any, speaker: int) -> Protocol:
     if speaker == BOB:
-        return swap_players(
-            _for_matrix(ArrayMask(mask.dense().T), eps, None if weights is None else weights.T)
-        )
+        mask, weights = ArrayMask(mask.dense().T), None if weights is None else weights.T
     groups, free = _group_rows(mask, eps, weights)
-
-    def answer(group: int) -> Node:
-        if group == len(free):
-            return Output(0)
-        return Send(BOB, lambda y: free[group][y], 2, Output, "is my column all ones on your group?")
-
-    size = int(groups.max()) + 1
-    tree = Send(ALICE, lambda x: groups[x], size, answer, "my row's group")
-    return Protocol(lambda _: tree, bits=bits_for(size) + 1, one_leaves=len(free))
+    tree = group_tree(speaker, np.where(groups == len(free), LEFT_OUT, groups), free.__getitem__)
+    return Protocol(lambda _: tree, bits=bits_for(int(groups.max()) + 1) + 1, one_leaves=len(free))
 
 
 def _for_tensor(cells: Bools, eps: float, weights: Floats | None) -> Protocol:
@@ -101,13 +95,13 @@ def _group_rows(mask: Mask, eps: float, weights: Any) -> tuple[Ints, Bools]:
     merged = _merge(rows)
     count = int(merged.max()) + 1
     free = np.array([ones[merged == group].all(axis=0) for group in range(count)], dtype=bool)
-    return np.where(merged == DROPPED, count, merged)[bundles], free.reshape(count, mask.shape[1])
+    return np.where(merged == LEFT_OUT, count, merged)[bundles], free.reshape(count, mask.shape[1])
 
 
 def _merge(rows: Rows) -> Ints:
     """A group for each row. A row or a column with no weight gains nothing, so the search leaves it out."""
     searched, columns = np.flatnonzero(rows.weight.any(axis=1)), np.flatnonzero(rows.weight.any(axis=0))
-    groups = np.full(len(rows.ones), DROPPED)
+    groups = np.full(len(rows.ones), LEFT_OUT)
     if len(searched) > 4 * _MOST_BUNDLES:
         groups[searched] = np.arange(len(searched))
     elif len(searched):

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from protocols.support.arrays import Bools, Floats, Ints
+from rectangles.synthesis.moves import LEFT_OUT, move_lines, one_sided_gains
 
-DROPPED = -1
-"""The group of the rows that get no rectangle at all."""
-
-_ROUNDS = 40
+_SWEEPS = 40  # over all the rows, after one group is given up
+_HOPE = 10  # sweeps; the search ends if so many more like the last would not be enough
+_WORK = 2 * 10**9  # rows times columns times groups
 _MOST_DENSE = 32  # groups, beyond which a sparse product is quicker
 _MOST_TIGHTENED = 128  # among more groups, saving a few is slow and worth little
 
@@ -77,7 +77,7 @@ def _mergers(free: Bools, weight: Floats) -> Iterator[tuple[tuple[int, int], flo
         b = int(partners[a])
         either = np.maximum(blocked[a], blocked[b])
         if a == b:
-            yield (int(alive[a]), DROPPED), float(weight[a].sum())
+            yield (int(alive[a]), LEFT_OUT), float(weight[a].sum())
         else:
             yield (int(alive[a]), int(alive[b])), float((weight[a] + weight[b]) @ either)
             blocked[b], weight[b] = either, (weight[a] + weight[b]) * (1 - either)
@@ -113,50 +113,28 @@ def _equal_runs(rows: Rows) -> Ints:
 
 def _tighten(rows: Rows, groups: Ints) -> Ints:
     """Give up one group at a time, for as long as moving single rows can make up for the loss."""
-    work = 2 * 10**10  # multiplications
+    gains, work = one_sided_gains(rows.weight, rows.ones)[None], _WORK
     while 0 <= groups.max() < _MOST_TIGHTENED and work > 0:
         zeros, weight = rows.tally(groups)
         (gone, into), _ = next(_mergers(zeros == 0, weight))
         trial = _renumber(np.where(groups == gone, into, groups))
-        for _ in range(_ROUNDS):
-            work -= rows.ones.size * (50 + 5 * len(zeros))
-            if rows.kept(trial).sum() >= rows.needed or work < 0 or not _move_rows(rows, trial):
+        count, kept = int(trial.max()) + 1, rows.kept(trial).sum()
+        for sweeps_left in reversed(range(_SWEEPS)):
+            if kept >= rows.needed or work < 0:
                 break
-        if rows.kept(trial).sum() < rows.needed:
+            work -= rows.ones.size * (count + 10)
+            move_lines(gains, trial[None], count, range(len(trial)), leave_out=True)
+            before, kept = kept, rows.kept(trial).sum()
+            if kept + (kept - before) * min(sweeps_left, _HOPE) < rows.needed:
+                break
+        if kept < rows.needed:
             break
         groups = _renumber(trial)
     return groups
 
 
-def _move_rows(rows: Rows, groups: Ints) -> bool:
-    """Move, in place, each row that is worth more in another group. Say whether any moved."""
-    if groups.max() < 0:
-        return False
-    zeros, weight = rows.tally(groups)
-    hidden = (~rows.ones).astype(np.float64)
-
-    def gains(chosen: slice) -> Floats:
-        """For the chosen rows and each group, what the total would gain by that move."""
-        own, free = groups[chosen], zeros == 0
-        joining = rows.weight[chosen] @ free.T - hidden[chosen] @ (weight * free).T
-        freed = (zeros[own] == hidden[chosen]) * (weight[own] - rows.weight[chosen])
-        leaving = np.where(own == DROPPED, 0, freed.sum(axis=1) - (weight * free).sum(axis=1)[own])
-        gain: Floats = np.where(own[:, None] == np.arange(len(free)), 0, joining + leaving[:, None])
-        return gain
-
-    least = 1e-9 * rows.needed
-    hopeful = gains(slice(None)).max(axis=1)
-    for row in np.argsort(-hopeful, kind="stable")[: np.count_nonzero(hopeful > least)]:
-        gain = gains(slice(row, row + 1))[0]
-        if gain.max() > least:
-            for group, sign in ((groups[row], -1), (gain.argmax(), 1)):
-                if group != DROPPED:
-                    zeros[group] += sign * hidden[row]
-                    weight[group] += sign * rows.weight[row]
-            groups[row] = gain.argmax()
-    return bool((hopeful > least).any())
-
-
 def _renumber(groups: Ints) -> Ints:
     """Number the groups from 0 with no gaps."""
-    return np.where(groups == DROPPED, DROPPED, np.searchsorted(np.unique(groups[groups != DROPPED]), groups))
+    return np.where(
+        groups == LEFT_OUT, LEFT_OUT, np.searchsorted(np.unique(groups[groups != LEFT_OUT]), groups)
+    )
