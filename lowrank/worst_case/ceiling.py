@@ -10,35 +10,55 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from typing import NamedTuple
 
 from protocols.masks.mask import Mask
 from rectangles.distribution import Distribution
 from rectangles.measures.brackets import rounded
-from rectangles.synthesis.candidates import Candidates
+from rectangles.synthesis.game.board import Board, Budget
+from rectangles.synthesis.game.lower import Lower
+from rectangles.synthesis.game.upper import Upper
 from rectangles.vacuity import enough_for_anything
 
 
 @dataclass(frozen=True)
 class Ceiling:
-    """No data has an excess above `share`. `distributions` are the random partitions that prove it."""
+    """No data has an excess above `share`. `distributions` are the random partitions that prove it.
+
+    Where they do, no other random partitions with as few 1-rectangles could prove less than `floor`.
+    """
 
     share: Fraction
     reason: str
     distributions: tuple[Distribution, ...] = ()
+    floor: Fraction | None = None
 
     def __float__(self) -> float:
         """Rounded up, so that it is still a ceiling."""
         return rounded(self.share, math.inf)
 
+    def closable(self, excess: float) -> float | None:
+        """The most of the gap down to this excess that a better protocol could close."""
+        if self.floor is None:
+            return None
+        return rounded(max(Fraction(0), self.share - max(self.floor, Fraction(excess))), math.inf)
 
-@dataclass
+
+class _Ends(NamedTuple):
+    """The best random partitions found with so many 1-rectangles, their error, and what none can beat."""
+
+    distribution: Distribution
+    error: Fraction
+    floor: Fraction
+
+
 class Ceilings:
     """The ceilings of one mask. They share their work, but none depends on which others are asked for."""
 
-    mask: Mask
-    seed: int
-    search: bool = True
+    def __init__(self, mask: Mask, seed: int, search: bool = True) -> None:
+        self.mask = mask
+        self._game = Upper(Lower(Board.of(mask)), seed, search)
+        self._known: dict[int, _Ends] = {}
 
     def at(self, k: int, rank: int) -> Ceiling:
         """The lowest ceiling found for the heuristic of this rank against witnesses of rank k."""
@@ -58,14 +78,25 @@ class Ceilings:
     def _by_partitions(self, k: int, rank: int) -> Ceiling:
         """The SVD's error is convex in its rank, so between two multiples of k the chord bounds it."""
         fewer, over = divmod(rank, k)
-        low = self._candidates.least_error(fewer)
-        if not over or not low.false_zero:
-            return Ceiling(Fraction(low.false_zero), f"{low.name}; 1-rectangles <= {fewer:,}", (low,))
-        high = self._candidates.least_error(fewer + 1)
-        share = (Fraction(low.false_zero) * (k - over) + Fraction(high.false_zero) * over) / k
+        low = self._ends(fewer)
+        if not over or not low.error:
+            reason = f"{low.distribution.name}; 1-rectangles <= {fewer:,}"
+            return Ceiling(low.error, reason, (low.distribution,), low.floor)
+        high = self._ends(fewer + 1)
+        share = (low.error * (k - over) + high.error * over) / k
+        floor = (low.floor * (k - over) + high.floor * over) / k
         reason = f"the chord between ranks {k * fewer:,} and {k * fewer + k:,}"
-        return Ceiling(share, reason, (low, high))
+        return Ceiling(share, reason, (low.distribution, high.distribution), floor)
 
-    @cached_property
-    def _candidates(self) -> Candidates:
-        return Candidates(self.mask, self.seed, self.search)
+    def _ends(self, tiles: int) -> _Ends:
+        """Both ends of the one-sided game, as `best` plays it."""
+        if tiles not in self._known:
+            game, budget = self._game, Budget(tiles)
+            found = Distribution.of(game.least_error(budget), self.mask)
+            without_tree = game.parts.partitions(tiles)
+            if without_tree and without_tree.false_zero < found.false_zero:
+                found = without_tree
+            error = Fraction(found.false_zero)
+            lower = game.lower.least_error(budget, error) if game.search else game.lower.at_once(budget)
+            self._known[tiles] = _Ends(found, error, lower.error)
+        return self._known[tiles]

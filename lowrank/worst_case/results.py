@@ -20,7 +20,7 @@ from protocols.support.arrays import Floats, Shape
 from protocols.support.results import Result
 from rectangles.distribution import Distribution
 
-_OF_A_RANK = ("rank", "excess", "ceiling", "source", "reason")
+_OF_A_RANK = ("rank", "excess", "ceiling", "source", "reason", "closable")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,9 @@ class WorstCase(Result, Pictured):
         singular values gives it. `verify` takes one as its protocol.
     piece : Piece
         The data and the witness on the only rows and columns where they are not zero.
+    closable : float or None
+        Where a protocol sets the ceiling, the most by which a better protocol could lower it. The rest of the
+        gap down to `excess` is the search's or the theorem's.
 
     Examples
     --------
@@ -71,6 +74,7 @@ class WorstCase(Result, Pictured):
     reason: str
     distributions: tuple[Distribution, ...] = field(repr=False)
     piece: Piece = field(repr=False)
+    closable: float | None = None
 
     @property
     def shape(self) -> Shape:
@@ -118,7 +122,7 @@ class WorstCase(Result, Pictured):
 class WorstCases(Result, Pictured):
     """The worst case at each of several ranks. ``cases[rank]`` is one of them, and a loop gives them all.
 
-    ``rank``, ``excess``, ``ceiling``, ``source`` and ``reason`` are lists, with an entry for each rank.
+    ``rank``, ``excess``, ``ceiling``, ``source``, ``reason`` and ``closable`` are lists, an entry a rank.
 
     Attributes
     ----------

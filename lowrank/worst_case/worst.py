@@ -113,9 +113,8 @@ def worst(
             progress(done, len(ranks))
         excess, source, piece = worst_data(cells, k, one, max(cells.shape), stream(seed, "worst"), starts)
         top = ceilings.at(k, one)
+        proof = (top.reason, top.distributions)
         cases.append(
-            WorstCase(
-                resolved, k, one, seed, excess, float(top), source, top.reason, top.distributions, piece
-            )
+            WorstCase(resolved, k, one, seed, excess, float(top), source, *proof, piece, top.closable(excess))
         )
     return WorstCases(tuple(cases)) if several else cases[0]

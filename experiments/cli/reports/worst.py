@@ -23,13 +23,17 @@ def report(source: str, cases: Sequence[WorstCase], warnings: Sequence[str]) -> 
         *(("Warning", warning) for warning in warnings),
     ]
     table = Table(box=None, padding=(0, 2, 0, 0))
-    for heading in ("rank", "excess", "ceiling"):
+    headings = ["rank", "excess", "ceiling"]
+    if len(cases) > 1 and _better_protocol(cases):
+        headings.append("closable")
+    for heading in headings:
         table.add_column(heading, justify="right", no_wrap=True)
     table.add_column("the data", no_wrap=True)
     table.add_column("what proves the ceiling", overflow="fold")
     for case in cases:
         data = f"{case.source}, {show_shape(case.piece.data.shape)}"
-        table.add_row(str(case.rank), *_ends(case), data, case.reason)
+        figures = (str(case.rank), *_ends(case), _closable(case))
+        table.add_row(*figures[: len(headings)], data, case.reason)
     if broken := [str(case.rank) for case in cases if not case.consistent]:
         sentence = f". The excess passes the ceiling at rank {', '.join(broken)}."
         finding: RenderableType = Text.assemble(("fails", VERDICT_STYLES["fails"]), sentence)
@@ -39,7 +43,24 @@ def report(source: str, cases: Sequence[WorstCase], warnings: Sequence[str]) -> 
         finding = "The true worst excess lies between {} and {}.".format(*_ends(first))
     else:
         finding = f"At rank {first.rank}, the heuristic is never worse than a witness of rank {first.k}."
-    return Group(facts(head), "", table, "", facts([("Finding", finding)]))
+    return Group(facts(head), "", table, "", facts([("Finding", finding), *_better_protocol(cases)]))
+
+
+def _closable(case: WorstCase) -> str:
+    return "" if case.closable is None else decimal(case.closable, ROUND_CEILING)
+
+
+def _better_protocol(cases: Sequence[WorstCase]) -> list[tuple[str, RenderableType]]:
+    """What a better protocol could do for the ceilings that a protocol sets."""
+    if not any(case.closable is not None and case.ceiling for case in cases):
+        return []
+    if len(cases) > 1:
+        sentence = "The most of the gap between them that a better protocol could close."
+    elif cases[0].closable:
+        sentence = f"A better protocol could close at most {_closable(cases[0])} of that gap."
+    else:
+        sentence = "A better protocol could close none of that gap: no protocol proves a lower ceiling."
+    return [("Closable", sentence)]
 
 
 def _ends(case: WorstCase) -> tuple[str, str]:

@@ -24,7 +24,7 @@ MOST_LISTED_COINS = 2**15 + 1
 
 def closed_forms(board: Board, budget: Budget, listed: bool) -> Iterator[Protocol]:
     """The closed forms of a mask that are within the budget. With `listed`, only those with few coins."""
-    sided = [_constant(board)]
+    sided = _constants(board)
     # The lines that get no bucket may need a message or a tile of their own, so one bucket less is tried too.
     spare = budget.unit == "bits" or not budget.one_sided
     most = min(budget.tiles, max(board.shape))
@@ -59,11 +59,13 @@ def telling(board: Board, speaker: int) -> Protocol:
     return Protocol(lambda _: root, name="an exact protocol", bits=bits, vectorized=True, indexed=True)
 
 
-def _constant(board: Board) -> Protocol:
-    """Nobody speaks. The output is 1 only if every cell is observed."""
-    full = bool((board.ones[0] == board.shape[1]).all())
-    error = Fraction(int(board.ones[0].any() and not full))
-    return Protocol(lambda _: Output(full), name="silence", false_zero=error, bits=0, one_leaves=int(full))
+def _constants(board: Board) -> list[Protocol]:
+    """Nobody speaks. The output 1 is offered only if every cell is observed."""
+    error = Fraction(int(board.ones[0].any()))
+    constants = [Protocol(lambda _: Output(0), name="silence", false_zero=error, bits=0, one_leaves=0)]
+    if (board.ones[0] == board.shape[1]).all():
+        constants.append(Protocol(lambda _: Output(1), name="silence", bits=0, one_leaves=1))
+    return constants
 
 
 class _Dealer:

@@ -39,7 +39,7 @@ EVERY_TREE = "a mixture of the best trees"
 
 _PROGRAM_CELLS = 100  # up to which a linear program weighs the cells
 _PROGRAM_ROUNDS = 400
-_RECOUNTED_COINS = 2048
+_RECOUNTED_LEAVES = 2**15  # coins times lines
 
 
 @dataclass
@@ -107,8 +107,9 @@ class Upper:
         )
 
     def certified(self, protocol: Protocol, budget: Budget) -> Protocol:
-        """Count afresh what the protocol does. Only a closed form can be too large for that."""
-        if self.board.searchable and protocol.coins.size <= _RECOUNTED_COINS:
+        """Count afresh what a search found. A closed form has its formula, and is counted only if small."""
+        leaves = protocol.coins.size * sum(self.board.shape)
+        if protocol.name in (SEARCHED, EVERY_TREE) or (self.search and leaves <= _RECOUNTED_LEAVES):
             protocol = recounted(protocol, Count(protocol, self.board), budget)
         return protocol.on(self.board.target)
 

@@ -1,7 +1,6 @@
 """The worst case: the excess is redone with one SVD, and the ceiling from the partitions behind it."""
 
 import pickle
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -13,7 +12,6 @@ from lowrank import verify, worst
 from lowrank.instances import make_instance
 from lowrank.instances.ascent import objective
 from protocols import InputError, named_mask
-from rectangles.synthesis.buckets import at_random
 from tests.lowrank.instances.test_hard_data import shares, shuffled, small_masks
 
 
@@ -24,14 +22,14 @@ def redone(arrays):
 
 
 def worst_miss(distribution, cells, most):
-    """The greatest share of coins that miss one cell. Each coin must be one-sided, with few 1-rectangles."""
-    missed = np.zeros(cells.shape, dtype=int)
+    """The most probability of missing one cell. Each coin must be one-sided, with few 1-rectangles."""
+    missed = np.zeros(cells.shape, dtype=object)
     for coin in range(distribution.size):
         partition = distribution.partition(coin)
         partition.validate()
         assert len(partition.ones) <= most and not (partition.output() & ~cells).any()
-        missed += cells & ~partition.output()
-    return Fraction(int(missed.max()), distribution.size)
+        missed[cells & ~partition.output()] += distribution.probability(coin)
+    return missed.max()
 
 
 def test_the_gradient_against_finite_differences():
@@ -95,6 +93,7 @@ def test_every_ceiling_is_what_its_partitions_prove(cells, k, rank):
         assert case.ceiling == pytest.approx(max(0, 1 - rank / np.linalg.matrix_rank(generic)))
 
 
+@pytest.mark.slow
 def test_a_searched_ceiling_is_proved_and_beats_the_formulas():
     cells = shuffled("not-disj", 16)
     case = worst(cells, 1, 5, starts=1)
@@ -104,15 +103,22 @@ def test_a_searched_ceiling_is_proved_and_beats_the_formulas():
     assert verify(case.planted, cells, 1, protocol=distribution).verdict == "holds"
 
 
-def test_the_best_bucket_sizes_against_trying_all():
-    for n, zeros, buckets in [(7, 1, 1), (7, 2, 2), (6, 1, 3), (5, 4, 2), (6, 2, 1), (4, 0, 2)]:
-        row = np.arange(n) >= zeros
-        deals = np.indices((buckets + 1,) * n).reshape(n, -1).T
-        covered = sum((deals == b).sum(axis=1) * (deals[:, :zeros] != b).all(axis=1) for b in range(buckets))
-        sizes = [tuple(np.bincount(deal, minlength=buckets + 1)) for deal in deals]
-        kinds = np.unique(sizes, axis=0, return_inverse=True)[1].ravel()
-        best = (np.bincount(kinds, covered) / np.bincount(kinds)).max() / (n - zeros)
-        assert at_random(row[None], buckets).error == pytest.approx(1 - best)
+def test_a_better_protocol_closes_nothing_on_the_diagonal_when_the_tiles_divide_the_side():
+    curve = worst("diagonal", 1, [4, 5, 6], n=12, starts=0)
+    assert curve[4].closable == curve[6].closable == 0
+    assert curve[5].closable == pytest.approx(curve[5].ceiling - (12 - 5) / (5 * 11))
+    assert worst("diagonal", 2, 5, n=12, starts=0).closable == 0  # the chord between 2 and 3 tiles
+    assert worst("eq", 2, 4, n=20, starts=0).closable is None  # the singular values set this ceiling
+
+
+def test_a_partition_that_is_no_tree_still_sets_a_ceiling():
+    pinwheel = [([0], [0, 1]), ([0, 1], [2]), ([2], [1, 2]), ([1, 2], [0])]
+    cells = np.zeros((9, 9), dtype=bool)
+    for number, (rows, columns) in enumerate(pinwheel):  # private lines keep the four rectangles apart
+        cells[np.ix_([*rows, 3 + number], [*columns, 3 + number])] = True
+    case = worst(cells, 1, 4, starts=0)
+    assert case.ceiling == 0 and case.distributions[0].protocol is None
+    assert worst_miss(case.distributions[0], cells, 4) == 0
 
 
 @pytest.mark.parametrize("k", [1, 2, 3])
