@@ -22,7 +22,6 @@ TAKE_A_MASK = {
     for name, call in PUBLIC.items()
     if inspect.isfunction(call) and {"mask", "spec"} & set(inspect.signature(call).parameters)
 }
-del TAKE_A_MASK["verify_averaged"]
 
 
 def needed_by(call):

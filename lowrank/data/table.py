@@ -49,9 +49,12 @@ def as_table(data: Any, what: str = "the data") -> Table:
         return Table(np.where(data.mask.dense(), dense(data.values), np.nan), data.labels)
     if isinstance(data, Factored | Mask):
         return Table(as_table(data.dense(), what).values, getattr(data, "labels", ()))
-    for field in ("table", "data"):  # A Reading and a Planted belong to later layers, so a field tells them.
-        if is_dataclass(data) and hasattr(data, field):
-            return as_table(getattr(data, field), what)
+    # A Reading and a Planted belong to later layers, so they are known by their fields.
+    if is_dataclass(data) and hasattr(data, "table"):
+        return as_table(data.table, what)
+    if is_dataclass(data) and hasattr(data, "data"):
+        table = as_table(data.data, what)
+        return Table(table.values, getattr(data, "labels", ()) or table.labels)
     table = unpack(data, what)
     return Table(table.values.astype(np.float64, copy=False), table.labels)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from protocols.support.arguments import (
 )
 from protocols.support.arrays import Floats, Shape, frozen, show_shape
 from protocols.support.errors import InputError
+from protocols.support.labels import Labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +57,13 @@ class Planted(Pictured):
     data: Floats
     factors: Factored
     model: str = "real"
+    labels: Labels = field(default=(), init=False, repr=False)
+    """The labels of the data's axes, if it came with any."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.data, np.ndarray):
-            object.__setattr__(self, "data", as_table(self.data).values)
+            table = as_table(self.data)
+            vars(self).update(data=table.values, labels=table.labels)
         if check_kind("factors", self.factors, Factored).shape != self.data.shape:
             ours, theirs = show_shape(self.factors.shape), show_shape(self.data.shape)
             raise InputError(f"the factors are {ours}, but the data is {theirs}")

@@ -69,7 +69,7 @@ def pose(
         mask = as_mask(mask, shape, seed, default=cube(DEFAULT_SIDE, order), warn=warnings.append)
         data = make_instance(instance, mask, k, rank=rank, model=model, norm=norm, seed=seed)
     planted = data if isinstance(data, Planted) else None
-    problem = as_problem(planted.data if planted else data, mask, seed)
+    problem = as_problem(data, mask, seed)
     if shape not in (None, problem.shape):
         raise InputError(
             f"{option('n', n)} is for planted data, but the data given is {show_shape(problem.shape)}"

@@ -200,10 +200,12 @@ class Mask(Target):
 
 def labelled(mask: Mask, labels: Labels, function: Function | None = None) -> Mask:
     """The same mask with names for its indices, and the function whose inputs they are."""
-    if not any(labels) and function is None:
+    if not any(labels) and not any(getattr(labels, "dims", ())):  # `dims` are the names of xarray's axes.
+        labels = ()
+    if not labels and function is None:
         return mask
     twin = object.__new__(type(mask))
-    vars(twin).update(vars(mask), labels=labels if any(labels) else (), function=function)
+    vars(twin).update(vars(mask), labels=labels, function=function)
     return twin
 
 

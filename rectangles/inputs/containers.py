@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from numbers import Number
 from os import PathLike
 from typing import Any
@@ -68,8 +69,11 @@ def is_more_than_cells(data: Any, depth: int = 0) -> bool:
     if isinstance(data, (*_PLAIN, bytes, memoryview, range)) or depth > MAX_ORDER:
         return False
     if isinstance(data, Sequence):
-        if all(kind is np.ndarray or issubclass(kind, _PLAIN) for kind in set(map(type, data))):
+        kinds = set(map(type, data))
+        if all(kind is np.ndarray or issubclass(kind, _PLAIN) for kind in kinds):
             return False
+        if kinds <= {list, tuple}:  # One pass over all the rows is faster than a call for each.
+            return is_more_than_cells(list(chain.from_iterable(data)), depth + 1)
         return any(is_more_than_cells(item, depth + 1) for item in data)
     known = (*_CONVERTERS, *_REFUSED)
     return any(is_a(data, name) for name in known) or any(hasattr(data, sign) for sign in _SIGNS_OF_LABELS)
@@ -174,7 +178,9 @@ def _from_polars(frame: Any, what: str) -> Table:
     """Its columns have names, and its rows have none."""
     import pandas as pd
 
-    columns = ((one.name, one.is_not_null().to_numpy(), one.drop_nulls().to_numpy()) for one in frame)
+    # NumPy has no type for some of polars' numbers, such as Int128.
+    floats = (one.cast(float) if one.dtype.is_numeric() else one for one in frame)
+    columns = ((one.name, one.is_not_null().to_numpy(), one.drop_nulls().to_numpy()) for one in floats)
     return Table(_from_columns(frame.shape, columns, what), _labels_of([None, pd.Index(frame.columns)]))
 
 
@@ -196,6 +202,12 @@ def _from_xarray(array: Any, what: str) -> Table:
         dims = []
     labels = _labels_of([array.indexes.get(dim) for dim in array.dims], dims)
     return Table(_unpack(array.data, what).values, labels)
+
+
+def _from_dask(array: Any, what: str) -> Table:
+    """Its chunks may be masked arrays, which only `compute` keeps."""
+    check_dense(array.shape, what)
+    return _unpack(array.compute(), what)
 
 
 def _from_graph(graph: Any, what: str) -> Table:
@@ -232,6 +244,7 @@ _CONVERTERS: dict[str, Callable[[Any, str], Table]] = {
     "pyarrow.Table": _from_arrow,
     "pyarrow.RecordBatch": _from_arrow,
     "xarray.DataArray": _from_xarray,
+    "dask.array.Array": _from_dask,
     "networkx.Graph": _from_graph,
     "scipy.sparse.sparray": _from_sparse,
     "scipy.sparse.spmatrix": _from_sparse,

@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from functools import reduce
+from numbers import Number
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -77,7 +78,7 @@ def as_target(
     parts = [_in_order(part, Axes(labels), owner, other, warn) for part in parts]
 
     shape = shape or _own_shape(parts, default)
-    targets = [_built(part, shape, seed) for part in parts]
+    targets = [_built(part, shape, seed, data is not None) for part in parts]
     return targets[0] if len(targets) == 1 else _intersection([recognize(target) for target in targets])
 
 
@@ -144,6 +145,8 @@ def _opened(part: Any) -> Any:
         return part.function
     if isinstance(part, str | Target) or callable(part):
         return part
+    if part is None or isinstance(part, Number):
+        raise InputError(f"a mask must be a name, a function or a table of 0s and 1s, not {part}")
     return unpack(part, "the mask")
 
 
@@ -196,14 +199,15 @@ def _own_shape(parts: Sequence[Any], default: Shape | None) -> Shape:
     )
 
 
-def _built(part: Any, shape: Shape, seed: int) -> Mask | Function:
+def _built(part: Any, shape: Shape, seed: int, has_data: bool) -> Mask | Function:
     if isinstance(part, str):
         return named_mask(part, shape, seed)
     if not isinstance(part, _Shaped):
         check_table(shape)
         part = Function(part, *map(range, shape))
     if _shape_of(part) != tuple(shape):
-        raise InputError(f"the mask is {show_shape(_shape_of(part))}, but the data is {show_shape(shape)}")
+        wanted = "the data is" if has_data else "it must be"
+        raise InputError(f"the mask is {show_shape(_shape_of(part))}, but {wanted} {show_shape(shape)}")
     return part if isinstance(part, Function) and not part.is_mask else recognize(part)
 
 

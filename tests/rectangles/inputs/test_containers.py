@@ -16,7 +16,7 @@ from lowrank.data.inputs import as_problem
 from lowrank.data.table import as_table
 from lowrank.recursion.approximate import as_square
 from lowrank.recursion.rationals import as_rational
-from protile import InputError, colour, fit, inspect, recognize, verify
+from protile import Factored, InputError, Planted, colour, fit, inspect, recognize, verify
 
 T = {"a": [1.0, 2.0, 3.0], "b": [2.0, 4.0, 6.0], "c": [3.0, 6.0, None]}
 MASKED = np.ma.masked_equal([[1, 2, 3], [2, 4, 6], [3, 6, -999]], -999)
@@ -37,6 +37,7 @@ def test_an_xarray_mask_meets_the_data_by_the_names_of_its_axes(coordinates):
     data = with_outlier(coordinates)
     turned = (data < 100).transpose("x", "y")
     assert fit(data, turned, bound=False).cost == ZERO
+    assert fit(data, inspect(turned).mask, bound=False).cost == ZERO
     assert fit(data, turned.to_numpy(), bound=False).cost > 1
     assert fit(data, (turned, data < 100, "missing"), bound=False).observed == 8
 
@@ -120,6 +121,20 @@ def test_a_list_of_slices_keeps_their_masks_and_labels():
     for ragged in ([MASKED[0], MASKED[1, :2]], [MASKED[:2], MASKED[:, :2]], [frame.loc[0][:2], frame.loc[1]]):
         with pytest.raises(InputError, match="ragged"):
             as_table(ragged)
+
+
+def test_a_dask_array_keeps_its_mask_and_polars_has_wider_integers():
+    import dask.array
+
+    expected = MASKED.astype(float).filled(np.nan)
+    for given in (dask.array.from_array(MASKED, chunks=2), pl.DataFrame(T).cast(pl.Int128)):
+        assert np.array_equal(as_table(given).values, expected, equal_nan=True)
+
+
+def test_data_with_a_witness_keeps_its_labels():
+    data = with_outlier()
+    planted = Planted(data, Factored((np.ones((3, 1)), np.ones((3, 1)))))
+    assert verify(planted, (data < 100).T, 1).mass == (data.where(data < 100) ** 2).sum()
 
 
 def test_ids_that_pandas_3_stores_as_a_range_are_still_labels():
