@@ -27,6 +27,21 @@ def test_the_rates_follow_the_coins_probabilities(visit):
     assert "the page draws from" not in student.text()
 
 
+@pytest.mark.slow
+def test_the_best_protocol_is_taught_with_the_error_that_it_declares():
+    (ready,) = teach("banded:p=2", 6, protocol="best").data["masks"]
+    held = ready["protocol"]
+    covered = np.zeros((6, 6))
+    for tree, chance in zip(held["trees"], held["chances"], strict=True):
+        for node in tree:  # a node lists only the side that differs from its parent's
+            for side in ("rows", "columns"):
+                node[side] = node[side] if side in node else tree[node["parent"]][side]
+            if node.get("output") == 1:
+                covered[np.ix_(node["rows"], node["columns"])] += chance
+    assert len(set(held["chances"])) > 1
+    assert np.abs(ready["ones"] - covered).max() == pytest.approx(held["eps"]) and held["eps"] <= 0.25
+
+
 def test_coins_that_do_not_all_fit_are_sampled_by_their_probabilities(monkeypatch):
     coins = Coins.of([True] + [False] * 999, probabilities=[0.9001] + [0.0001] * 999)
     monkeypatch.setattr(lesson_page, "MAX_BYTES", len(teach("diagonal", 4).html.encode()) + 40000)

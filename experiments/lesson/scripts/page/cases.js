@@ -38,6 +38,9 @@ export const freshRecord = (given) => ({
   kept: false,
 });
 
+/** The record with which the lesson opens. */
+export const firstRecord = () => freshRecord(opening(content.masks[0], content.ks[0]));
+
 /** Data for any mask, by name. */
 export const READY_DATA = {
   hard: ({ mask, k }) => readyMask(mask).opening[k].data,

@@ -2,7 +2,7 @@
 
 import { button, byId, replace } from "../../../../protocols/pages/scripts/dom.js";
 import { same } from "../maths/matrix.js";
-import { freshRecord, nameOf, opening } from "./cases.js";
+import { firstRecord, freshRecord, nameOf, opening } from "./cases.js";
 import { edit } from "./history.js";
 import { CASE, pick, RECORD } from "./schema.js";
 import { shelf, shelve, state, update } from "./state.js";
@@ -38,7 +38,7 @@ export function borrow(kind, given, { kept, ...others }) {
   showCase(...(copy ?? [name, record]), others);
 }
 
-export const showOwn = () => showCase(state.own, shelf.get(state.own));
+export const showOwn = () => showCase(state.own, shelf.get(state.own) ?? firstRecord());
 
 /** Offer each other case that holds work, or that came by a link. Return their number. */
 export function drawShelf() {

@@ -1,7 +1,7 @@
 // The one state of the page. It holds the record of the case that is shown, and the student's progress.
 // The shelf holds the records of all cases by name, so showing another case never replaces one.
 
-import { freshRecord, nameOf, opening } from "./cases.js";
+import { firstRecord, nameOf } from "./cases.js";
 import { content } from "./content.js";
 import { isValid, PROGRESS, pick, RECORD, recordOf, VIEW } from "./schema.js";
 import { eraseAll, news, save, savedView, saveView } from "./storage.js";
@@ -10,8 +10,6 @@ const CASE_KEY = "case "; // in the storage, this precedes the name of a case
 const FIRST = nameOf(content.masks[0]);
 const UNDONE_IF_FULL = 3; // the edits that are saved for Undo, and for Redo, when the storage is nearly full
 const UNREADABLE = "Some of your saved work could not be read, so that part starts afresh.";
-
-const firstRecord = () => freshRecord(opening(content.masks[0], content.ks[0]));
 
 const fresh = () => ({
   ...firstRecord(),
