@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -19,6 +20,9 @@ from protocols.support.arguments import Seed, check_count, check_eps, check_kind
 from protocols.support.arrays import Floats, show_shape
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
+from rectangles.inputs.containers import is_more_than_cells, unpack
+from rectangles.inputs.matching import Axes
+from rectangles.inputs.table import align
 from rectangles.optimal.results import Best, BestCurve
 from rectangles.synthesis.game.board import Board, Budget
 from rectangles.synthesis.game.lower import Lower, LowerEnd
@@ -201,6 +205,12 @@ def _is_one_sided(target: Mask | Function, unit: str, one_sided: Any) -> bool:
 
 def _weights(inputs: Any, target: Mask | Function) -> Floats:
     """The user's distribution on the cells. It need not add up to 1."""
+    if is_more_than_cells(inputs):
+        labels = target.labels or (None,) * len(target.shape)
+        table = align(unpack(inputs, "the table of inputs"), labels, "the mask", "the table of inputs")
+        for guess in Axes(table.labels).warnings:
+            warnings.warn(guess, stacklevel=2)
+        inputs = table.values
     try:
         weights = np.array(inputs.toarray() if hasattr(inputs, "toarray") else inputs)
         weights = weights.astype(np.float64, casting="unsafe" if weights.dtype == object else "same_kind")

@@ -40,6 +40,7 @@ def test_one_warning_is_spelled_for_each_caller(protile, tmp_path):
     assert read_table(path, ReadOptions(header=False)).table.values.shape == (3, 5)
 
 
+@pytest.mark.slow
 def test_a_sweep_writes_the_same_rows_from_python_and_from_the_command(protile, tmp_path):
     (tmp_path / "grid.toml").write_text('mask = "full"\nn = 8\nk = 1\n')
     sweep(tmp_path / "grid.toml", tmp_path / "python.csv", workers=1)

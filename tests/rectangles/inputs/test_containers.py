@@ -16,7 +16,7 @@ from lowrank.data.inputs import as_problem
 from lowrank.data.table import as_table
 from lowrank.recursion.approximate import as_square
 from lowrank.recursion.rationals import as_rational
-from protile import Factored, InputError, Planted, colour, fit, inspect, recognize, verify
+from protile import Factored, InputError, Planted, best, colour, fit, inspect, recognize, verify
 
 T = {"a": [1.0, 2.0, 3.0], "b": [2.0, 4.0, 6.0], "c": [3.0, 6.0, None]}
 MASKED = np.ma.masked_equal([[1, 2, 3], [2, 4, 6], [3, 6, -999]], -999)
@@ -135,6 +135,16 @@ def test_data_with_a_witness_keeps_its_labels():
     data = with_outlier()
     planted = Planted(data, Factored((np.ones((3, 1)), np.ones((3, 1)))))
     assert verify(planted, (data < 100).T, 1).mass == (data.where(data < 100) ** 2).sum()
+
+
+def test_the_weights_of_a_game_meet_its_mask_by_label():
+    mask = pd.DataFrame(np.tri(3), list("abc"), list("xyz"))
+    weights = pd.DataFrame([[1, 1, 0], [1, 1, 0], [0, 0, 0]], mask.index, mask.columns)
+
+    def error(inputs):
+        return best(mask, bits=1, one_sided=False, inputs=inputs).error
+
+    assert (error(weights.iloc[::-1]), error(weights.to_numpy()[::-1])) == (0.25, 0)
 
 
 def test_ids_that_pandas_3_stores_as_a_range_are_still_labels():
