@@ -10,6 +10,7 @@ from experiments.files import check_writable, write_atomically
 from protocols.canvas.figures import inline_svg, to_bytes
 from protocols.canvas.pictured import Pictured
 from protocols.canvas.tikz import document
+from protocols.pages.page import Explorable
 from protocols.support.errors import InputError
 
 PLOT_SUFFIXES = (".svg", ".png", ".pdf", ".html", ".tex", ".dot")
@@ -33,6 +34,7 @@ def write_plot(path: str | Path, result: Any, panels: str | Sequence[str] = ()) 
     ----------
     path : str or Path
         Its ending gives the format: .svg, .png, .pdf, .html, .tex for TikZ, or .dot for the tree alone.
+        For a result that has an explorer, .html is that page, unless `panels` are named.
     result : object
         A result, a mask, a function, a protocol, a partition or a diagram.
     panels : str or sequence of str, optional
@@ -71,6 +73,8 @@ def _content(kind: str, result: Any, name: str, panels: str | Sequence[str]) -> 
         if not hasattr(tree, "dot"):
             raise InputError(f"DOT shows trees, and this {name} has none")
         return str(tree.dot())
+    if kind == "html" and isinstance(result, Explorable) and not panels:
+        return result.explore().html
     if kind == "html":
         title = f"protile: {name.lower()}"
         return _PAGE.format(title=title, picture=inline_svg(result.figure(panels), title))

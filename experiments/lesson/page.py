@@ -15,7 +15,8 @@ from experiments.lesson.trees import protocol_content
 from lowrank.data.table import as_table
 from protocols.function import Target
 from protocols.masks.mask import Mask
-from protocols.pages.joining import colours, in_frame, join
+from protocols.pages.joining import colours, join
+from protocols.pages.page import in_frame
 from protocols.protocol import Protocol
 from protocols.support.arguments import Seed, check_eps, check_kind, check_seed, cube
 from protocols.support.arrays import show_shape

@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from lowrank.drawing.bars import LBAR, chain_scene, links_scene, shown_links, verdict_line
+from lowrank.drawing.exploring import verification_page
 from lowrank.drawing.matrices import Heat, answer_on, data_on
 from lowrank.drawing.rank_curve import rank_panel
 from lowrank.proof.verification import Verification
@@ -126,4 +127,5 @@ def _(result: Verification) -> Picture:
         lambda: tree_and_tiles(*run, _mask(result)),
         partial(tiled_diagram, *run),
         _panels(result),
+        lambda: verification_page(result, _mask(result)),
     )

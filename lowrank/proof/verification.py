@@ -12,7 +12,7 @@ from lowrank.data.factored import Factored
 from lowrank.lower_bounds import LowerBound
 from lowrank.proof.ranks import costs_by_rank
 from lowrank.proof.verdict import Evidence, Quantities, links
-from protocols.canvas.pictured import Pictured
+from protocols.pages.page import Explorable
 from protocols.protocol import Protocol
 from protocols.support.results import Result
 from protocols.support.threads import one_thread
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verification(Result, Pictured):
+class Verification(Result, Explorable):
     """What `verify` found: the matrices, the numbers measured on them, and what they show.
 
     Each key of `to_json` is an attribute too, such as ``rank``, ``mass``, ``heuristic_cost`` and ``bound``.

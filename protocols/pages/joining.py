@@ -8,7 +8,6 @@ from __future__ import annotations
 import posixpath
 import re
 from collections.abc import Sequence
-from html import escape
 from importlib.resources import files
 from typing import Any
 
@@ -45,16 +44,10 @@ def join(package: str, template: str, styles: Sequence[str], title: str, data: d
     return page.render(data=data, title=title, palette=palette, style=style, script=script).lstrip()
 
 
-def in_frame(html: str, title: str) -> str:
-    """A page as a notebook shows it, in a frame that keeps its scripts and styles apart."""
-    frame = f'title="{escape(title)}" sandbox="allow-scripts" style="width: 100%; height: 85vh; border: 0"'
-    return f'<iframe {frame} srcdoc="{escape(html)}"></iframe>'
-
-
 def colours() -> dict[str, Any]:
     """The library's palette, as the scripts use it."""
     scales = {"signed": palette.SIGNED, "rising": palette.RISING, "grey": ("#000000", "#ffffff")}
-    plain = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "HIDDEN", "TILES")
+    plain = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "ALARM", "HIDDEN", "TILES")
     return {name.lower(): getattr(palette, name) for name in plain} | {
         name: [f"#{bytes(colour).hex()}" for colour in shades(np.linspace(0, 1, _SHADES), stops)]
         for name, stops in scales.items()

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
 
-from protocols.canvas.pictured import Pictured
 from protocols.function import Function, Target
 from protocols.masks.mask import Mask
+from protocols.pages.page import Explorable
 from protocols.protocol import Protocol
 from protocols.support.arrays import show_shape
 from protocols.support.labels import index_name, shown, to_plain
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Inspection(Result, Pictured):
+class Inspection(Result, Explorable):
     """What `inspect` found. Each key of its JSON is an attribute too.
 
     Attributes

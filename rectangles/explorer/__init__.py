@@ -1,0 +1,1 @@
+"""The explorer: one offline page on which to question the partitions of a mask or a function."""

@@ -1,0 +1,75 @@
+// The explorer: unpack the content, connect the controls, and draw the view that the address holds.
+
+import { all, byId, fill } from "../../../protocols/pages/scripts/dom.js";
+import { colours } from "../../../protocols/pages/scripts/given.js";
+import { boardIn } from "./board.js";
+import { names } from "./cells.js";
+import { errorColours } from "./errors.js";
+import { chooseOpening } from "./opening.js";
+import { listenToSearch } from "./search.js";
+import { goTo, mostZoom, onChange, readAddress, rearrange, state, update, zoomBy } from "./state.js";
+import { unpack } from "./unpacking.js";
+
+const sharedActions = {
+  regrouped: (regrouped) => rearrange({ regrouped }),
+  running: (running) => update({ running }),
+  zoomIn: () => zoomBy(2),
+  zoomOut: () => zoomBy(1 / 2),
+};
+for (const axis of names.keys()) {
+  sharedActions[`place${axis}`] = (place) => goTo(state.cell.map((old, at) => (at === axis ? place : old)));
+}
+
+function connect(root, ownActions) {
+  const actions = { ...sharedActions, ...ownActions };
+  for (const control of all("[data-does]", root)) control.onclick = () => actions[control.dataset.does]();
+  for (const input of all("[data-sets]", root)) {
+    input.oninput = () => actions[input.dataset.sets](JSON.parse(input.value));
+  }
+}
+
+function drawHeader() {
+  const { regrouped, zoom, cell } = state;
+  const values = { regrouped, zoom: `${zoom}×`, zoomed: zoom > 1, canZoom: zoom < mostZoom };
+  for (const [axis, place] of cell.entries()) {
+    Object.assign(values, { [`place${axis}`]: place, [`slice${axis}`]: names[axis][place] });
+  }
+  fill(byId("view"), values);
+  document.body.classList.toggle("zoomed", zoom > 1);
+}
+
+function say(text) {
+  Object.assign(byId("notice"), { textContent: text, hidden: !text });
+}
+
+async function start() {
+  say("");
+  await unpack();
+  chooseOpening();
+  const sections = all(".board");
+  const boards = sections.map(boardIn);
+  connect(byId("view"), {});
+  onChange(drawHeader);
+  for (const [place, board] of boards.entries()) {
+    connect(sections[place], board.actions);
+    onChange(board.draw);
+  }
+  listenToSearch();
+  document.body.style.setProperty("--rising", `${errorColours}`);
+  document.body.style.setProperty("--signed", `${colours.signed}`);
+  document.querySelector("main").hidden = false;
+
+  function open() {
+    for (const board of boards) board.stop();
+    const unknown = readAddress();
+    say(unknown.length ? `This page cannot show a part of the address: ${unknown.join(", ")}.` : "");
+  }
+  window.addEventListener("hashchange", open);
+  window.addEventListener("resize", () => update());
+  open();
+}
+
+start().catch((error) => {
+  say("This browser cannot show the page. It needs one from 2023 or later.");
+  throw error;
+});
