@@ -1,4 +1,5 @@
 import json
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -54,3 +55,37 @@ def protile(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    if not (program := shutil.which("chromium")):
+        pytest.skip("no Chromium is installed")
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def tab(browser, tmp_path):
+    """Open a page. Whatever the test does to it, it must log nothing and ask for nothing but itself."""
+    file, events, contexts = tmp_path / "page.html", [], []
+
+    def open_page(html, width=1920, same_browser=False):
+        """With `same_browser` the page opens in another tab beside the last one, and shares its storage."""
+        file.write_text(html, encoding="utf-8")
+        size = {"width": width, "height": 1080}
+        if not same_browser:
+            contexts.append(browser.new_context(offline=True, viewport=size, has_touch=width < 500))
+        page = contexts[-1].new_page()
+        page.on("console", lambda message: events.append(message.text))
+        page.on("pageerror", lambda error: events.append(str(error)))
+        page.on("request", lambda request: request.url == file.as_uri() or events.append(request.url))
+        page.goto(file.as_uri())
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert events == []

@@ -59,14 +59,14 @@ async function start() {
   document.body.style.setProperty("--signed", `${colours.signed}`);
   document.querySelector("main").hidden = false;
 
-  function open() {
+  function open(url) {
     for (const board of boards) board.stop();
-    const unknown = readAddress();
+    const unknown = readAddress(url);
     say(unknown.length ? `This page cannot show a part of the address: ${unknown.join(", ")}.` : "");
   }
-  window.addEventListener("hashchange", open);
+  window.addEventListener("hashchange", (event) => open(event.newURL));
   window.addEventListener("resize", () => update());
-  open();
+  open(location.href);
 }
 
 start().catch((error) => {

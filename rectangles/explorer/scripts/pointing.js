@@ -50,18 +50,22 @@ export function listen(canvas, board) {
   };
 
   canvas.addEventListener("pointerdown", (event) => {
-    press = null;
-    if (event.button || state.zoom === 1) return;
+    if (event.button) return;
     canvas.setPointerCapture(event.pointerId);
     press = { x: event.clientX, y: event.clientY, corner: board.view().corner, dragged: false };
   });
   canvas.addEventListener("pointermove", (event) => {
-    if (press && canvas.hasPointerCapture(event.pointerId)) drag(event);
+    if (press && state.zoom > 1 && canvas.hasPointerCapture(event.pointerId)) drag(event);
     else if (event.pointerType === "mouse" && `${under(event)}` !== `${state.hover}`)
       update({ hover: under(event) });
   });
   canvas.addEventListener("pointerleave", () => state.hover && update({ hover: null }));
-  canvas.addEventListener("click", (event) => press?.dragged || goTo(under(event)));
+  // A click would round its place to whole pixels, and a cell may be little more than one. If a finger
+  // scrolls the page, the press is cancelled and never comes up.
+  canvas.addEventListener("pointerup", (event) => {
+    if (press && !press.dragged) goTo(under(event));
+    press = null;
+  });
   canvas.addEventListener("keydown", (event) => {
     if (event.altKey || event.ctrlKey || event.metaKey || !(event.key in MOVES || event.key in keys)) return;
     event.preventDefault();

@@ -79,8 +79,8 @@ function writeAddress() {
 }
 
 /** Take the view from the address. Gives the names of its parts that do not fit this page. */
-export function readAddress() {
-  const [given, fresh, unknown] = [new URLSearchParams(location.hash.slice(1)), opening(), []];
+export function readAddress(url) {
+  const [given, fresh, unknown] = [new URLSearchParams(new URL(url).hash.slice(1)), opening(), []];
 
   function read(name, meaning) {
     if (!given.has(name)) return undefined;

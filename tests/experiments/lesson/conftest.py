@@ -3,7 +3,6 @@
 import base64
 import json
 import re
-import shutil
 import zlib
 
 import numpy as np
@@ -22,14 +21,6 @@ def lesson():
 @pytest.fixture(scope="session")
 def default_lesson():
     return teach()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium")):
-        pytest.skip("no Chromium is installed")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program)
 
 
 class Student:
@@ -178,24 +169,10 @@ class Typist(Student):
 
 
 @pytest.fixture
-def visit(browser, tmp_path):
-    """Open a page. Whatever the test does to it, it must log nothing and ask for nothing but itself."""
-    file, events, contexts = tmp_path / "page.html", [], []
+def visit(tab):
+    """Open a page as a student."""
 
     def open_page(html, width=1920, keyboard=False, same_browser=False):
-        """With `same_browser` the page opens in another tab beside the last one, and shares its storage."""
-        file.write_text(html, encoding="utf-8")
-        size = {"width": width, "height": 1080}
-        if not same_browser:
-            contexts.append(browser.new_context(offline=True, viewport=size, has_touch=width < 500))
-        page = contexts[-1].new_page()
-        page.on("console", lambda message: events.append(message.text))
-        page.on("pageerror", lambda error: events.append(str(error)))
-        page.on("request", lambda request: request.url == file.as_uri() or events.append(request.url))
-        page.goto(file.as_uri())
-        return (Typist if keyboard else Student)(page)
+        return (Typist if keyboard else Student)(tab(html, width, same_browser))
 
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert events == []
+    return open_page

@@ -1,0 +1,88 @@
+"""The explorer in Chromium, with a reader who sees only what the page shows."""
+
+import re
+from fractions import Fraction
+from io import BytesIO
+from urllib.request import urlopen
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+
+class Reader:
+    """Reads one protocol's part of the page."""
+
+    def __init__(self, page, place=0):
+        page.wait_for_selector("main:visible")
+        self.page, self.board = page, page.locator(".board").nth(place)
+
+    def beside(self):
+        return Reader(self.page, 1)
+
+    def shown(self, name):
+        return self.board.locator(f"[data-show={name}]").inner_text()
+
+    def text(self):
+        text = self.page.inner_text("body")
+        assert not re.search(r"\b(NaN|undefined|null|Infinity)\b|∞", text)
+        return text
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label, exact=True).first.click()
+
+    def follow(self, address):
+        """Change the address, and wait until the page has taken it in."""
+        change = """address => new Promise((done) => {
+            addEventListener("hashchange", done, { once: true });
+            history.replaceState(null, "", "#elsewhere");
+            location.hash = address;
+        })"""
+        self.page.evaluate(change, address)
+
+    def position(self, place, counts):
+        """The point in the middle of the cell at this place among the rows and columns that are drawn."""
+        box = self.canvas.bounding_box()
+        return {
+            "y": box["height"] * (place[0] + 0.5) / counts[0],
+            "x": box["width"] * (place[1] + 0.5) / counts[1],
+        }
+
+    @property
+    def canvas(self):
+        return self.board.locator(".tiles canvas[tabindex]")
+
+    def fills(self, counts):
+        """The colour of each cell, read near its corner, where no letter, mark or outline is drawn."""
+        with urlopen(self.canvas.evaluate("canvas => canvas.toDataURL()")) as picture:
+            pixels = (255 * imread(BytesIO(picture.read()))).round().astype(np.uint8)
+        places = [
+            ((np.arange(n) + 0.17) * pixels.shape[axis] / n).astype(int) for axis, n in enumerate(counts)
+        ]
+        return np.array([[f"#{bytes(pixel[:3]).hex()}" for pixel in row] for row in pixels[np.ix_(*places)]])
+
+    def conversation(self):
+        parts = (self.board.locator(f".messages .{name}").all_inner_texts() for name in ("who", "said"))
+        return list(zip(*parts, strict=True))
+
+    def sides(self):
+        """The names listed for the rectangle, axis by axis, with ranges of numbers written out."""
+        sides = []
+        for side in self.board.locator(".reach dd").all():
+            sides.append([])
+            for name in side.locator("span").all_text_contents():
+                ends = re.fullmatch(r"(\d+)\u2013(\d+)", name)
+                sides[-1] += map(str, range(int(ends[1]), int(ends[2]) + 1)) if ends else [name]
+        return sides
+
+    def chance(self):
+        """The cell's chance, as the fraction or the count in a sample that the page writes."""
+        chance = self.shown("chance")
+        if chance.startswith("about"):
+            return Fraction(*map(int, re.match(r"(\d+) of (\d+)", self.shown("chanceNote")).groups()))
+        return Fraction(chance.partition(" = ")[0]) if "=" in chance else Fraction(chance[:-1]) / 100
+
+
+@pytest.fixture
+def explore(tab):
+    return lambda result, width=1920: Reader(tab(result.explore().html, width))
