@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lowrank.data.problem import Problem, dense
+from lowrank.data.problem import dense
 from lowrank.drawing.matrices import Heat
 from lowrank.proof.verification import Verification
 from protocols.canvas.words import real_number
@@ -49,12 +49,11 @@ def _fits(result: Verification, sides: Sides) -> dict[str, Any]:
     problem, norm = evidence.problem, evidence.model.norm
     data = dense(problem.block(sides))
     top = Heat.of(data).top
-    blocks, errors = [np.zeros(0)], []
+    blocks = [np.zeros(0)]
     for one, fit in zip(evidence.partition.ones, evidence.comparison.tiles, strict=True):
         places = [np.flatnonzero(np.isin(own, shown)) for own, shown in zip(one.sides, sides, strict=True)]
         shown = all(map(len, places))
         blocks.append(fit.restrict(places).dense().ravel() if shown else np.zeros(0))
-        errors.append(Problem.unmasked(problem.block(one.sides)).cost(fit, norm))
 
     def scaled(cells: Any) -> dict[str, str]:
         return packed_array(np.clip(cells / top, -_WIDEST_RANGE, _WIDEST_RANGE).astype(np.float32))
@@ -65,6 +64,6 @@ def _fits(result: Verification, sides: Sides) -> dict[str, Any]:
         "data": scaled(data),
         "blocks": scaled(np.concatenate(blocks)),
         "starts": np.cumsum(list(map(len, blocks))).tolist(),
-        "errors": errors,
+        "errors": evidence.comparison.errors(problem, evidence.partition, norm),
         "mass": result.mass,
     }

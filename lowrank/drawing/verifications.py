@@ -19,6 +19,7 @@ from protocols.canvas.scene import Scene, below, beside, headed, in_rows, titled
 from protocols.canvas.words import MINUS, TIMES, by, real_number
 from protocols.drawing.masks import mask_panel, protocol_on
 from protocols.masks.mask import Mask, labelled
+from protocols.pages.page import Page, page_of
 from protocols.support.text import counted
 from rectangles.drawing.inspections import tree_and_tiles
 from rectangles.drawing.partitions import tiled_diagram, tree_panel
@@ -127,5 +128,9 @@ def _(result: Verification) -> Picture:
         lambda: tree_and_tiles(*run, _mask(result)),
         partial(tiled_diagram, *run),
         _panels(result),
-        lambda: verification_page(result, _mask(result)),
     )
+
+
+@page_of.register
+def _(result: Verification) -> Page:
+    return verification_page(result, _mask(result))

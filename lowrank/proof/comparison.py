@@ -27,11 +27,15 @@ class Comparison:
 
     def error_on_tiles(self, problem: Problem, partition: Partition, norm: Norm) -> float:
         """The error of each fit on its own rectangle, added up."""
+        return sum(self.errors(problem, partition, norm), 0.0)
+
+    def errors(self, problem: Problem, partition: Partition, norm: Norm) -> list[float]:
+        """The error of each fit on its own rectangle."""
 
         def error(block: Values, tile: Factored) -> float:
             return Problem.unmasked(block).cost(tile, norm)
 
-        return sum(problem.on_blocks(error, [one.sides for one in partition.ones], self.tiles), 0.0)
+        return problem.on_blocks(error, [one.sides for one in partition.ones], self.tiles)
 
 
 def build_comparison(

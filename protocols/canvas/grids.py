@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import zip_longest
@@ -15,6 +15,7 @@ from protocols.canvas import palette
 from protocols.canvas.scene import Box, Mark, Pixels, Rgb, Scene, Text, beside, label, titled
 from protocols.canvas.words import by, real_number, shorten, text_width
 from protocols.support.arrays import Floats, Ints, Shape
+from protocols.support.labels import in_order
 from protocols.support.text import whole_number
 
 MOST_SHOWN = 128
@@ -43,6 +44,15 @@ def shades(shares: Floats, stops: Sequence[str]) -> Rgb:
     places = np.linspace(0, 1, len(stops))
     channels = [np.interp(np.nan_to_num(shares), places, channel) for channel in rgb(*stops).T]
     return np.stack(channels, axis=-1).round().astype(np.uint8)
+
+
+def output_colours(outputs: Iterable[Any]) -> dict[Any, str]:
+    """A colour for each output, in their order. Many outputs are spread along a scale."""
+    distinct = in_order(set(outputs))
+    if len(distinct) <= len(palette.TILES):
+        return dict(zip(distinct, palette.TILES, strict=False))
+    scale = shades(np.linspace(0, 1, len(distinct)), palette.RAINBOW)
+    return {output: f"#{bytes(colour).hex()}" for output, colour in zip(distinct, scale, strict=True)}
 
 
 @dataclass(frozen=True, eq=False)

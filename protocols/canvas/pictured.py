@@ -26,15 +26,13 @@ class Picture:
     """The ways to draw one object. Each is a function, so that only what is asked for is worked out.
 
     `whole` is the full picture, and `panels` are its parts by name. `tikz` is what TeX can draw of it,
-    which is no data, since TeX draws a cell at a time. `diagram` gives its message tree, and `page` its
-    explorer.
+    which is no data, since TeX draws a cell at a time. `diagram` gives its message tree.
     """
 
     whole: Callable[[], Scene | Figure]
     tikz: Callable[[], Scene] | None = None
     diagram: Callable[..., Any] | None = None
     panels: Mapping[str, Callable[[], Scene]] = field(default_factory=dict)
-    page: Callable[[], Any] | None = None
     beside: Mapping[tuple[str, str], Callable[[], Scene]] = field(default_factory=dict, kw_only=True)
     """For a panel and a neighbour, the panel as it is drawn to match that neighbour."""
 
@@ -62,9 +60,12 @@ class Pictured(Portable):
 
     __slots__ = ()
 
-    def _picture(self) -> Picture:
+    def _load_drawings(self) -> None:
         for kind in type(self).__mro__:
             _load_drawing(kind.__module__)
+
+    def _picture(self) -> Picture:
+        self._load_drawings()
         return picture_of(self)
 
     def _diagram(self, *arguments: Any) -> Any:

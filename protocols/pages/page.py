@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import singledispatch
 from html import escape
-from typing import cast
 
 from protocols.canvas.pictured import Pictured
 
@@ -29,8 +29,14 @@ def in_frame(html: str, title: str) -> str:
     return f'<iframe {frame} srcdoc="{escape(html)}"></iframe>'
 
 
+@singledispatch
+def page_of(thing: object) -> Page:
+    """The page that a package's `drawing` has registered for this kind of object."""
+    raise NotImplementedError
+
+
 class Explorable(Pictured):
-    """A result whose picture also has a `page`."""
+    """A result that has an explorer, besides its still picture."""
 
     __slots__ = ()
 
@@ -42,6 +48,5 @@ class Explorable(Pictured):
         Page
             Its ``html`` is one file that needs no network. In a notebook it shows itself.
         """
-        page = self._picture().page
-        assert page is not None
-        return cast(Page, page())
+        self._load_drawings()
+        return page_of(self)

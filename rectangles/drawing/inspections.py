@@ -20,7 +20,6 @@ from protocols.protocol import Protocol
 from protocols.support.text import counted
 from rectangles.distribution import Distribution
 from rectangles.drawing.chances import error_view, profile_scene
-from rectangles.drawing.exploring import inspection_page
 from rectangles.drawing.partitions import (
     census,
     small_tree_panel,
@@ -147,7 +146,6 @@ def _(found: Inspection) -> Picture:
         lambda: tree_and_tiles(*run, found.mask),
         partial(tiled_diagram, *run, named=found.mask),
         _panels(found),
-        lambda: inspection_page(found),
         beside={
             ("error", "table"): partial(_errors_as_table, found, regroup=False),
             ("error", "textbook"): partial(_errors_as_table, found, regroup=True),

@@ -3,30 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from protocols.canvas import palette
-from protocols.canvas.grids import rgb, shades, swatch
+from protocols.canvas.grids import output_colours, rgb, swatch
 from protocols.canvas.scene import Lines, Mark, Point, Scene, Text, below, beside, label
 from protocols.canvas.words import shorten
 from protocols.support.arrays import Bools
-from protocols.support.labels import briefly, in_order
+from protocols.support.labels import briefly
 from rectangles.partition import Partition
 from rectangles.tiling import Tiling, tile_name
 
 _MOST_SWATCHES = 8
-
-
-def output_colours(outputs: Iterable[Any]) -> dict[Any, str]:
-    """A colour for each output, in their order. Many outputs are spread along a scale."""
-    distinct = in_order(set(outputs))
-    if len(distinct) <= len(palette.TILES):
-        return dict(zip(distinct, palette.TILES, strict=False))
-    scale = shades(np.linspace(0, 1, len(distinct)), palette.RAINBOW)
-    return {output: f"#{bytes(colour).hex()}" for output, colour in zip(distinct, scale, strict=True)}
 
 
 def tile_colours(outputs: Sequence[Any], boolean: bool) -> list[str]:

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from protocols.canvas import palette
+from protocols.canvas.grids import output_colours
 from protocols.canvas.words import by
 from protocols.function import Target
 from protocols.masks.mask import Mask
@@ -32,10 +34,11 @@ def explorer(
     boards: Sequence[Board],
     cells: Sequence[Sequence[int]] = (),
     fits: Callable[[Sides], dict[str, Any]] | None = None,
+    note: str = "",
 ) -> Page:
     """The page for one protocol, or for several side by side.
 
-    It shows the `cells` even in a sample, and opens on the first of them.
+    It shows the `cells` even in a sample, and opens on the first of them. A `note` stands at its top.
     For the cells shown, `fits` gives the data and the tiles' fits, as ``scripts/fits.js`` reads them.
     """
     profile = boards[0].profile
@@ -56,6 +59,7 @@ def explorer(
         "sides": [side.tolist() for side in sides],
         "labels": [_labels(target, axis, side) for axis, side in enumerate(sides)],
         "sample": sample_note(target.shape, sides),
+        "note": note,
         "cell": list(map(int, map(np.searchsorted, sides, cells[0]))) if cells else None,
         "answers": packed_array(answers),
         "rights": [None if right is None else sorted(map(outputs.__getitem__, right)) for right in rights],
@@ -64,6 +68,8 @@ def explorer(
     room = (MOST_BYTES - _SPARE_BYTES - len(json.dumps(data))) // len(boards)
     data["boards"] = [board_content(board, target, sides, outputs, room) for board in boards]
     data["outputs"] = list(map(briefly, outputs))
+    fills = output_colours(target.outputs)
+    data["fills"] = [fills.get(output, palette.SHADE) for output in outputs]
     title = printable(_subject(target))
     return Page(title, join(__package__, "explorer.html", ("explorer", "cards", "layout"), title, data))
 

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from protocols.canvas.pictured import Pictured
 from protocols.function import Function
 from protocols.masks.mask import Mask
+from protocols.pages.page import Explorable
 from protocols.protocol import Protocol
 from protocols.support.arguments import check_dense, check_kind
 from protocols.support.arrays import Floats, Shape
@@ -34,7 +34,7 @@ _TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Best(Result, Pictured):
+class Best(Result, Explorable):
     """The best protocol found within one budget, and a proof of how much better any can be. `best` builds it.
 
     Attributes
@@ -235,7 +235,7 @@ class Best(Result, Pictured):
 
 
 @dataclass(frozen=True, eq=False)
-class BestCurve(Result, Pictured):
+class BestCurve(Result, Explorable):
     """The best protocol at each of several budgets. ``curve[budget]`` is one, and a loop gives them all.
 
     Attributes

@@ -51,11 +51,13 @@ function pixel(fill, faint) {
 function fillCells(pen, rows, columns, look) {
   const image = new ImageData(columns.length, rows.length);
   const pixels = new Uint32Array(image.data.buffer);
-  let at = 0;
+  let [at, lastLook, lastPixel] = [0, null, 0];
   for (const i of rows) {
-    for (const j of columns) {
-      const { fill, faint } = look(i, j);
-      pixels[at++] = pixel(fill, faint);
+    for (let q = 0; q < columns.length; q++) {
+      const now = look(i, columns[q]);
+      if (now !== lastLook) lastPixel = pixel(now.fill, now.faint);
+      lastLook = now;
+      pixels[at++] = lastPixel;
     }
   }
   const small = element("canvas", { width: image.width, height: image.height });

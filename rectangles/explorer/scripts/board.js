@@ -31,7 +31,7 @@ import { drawFit, fitWords, hasFit } from "./fits.js";
 import { drawFolded } from "./folding.js";
 import { listen } from "./pointing.js";
 import { followed, showCoin, state, update } from "./state.js";
-import { drawTiles } from "./tiles.js";
+import { drawOutline, drawTiles } from "./tiles.js";
 import { givenOrders, placeCursor, windowOf } from "./window.js";
 
 // Playing starts slowly enough to follow, and speeds up so that it gets through many coins.
@@ -151,10 +151,11 @@ export function boardIn(section, place) {
     const node = tree()[number];
     lines = windowOf(view(), orders());
     const windowKey = [state.regrouped && coin, state.zoom, view().corner, slice()];
-    once("tiles", [windowKey, coin, number, picked], () => {
+    once("tiles", [windowKey, coin, picked], () => {
       const owners = once("owners", [coin, slice(), picked], () => ownersIn(tree(), cell, picked));
-      drawTiles(part(".tiles"), lines, { tree: tree(), owners, cell, node, veil: picked !== null });
+      drawTiles(part(".tiles"), lines, { tree: tree(), owners, cell, picked: tree()[picked] });
     });
+    once("outline", [windowKey, coin, number], () => drawOutline(part(".tiles"), lines, node, cell));
     placeCursor(part(".tiles"), lines, cell);
     once("messages", [coin, leaf], () => listMessages(part(".messages"), tree(), leaf));
     once("inputs", [coin, number], () => listInputs(part(".reach"), node));

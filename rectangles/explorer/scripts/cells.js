@@ -6,6 +6,7 @@ import { range } from "../../../protocols/pages/scripts/lists.js";
 import { AXES, isLeaf } from "../../../protocols/pages/scripts/nodes.js";
 
 export const lengths = content.sides.map((side) => side.length);
+const SLICES = lengths.slice(2).reduce((product, length) => product * length, 1);
 export const names = content.sides.map((side, axis) => content.labels[axis] ?? side.map(String));
 export const cellName = (cell) => `(${cell.map((place, axis) => names[axis][place]).join(", ")})`;
 export const sidesOf = (node) => lengths.map((_, axis) => node[AXES[axis]]);
@@ -17,8 +18,7 @@ export const offsetOf = (cell, shape = lengths) =>
 /** A function from a row and a column to their offset, in the slice of this cell. */
 export function offsetsIn(cell) {
   const start = offsetOf([0, 0, ...cell.slice(2)]);
-  const step = lengths.slice(2).reduce((product, length) => product * length, 1);
-  return (i, j) => start + (i * lengths[1] + j) * step;
+  return (i, j) => start + (i * lengths[1] + j) * SLICES;
 }
 
 /** The right outputs of a cell, or null outside the promise. */
@@ -77,9 +77,29 @@ export function ownersIn(tree, cell, onTop) {
   if (tree[onTop]?.output === 1 && leaves.includes(onTop)) leaves.push(onTop);
   for (const number of leaves) {
     const { rows, columns } = tree[number];
-    for (const i of rows) for (const j of columns) owners[i * width + j] = number;
+    for (const i of rows) {
+      for (let q = 0; q < columns.length; q++) owners[i * width + columns[q]] = number;
+    }
   }
   return owners;
+}
+
+export const RIGHT = 0;
+export const WRONG = 1;
+export const FREE = 2; // outside the promise
+
+/** What became of every row and column in the slice of this cell, given their `owners`. */
+export function kindsIn(tree, owners, cell) {
+  const outputs = Int32Array.from([undefined, ...tree], outputOf); // at a leaf's number plus one
+  const [kinds, { answers, rights }] = [new Uint8Array(owners.length), content];
+  const start = offsetOf([0, 0, ...cell.slice(2)]);
+  for (let at = 0; at < kinds.length; at++) {
+    const right = rights[answers[start + at * SLICES]];
+    const output = outputs[owners[at] + 1];
+    if (right === null) kinds[at] = FREE;
+    else kinds[at] = right[0] === output || (right.length > 1 && right.includes(output)) ? RIGHT : WRONG;
+  }
+  return kinds;
 }
 
 /** Of two answers to a last question, the rarer is sorted first. That keeps a diagonal on the diagonal. */

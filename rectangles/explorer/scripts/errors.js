@@ -4,10 +4,10 @@ import { button, counted, replace } from "../../../protocols/pages/scripts/dom.j
 import { colours, shade } from "../../../protocols/pages/scripts/given.js";
 import { drawCells } from "../../../protocols/pages/scripts/grid.js";
 import { sum } from "../../../protocols/pages/scripts/lists.js";
-import { isRight, lengths, names, offsetOf, offsetsIn, outputOf, ownersIn } from "./cells.js";
+import { kindsIn, lengths, names, offsetOf, ownersIn, WRONG } from "./cells.js";
 import { shapeFigure } from "./window.js";
 
-const CELLS_A_FRAME = 2 ** 19;
+const CELLS_A_FRAME = 2 ** 20;
 const MOST_NUMBERED = 16; // lines, up to which a cell has room for a number
 const MOST_BARRED = 48;
 const MOST_LISTED = 4;
@@ -49,17 +49,13 @@ export function soFar(board, erring, coin) {
  * a few coins at a time, so `advance` says whether it has arrived.
  */
 export function runningSum(board, cell) {
-  const [sums, offset] = [new Float64Array(lengths[0] * lengths[1]), offsetsIn(cell)];
+  const sums = new Float64Array(lengths[0] * lengths[1]);
   let count = 0;
 
   function add(coin, sign) {
-    const [tree, weight, width] = [board.trees[coin], sign * board.weights[coin], lengths[1]];
-    const owners = ownersIn(tree, cell);
-    for (let i = 0; i < lengths[0]; i++) {
-      for (let j = 0; j < width; j++) {
-        if (!isRight(offset(i, j), outputOf(tree[owners[i * width + j]]))) sums[i * width + j] += weight;
-      }
-    }
+    const [tree, weight] = [board.trees[coin], sign * board.weights[coin]];
+    const kinds = kindsIn(tree, ownersIn(tree, cell), cell);
+    for (let at = 0; at < kinds.length; at++) if (kinds[at] === WRONG) sums[at] += weight;
   }
 
   function advance(coin) {

@@ -2,7 +2,7 @@
 
 import { colours, content, letter, tileColour } from "../../../protocols/pages/scripts/given.js";
 import { drawCells, isDark, scaled, stroke } from "../../../protocols/pages/scripts/grid.js";
-import { holds, isRight, lengths, names, offsetsIn, outputOf, rightsAt } from "./cells.js";
+import { holds, kindsIn, lengths, names, outputOf } from "./cells.js";
 import { shapeFigure } from "./window.js";
 
 const LEAST_LETTER = 20; // pixels of the canvas, as is the next
@@ -15,7 +15,7 @@ const manyOutputs = content.kind === "outputs";
 
 /** The colour of a leaf. With outputs 0 and 1 it follows the tile, and otherwise the output. */
 export function leafColour(leaf) {
-  if (manyOutputs) return tileColour(outputOf(leaf));
+  if (manyOutputs) return content.fills[outputOf(leaf)];
   return leaf?.tile === undefined || leaf.output === 0 ? undefined : tileColour(leaf.tile);
 }
 
@@ -30,7 +30,7 @@ function paler(colour, share) {
     .join("")}`;
 }
 
-/** How the cells of one leaf look: where its output is right, where it is wrong, and outside the promise. */
+/** How the cells of one leaf look where they are `RIGHT`, `WRONG` and `FREE`. */
 function looksOf(leaf, veiled) {
   const colour = leafColour(leaf);
   const looks = [
@@ -136,20 +136,28 @@ function membersOf(node, cell) {
   });
 }
 
-/** Draw the slice of `cell`, with the rectangle of `node` outlined. With `veil`, all else is pale. */
-export function drawTiles(figure, lines, { tree, owners, cell, node, veil }) {
-  const [offset, [inRows, inColumns]] = [offsetsIn(cell), membersOf(node, cell)];
-  const looks = [[], []]; // plain and veiled, by the number of the leaf plus one
+/** Draw the slice of `cell`. If a node is `picked`, all but its rectangle is pale. */
+export function drawTiles(figure, lines, { tree, owners, cell, picked }) {
+  const [kinds, [inRows, inColumns]] = [kindsIn(tree, owners, cell), membersOf(picked, cell)];
+  // The looks of each leaf are made when first needed, and stand at the leaf's number plus one.
+  const [plain, veiled] = [new Array(tree.length + 1).fill(null), new Array(tree.length + 1).fill(null)];
+  const width = lengths[1];
   function look(i, j) {
-    const [number, at] = [owners[i * lengths[1] + j], offset(i, j)];
-    const veiled = veil && !(inRows[i] && inColumns[j]) ? 1 : 0;
-    looks[veiled][number + 1] ??= looksOf(tree[number], veiled);
-    const kind = rightsAt(at) === null ? 2 : isRight(at, outputOf(tree[number])) ? 0 : 1;
-    return looks[veiled][number + 1][kind];
+    const at = i * width + j;
+    const looks = picked && !(inRows[i] && inColumns[j]) ? veiled : plain;
+    looks[owners[at] + 1] ??= looksOf(tree[owners[at]], looks === veiled);
+    return looks[owners[at] + 1][kinds[at]];
   }
   const pen = drawCells(figure, lines, look, { labels: names, cell: lines.cell });
   namePieces(pen, lines, tree, owners, look);
-  outlineRectangle(pen, lines, [inRows, inColumns]);
-  drawGutters(figure, lines, [inRows, inColumns]);
   shapeFigure(figure);
+}
+
+/** Mark the rectangle of a node. It has a canvas of its own, so that pointing does not redraw the tiles. */
+export function drawOutline(figure, lines, node, cell) {
+  const [{ width, height }, members] = [figure.querySelector("canvas"), membersOf(node, cell)];
+  const pen = Object.assign(figure.querySelector(".outline"), { width, height }).getContext("2d");
+  pen.lineCap = "square";
+  outlineRectangle(pen, lines, members);
+  drawGutters(figure, lines, members);
 }

@@ -10,6 +10,11 @@ import pytest
 from matplotlib.image import imread
 
 
+def commonest(pixels):
+    colours, counts = np.unique(pixels[::4, ::4, :3].reshape(-1, 3), axis=0, return_counts=True)
+    return f"#{bytes(colours[counts.argmax()]).hex()}"
+
+
 class Reader:
     """Reads one protocol's part of the page."""
 
@@ -53,13 +58,11 @@ class Reader:
         return self.board.locator(".tiles canvas[tabindex]")
 
     def fills(self, counts):
-        """The colour of each cell, read near its corner, where no letter, mark or outline is drawn."""
+        """The colour of each cell, behind its letter or mark."""
         with urlopen(self.canvas.evaluate("canvas => canvas.toDataURL()")) as picture:
             pixels = (255 * imread(BytesIO(picture.read()))).round().astype(np.uint8)
-        places = [
-            ((np.arange(n) + 0.17) * pixels.shape[axis] / n).astype(int) for axis, n in enumerate(counts)
-        ]
-        return np.array([[f"#{bytes(pixel[:3]).hex()}" for pixel in row] for row in pixels[np.ix_(*places)]])
+        cells = (np.array_split(rows, counts[1], axis=1) for rows in np.array_split(pixels, counts[0]))
+        return np.array([[commonest(cell) for cell in row] for row in cells])
 
     def conversation(self):
         parts = (self.board.locator(f".messages .{name}").all_inner_texts() for name in ("who", "said"))

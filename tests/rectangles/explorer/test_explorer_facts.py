@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from protile import Distribution, compile_protocol, inspect, read_table, run, verify
+from protile import Distribution, best, compile_protocol, inspect, read_table, run, verify
 from protocols.canvas import palette
 from protocols.protocol import inputs_at
 from protocols.support.labels import index_name
@@ -169,3 +169,15 @@ def test_html_is_the_explorer_unless_a_panel_is_named(protile, tmp_path):
         protile(*command, "--plot", tmp_path / "still.html", "--panel", "tiles")
         assert "<canvas" in (tmp_path / "page.html").read_text("utf-8")
         assert "<script" not in (tmp_path / "still.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_the_best_protocols_of_several_budgets_stand_side_by_side(explore):
+    curve = best("not-disj", n=8, tiles=range(2, 4))
+    first = explore(curve)
+    for reader, found in zip((first, first.beside()), curve, strict=True):
+        coins = found.protocol.coins
+        wrong = [coin for coin in range(coins.size) if run(found.protocol, (5, 3), coin).output == 0]
+        reader.follow("cell=5,3")
+        assert reader.chance() == sum(map(coins.probability, wrong))
+    assert len(set(coins.probabilities)) > 1 and wrong
