@@ -66,7 +66,7 @@ def bounds_scene(bounds: Bounds) -> Scene:
     facts = [by(bounds.shape)]
     if bounds.reduced != bounds.shape:
         facts[0] += f", or {by(bounds.reduced)} without repeats"
-    if bounds.partition_bound or bounds.public_coin_partition_bound:
+    if any(name.endswith("bound") or name.startswith("randomized") for name in bounds.brackets):
         facts.append(f"ε = {bounds.eps:g}, {'one' if bounds.one_sided else 'two'}-sided")
     if bounds.not_applicable and isinstance(bounds.target, Function):
         facts.append(f"the other measures do not apply to this {bounds.target.structure}")

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from protocols.canvas.pictured import Pictured
+from protocols.coins import meant_fraction
 from protocols.function import Target
 from protocols.outline import Outline
 from protocols.protocol import Protocol
@@ -17,6 +18,7 @@ from protocols.support.results import Result
 from protocols.tree import Output
 from rectangles.compiler import whole
 from rectangles.distribution import Distribution
+from rectangles.measures.implied import Implied, implied_bits
 from rectangles.partition import Partition
 from rectangles.reach import outline
 from rectangles.rectangle import Rectangle
@@ -31,6 +33,8 @@ MEASURES = (
     "discrepancy",
     "partition_bound",
     "public_coin_partition_bound",
+    "randomized",
+    "randomized_one_way",
 )
 
 MOST_INDICES = 2**23
@@ -52,7 +56,7 @@ class Bracket(Pictured):
         ``interrupted``.
     witness : object or None
         It attains `lower` for the fooling set and the discrepancy, and `upper` for the other measures. That
-        of ``deterministic`` is a `Protocol`, and that of ``partition_number`` a `Partition`.
+        of a measure that counts bits is a `Protocol`, and that of ``partition_number`` a `Partition`.
 
     Examples
     --------
@@ -83,27 +87,27 @@ class Bounds(Result, Pictured):
     shape, reduced : tuple of int
         The shape of the table, and its shape once equal rows and equal columns are merged.
     eps : float
-        The error of the two partition bounds.
+        The error of the two partition bounds and the two randomized measures.
     one_sided : bool
-        Whether the two partition bounds never answer 1 on a zero.
+        Whether those four never answer 1 on a zero.
     interrupted : bool
         Whether Ctrl-C ended the searches.
     real_rank, fooling_set, boolean_rank, binary_rank : Bracket or None
         Measures of the ones of a mask. A measure is None if it was not asked for or does not apply.
     partition_number, deterministic : Bracket or None
-        The two measures that every function and relation has.
+        Two measures that every function and relation has.
     discrepancy, partition_bound, public_coin_partition_bound : Bracket or None
         Measures of a mask that bound protocols with error.
-    not_applicable : tuple of str
-        The measures that were asked for but have no meaning, because the function is not a mask.
-    target : Mask or Function
-        What was measured.
+    randomized, randomized_one_way : Bracket or None
+        The fewest bits of a public-coin protocol with that error, and of a one-way one. Any function has
+        them. not_applicable : tuple of str The measures that were asked for but have no meaning, because the
+        function is not a mask. target : Mask or Function What was measured.
 
     Examples
     --------
     >>> from rectangles import bounds
     >>> list(bounds(min, shape=(3, 3)).brackets)
-    ['partition_number', 'deterministic']
+    ['partition_number', 'deterministic', 'randomized', 'randomized_one_way']
     """
 
     mask: str
@@ -123,18 +127,30 @@ class Bounds(Result, Pictured):
     public_coin_partition_bound: Bracket | None = None
     not_applicable: tuple[str, ...] = ()
     target: Target | None = field(default=None, repr=False, compare=False)
+    randomized: Bracket | None = None
+    randomized_one_way: Bracket | None = None
 
     @property
     def brackets(self) -> dict[str, Bracket]:
         """The measures that were asked for, by name."""
         return {name: bracket for name in MEASURES if (bracket := getattr(self, name)) is not None}
 
+    @property
+    def implied(self) -> dict[str, Implied]:
+        """For each measure that does not count bits: the ``measure`` that does, and its least ``bits``."""
+        eps = meant_fraction(self.eps)
+        found = {name: implied_bits(name, at.lower, at.upper, eps) for name, at in self.brackets.items()}
+        return {name: implied for name, implied in found.items() if implied}
+
     def to_json(self) -> dict[str, Any]:
         head = {"format": 1, "mask": self.mask, "shape": list(self.shape), "reduced": list(self.reduced)}
         options = {"eps": self.eps, "one_sided": self.one_sided, "not_applicable": list(self.not_applicable)}
-        return head | options | {name: self._bracket(bracket) for name, bracket in self.brackets.items()}
+        measures = {name: self._bracket(name, bracket) for name, bracket in self.brackets.items()}
+        for name, implied in self.implied.items():
+            measures[name]["implies"] = implied._asdict()
+        return head | options | measures
 
-    def _bracket(self, bracket: Bracket) -> dict[str, Any]:
+    def _bracket(self, name: str, bracket: Bracket) -> dict[str, Any]:
         ends: dict[str, Any] = {"lower": bracket.lower, "upper": bracket.upper}
         if isinstance(bracket.lower, Fraction) and bracket.exact:
             ends = {
@@ -144,9 +160,22 @@ class Bounds(Result, Pictured):
             }
         elif isinstance(bracket.lower, Fraction):
             ends = {"lower": rounded(bracket.lower, -math.inf), "upper": rounded(bracket.upper, math.inf)}
-        large = isinstance(bracket.witness, Protocol) and 2**bracket.upper * sum(self.shape) > MOST_INDICES
-        witness = {} if bracket.witness is None or large else {"witness": self._plain(bracket.witness)}
-        return ends | {"exact": bracket.exact, "status": bracket.status} | witness
+        ends |= {"exact": bracket.exact, "status": bracket.status}
+        if (witness := bracket.witness) is None:
+            return ends
+        if (
+            isinstance(witness, Protocol)
+            and witness.coins.size * 2**bracket.upper * sum(self.shape) > MOST_INDICES
+        ):
+            return ends
+        if name.startswith("randomized"):
+            coins = witness.coins
+            trees = [
+                {"probability": float(coins.probability(coin)), "nodes": self._nodes(witness, coin)}
+                for coin in range(coins.size)
+            ]
+            return ends | {"witness": trees}
+        return ends | {"witness": self._plain(witness)}
 
     def arrays(self) -> dict[str, Any]:
         """Give the arrays that ``--save`` writes.
@@ -165,6 +194,9 @@ class Bounds(Result, Pictured):
                 saved |= {f"{name}_{key}": array for key, array in tiles.items()}
         return saved
 
+    def _nodes(self, protocol: Protocol, coin: int) -> list[dict[str, Any]]:
+        return [_plain_node(at) for at in outline(protocol, whole(self.shape), coin)]
+
     def _plain(self, witness: Any) -> Any:
         match witness:
             case Rectangle():
@@ -177,7 +209,7 @@ class Bounds(Result, Pictured):
                     for number, p in enumerate(witness.probabilities or ())
                 ]
             case Protocol():
-                return [_plain_node(at) for at in outline(witness, whole(self.shape), 0)]
+                return self._nodes(witness, 0)
             case (Fraction() as weight, Rectangle() as rectangle):
                 return [*self._plain(rectangle), rectangle.label, float(weight)]
             case tuple():

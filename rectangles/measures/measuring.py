@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from numbers import Real
@@ -29,18 +30,23 @@ from rectangles.measures.brackets import MEASURES, Bounds, Bracket, Status
 from rectangles.measures.deterministic import Deterministic
 from rectangles.measures.discrepancy import Discrepancy
 from rectangles.measures.fooling import FoolingSet
+from rectangles.measures.implied import implied_bits
 from rectangles.measures.partition_bounds import PartitionBound, PublicCoinPartitionBound, lazily
 from rectangles.measures.partition_number import ByLabel, WithChoice
 from rectangles.measures.program import Errors
+from rectangles.measures.randomized import Randomized
 from rectangles.measures.rank import RealRank
 from rectangles.measures.search import ByComponent, Known, Search
 from rectangles.measures.witnesses import lifted
 from rectangles.measures.zero_one_ranks import BinaryRank, BooleanRank, rank_search
+from rectangles.synthesis.game.board import Board, Budget
+from rectangles.synthesis.game.lower import Lower
+from rectangles.synthesis.game.upper import Upper
 from rectangles.synthesis.resolver import as_target
 from rectangles.tables.packing import line_by_line
 from rectangles.tables.reduction import Reduced, reduce, reduce_function
 
-OF_ANY_FUNCTION = ("partition_number", "deterministic")
+OF_ANY_FUNCTION = ("partition_number", "deterministic", "randomized", "randomized_one_way")
 
 
 @one_thread()
@@ -58,8 +64,8 @@ def bounds(
 ) -> Bounds:
     """Compute the communication measures of a mask or a function: exactly, or as proved brackets.
 
-    A function with other outputs than 0 and 1, a function with a promise, and a relation have only the
-    measures ``deterministic`` and ``partition_number``. At Ctrl-C the brackets are returned as they are.
+    A function with other outputs than 0 and 1, a function with a promise, and a relation have only
+    ``partition_number`` and the measures that count bits. At Ctrl-C the brackets are returned as they are.
 
     Parameters
     ----------
@@ -69,9 +75,9 @@ def bounds(
     only : str or iterable of str, optional
         The names of the measures wanted, in a list or with commas between them. The default is all.
     eps : float, default 0.1
-        The error that the two partition bounds allow on any cell.
+        The error that the two partition bounds and the two randomized measures allow on any cell.
     one_sided : bool, default False
-        Whether the two partition bounds never answer 1 on a zero.
+        Whether those four never answer 1 on a zero. For a function that is no mask, any wrong output counts.
     time_limit : float, default 300
         The seconds after which the brackets are returned as they are.
     steps : int, optional
@@ -111,7 +117,7 @@ def bounds(
     applying = applicable(names, target)
     error = meant_fraction(eps)
     reduced = reduce(target.dense()) if isinstance(target, Mask) else reduce_function(target)
-    searches = _Searches(reduced, Errors(error, Fraction(0) if one_sided else error))
+    searches = _Searches(target, reduced, Errors(error, Fraction(0) if one_sided else error))
     asked: dict[str, Search] = {name: getattr(searches, name) for name in applying}
     stopped = _run(asked.values(), deadline, steps)
     searches.compare(applying)
@@ -119,7 +125,7 @@ def bounds(
     def bracket(name: str, search: Search) -> Bracket:
         status: Status = "exact" if search.closed else "out of reach" if search.finished else stopped
         kind = Fraction if name == "discrepancy" or name.endswith("bound") else int
-        witness = lifted(name, search.known, reduced, target, searches.errors)
+        witness = lifted(name, search.known, reduced, target)
         return Bracket(kind(search.known.lower), kind(search.known.upper), status, witness)
 
     return Bounds(
@@ -162,7 +168,7 @@ def applicable(names: list[str], target: Mask | Function) -> list[str]:
     if not (applying := [name for name in names if isinstance(target, Mask) or name in OF_ANY_FUNCTION]):
         raise InputError(
             f"{names[0]} is a measure of total functions with outputs 0 and 1; "
-            f"this {target.structure} has only {' and '.join(OF_ANY_FUNCTION)}"
+            f"this {target.structure} has only {', '.join(OF_ANY_FUNCTION)}"
         )
     return applying
 
@@ -187,8 +193,10 @@ def _run(searches: Iterable[Search], deadline: float, steps: int | None) -> Stat
 class _Searches:
     """One search for each measure, made when it is first needed."""
 
-    def __init__(self, reduced: Reduced, errors: Errors) -> None:
+    def __init__(self, target: Mask | Function, reduced: Reduced, errors: Errors) -> None:
         self.reduced, self.cells, self.errors = reduced, reduced.cells, errors
+        self.game = Upper(Lower(Board(target, reduced.classes, reduced), whole=False), seed=0, search=False)
+        self.rules = Budget(0, "bits", one_sided=isinstance(target, Mask) and not errors.false_one)
 
     @cached_property
     def real_rank(self) -> Search:
@@ -228,11 +236,19 @@ class _Searches:
 
     @cached_property
     def partition_bound(self) -> PartitionBound:
-        return PartitionBound(self.cells, self.errors)
+        return PartitionBound(self.reduced, self.errors)
 
     @cached_property
     def public_coin_partition_bound(self) -> Search:
         return PublicCoinPartitionBound(self.partition_bound)
+
+    @cached_property
+    def randomized(self) -> Search:
+        return Randomized(self.game, self.errors.false_zero, self.rules)
+
+    @cached_property
+    def randomized_one_way(self) -> Search:
+        return Randomized(self.game, self.errors.false_zero, replace(self.rules, one_way=True))
 
     def compare(self, names: list[str]) -> None:
         """Use the known inequalities between the measures that were searched for."""
@@ -242,8 +258,9 @@ class _Searches:
                 if set(pair) <= set(names):
                     smaller, larger = (getattr(self, name) for name in pair)
                     larger.at_least(smaller.known.lower)
-                    # A partition is a cover, and a random partition weighs its rectangles.
-                    shares_witness = pair[0] in ("boolean_rank", "partition_bound")
+                    # A partition is a cover, a random partition weighs its rectangles, and a one-way
+                    # protocol is a protocol.
+                    shares_witness = pair[0] in ("boolean_rank", "partition_bound", "randomized")
                     smaller.at_most(larger.known.upper, larger.known.witness if shares_witness else None)
 
         order(*((name, "binary_rank") for name in MEASURES[:3]), ("fooling_set", "boolean_rank"))
@@ -254,7 +271,20 @@ class _Searches:
                 self.deterministic.at_least(bits_for(int(self.partition_number.known.lower)))
         for search in (getattr(self, name) for name in names if name.endswith("bound")):
             if "partition_number" in names:
-                search.at_most(*lazily(self.cells, self.partition_number.known.witness, self.errors)[1:])
+                search.at_most(*lazily(self.reduced, self.partition_number.known.witness, self.errors)[1:])
             if (hashed := self.partition_bound.hashed) < search.known.upper:
                 search.known = Known(search.known.lower, int(hashed))
         order(("partition_bound", "public_coin_partition_bound"))
+        if "randomized" in names:
+            self._narrow_randomized(names)
+        order(("randomized", "randomized_one_way"))
+
+    def _narrow_randomized(self, names: list[str]) -> None:
+        for name in names:
+            lower, upper, _ = getattr(self, name).known
+            implied = implied_bits(name, lower, upper, self.errors.false_zero)
+            if implied and implied.measure == "randomized":
+                self.randomized.at_least(implied.bits)
+        if "deterministic" in names:
+            known, target = self.deterministic.known, self.game.board.target
+            self.randomized.at_most(known.upper, lifted("deterministic", known, self.reduced, target))

@@ -11,14 +11,16 @@ from itertools import islice
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints
+from rectangles.distribution import Distribution
 from rectangles.measures.discrepancy import Discrepancy
 from rectangles.measures.heaviest import heaviest
 from rectangles.measures.program import Errors, Labelled, Program, Whole
 from rectangles.measures.search import Known, Steps
 from rectangles.measures.tilings import tilings
+from rectangles.tables.bitsets import Tile
 from rectangles.tables.cheap import staircase
 from rectangles.tables.packing import line_by_line
-from rectangles.tables.reduction import reduce, sample
+from rectangles.tables.reduction import Reduced, reduce, sample
 
 RECTANGLE_CELLS, _TILING_CELLS = 144, 20
 _SAMPLE_SIDE = 6
@@ -37,6 +39,9 @@ class _WeightedRectangles(Program):
 
     def holds(self, answers: Ints) -> Bools:
         return answers.ravel() >= 0
+
+    def witness(self, weights: dict[Labelled, Fraction]) -> list[tuple[Fraction, Tile, int]]:
+        return [(weight, tile, label) for ((tile, label),), weight in weights.items()]
 
     def price(self, rewards: Whole, fines: Whole, unit: int) -> tuple[Fraction, list[Labelled]]:
         found = [
@@ -61,8 +66,9 @@ class FractionalTiling(_WeightedRectangles):
 class PartitionBound(_WeightedRectangles):
     """With a little of each cell's weight wrongly labelled."""
 
-    def __init__(self, cells: Bools, errors: Errors) -> None:
-        super().__init__(cells, errors, lazily(cells, faultless_partition(cells), errors))
+    def __init__(self, reduced: Reduced, errors: Errors) -> None:
+        self.reduced, cells = reduced, reduced.cells
+        super().__init__(cells, errors, lazily(reduced, faultless_partition(cells), errors))
         self.hashed = by_hashing(cells, errors)  # now, so that no pass over the cells follows Ctrl-C
 
     @cached_property
@@ -107,6 +113,9 @@ class PublicCoinPartitionBound(Program):
     def holds(self, answers: Ints) -> Bools:
         return np.ones(1, dtype=bool)
 
+    def witness(self, weights: dict[Labelled, Fraction]) -> Distribution:
+        return _distribution(self.weaker.reduced, weights, self.errors)
+
     def price(self, rewards: Whole, fines: Whole, unit: int) -> tuple[Fraction, list[Labelled]]:
         grid = tilings(self.cells.shape)
         as_zero, as_one = (grid.cells @ np.where(self.cells == label, 0, fines).ravel() for label in (0, 1))
@@ -119,27 +128,43 @@ class PublicCoinPartitionBound(Program):
         return (found[0][0] - self.owed(fines)) / unit, fresh
 
 
-def _submatrices(cells: Bools, side: int) -> Iterator[Bools]:
+def _submatrices(cells: Bools, side: int) -> Iterator[Reduced]:
     """Small parts that may be hard: around a fooling set of the ones, one of the zeros, and at random."""
     cells = sample(cells, 1024)
     for label in (0, 1):
         if corners := list(islice(staircase(cells == label), side)):
-            yield reduce(cells[np.ix_(*zip(*corners, strict=True))]).cells
-    yield sample(cells, side)
+            yield reduce(cells[np.ix_(*zip(*corners, strict=True))])
+    yield reduce(sample(cells, side))
 
 
 def faultless_partition(cells: Bools) -> Labelled:
     return tuple((tile, label) for label in (0, 1) for tile in line_by_line(cells == label))
 
 
-def lazily(cells: Bools, partition: Labelled, errors: Errors) -> Known:
+def lazily(reduced: Reduced, partition: Labelled, errors: Errors) -> Known:
     """The upper bound from one error-free partition: as often as is allowed, answer 0, or 1, unheard."""
+    cells = reduced.cells
     whole = 2 ** cells.shape[0] - 1, 2 ** cells.shape[1] - 1
     zero = errors.false_zero if cells.any() else Fraction(1)
     one = min(errors.false_one if not cells.all() else Fraction(1), 1 - zero)
-    mixture = [(zero, ((whole, 0),)), (one, ((whole, 1),)), (1 - zero - one, partition)]
-    witness = [(weight, column) for weight, column in mixture if weight]
-    return Known(1, sum(weight * len(column) for weight, column in witness), witness)
+    chances = {partition: 1 - zero - one}
+    for label, chance in enumerate((zero, one)):
+        unheard = ((whole, label),)
+        chances[unheard] = chances.get(unheard, Fraction(0)) + chance
+    chances = {column: chance for column, chance in chances.items() if chance}
+    rectangles = sum(chance * len(column) for column, chance in chances.items())
+    return Known(1, rectangles, _distribution(reduced, chances, errors))
+
+
+def _distribution(reduced: Reduced, chances: dict[Labelled, Fraction], errors: Errors) -> Distribution:
+    columns = list(chances)
+    return Distribution(
+        "public-coin partition bound",
+        len(columns),
+        lambda number: reduced.partition(columns[number]),
+        *errors,
+        tuple(chances.values()),
+    )
 
 
 def by_hashing(cells: Bools, errors: Errors) -> int | float:

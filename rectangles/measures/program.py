@@ -42,7 +42,7 @@ class Errors(NamedTuple):
 
 
 class Program(Search):
-    """Column generation. The witness is a list of (weight, column) that meets every constraint exactly."""
+    """Column generation. The witness is made of weights on columns that meet every constraint exactly."""
 
     def __init__(self, cells: Bools, errors: Errors, known: Known) -> None:
         self.cells, self.errors, self.known = cells, errors, known
@@ -63,6 +63,10 @@ class Program(Search):
 
         `rewards` belong to the equations and `fines` to the cells' errors, both in parts of `unit`.
         """
+
+    @abstractmethod
+    def witness(self, weights: dict[Labelled, Fraction]) -> Any:
+        """What these weights, all above 0, stand for."""
 
     def work(self) -> Steps:
         pool = {column: self._entries(column) for column in self.faultless()}
@@ -162,11 +166,11 @@ class Program(Search):
         counts, unit = _over_one_denominator([weights[number] for number in used])
         loads, equations = table[:, used].astype(object) @ counts, len(self.faultless())
         whole = Fraction(max(unit, *loads[:equations], *(loads[equations:] / self.eps)))
-        mixture = {columns[number]: count / whole for number, count in zip(used, counts, strict=True)}
+        repaired = {columns[number]: count / whole for number, count in zip(used, counts, strict=True)}
         for column, load in zip(columns[:equations], loads, strict=False):
-            mixture[column] = mixture.get(column, Fraction(0)) + 1 - load / whole
-        witness = [(weight, column) for column, weight in mixture.items() if weight]
-        self.at_most(sum(weight * len(column) for weight, column in witness), witness)
+            repaired[column] = repaired.get(column, Fraction(0)) + 1 - load / whole
+        repaired = {column: weight for column, weight in repaired.items() if weight}
+        self.at_most(sum(weight * len(column) for column, weight in repaired.items()), self.witness(repaired))
 
     def _take_duals(self, duals: Sequence[Fraction], equations: int) -> tuple[Fraction, list[Labelled]]:
         counts, unit = _over_one_denominator(duals)

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from protocols.function import Target
+from protocols.protocol import Protocol
 from rectangles.distribution import Distribution
 from rectangles.measures.brackets import MOST_INDICES
-from rectangles.measures.program import Errors, Labelled
 from rectangles.measures.search import Known
-from rectangles.partition import Partition
+from rectangles.rectangle import Rectangle
 from rectangles.tables.reduction import Reduced
 from rectangles.tables.trees import as_protocol
 
 
-def lifted(name: str, known: Known, reduced: Reduced, target: Target, errors: Errors) -> Any:
+def lifted(name: str, known: Known, reduced: Reduced, target: Target) -> Any:
     """The witness of the measure `name`, or None if it has none or might be too large to write down."""
     found = known.witness
-    if found is None:
-        return None
+    if found is None or isinstance(found, Protocol):
+        return found
     if name == "fooling_set":
         firsts = [np.unique(classes, return_index=True)[1].tolist() for classes in reduced.classes]
         return tuple(sorted((firsts[0][i.bit_length() - 1], firsts[1][j.bit_length() - 1]) for i, j in found))
@@ -31,23 +31,24 @@ def lifted(name: str, known: Known, reduced: Reduced, target: Target, errors: Er
         return as_protocol(found, reduced, target, int(known.upper))
     if known.upper * sum(reduced.shape) > MOST_INDICES:
         return None
-
-    def partition(column: Labelled) -> Partition:
-        return Partition(reduced.shape, tuple(reduced.lift(*labelled) for labelled in column))
-
     match name:
         case "partition_number":
-            return partition(found)
+            return reduced.partition(found)
+        case "partition_bound" if isinstance(found, Distribution):
+            return _weighted_rectangles(found)
         case "partition_bound":
-            weights: dict[Any, Fraction] = {}
-            for weight, column in found:
-                for labelled in column:
-                    weights[labelled] = weights.get(labelled, Fraction(0)) + weight
-            return tuple((weight, reduced.lift(*labelled)) for labelled, weight in weights.items())
+            return tuple((weight, reduced.lift(tile, label)) for weight, tile, label in found)
         case "public_coin_partition_bound":
-            members = [partition(column) for _, column in found]
-            probabilities = tuple(weight for weight, _ in found)
-            return Distribution(
-                "public-coin partition bound", len(members), members.__getitem__, *errors, probabilities
-            )
+            return found
     return tuple(reduced.lift(tile) for tile in found)
+
+
+def _weighted_rectangles(distribution: Distribution) -> tuple[tuple[Fraction, Rectangle], ...]:
+    """Each rectangle of a random partition, with the probability that it appears."""
+    weighted: dict[Any, tuple[Fraction, Rectangle]] = {}
+    for number in range(distribution.size):
+        for rectangle in distribution.partition(number):
+            key = rectangle.label, *(side.tobytes() for side in rectangle.sides)
+            before = weighted[key][0] if key in weighted else 0
+            weighted[key] = before + distribution.probability(number), rectangle
+    return tuple(weighted.values())

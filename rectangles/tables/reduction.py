@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from protocols.function import Function
 from protocols.support.arrays import Bools, Ints, Shape
+from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle
 from rectangles.tables.bitsets import Tile, as_set, flags, members, row_sets
 from rectangles.tables.classes import slice_classes
@@ -71,6 +72,10 @@ class Reduced:
     def lift(self, tile: Tile, label: int = 1) -> Rectangle:
         """A rectangle of the reduced table, as one of the table itself."""
         return Rectangle(self.sides(tile), self.outputs[label])
+
+    def partition(self, labelled: Iterable[tuple[Tile, int]]) -> Partition:
+        """Labelled rectangles that tile the reduced table, as a partition of the table itself."""
+        return Partition(self.shape, tuple(self.lift(tile, label) for tile, label in labelled))
 
 
 def reduce(cells: NDArray[Any]) -> Reduced:

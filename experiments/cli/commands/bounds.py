@@ -31,9 +31,9 @@ def command(
     only: Annotated[
         str | None, Option("--only", metavar="NAME,...", help=f"Some of {', '.join(MEASURES)}.")
     ] = None,
-    eps: Annotated[float, Option("--eps", help="The error of the two partition bounds on any cell.")] = 0.1,
+    eps: Annotated[float, Option("--eps", help="The error that coins may cause in any cell.")] = 0.1,
     one_sided: Annotated[
-        bool, Option("--one-sided/--two-sided", help="Whether the partition bounds never answer 1 on a zero.")
+        bool, Option("--one-sided/--two-sided", help="Whether the error may never be a 1 on a zero.")
     ] = False,
     time_limit: Annotated[float, Option("--time-limit", help="Seconds for each mask.")] = 300,
     steps: Annotated[
@@ -103,7 +103,9 @@ def command(
             chain = {"averaged": averaged.to_json()} if averaged else {}
             print_json(result.to_json() | {"mask": spec, "warnings": list(warnings)} | chain)
         else:
-            console().print(*[""] * bool(number), report(given.source, result, averaged, warnings))
+            if number:
+                console().print()
+            console().print(report(given.source, result, averaged, warnings))
         if result.interrupted:
             raise Exit(130)
     if failed:

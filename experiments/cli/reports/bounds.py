@@ -28,27 +28,43 @@ _MEANINGS = {
     "discrepancy": "a rectangle's largest imbalance",
     "partition_bound": "rectangles, counted by weight",
     "public_coin_partition_bound": "rectangles of a random partition",
+    "randomized": "bits, with public coins",
+    "randomized_one_way": "bits, if Alice speaks only once",
 }
+_SYMBOLS = {"deterministic": "D", "randomized": "R"}
 
 
 def report(source: str, result: Bounds, averaged: Averaged | None, warnings: Sequence[str]) -> RenderableType:
-    merged = f"; {show_shape(result.reduced)} once equal rows and columns are merged"
-    kind = result.target.structure if isinstance(result.target, Function) else "mask"
-    head = [(kind.capitalize(), source + merged * (result.reduced != result.shape))]
-    if result.partition_bound or result.public_coin_partition_bound:
-        sides = "one-sided: never 1 on a zero" if result.one_sided else "two-sided"
-        head.append(("Error", f"at most {result.eps:g} a cell for the partition bounds, {sides}"))
+    if result.reduced != result.shape:
+        source += f"; {show_shape(result.reduced)} once equal rows and columns are merged"
+    is_function = isinstance(result.target, Function)
+    head = [(result.target.structure.capitalize() if result.target and is_function else "Mask", source)]
+    if any(name.endswith("bound") or name.startswith("randomized") for name in result.brackets):
+        sides = "one-sided: never 1 on a zero" if result.one_sided and not is_function else "two-sided"
+        head.append(
+            ("Error", f"at most {result.eps:g} a cell for the partition bounds and with coins, {sides}")
+        )
     head += [("Warning", warning) for warning in warnings]
     table = Table.grid(padding=(0, 2))
     for justify in ("left", "right", "left", "left"):
         table.add_column(justify=justify, overflow="fold")
+    table.add_column(no_wrap=True)
     for name, bracket in result.brackets.items():
         status = Text(bracket.status, "green" if bracket.exact else "yellow")
-        table.add_row(name, _value(bracket), status, _MEANINGS[name])
-    foot: list[RenderableType] = ["", _chain(averaged)] if averaged else []
+        implied = result.implied.get(name)
+        in_bits = f"{_SYMBOLS[implied.measure]} >= {implied.bits}" if implied else _SYMBOLS.get(name, "")
+        table.add_row(name, _value(bracket), status, _MEANINGS[name], in_bits)
+    foot: list[RenderableType] = []
+    if result.implied:
+        legend = (
+            "The last column is what a measure implies for D, the deterministic bits, or R, the randomized."
+        )
+        foot += ["", legend]
+    if averaged:
+        foot += ["", _chain(averaged)]
     if result.not_applicable:
         why = "those are measures of a total function with outputs 0 and 1"
-        foot = ["", facts([("Not applicable", ", ".join(result.not_applicable)), ("Because", why)])]
+        foot += ["", facts([("Not applicable", ", ".join(result.not_applicable)), ("Because", why)])]
     return Group(facts(head), "", table, *foot)
 
 

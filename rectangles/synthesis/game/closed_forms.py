@@ -42,13 +42,14 @@ def within(budget: Budget, protocol: Protocol) -> Iterator[Protocol]:
     return filter(budget.allows, forms)
 
 
-def telling(board: Board, speaker: int) -> Protocol:
-    """For any function: the speaker names their line, and the other says a right output."""
+def telling(board: Board, rules: Budget) -> Protocol:
+    """For any function: the player with fewer lines names theirs, and the other says a right output."""
+    speaker = min(rules.speakers, key=board.shape.__getitem__)
     reduced, listener = board.reduced, 1 - speaker
     least = np.array([min(answer) for answer in reduced.answers])
 
     def answer(line: int) -> Node:
-        said = least[reduced.cells.take(line, speaker)][board.classes[listener]]
+        said = least.take(reduced.cells.take(line, speaker))[board.classes[listener]]
         size = max(2, len(reduced.outputs))
         return Send(
             listener, lambda own: said[own], size, lambda label: Output(reduced.outputs[label]), "the output"

@@ -72,8 +72,9 @@ class ExactParts:
             rest = np.ones(reduced.cells.shape, dtype=bool)
             for tile in ones:
                 rest[np.ix_(*map(flags, tile, rest.shape))] = False
-            zeros = (reduced.lift(tile, 0) for tile in line_by_line(rest))
-            return Partition(reduced.shape, (*map(reduced.lift, ones), *zeros))
+            return reduced.partition(
+                [*((tile, 1) for tile in ones), *((tile, 0) for tile in line_by_line(rest))]
+            )
 
         return Distribution(name, coins.size, partition, error)
 

@@ -112,7 +112,7 @@ class LinearProgram(Weigher):
         return weights
 
     def add(self, plans: list[Plan]) -> None:
-        before = self.game.error if self.game else math.inf
+        before = self.error
         self.plans = list({plan.wrong.tobytes(): plan for plan in [*self._worth_keeping(), *plans]}.values())
         self.game = game = SmallGame.solved(
             np.column_stack([plan.wrong[self.contested] for plan in self.plans])
@@ -122,6 +122,17 @@ class LinearProgram(Weigher):
         self.forced = min(self.forced, float((self.hardest @ game.losses).min()))
         if (forced := float((self._asked @ game.losses).min())) > self.forced:
             self.forced, self.hardest = forced, self._asked
+
+    @property
+    def error(self) -> float:
+        """The least error of a mixture of the plans so far."""
+        return self.game.error if self.game else math.inf
+
+    def rounded_hardest(self) -> NDArray[Any]:
+        """The hardest weights, as a table of whole numbers."""
+        weights = np.zeros(self.contested.shape, dtype=np.int64)
+        weights[self.contested] = np.rint(self.hardest * _UNIT)
+        return weights
 
     def exact_hardest(self, reply: Reply) -> NDArray[Any]:
         """The hardest weights, as a table of fractions.

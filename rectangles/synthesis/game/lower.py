@@ -44,6 +44,7 @@ class Lower:
     board: Board
     whole: bool = True
     _proofs: dict[Budget, Proof] = field(default_factory=dict)
+    _certificates: dict[tuple[int, bool], Proof] = field(default_factory=dict)
 
     def at_once(self, budget: Budget) -> LowerEnd:
         """The best of the lower ends that have a formula."""
@@ -95,10 +96,12 @@ class Lower:
 
     def _spectral(self, tiles: int, one_sided: bool) -> Proof:
         rows, columns = self._window
-        if tiles >= min(len(rows), len(columns)):  # so many tiles make no error there
+        if not 0 < tiles < min(len(rows), len(columns)):  # more tiles make no error there
             return Fooling(self.board, rows[:0], columns[:0])
-        certificate = climb(self.board.cells(rows, columns), tiles, one_sided)
-        return Spectral(self.board, rows, columns, *certificate, one_sided)
+        if (tiles, one_sided) not in self._certificates:
+            found = climb(self.board.cells(rows, columns), tiles, one_sided)
+            self._certificates[tiles, one_sided] = Spectral(self.board, rows, columns, *found, one_sided)
+        return self._certificates[tiles, one_sided]
 
     @cached_property
     def _window(self) -> tuple[Ints, Ints]:

@@ -38,7 +38,7 @@ SEARCHED = "searched groups"
 EVERY_TREE = "a mixture of the best trees"
 
 _PROGRAM_CELLS = 100  # up to which a linear program weighs the cells
-_PROGRAM_ROUNDS = 400
+PROGRAM_ROUNDS = 400
 _RECOUNTED_LEAVES = 2**15  # coins times lines
 
 
@@ -123,7 +123,7 @@ class Upper:
         if closed.any_error <= max(good_enough, self.lower.at_once(budget).error):
             return closed
         if self.search and in_reach(self.board.shape, budget):
-            searched = self._played(budget, BestTree(self.board, budget), _PROGRAM_ROUNDS)
+            searched = self._played(budget, BestTree(self.board, budget), PROGRAM_ROUNDS)
         elif self.search and (rounds := affordable_rounds(self.board, budget)):
             rng = stream(self.seed, f"groups for {budget.amount} {budget.unit}")
             searched = self._played(budget, BestGroups(self.board, budget, rng), rounds)
@@ -133,13 +133,11 @@ class Upper:
 
     def _for_function(self, budget: Budget) -> Protocol:
         if in_reach(self.board.shape, budget) and contested(self.board, budget).any():
-            return self._played(budget, BestTree(self.board, budget), _PROGRAM_ROUNDS)
+            return self._played(budget, BestTree(self.board, budget), PROGRAM_ROUNDS)
         if in_reach(self.board.shape, budget):
             plan = BestTree(self.board, budget)(np.ones(self.board.shape))[0]
             return Protocol(lambda _: plan.tree(), name=EVERY_TREE, vectorized=True, indexed=True)
-        exact = min(
-            (telling(self.board, speaker) for speaker in budget.speakers), key=lambda one: one.bits or 0
-        )
+        exact = telling(self.board, budget)
         if not budget.allows(exact):
             raise InputError(
                 f"this {self.board.target.structure} has {show_shape(self.board.shape)} distinct lines, "

@@ -12,7 +12,7 @@ from rectangles import bounds, inspect
 from rectangles.measures.brackets import MEASURES
 from rectangles.measures.sat import tiles_by_sat
 from tests.rectangles.measures.brute_force import of_a_relation
-from tests.rectangles.measures.test_measures import finish, seeds, values
+from tests.rectangles.measures.measuring_tools import finish, seeds, values
 
 
 def game(formula, bits):
@@ -84,7 +84,8 @@ def test_the_sat_solver_alone_finds_the_least_tiling_and_refutes_one_fewer():
     ],
 )
 def test_the_game_of_a_formula_has_its_size_and_depth(formula, bits, leaves, depth):
-    assert values(bounds(game(formula, bits))) == {"partition_number": leaves, "deterministic": depth}
+    found = bounds(game(formula, bits), only="partition_number,deterministic")
+    assert values(found) == {"partition_number": leaves, "deterministic": depth}
 
 
 def test_a_promise_makes_equality_cheaper():
@@ -114,7 +115,9 @@ def test_the_other_measures_are_named_as_not_applicable():
 
 def test_a_table_with_very_many_outputs_gets_true_brackets_at_once():
     found = bounds(lambda x, y: (x, y % 64), shape=(128, 128))
-    assert values(found) == {"partition_number": 128 * 64, "deterministic": 13}
+    assert found.partition_number.exact and found.deterministic.exact
+    assert (found.partition_number.upper, found.deterministic.upper) == (128 * 64, 13)
+    assert found.randomized.upper == 13 and found.randomized.status == "out of reach"
 
 
 def test_a_limit_on_steps_is_named_and_gives_one_result():
