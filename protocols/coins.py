@@ -13,6 +13,8 @@ from itertools import accumulate
 from numbers import Rational, Real
 from typing import Any
 
+import numpy as np
+
 from protocols.canvas.pictured import Pictured
 from protocols.support.arguments import check_kind
 from protocols.support.errors import ProtocolError
@@ -247,5 +249,7 @@ def meant_fraction(number: Any) -> Fraction:
     """The fraction that was meant: 0.1 is one tenth, not the float nearest to it."""
     if isinstance(number, Rational):
         return Fraction(int(number.numerator), int(number.denominator))
+    if isinstance(number, np.floating):
+        number = float(str(number))  # a float32 of 0.3 means 0.3 too
     simple = Fraction(float(number)).limit_denominator(10**13)
     return simple if math.isclose(simple, number, rel_tol=1e-12) else Fraction(float(number))

@@ -63,6 +63,9 @@ def _facts(result: Inspection) -> list[tuple[str, RenderableType]]:
     if result.vacuity:
         rows.append(("Vacuous", f"as a bound on low-rank fits at k = 1: {result.vacuity}"))
     rows += _errors(result)
+    if distribution.weighted:
+        advice = "this protocol may always miss a cell; --protocol best seldom misses any (see protile best)"
+        rows.append(("For all data", advice))
     return rows + [("False claim", Text(printable(claim), "bold red")) for claim in result.false_claims]
 
 
