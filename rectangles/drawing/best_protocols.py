@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from protocols.canvas import palette
-from protocols.canvas.grids import MOST_SHOWN, View, rgb, scale_bar, shades, swatch
+from protocols.canvas.grids import MOST_SHOWN, View, rgb, sample, scale_bar, shades, swatch
 from protocols.canvas.pictured import Picture, picture_of
 from protocols.canvas.scene import Box, Lines, Mark, Point, Scene, Text, below, beside, headed, label, titled
 from protocols.canvas.words import by, real_number, text_width
@@ -54,7 +54,7 @@ class _Axes:
                 marks.append(Text(-5, height, f"{level:g}", 9, palette.MUTED, "right"))
         taken: list[float] = []
         room = text_width(whole_number(self.last), 9) + 6
-        for amount in (budgets[-1], budgets[0], *(2**power for power in range(40)), *budgets, *range(65)):
+        for amount in (budgets[-1], budgets[0], *(2**power for power in range(40)), *budgets, *range(10)):
             place = self.at(amount, 0)[0]
             if self.first <= amount <= self.last and all(abs(place - other) > room for other in taken):
                 taken.append(place)
@@ -146,7 +146,7 @@ def _paper_key(papers: Sequence[Protocol], spent: Sequence[int], unit: str, on_t
     if on_the_chart:
         return swatch(f"diamonds: {name}, as declared", _PAPER)
     return label(
-        f"Off the chart: {name}, with {counted(min(spent), unit[:-1])}.", 10, palette.MUTED, width=390
+        f"Off the chart: {name} declares {counted(min(spent), unit[:-1])}.", 10, palette.MUTED, width=390
     )
 
 
@@ -154,12 +154,10 @@ def hard_panel(found: Best, size: float = 220) -> Scene:
     """The weight of each cell. A hidden cell is dark, or has a stroke if it carries weight too."""
     _, proof, tiles = found.lower_end
     view = View.labelled(found.shape, size, MOST_SHOWN, found.mask.labels)
-    own = [
-        proof.board.firsts[axis][lines[: MOST_SHOWN // 2]]
-        for axis, lines in enumerate((proof.rows, proof.columns))
-    ]
-    if view.cells != found.shape and len(own[0]) == len(own[1]) > 0:
-        view = view.holding(list(zip(*own, strict=True)))
+    if view.cells != found.shape and len(proof.rows) == len(proof.columns) > 0:
+        some = sample(len(proof.rows), MOST_SHOWN // 2)  # or else the sample might miss all the weight
+        rows, columns = proof.board.firsts[0][proof.rows[some]], proof.board.firsts[1][proof.columns[some]]
+        view = replace(view.holding(list(zip(rows, columns, strict=True))), ticks=False)
     weights = proof.hard_on(*view.sides)
     heaviest = float(weights.max()) or 1.0
     colours = shades(weights / heaviest, palette.RISING)
@@ -180,8 +178,9 @@ def hard_panel(found: Best, size: float = 220) -> Scene:
             key.append(swatch("hidden", palette.HIDDEN))
     budget = counted(found.limits.amount, "bit") if found.limits.unit == "bits" else counted(tiles, "tile")
     floor = real_number(math.floor(found.lower_end.error * 10**4) / 10**4)
+    kind = "one-sided protocol" if found.one_sided else "protocol"
     note = (
-        f"On inputs drawn from it, every protocol with {budget} errs at least {floor} of the time.{view.note}"
+        f"On inputs drawn from it, every {kind} with {budget} errs at least {floor} of the time.{view.note}"
     )
     return below(
         view.panel(f"Hard distribution for {budget}", colours, strokes, note), beside(*key, gap=14), gap=8

@@ -195,7 +195,7 @@ class _Searches:
 
     def __init__(self, target: Mask | Function, reduced: Reduced, errors: Errors) -> None:
         self.reduced, self.cells, self.errors = reduced, reduced.cells, errors
-        self.game = Upper(Lower(Board(target, reduced.classes, reduced), whole=False), seed=0, search=False)
+        self.game = Upper(Lower(Board(target, reduced.classes, reduced), quick=True), seed=0, search=False)
         self.rules = Budget(0, "bits", one_sided=isinstance(target, Mask) and not errors.false_one)
 
     @cached_property

@@ -22,7 +22,7 @@ from rectangles.tables.bitsets import row_sets
 from rectangles.tables.cheap import greedy_fooling_set, loneliest_first, staircase
 
 _VIEWED_SIDE = 2**13 + 2**11  # the lines among which patterns are sought
-_WINDOW = 48  # the side on which a certificate is sought, if the whole table is too large
+_WINDOW, _QUICK_WINDOW = 72, 48  # the side on which a certificate is sought, if not on the whole table
 _GREEDY_CELLS = 2**17
 
 
@@ -38,11 +38,11 @@ class LowerEnd(NamedTuple):
 class Lower:
     """The lower ends of one table. None depends on which others are asked for.
 
-    With `whole`, a certificate is sought on all of a table that is within reach, and not only on a window.
+    A certificate is sought on all of a table that is within reach, unless it must be `quick`.
     """
 
     board: Board
-    whole: bool = True
+    quick: bool = False
     _proofs: dict[Budget, Proof] = field(default_factory=dict)
     _certificates: dict[tuple[int, bool], Proof] = field(default_factory=dict)
 
@@ -82,9 +82,8 @@ class Lower:
             return ends[tiles].error
 
         too_few = self.too_few_at_once(eps, rules)
-        if not self.board.searchable:
-            enough = min(enough, _WINDOW)
-        trials = 5 if self.board.shape[0] * self.board.shape[1] > 2**12 else 12
+        enough = min(enough, self._most_tiles + 1)
+        trials = 4 if self.board.shape[0] * self.board.shape[1] > 2**12 else 12
         too_few = narrow(error_at, eps, too_few, enough, guess=enough // 2, trials=trials)[0]
         return ends.get(too_few) or self.at_once(replace(rules, amount=max(0, too_few)))
 
@@ -96,7 +95,7 @@ class Lower:
 
     def _spectral(self, tiles: int, one_sided: bool) -> Proof:
         rows, columns = self._window
-        if not 0 < tiles < min(len(rows), len(columns)):  # more tiles make no error there
+        if not 0 < tiles <= self._most_tiles:
             return Fooling(self.board, rows[:0], columns[:0])
         if (tiles, one_sided) not in self._certificates:
             found = climb(self.board.cells(rows, columns), tiles, one_sided)
@@ -105,11 +104,21 @@ class Lower:
 
     @cached_property
     def _window(self) -> tuple[Ints, Ints]:
-        """All the lines, or else a few of them: those of the longer pattern."""
-        if max(self.board.shape) <= _WINDOW or (self.whole and self.board.searchable):
-            return np.arange(self.board.shape[0]), np.arange(self.board.shape[1])
-        longer = max(self._fooling, self._diagonal, key=lambda proof: len(proof.rows))
-        return longer.rows[:_WINDOW], longer.columns[:_WINDOW]
+        """All the lines, or else some rows that are alike, and the columns that best tell them apart."""
+        board, side = self.board, _QUICK_WINDOW if self.quick else _WINDOW
+        if max(board.shape) <= side or (board.searchable and not self.quick):
+            return np.arange(board.shape[0]), np.arange(board.shape[1])
+        order = board.mask.row_order()
+        places = board.firsts[0] if order is None else np.argsort(order)[board.firsts[0]]
+        rows = np.argsort(places)[:side]
+        ones = board.ones_within(0, np.isin(np.arange(board.shape[0]), rows))
+        return rows, np.argsort(-np.minimum(ones, len(rows) - ones), kind="stable")[:side]
+
+    @property
+    def _most_tiles(self) -> int:
+        """With a tile for each line there is no error, and a window proves next to nothing long before."""
+        shape = tuple(map(len, self._window))
+        return min(shape) - 1 if shape == self.board.shape else min(shape) // 2
 
     @cached_property
     def _patterns(self) -> tuple[Fooling, HiddenDiagonal]:
@@ -148,7 +157,7 @@ def _hidden_diagonal(cells: Bools) -> list[tuple[int, int]]:
     found, taken, spoilt = [], 0, 0
     for row in sorted(range(len(hidden)), key=lambda row: hidden[row].bit_count()):
         if not hidden[row] & taken and (free := hidden[row] & ~spoilt):
-            found.append((row, free.bit_length() - 1))
+            found.append((row, (free & -free).bit_length() - 1))
             taken |= 1 << found[-1][1]
             spoilt |= hidden[row]
     return found
