@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from numbers import Real
@@ -19,9 +21,12 @@ from lowrank.fitting.advice import counts, pattern_warnings, runaway_warnings
 from lowrank.fitting.method import Method
 from lowrank.fitting.ranks import Fits
 from lowrank.fitting.results import Fit
-from lowrank.lower_bounds import lower_bound
+from lowrank.instances.planted import Planted
+from lowrank.lower_bounds import lower_bound, tightest
 from lowrank.lower_bounds.strips import strip_bound
 from lowrank.models import Model, choose_model
+from lowrank.models.real import Real as RealModel
+from lowrank.proof.verify import default_lower_bound
 from lowrank.solvers.race import Race
 from lowrank.solvers.starts import padded
 from protocols.support.arguments import Seed, check_count, check_seed, with_side
@@ -175,6 +180,7 @@ def fit_ranks(
         asked = Method.of(choose_model(model, norm, problem), seed, standardize, shrink, starts)
     asked = replace(asked, model=asked.model.reading(problem, table.values))
     named = any(isinstance(part, str) for part in (mask if isinstance(mask, tuple) else [mask]))
+    planted = data if isinstance(data, Planted) else None
     fits: list[Fit] = []
     for k in wanted:
         held = asked.held_out(source, k, float(holdout)) if holdout else None
@@ -200,7 +206,7 @@ def fit_ranks(
             holdout=held,
             validation_error=validation_error,
         )
-        fits.append(_bounded(found, proof) if bound else found)
+        fits.append(_bounded(found, proof, planted) if bound else found)
     return Fits(tuple(fits))
 
 
@@ -229,11 +235,18 @@ def _described(
     ]
 
 
-def _bounded(found: Fit, rng: np.random.Generator) -> Fit:
+def _bounded(found: Fit, rng: np.random.Generator, planted: Planted | None) -> Fit:
+    """The fit with the best lower bound: its own, or the one that `verify` would prove on the same input."""
     problem, solver, k = found.problem, found.solver, found.k
     if solver.is_exact(problem.shape, k):
         return replace(found, opt_lower=found.cost)
-    lower = lower_bound(problem, solver, k, rng, thorough=True)
+    bounds = [lower_bound(problem, solver, k, rng, thorough=True, cost=found.cost)]
     if solver.boolean:
-        lower = max(lower, strip_bound(problem, k, rng), key=lambda bound: bound.value)
+        bounds.append(strip_bound(problem, k, rng))
+    if solver.bounded and k < full_rank(problem.shape) and problem.mask.observed < math.prod(problem.shape):
+        # A psd fit is a real one too. Where `verify` refuses the input, it proves nothing.
+        model = RealModel() if solver.symmetric else replace(solver, ridge=0.0)
+        with suppress(InputError):
+            bounds.append(default_lower_bound(problem, model, k, found.seed, planted))
+    lower = tightest(*bounds)
     return replace(found, opt_lower=lower.value, lower=lower)

@@ -9,11 +9,11 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Labels, Problem
 from lowrank.fitting.method import Holdout
 from lowrank.fitting.scaling import Scaling
-from lowrank.lower_bounds import LowerBound
 from lowrank.models.model import Model
 from lowrank.solvers.race import Race
 from protocols.support.arrays import Floats, Shape
 from protocols.support.results import Result
+from rectangles.weighted import WeightedRectangles
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,7 +27,7 @@ class FitRecord(Result):
     answer: Factored
     cost: float
     opt_lower: float = 0.0
-    lower: LowerBound | None = None
+    lower: WeightedRectangles | None = None
     warnings: tuple[str, ...] = ()
     uniquenesses: Floats | None = None
     generated_mask: bool = field(default=False, kw_only=True)

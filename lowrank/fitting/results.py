@@ -16,10 +16,10 @@ from lowrank.fitting.advice import stray_warnings, thin_indices
 from lowrank.fitting.method import Method
 from lowrank.fitting.new_rows import new_problem
 from lowrank.fitting.record import FitRecord
-from lowrank.lower_bounds import LowerBound
 from protocols.canvas.pictured import Pictured
 from protocols.support.arrays import Floats, show_shape
 from protocols.support.threads import one_thread
+from rectangles.weighted import WeightedRectangles
 
 _SAVED_MASK_CELLS = 2**26
 
@@ -44,7 +44,7 @@ class Fit(FitRecord, Pictured):
         The error on the observed cells. A ridge is no part of it.
     opt_lower : float
         No rank-k fit of `problem` costs less, with a ridge or without. It is 0 if the bound was skipped.
-    lower : LowerBound or None
+    lower : WeightedRectangles or None
         The rectangles behind `opt_lower`. None if the bound was skipped, or if every answer was tried.
     warnings : tuple of str
         Reasons why the fit may mean less than it seems to.
@@ -214,7 +214,7 @@ class Fit(FitRecord, Pictured):
             arrays["applied_left"] = self.applied.left
         if self.generated_mask and math.prod(self.shape) <= _SAVED_MASK_CELLS:
             arrays["mask"] = self.problem.mask.dense()
-        return arrays | (self.lower or LowerBound(0.0, (), np.zeros(0), self.shape)).arrays()
+        return arrays | (self.lower or WeightedRectangles.of([], self.shape)).arrays()
 
     def __repr__(self) -> str:
         return (

@@ -10,6 +10,7 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.instances.planted import Planted, checked_sizes
 from lowrank.models.random_factors import signed_factors
+from lowrank.solvers.svd import truncated_svd
 from protocols.support.arguments import Seed, check_kind, with_side
 from protocols.support.arrays import Ints, Shape, frozen, show_shape
 from protocols.support.errors import InputError
@@ -142,6 +143,42 @@ def power_law(shape: Shape) -> Planted:
     """
     checked_sizes(shape)
     return noiseless(Factored(tuple(1 / np.arange(1, side + 1)[:, None] for side in shape)))
+
+
+def kernel(shape: Shape, k: int) -> Planted:
+    """Make the logarithmic kernel of the fast multipole method: -log(max(|i - j|, 1/2) / n).
+
+    Here n is the longer side. The kernel is smooth away from its diagonal, so it goes with a hidden band.
+
+    Parameters
+    ----------
+    shape : tuple of int
+        The shape of the matrix.
+    k : int
+        The rank of the witness, which is the best approximation of the whole kernel.
+
+    Returns
+    -------
+    Planted
+        The data and its witness.
+
+    Raises
+    ------
+    InputError
+        If the shape is not that of a matrix, or the data would be too large to hold.
+
+    Examples
+    --------
+    >>> kernel((2, 2), 1).data.round(3)
+    array([[1.386, 0.693],
+           [0.693, 1.386]])
+    """
+    rng = checked_sizes(shape, k, 0)
+    if len(shape) != 2:
+        raise InputError(f"the instance kernel is for matrices, not for the shape {show_shape(shape)}")
+    distances = np.abs(np.subtract.outer(np.arange(shape[0]), np.arange(shape[1])))
+    data = -np.log(np.maximum(distances, 0.5) / max(shape))
+    return Planted(frozen(data), truncated_svd(data, k, rng))
 
 
 def confined(planted: Planted, sides: Sequence[Ints | slice]) -> Planted:

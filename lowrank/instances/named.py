@@ -23,6 +23,7 @@ INSTANCE_NAMES = {
     "noisy": "rank-k factors under noise that holds half of the mass",
     "heavy-tailed": "factors and noise of infinite variance, so that a few rows hold most of the mass",
     "power-law": "rank 1, with factors 1, 1/2, 1/3, ...",
+    "kernel": "the logarithmic kernel of the fast multipole method, which goes with a hidden band",
     "crossed": "ones on observed cells with every cell between them hidden; rank k fails on it",
     "tight-block": "ones around a hidden diagonal; it shows that rank k/eps is tight up to a constant",
     "identity": "the identity on a triangle of the mask; its witness has huge hidden cells",
@@ -34,6 +35,7 @@ _MODELS = {  # the others suit every model
     "noisy": ("real",),
     "heavy-tailed": ("real",),
     "power-law": ("real", "nonnegative"),
+    "kernel": ("real",),
     "identity": ("real", "nonnegative"),
     "worst": ("real",),
 }
@@ -121,6 +123,8 @@ def make_instance(
         planted = worst_data(resolved.dense(), k, rank, most, rng).piece.planted(shape)
     elif name in hard.PATTERNS:
         planted = hard.joined(hard.PATTERNS[name](resolved.dense(), k, rank, most, rng), k).planted(shape)
+    elif name == "kernel":
+        planted = generators.kernel(shape, k)
     elif name == "power-law":
         planted = generators.power_law(shape)
     else:

@@ -9,41 +9,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from lowrank.data.problem import Problem
 from lowrank.lower_bounds.boxes import box_packings
-from lowrank.lower_bounds.column_generation import MAX_CELLS, MAX_RANK, generated_packing
+from lowrank.lower_bounds.column_generation import generated_packing, is_worth_generating
 from lowrank.lower_bounds.hadamard import hadamard_packing
 from lowrank.lower_bounds.halving import halving_packing
-from lowrank.lower_bounds.packing import Budget, Packing, evenly_weighted
+from lowrank.lower_bounds.packing import Budget, evenly_weighted
 from lowrank.models.model import Model
 from lowrank.solvers.svd.tail_bound import bound_is_quick
 from protocols.masks.blocks import BlockMask
 from protocols.masks.mask import Mask
-from protocols.support.arrays import Floats, Shape, frozen
-from rectangles.rectangle import Rectangle, side_tables
-
-
-@dataclass(frozen=True, eq=False)
-class LowerBound:
-    """`value` is the weighted sum of the rectangles' error bounds. No rank-k answer costs less."""
-
-    value: float
-    rectangles: tuple[Rectangle, ...]
-    weights: Floats
-    shape: Shape
-
-    def arrays(self) -> dict[str, NDArray[Any]]:
-        """`lower_weights`, and `lower_side0`, `lower_side1`, ...: Boolean, rectangles x that axis."""
-        tables = side_tables([rectangle.sides for rectangle in self.rectangles], self.shape, "lower_side")
-        return {**tables, "lower_weights": self.weights}
+from rectangles.rectangle import Rectangle
+from rectangles.weighted import WeightedRectangles
 
 
 def lower_bound(
@@ -54,29 +37,26 @@ def lower_bound(
     *,
     thorough: bool = False,
     known: Sequence[Rectangle] = (),
-) -> LowerBound:
-    """The best of a few packings. One of them is `known`, less any rectangle that holds a hidden cell.
+    cost: float = math.inf,
+) -> WeightedRectangles:
+    """The best of a few packings. No rank-k answer costs less than its `value`.
 
-    `thorough` spends some seconds more on finer packings.
+    One of them is `known`, less any rectangle that holds a hidden cell. `thorough` spends some seconds more
+    on finer packings, unless the `cost` of a fit shows that there is little to gain.
     """
-    best = _evaluate([], problem, model, k)
+    best = WeightedRectangles.of([], problem.shape)
     if not model.bounded or not problem.stored.any():
         return best
     for packing in _packings(problem, model, Budget.of(problem, k, thorough), rng, known):
-        bound = _evaluate(packing, problem, model, k)
-        if bound.value > best.value:
-            best = bound
-    small = (
-        math.prod(problem.shape) <= MAX_CELLS
-        and k <= MAX_RANK
-        and problem.mask.observed < math.prod(problem.shape)
-    )
-    if thorough and small and best.value and _spectral(problem, model):
-        rows, columns, weights = best.arrays().values()
-        bound = _evaluate(generated_packing(problem, k, rows, columns, weights, rng), problem, model, k)
-        if bound.value > best.value:
-            best = bound
+        best = tightest(best, _evaluate(packing, problem, model, k))
+    if thorough and _spectral(problem, model) and is_worth_generating(problem, k, best.value, cost):
+        best = tightest(best, _evaluate(generated_packing(problem, k, best, cost, rng), problem, model, k))
     return best
+
+
+def tightest(*bounds: WeightedRectangles) -> WeightedRectangles:
+    """The bound with the largest value; the first, on a tie."""
+    return max(bounds, key=lambda bound: bound.value)
 
 
 def _spectral(problem: Problem, model: Model) -> bool:
@@ -86,11 +66,12 @@ def _spectral(problem: Problem, model: Model) -> bool:
 
 def _packings(
     problem: Problem, model: Model, budget: Budget, rng: Generator, known: Sequence[Rectangle]
-) -> Iterator[Packing]:
+) -> Iterator[WeightedRectangles]:
     mask = problem.mask
     yield evenly_weighted(known, mask)
     if mask.observed == math.prod(mask.shape):
-        yield [(Rectangle(tuple(np.arange(side) for side in mask.shape)), 1.0)]
+        whole = Rectangle(tuple(np.arange(side) for side in mask.shape))
+        yield WeightedRectangles.of([(1.0, whole)], mask.shape)
         if budget.price(mask.shape) <= budget.operations or not problem.sparse:
             return
     if known and problem.sparse and min(mask.shape) > 2**15:
@@ -101,7 +82,7 @@ def _packings(
             packing
             and budget.thorough
             and not problem.sparse
-            and bound_is_quick(problem.block(packing[0][0].sides), budget.k)
+            and bound_is_quick(problem.block(packing.rectangles[0].sides), budget.k)
         ):
             packing = hadamard_packing(mask.keys[0], mask.keys[1], replace(budget, quick_bounds=True), rng)
         if packing:
@@ -109,17 +90,17 @@ def _packings(
             if not budget.thorough or max(mask.shape) > 256:
                 return
 
-    def halvings(face: Mask, share: Budget) -> list[Packing]:
-        both = share.thorough or math.prod(face.shape) <= 2**18
-        return [halving_packing(face, transposed, share, rng) for transposed in (False, True)[: 1 + both]]
+    def halvings(face: Mask, share: Budget) -> list[WeightedRectangles]:
+        ways = (False, True) if share.thorough or math.prod(face.shape) <= 2**18 else (False,)
+        return [halving_packing(face, transposed, share, rng) for transposed in ways]
 
     yield from halvings(mask, budget) if len(mask.shape) == 2 else box_packings(mask, budget, halvings)
 
 
-def _evaluate(packing: Packing, problem: Problem, model: Model, k: int) -> LowerBound:
-    useful = [pair for pair in packing if pair[0].cells > k * max(pair[0].shape)]
-    errors = problem.on_blocks(partial(model.error_bound, k=k), [rectangle.sides for rectangle, _ in useful])
-    terms = [(*pair, error) for pair, error in zip(useful, errors, strict=True) if error > 0]
-    value = math.fsum(weight * error for _, weight, error in terms)
-    weights = frozen(np.array([weight for _, weight, _ in terms], dtype=np.float64))
-    return LowerBound(value, tuple(rectangle for rectangle, _, _ in terms), weights, problem.shape)
+def _evaluate(packing: WeightedRectangles, problem: Problem, model: Model, k: int) -> WeightedRectangles:
+    """The packing with its value, less the rectangles that add nothing to it."""
+    useful = [(weight, one) for weight, one in packing if one.cells > k * max(one.shape)]
+    errors = problem.on_blocks(partial(model.error_bound, k=k), [rectangle.sides for _, rectangle in useful])
+    value = math.fsum(weight * error for (weight, _), error in zip(useful, errors, strict=True))
+    adding = (pair for pair, error in zip(useful, errors, strict=True) if error > 0)
+    return WeightedRectangles.of(adding, problem.shape, value)

@@ -1,115 +1,128 @@
-"""Rectangles and weights chosen for the data, by column generation, for a small matrix under any mask.
+"""Rectangles and weights chosen for the data, by column generation, for a matrix under any mask.
 
-The linear program prices the cells, and a local search looks for rectangles whose error exceeds their
-price. The search only estimates errors. That can cost tightness, but never soundness: the weights are made
-feasible at the end, and the bound is computed from them as from any other packing.
+In each round the linear program prices the cells, and a local search looks for rectangles whose tail exceeds
+their price. Nothing here needs to be exact: the weights are made feasible at the end, and the bound is
+computed from them as from any other packing.
 """
 
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 
 from lowrank.data.problem import Problem, dense
-from lowrank.lower_bounds.packing import Packing
+from lowrank.lower_bounds.pricing import Climbers
+from lowrank.lower_bounds.seeds import Seeds
 from lowrank.lower_bounds.weights import WeightProgram
 from lowrank.solvers.svd import tail_lower_bound
 from protocols.support.arrays import Bools, Floats
 from rectangles.rectangle import Rectangle
+from rectangles.weighted import WeightedRectangles
 
-MAX_CELLS = 2**14
-"""Beyond this, a few thousand rectangles cannot load the cells evenly enough to gain anything."""
+MAX_CELLS = 2**22
 MAX_RANK = 12
-_ROUNDS, _CLIMBERS, _MOVES, _STEPS = 14, 128, 20, 80
+_SMALL_CELLS = 2**14
+"""Up to here the search is cheap, and is made in full however little there is to gain."""
+_TIGHT = 0.9
+"""On larger data the search is skipped if the bound has this share of the cost already."""
+_HOPELESS = 0.05
+"""And it ends if its first rounds leave the bound below this share."""
+_CLIMBERS, _CHOICES, _FIRST_SEEDS = 128, 4, 256
+_NEGLIGIBLE = 1e-7
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """The work that a size allows. Single lines and exact weights matter only to small data."""
+
+    rounds: int
+    toggles: int
+    """The moves of a single line that follow each choice of a whole side."""
+    fresh: int
+    """The climbers of a round that start from seeds. The others start from rectangles of the packing."""
+    steps: int
+    """The steps of the linear program at each sharpness."""
+    sharpest: float
+    """The sharpness at the end of the last round."""
+    finish: tuple[float, ...]
+    """The sharpnesses at which the program is then solved."""
+
+    @staticmethod
+    def of(cells: int, k: int) -> _Plan:
+        if cells > _SMALL_CELLS:
+            rounds = min(14, 2**25 // (cells * (k + 10)))
+            return _Plan(rounds, toggles=0, fresh=40, steps=30, sharpest=20, finish=(20, 40, 80, 160))
+        rounds, toggles = (28, 5) if cells <= 2**10 else (14, 2)
+        return _Plan(
+            rounds, toggles, fresh=12, steps=60, sharpest=60, finish=tuple(np.geomspace(60, 3000, 12))
+        )
+
+
+def is_worth_generating(problem: Problem, k: int, proved: float, cost: float) -> bool:
+    """Whether to search, when `proved` is the bound so far and `cost` is that of a fit, or infinite."""
+    cells = math.prod(problem.shape)
+    if cells > MAX_CELLS or k > MAX_RANK or problem.mask.observed == cells or cost <= 1e-20 * problem.mass():
+        return False
+    return cells <= _SMALL_CELLS or proved < _TIGHT * cost
 
 
 def generated_packing(
-    problem: Problem, k: int, rows: Bools, columns: Bools, weights: Floats, rng: Generator
-) -> Packing:
-    """Improve the packing given by Boolean `rows` and `columns` (rectangles x that axis) and `weights`."""
-    values = dense(problem.values) / problem.scale
-    tails = _tail_bounds(values, k, rows, columns)
-    # The tails are rescaled to a bound of 1, and those too small for single precision are left out.
-    unit = float(weights @ tails)
-    if not unit:
-        return []
-    kept = tails > 1e-7 * unit
-    program = WeightProgram(
-        problem.mask.dense(), rows[kept], columns[kept], tails[kept] / unit, weights[kept]
-    )
-    values /= math.sqrt(unit)
-    hidden = (~problem.mask.dense()).astype(np.float64)
-    seen = {key.tobytes() for key in np.hstack([rows, columns])}
-    for _ in range(_ROUNDS):
-        prices = program.improve(_STEPS)
-        picked = rng.choice(len(program.shares), _CLIMBERS, p=program.shares)
-        rows, columns = _climb(values, hidden, k, prices, program.rows[picked], program.columns[picked], rng)
-        new = {key.tobytes(): place for place, key in enumerate(np.hstack([rows, columns]))}
-        places = [place for key, place in new.items() if key not in seen]
-        if not places:
+    problem: Problem, k: int, start: WeightedRectangles, cost: float, rng: Generator
+) -> WeightedRectangles:
+    """A packing that grows out of `start` and some seeds. `cost` is that of a fit, or infinite."""
+    values, seeds = dense(problem.values) / problem.scale, Seeds(problem.mask, k, rng)
+    plan = _Plan.of(values.size, k)
+    given_rows, given_columns, given_weights = start.arrays().values()
+    rows, columns = seeds.draw(_FIRST_SEEDS)
+    rows, columns, places = _unseen(np.vstack([given_rows, rows]), np.vstack([given_columns, columns]), set())
+    tails = _tails(values, k, rows, columns)
+    if not tails.any():
+        return start
+    least = _NEGLIGIBLE * tails.max()
+    kept = tails > least
+    weights = np.append(given_weights, np.full(_FIRST_SEEDS, 0.02))[places]
+    program = WeightProgram(rows[kept], columns[kept], tails[kept], weights[kept])
+    climbers = Climbers(values, problem.mask.dense(), k, rng)
+    for number, sharpness in enumerate(np.linspace(plan.sharpest / 4, plan.sharpest, plan.rounds)):
+        prices = program.improve(plan.steps, sharpness)
+        if number == 2 and values.size > _SMALL_CELLS:
+            reached = float(program.feasible_weights() @ program.tails) * problem.scale**2
+            if reached < _HOPELESS * cost < math.inf:
+                break
+        rows, columns = seeds.draw(plan.fresh)
+        picked = rng.choice(len(program.tails), _CLIMBERS - len(rows), p=program.shares)
+        rows, columns = np.vstack([rows, program.rows[picked]]), np.vstack([columns, program.columns[picked]])
+        rows, columns = climbers.climb(rows, columns, prices, _CHOICES, plan.toggles)
+        rows, columns, _ = _unseen(rows, columns, set(_keys(program.rows, program.columns)))
+        if not len(rows):
             break
-        seen.update(new)
-        rows, columns = rows[places], columns[places]
-        tails = _tail_bounds(values, k, rows, columns)
-        kept = tails > 1e-7
+        tails = _tails(values, k, rows, columns)
+        kept = tails > least
         program.renew(rows[kept], columns[kept], tails[kept])
-    program.improve(10 * _STEPS)
-    return [
-        (Rectangle((np.flatnonzero(side0), np.flatnonzero(side1))), float(weight))
-        for side0, side1, weight in zip(program.rows, program.columns, program.weights(), strict=True)
-        if weight
-    ]
+    for sharpness in plan.finish:
+        program.improve(plan.steps, sharpness)
+    found = zip(program.feasible_weights(), program.rows, program.columns, strict=True)
+    pairs = ((weight, Rectangle(tuple(map(np.flatnonzero, sides)))) for weight, *sides in found if weight)
+    return WeightedRectangles.of(pairs, problem.shape)
 
 
-def _tail_bounds(values: Floats, k: int, rows: Bools, columns: Bools) -> Floats:
-    return np.array([tail_lower_bound(values[a][:, b], k) for a, b in zip(rows, columns, strict=True)])
+def _tails(values: Floats, k: int, rows: Bools, columns: Bools) -> Floats:
+    blocks = (values[side0][:, side1] for side0, side1 in zip(rows, columns, strict=True))
+    return np.array([tail_lower_bound(block, k) for block in blocks])
 
 
-def _climb(
-    values: Floats, hidden: Floats, k: int, prices: Floats, rows: Bools, columns: Bools, rng: Generator
-) -> tuple[Bools, Bools]:
-    """Move many rectangles at once toward a larger error less price. Returns those that end with a profit."""
-    worth = values**2 - prices
-
-    def profit(rows: Bools, columns: Bools, bases: Floats, passes: int) -> tuple[Floats, Floats]:
-        captured, bases = _captured(
-            values, rows, columns, bases + 0.02 * (rng.random(bases.shape) - 0.5), passes
-        )
-        return np.einsum("ij,ij->i", rows @ worth, columns) - captured, bases
-
-    best, bases = profit(rows, columns, np.zeros((k, *columns.shape)), 8)
-    for move in range(_MOVES):
-        if move % 2:
-            new_rows, new_columns = _toggled(rows, columns, hidden, rng)
-        else:
-            new_columns, new_rows = _toggled(columns, rows, hidden.T, rng)
-        gained, new_bases = profit(new_rows, new_columns, bases, 2)
-        up = gained > best
-        rows[up], columns[up] = new_rows[up], new_columns[up]
-        best[up], bases[:, up] = gained[up], new_bases[:, up]
-    return rows[best > 0], columns[best > 0]
+def _keys(rows: Bools, columns: Bools) -> list[bytes]:
+    return [sides.tobytes() for sides in np.hstack([rows, columns])]
 
 
-def _toggled(side: Bools, other: Bools, hidden: Floats, rng: Generator) -> tuple[Bools, Bools]:
-    """Add or drop one index on a side. The other side loses what that forbids, and gains what it frees."""
-    changed = side.copy()
-    changed[np.arange(len(side)), rng.integers(side.shape[1], size=len(side))] ^= True
-    return changed, (other | (side @ hidden > 0)) & (changed @ hidden == 0)
-
-
-def _captured(
-    values: Floats, rows: Bools, columns: Bools, bases: Floats, passes: int
-) -> tuple[Floats, Floats]:
-    """About the mass that rank k captures on each rectangle, by subspace iteration on all of them at once."""
-    in_rows, in_columns = rows.astype(np.float64), columns.astype(np.float64)
-    bases = bases * in_columns
-    for _ in range(passes):
-        bases = ((bases @ values.T * in_rows) @ values) * in_columns
-        for term, vector in enumerate(bases):
-            for earlier in bases[:term]:
-                vector -= np.einsum("ij,ij->i", vector, earlier)[:, None] * earlier
-            vector /= np.sqrt(np.einsum("ij,ij->i", vector, vector))[:, None] + 1e-30
-    images = bases @ values.T * in_rows
-    return np.einsum("kij,kij->i", images, images), bases
+def _unseen(rows: Bools, columns: Bools, seen: set[bytes]) -> tuple[Bools, Bools, list[int]]:
+    """Each rectangle once, unless it is among those `seen`; and the places at which they stood."""
+    places: dict[bytes, int] = {}
+    for place, key in enumerate(_keys(rows, columns)):
+        if key not in seen:
+            places.setdefault(key, place)
+    first = list(places.values())
+    return rows[first], columns[first], first

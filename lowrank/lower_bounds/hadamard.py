@@ -7,44 +7,46 @@ The cells inside one group are packed in the same way.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.lower_bounds.packing import Budget, Packing
+from lowrank.lower_bounds.packing import Budget
 from protocols.support.arrays import Ints
 from rectangles.rectangle import Rectangle
+from rectangles.weighted import WeightedRectangles
 
 _Part = tuple[Ints, Ints]
 
 
-def hadamard_packing(row_keys: Ints, column_keys: Ints, budget: Budget, rng: Generator) -> Packing:
+def hadamard_packing(row_keys: Ints, column_keys: Ints, budget: Budget, rng: Generator) -> WeightedRectangles:
     """As many groups as the budget pays for; nothing if it does not pay for two."""
+    shape = (len(row_keys), len(column_keys))
     distinct, keys = np.unique(np.concatenate([row_keys, column_keys]), return_inverse=True)
     if 4 * budget.price((len(row_keys) // 2 + 1, len(column_keys) // 2 + 1)) > budget.operations:
-        return []
+        return WeightedRectangles.of([], shape)
     keys = rng.permutation(len(distinct))[keys]
     whole = (np.arange(len(row_keys)), np.arange(len(column_keys)))
-    return _pack(whole, (keys[: len(row_keys)], keys[len(row_keys) :]), budget, 1)
+    return WeightedRectangles.of(_pack(whole, (keys[: shape[0]], keys[shape[0] :]), budget, 1), shape)
 
 
-def _pack(part: _Part, keys: _Part, budget: Budget, peers: int) -> Packing:
+def _pack(part: _Part, keys: _Part, budget: Budget, peers: int) -> Iterator[tuple[float, Rectangle]]:
     """`keys` number the part's keys from 0. The part is one of `peers`, and holds 1/peers^2 of the cells."""
     count = int(max(side.max(initial=0) for side in keys)) + 1
     halves = ((len(part[0]) + 1) // 2, (len(part[1]) + 1) // 2)
     if count < 2 or not budget.useful(halves) or 2 * peers * budget.price(halves) > budget.operations:
-        return []
+        return
     groups, most = 2, 2048 if budget.thorough else 64
     while groups < min(count, most) and 4 * groups * peers**2 * budget.price(halves) <= budget.operations:
         groups *= 2
     dealt = (keys[0] % groups, keys[1] % groups)
-    packing: Packing = []
     for split in range(1, groups):
         upper = [np.bitwise_count(side & split) % 2 == 1 for side in dealt]
         for sides in ((part[0][upper[0]], part[1][~upper[1]]), (part[0][~upper[0]], part[1][upper[1]])):
-            packing.append((Rectangle(sides), 2 / groups))
+            yield 2 / groups, Rectangle(sides)
     if count > groups:
         for group in range(groups):
             rows, columns = dealt[0] == group, dealt[1] == group
             inner = (keys[0][rows] // groups, keys[1][columns] // groups)
-            packing += _pack((part[0][rows], part[1][columns]), inner, budget, peers * groups)
-    return packing
+            yield from _pack((part[0][rows], part[1][columns]), inner, budget, peers * groups)

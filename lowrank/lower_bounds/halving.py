@@ -10,19 +10,20 @@ from collections import deque
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.lower_bounds.packing import Budget, Packing
+from lowrank.lower_bounds.packing import Budget
 from protocols.masks.mask import Mask
 from protocols.support.arrays import Bools, Ints
 from rectangles.rectangle import Rectangle
+from rectangles.weighted import WeightedRectangles
 
 _MAX_SEEN_CELLS = 2**24
 _NEGLIGIBLE = 0.01
 """A thrifty packing leaves rows alone once they have less than this share of an average row's ones left."""
 
 
-def halving_packing(mask: Mask, transposed: bool, budget: Budget, rng: Generator) -> Packing:
+def halving_packing(mask: Mask, transposed: bool, budget: Budget, rng: Generator) -> WeightedRectangles:
     """Halve the rows, or the columns if `transposed`, largest sets first, until the budget is spent."""
-    height, width = mask.shape[:: -1 if transposed else 1]
+    height, width = mask.shape[::-1] if transposed else mask.shape
     order = None if transposed else mask.row_order()
     tallest = _tallest(height, width, budget)
     queue = deque([(np.arange(height) if order is None else order, np.arange(width))])
@@ -31,7 +32,7 @@ def halving_packing(mask: Mask, transposed: bool, budget: Budget, rng: Generator
     if type(mask).times is Mask.times:
         most_seen = height * width
     fewest_left = 0 if budget.thorough else _NEGLIGIBLE * mask.observed / height
-    packing: Packing = []
+    rectangles = []
     spent = 0.0
     while queue and spent < budget.operations:
         rows, columns = queue.popleft()
@@ -50,7 +51,7 @@ def halving_packing(mask: Mask, transposed: bool, budget: Budget, rng: Generator
         shape = (len(rows), int(np.count_nonzero(full)))
         if len(rows) <= tallest and budget.useful(shape):
             sides = (np.sort(rows), columns[full])
-            packing.append((Rectangle(sides[::-1] if transposed else sides), 1.0))
+            rectangles.append(Rectangle(sides[::-1] if transposed else sides))
             spent += budget.price(shape)
             stay &= ~full
         left = int(np.count_nonzero(stay))
@@ -59,7 +60,7 @@ def halving_packing(mask: Mask, transposed: bool, budget: Budget, rng: Generator
         if order is None and cells is not None:
             rows = rows[_alike(cells[:, stay], rng)]
         queue.extend((half, columns[stay]) for half in np.array_split(rows, 2))
-    return packing
+    return WeightedRectangles(tuple(rectangles), np.ones(len(rectangles)), mask.shape)
 
 
 def _tallest(height: int, width: int, budget: Budget) -> int:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
@@ -15,8 +14,7 @@ from protocols.masks.mask import Mask
 from protocols.support.arrays import Ints, Shape
 from rectangles.partition import incidence
 from rectangles.rectangle import Rectangle
-
-Packing: TypeAlias = list[tuple[Rectangle, float]]
+from rectangles.weighted import WeightedRectangles
 
 
 @dataclass(frozen=True)
@@ -60,13 +58,13 @@ class Budget:
         return min(shape) > 0 and math.prod(shape) > self.k * max(shape)
 
 
-def evenly_weighted(rectangles: Sequence[Rectangle], mask: Mask) -> Packing:
+def evenly_weighted(rectangles: Sequence[Rectangle], mask: Mask) -> WeightedRectangles:
     """Those rectangles that are inside the support, each with weight 1/c if they overlap c deep."""
     inside = [
         rectangle for rectangle in rectangles if rectangle.cells and not mask.hidden_in(rectangle.sides)
     ]
     weight = 1 / _depth(inside, mask.shape) if inside else 1.0
-    return [(rectangle, weight) for rectangle in inside]
+    return WeightedRectangles(tuple(inside), np.full(len(inside), weight), mask.shape)
 
 
 def _depth(rectangles: Sequence[Rectangle], shape: Shape) -> int:

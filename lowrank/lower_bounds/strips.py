@@ -6,15 +6,15 @@ import numpy as np
 from numpy.random import Generator
 
 from lowrank.data.problem import Problem
-from lowrank.lower_bounds.bound import LowerBound
 from lowrank.solvers.exhaustive import enumerable, least_mismatches
 from protocols.support.arrays import frozen
 from rectangles.rectangle import Rectangle
+from rectangles.weighted import WeightedRectangles
 
 _STRIPS = 12
 
 
-def strip_bound(problem: Problem, k: int, rng: Generator) -> LowerBound:
+def strip_bound(problem: Problem, k: int, rng: Generator) -> WeightedRectangles:
     """The sum of the optima on disjoint strips inside the support, each as wide as is in reach."""
     axis = int(np.argmin(problem.shape))
     widths = [width for width in range(k + 1, 21) if enumerable((max(problem.shape), width), k)]
@@ -30,4 +30,4 @@ def strip_bound(problem: Problem, k: int, rng: Generator) -> LowerBound:
             ):
                 strips.append(Rectangle(tuple(sides)))
                 total += least
-    return LowerBound(total, tuple(strips), frozen(np.ones(len(strips))), problem.shape)
+    return WeightedRectangles(tuple(strips), frozen(np.ones(len(strips))), problem.shape, total)

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem
-from lowrank.lower_bounds import LowerBound, lower_bound
+from lowrank.lower_bounds import lower_bound
 from lowrank.models.model import Model
 from lowrank.proof.coin import Coin, can_list, find_good_coin
 from lowrank.proof.comparison import Comparison, build_comparison
@@ -23,6 +23,7 @@ from protocols.support.arrays import full_rank
 from protocols.support.text import whole_number
 from rectangles.distribution import Distribution
 from rectangles.profile import ErrorProfile, measure
+from rectangles.weighted import WeightedRectangles
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,10 +131,15 @@ class Prover:
             return Factored(exact_factors(self.problem.values, rank))
         return self.model.approximate(self.problem.values, rank, self.rng("heuristic"))
 
-    def evidence(self, attempt: Attempt) -> tuple[Evidence, LowerBound]:
+    def lower(self, attempt: Attempt) -> WeightedRectangles:
+        """The lower bound on OPT. It is at least what the coin's own tiles prove."""
+        known = attempt.coin.partition.ones
+        return lower_bound(self.problem, self.model, self.k, self.rng("lower"), known=known)
+
+    def evidence(self, attempt: Attempt) -> tuple[Evidence, WeightedRectangles]:
         problem, model, k, coin = self.problem, self.model, self.k, attempt.coin
         comparison = build_comparison(problem, coin.partition, model, k, attempt.witness, self.rng("tiles"))
-        lower = lower_bound(problem, model, k, self.rng("lower"), known=coin.partition.ones)
+        lower = self.lower(attempt)
         evidence = Evidence(
             problem=problem,
             model=model,

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, cast
 
 from lowrank.checks.certificate import Certificate, Link, Verdict
 from lowrank.data.factored import Factored
-from lowrank.lower_bounds import LowerBound
 from lowrank.proof.ranks import costs_by_rank
 from lowrank.proof.verdict import Evidence, Quantities, links
 from protocols.pages.page import Explorable
@@ -17,6 +16,7 @@ from protocols.protocol import Protocol
 from protocols.support.results import Result
 from protocols.support.threads import one_thread
 from rectangles.distribution import Distribution
+from rectangles.weighted import WeightedRectangles
 
 if TYPE_CHECKING:
     from protocols.canvas.diagram import Diagram
@@ -40,7 +40,7 @@ class Verification(Result, Explorable):
         The partitions from which one was drawn.
     protocol : Protocol or None
         The protocol that made them, or None if they came from elsewhere.
-    lower : LowerBound
+    lower : WeightedRectangles
         The weighted rectangles behind ``opt_lower``.
     seed : int
         The seed that gives this result again.
@@ -72,7 +72,7 @@ class Verification(Result, Explorable):
     certificate: Certificate
     distribution: Distribution
     protocol: Protocol | None
-    lower: LowerBound
+    lower: WeightedRectangles
     seed: int
     coin: int
     tries: int

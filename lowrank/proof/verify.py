@@ -9,7 +9,9 @@ from typing import Any
 
 from lowrank.checks.certificate import Link
 from lowrank.checks.tolerance import rounding_decided
-from lowrank.models import choose_model
+from lowrank.data.problem import Problem
+from lowrank.instances.planted import Planted
+from lowrank.models import Model, choose_model
 from lowrank.proof.evidence import Attempt, Prover
 from lowrank.proof.setting import Setting, pose
 from lowrank.proof.verdict import Evidence, Quantities, certify, measure, too_close_to_call
@@ -21,7 +23,9 @@ from rectangles.distribution import Source
 from rectangles.partition import longest_conversation
 from rectangles.profile import ErrorProfile
 from rectangles.synthesis.selection import Choice, Selection
+from rectangles.weighted import WeightedRectangles
 
+_DEFAULT_EPS = 0.1
 _DENSE_CELLS = 2**24
 """Up to this many cells, sparse data whose verdict is too close to call is run again as dense data."""
 
@@ -32,7 +36,7 @@ def verify(
     mask: Any = None,
     k: int = 1,
     *,
-    eps: float = 0.1,
+    eps: float = _DEFAULT_EPS,
     protocol: str | Source = "auto",
     norm: str | Callable[[Any], Any] = "fro",
     model: str = "real",
@@ -74,7 +78,7 @@ def verify(
     seed : int, None or numpy.random.Generator, default 0
         One seed gives one result.
     instance : str, optional
-        Make the data: ``planted``, ``noisy``, ``heavy-tailed``, ``power-law``, or one of the hard instances
+        Make the data: ``planted``, ``noisy``, ``heavy-tailed``, ``power-law``, ``kernel``, or a hard one:
         ``crossed``, ``tight-block``, ``identity`` and ``worst``. A hard instance is made to defeat the
         heuristic at `rank`, or at rank k if there is none.
     n : int, optional
@@ -113,14 +117,26 @@ def verify(
     problem, planted = setting.problem, setting.planted
     kind = choose_model(model, norm, problem)
     kind = kind.provable(eps) if project else kind
-    if not kind.takes_sparse:
-        problem = problem.densified()
-    known = planted.factors if planted and planted.suits(kind.name, k) else None
-    prover = Prover(problem, kind, k, eps, rank, seed, known)
+    prover = _prover(problem, kind, k, eps, rank, seed, planted)
     result = _run(prover, protocol, setting)
     if too_close_to_call(result.evidence, result.quantities) and math.prod(problem.shape) <= _DENSE_CELLS:
         return _run(replace(prover, problem=problem.densified()), protocol, setting)
     return result
+
+
+def default_lower_bound(
+    problem: Problem, model: Model, k: int, seed: int, planted: Planted | None
+) -> WeightedRectangles:
+    """The bound on OPT that `verify` proves with its defaults, without the rest of its work."""
+    prover = _prover(problem, model, k, _DEFAULT_EPS, None, seed, planted)
+    return prover.lower(_choose(prover, "auto")[0])
+
+
+def _prover(
+    problem: Problem, model: Model, k: int, eps: float, rank: int | None, seed: int, planted: Planted | None
+) -> Prover:
+    known = planted.factors if planted and planted.suits(model.name, k) else None
+    return Prover(problem if model.takes_sparse else problem.densified(), model, k, eps, rank, seed, known)
 
 
 def _run(prover: Prover, protocol: str | Source, setting: Setting) -> Verification:

@@ -22,6 +22,7 @@ from rectangles.measures.implied import Implied, implied_bits
 from rectangles.partition import Partition
 from rectangles.reach import outline
 from rectangles.rectangle import Rectangle
+from rectangles.weighted import WeightedRectangles
 
 MEASURES = (
     "real_rank",
@@ -210,8 +211,8 @@ class Bounds(Result, Pictured):
                 ]
             case Protocol():
                 return self._nodes(witness, 0)
-            case (Fraction() as weight, Rectangle() as rectangle):
-                return [*self._plain(rectangle), rectangle.label, float(weight)]
+            case WeightedRectangles():
+                return [[*self._plain(one), one.label, float(weight)] for weight, one in witness]
             case tuple():
                 return [self._plain(part) for part in witness]
         return witness

@@ -27,7 +27,7 @@ _SAMPLE_SIDE = 6
 _FRESH = 60
 
 
-class _WeightedRectangles(Program):
+class _RectangleProgram(Program):
     """The least total weight of labelled rectangles, with 1 on every cell. `right` has a table a label."""
 
     right: Bools
@@ -54,7 +54,7 @@ class _WeightedRectangles(Program):
         return (int(rewards.sum()) - self.owed(fines)) / most, [c for weight, c in found if weight > unit]
 
 
-class FractionalTiling(_WeightedRectangles):
+class FractionalTiling(_RectangleProgram):
     """With no weight on a wrong label: a lower bound on the partition number of any relation."""
 
     def __init__(self, right: Bools, upper: int) -> None:
@@ -63,7 +63,7 @@ class FractionalTiling(_WeightedRectangles):
         self.right, self.looks = right, right.sum(axis=0)
 
 
-class PartitionBound(_WeightedRectangles):
+class PartitionBound(_RectangleProgram):
     """With a little of each cell's weight wrongly labelled."""
 
     def __init__(self, reduced: Reduced, errors: Errors) -> None:

@@ -15,6 +15,7 @@ from rectangles.measures.search import Known
 from rectangles.rectangle import Rectangle
 from rectangles.tables.reduction import Reduced
 from rectangles.tables.trees import as_protocol
+from rectangles.weighted import WeightedRectangles
 
 
 def lifted(name: str, known: Known, reduced: Reduced, target: Target) -> Any:
@@ -35,15 +36,16 @@ def lifted(name: str, known: Known, reduced: Reduced, target: Target) -> Any:
         case "partition_number":
             return reduced.partition(found)
         case "partition_bound" if isinstance(found, Distribution):
-            return _weighted_rectangles(found)
+            return WeightedRectangles.of(_appearances(found), reduced.shape, float(known.upper))
         case "partition_bound":
-            return tuple((weight, reduced.lift(tile, label)) for weight, tile, label in found)
+            pairs = ((weight, reduced.lift(tile, label)) for weight, tile, label in found)
+            return WeightedRectangles.of(pairs, reduced.shape, float(known.upper))
         case "public_coin_partition_bound":
             return found
     return tuple(reduced.lift(tile) for tile in found)
 
 
-def _weighted_rectangles(distribution: Distribution) -> tuple[tuple[Fraction, Rectangle], ...]:
+def _appearances(distribution: Distribution) -> tuple[tuple[Fraction, Rectangle], ...]:
     """Each rectangle of a random partition, with the probability that it appears."""
     weighted: dict[Any, tuple[Fraction, Rectangle]] = {}
     for number in range(distribution.size):

@@ -27,8 +27,8 @@ def command(
         str | None,
         Option(
             metavar="NAME",
-            help="Without DATA, the data to make: planted (the default), noisy, heavy-tailed, power-law, or "
-            "the hard crossed, tight-block, identity or worst.",
+            help="Without DATA, the data to make: planted (the default), noisy, heavy-tailed, power-law, "
+            "kernel, or the hard crossed, tight-block, identity or worst.",
         ),
     ] = None,
     n: Annotated[int | None, Option("--n", help="The side of the instance (default 256).")] = None,

@@ -132,7 +132,7 @@ def test_without_a_rank_the_identity_leaves_the_theorem_room():
 @pytest.mark.parametrize("name", sorted(INSTANCE_NAMES.keys() - {"worst"}))
 def test_one_seed_gives_one_instance(name):
     first, again, other = (make_instance(name, "diagonal", 2, shape=(9, 9), seed=s).data for s in (3, 3, 4))
-    assert np.array_equal(first, again) and np.array_equal(first, other) == (name == "power-law")
+    assert np.array_equal(first, again) and np.array_equal(first, other) == (name in ("power-law", "kernel"))
 
 
 def test_planted_is_what_plant_gives():
@@ -157,3 +157,11 @@ def test_planted_is_what_plant_gives():
 def test_what_cannot_be_made_is_refused_in_words(name, mask, options, words):
     with pytest.raises(InputError, match=words):
         make_instance(name, mask, **{"k": 1, "shape": (8, 8)} | options)
+
+
+def test_the_kernel():
+    planted = make_instance("kernel", "banded:p=2", 2, shape=(6, 10))
+    assert planted.data[[3, 3, 0], [3, 1, 9]] == pytest.approx(np.log([20, 5, 10 / 9]))
+    assert planted.factors.rank == 2
+    with pytest.raises(InputError, match="for matrices"):
+        make_instance("kernel", "diagonal", 1, shape=(4, 4, 4))

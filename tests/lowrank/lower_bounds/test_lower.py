@@ -7,12 +7,15 @@ import pytest
 import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
+from lowrank import make_instance
 from lowrank.data.inputs import as_problem
 from lowrank.data.problem import Problem
 from lowrank.lower_bounds import lower_bound
 from lowrank.lower_bounds.halving import halving_packing
 from lowrank.lower_bounds.packing import Budget
+from lowrank.lower_bounds.weights import WeightProgram
 from lowrank.models import choose_model
 from lowrank.models.real import Real
 from protocols.masks.named import named_mask
@@ -175,5 +178,37 @@ def test_a_thrifty_halving_gives_up_few_cells_however_many_are_observed(hidden):
         halving_packing(problem.mask, False, budget, rng())
         for budget in (thrifty, replace(thrifty, thorough=True))
     )
-    assert sum(one.cells for one, _ in few) >= 0.99 * sum(one.cells for one, _ in all_of_them) > 0
+    assert sum(one.cells for _, one in few) >= 0.99 * sum(one.cells for _, one in all_of_them) > 0
     assert (len(few) < len(all_of_them)) == hidden
+
+
+def test_the_weights_are_those_of_a_simplex_solver():
+    rows, columns = rng().random((2, 60, 8)) < 0.5
+    rows[:, 0] |= ~rows.any(axis=1)
+    columns[:, 0] |= ~columns.any(axis=1)
+    tails = rows.sum(axis=1) * columns.sum(axis=1) * rng(1).uniform(0.5, 1, 60)
+    program = WeightProgram(rows, columns, tails, np.ones(60))
+    for sharpness in np.geomspace(10, 3000, 15):
+        program.improve(60, sharpness)
+    cells = (rows[:, :, None] & columns[:, None]).reshape(60, -1).T
+    best = -linprog(-tails, A_ub=cells, b_ub=np.ones(64)).fun
+    assert (cells @ program.feasible_weights() <= 1).all()
+    assert 0.99 * best < program.feasible_weights() @ tails <= best
+
+
+def test_a_random_mask():
+    data = rng().standard_normal((40, 4)) @ rng(1).standard_normal((4, 40)) + rng(2).normal(0, 0.3, (40, 40))
+    problem = as_problem(data, rng(3).random((40, 40)) > 0.2)
+    assert 0.4 < checked(problem, 4, thorough=True) / cost(problem, 4) < 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_a_kernel_with_a_hidden_band(shuffled):
+    data, observed = (
+        make_instance("kernel", "full", 4, n=256).data,
+        named_mask("banded:p=8", (256, 256)).dense(),
+    )
+    order = np.ix_(rng(1).permutation(256), rng(2).permutation(256)) if shuffled else ...
+    problem = as_problem(data[order], observed[order])
+    assert 0.5 < checked(problem, 4, thorough=True) / cost(problem, 4) < 1
