@@ -94,7 +94,7 @@ def _reason(result: Verification) -> Scene:
     return beside(
         below(mask, label(hidden, 10, palette.MUTED, width=_SIZE), gap=5),
         tiling_panel(tiling, "A protocol tiles it", rank),
-        titled("The SVD's error at each rank", rank_curve(result, 260, _SIZE - 42), needed),
+        titled("The SVD's error at each rank", rank_curve(result, 260, _SIZE - 42, tiles=False), needed),
     )
 
 

@@ -7,12 +7,14 @@ import math
 import numpy as np
 
 from lowrank.data.factored import Factored
-from lowrank.data.problem import Problem, dense
+from lowrank.data.problem import Problem, Values, dense
 from lowrank.data.products import Operator
+from lowrank.proof.comparison import Comparison
 from lowrank.solvers.svd.kernels import orthonormal
 from lowrank.solvers.svd.truncated import exact_factors
 from protocols.masks.mask import Mask
 from protocols.support.arrays import Floats
+from rectangles.partition import Partition
 
 _MOST_RANKS = 2**16
 _MOST_SVD_WORK = 2**31
@@ -46,6 +48,20 @@ def costs_by_rank(
     cost = problem.cost(heuristic) if cost is None else cost
     costs = cost + np.append(np.cumsum(gains[:0:-1])[::-1], 0)
     return np.pad(np.maximum(costs, 0), (0, max(0, min(rank, _MOST_RANKS) - len(costs))), "edge")[:rank]
+
+
+def costs_by_tiles(problem: Problem, partition: Partition, comparison: Comparison, cost: float) -> Floats:
+    """|Z - Lbar| when Lbar keeps only its t most useful tiles, for t = 1, 2, ...; `cost` is that with all.
+
+    Such a matrix has rank at most t k, so the heuristic of that rank costs no more.
+    """
+
+    def gain(block: Values, tile: Factored) -> float:
+        whole = Problem.unmasked(block)
+        return whole.mass() - whole.cost(tile)
+
+    gains = np.sort(problem.on_blocks(gain, [one.sides for one in partition.ones], comparison.tiles))
+    return cost + (np.cumsum(gains) - gains)[::-1]
 
 
 def _singular_terms(left: Floats, right: Floats) -> tuple[Floats, Floats]:

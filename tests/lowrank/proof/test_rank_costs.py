@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from lowrank import plant, verify
 from lowrank.data import inputs
 from lowrank.drawing.rank_curve import rank_curve
+from lowrank.proof.ranks import costs_by_tiles
 from protocols import named_mask
 from protocols.canvas.palette import PAPER
 from protocols.canvas.scene import Box, Text
@@ -109,7 +110,7 @@ def test_a_hard_instance_needs_the_theorem_in_a_shuffled_mask(instance):
 
 def test_the_curve_marks_the_ranks_that_miss():
     result = verify(mask="diagonal", k=2, instance="crossed", n=60, eps=0.2)
-    marks = list(rank_curve(result).marks())
+    marks = list(rank_curve(result, tiles=False).marks())
     dots = [mark.fill == PAPER for mark in marks if isinstance(mark, Box) and mark.radius]
     assert dots == [True] * 3 + [False] * 7  # each of the four cells needs a term
     assert {"k", "k\N{PRIME}", "bound"} <= {mark.text for mark in marks if isinstance(mark, Text)}
@@ -133,3 +134,22 @@ def test_the_matching_rank_is_the_first_that_does_as_well_as_the_witness():
     first = next(rank for rank, cost in enumerate(costs) if cost <= result.opt_upper)
     assert result.least_rank < result.to_json()["matching_rank"] == first
     assert verify(mask="diagonal", instance="tight-block", n=40, rank=2).matching_rank is None
+
+
+def test_the_comparison_tile_by_tile_is_never_better_than_the_heuristic():
+    result = verify(mask="banded:p=2", k=2, instance="kernel", n=80, eps=0.3)
+    saved, evidence = result.arrays(), result.evidence
+    zeroed, comparison = evidence.problem.values, saved["comparison_left"] @ saved["comparison_right"]
+    pieces = [np.zeros((80, 80)) for _ in evidence.partition.ones]
+    for piece, one in zip(pieces, evidence.partition.ones, strict=True):
+        piece[one.index] = comparison[one.index]
+    pieces.sort(key=lambda piece: np.square(zeroed - piece).sum())
+    costs = costs_by_tiles(evidence.problem, evidence.partition, evidence.comparison, result.comparison_cost)
+    assert costs == pytest.approx(np.square(zeroed - np.cumsum(pieces, axis=0)).sum(axis=(1, 2)))
+    assert (result.rank_costs[1::2] <= costs).all()
+
+
+@pytest.mark.parametrize(("instance", "levels"), [("planted", {"1%", "10%"}), ("noisy", {"0%", "40%"})])
+def test_the_axis_is_logarithmic_where_the_costs_are_far_apart(instance, levels):
+    marks = rank_curve(verify(mask="diagonal", k=1, instance=instance, n=40)).marks()
+    assert {"comparison", "tiles", *levels} <= {mark.text for mark in marks if isinstance(mark, Text)}
