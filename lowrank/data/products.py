@@ -15,6 +15,7 @@ from protocols.support.threads import in_parallel
 PIECE_CELLS = 2**21
 """The stored cells in one piece of work for a thread: some milliseconds' worth."""
 _SLAB_CELLS = 2**16
+_TRIMMED_ROWS = 128
 
 _Answer = TypeVar("_Answer")
 
@@ -59,6 +60,33 @@ class Operator:
     @cached_property
     def _columns(self) -> list[tuple[slice, Any]]:
         return row_pieces(self.values.T)
+
+
+class Trimmed:
+    """A dense matrix that is zero outside a `support` such as a triangle or a band.
+
+    Each run of rows keeps only its columns from the first to the last in the support, so that a product
+    does not read the rest. `share` is the share of the cells that are kept.
+
+    >>> Trimmed(np.array([[0.0, 2.0]]), np.array([[False, True]])).times(np.array([[5.0], [3.0]]))
+    array([[6.]])
+    """
+
+    def __init__(self, values: Any, support: Any) -> None:
+        self._large = values.size >= 2 * PIECE_CELLS
+        self._slabs = []
+        for start in range(0, len(values), _TRIMMED_ROWS):
+            rows = slice(start, start + _TRIMMED_ROWS)
+            used = np.flatnonzero(support[rows].any(axis=0))
+            columns = slice(used[0], used[-1] + 1) if len(used) else slice(0)
+            self._slabs.append((values[rows, columns], columns))
+        self.share = sum(cells.size for cells, _ in self._slabs) / values.size
+
+    def times(self, block: Any) -> Any:
+        def product(slab: tuple[Any, slice]) -> Any:
+            return _times(slab[0], block[slab[1]])
+
+        return np.vstack(in_parallel(product, self._slabs) if self._large else [*map(product, self._slabs)])
 
 
 def row_pieces(values: Any) -> list[tuple[slice, Any]]:

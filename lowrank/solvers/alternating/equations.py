@@ -14,6 +14,7 @@ from typing import TypeAlias
 import numpy as np
 
 from lowrank.data.problem import Problem
+from lowrank.data.products import Trimmed
 from lowrank.solvers.unfolding import contract, without
 from protocols.masks.mask import Mask
 from protocols.support.arguments import check_dense
@@ -23,6 +24,7 @@ Ridge: TypeAlias = float | Floats
 """The weight on the factors' squares: one for all the terms, or one for each."""
 
 _SLAB_CELLS = 2**16
+_TRIMMED_CELLS = 2**18
 
 
 @cache
@@ -63,10 +65,20 @@ class NormalEquations:
                 self._hidden = self.mask.hidden_cells()
             else:
                 self._weights = self.mask.dense().astype(np.float64)
+        self._trimmed: dict[int, Trimmed] = {}
+        if is_matrix and not problem.sparse and cells >= _TRIMMED_CELLS and self.mask.observed < 0.7 * cells:
+            support = self.mask.dense()
+            both = Trimmed(self.values, support), Trimmed(self.values.T, support.T)
+            self._trimmed = {axis: trimmed for axis, trimmed in enumerate(both) if trimmed.share < 0.8}
 
     def __call__(self, others: Sequence[Floats], axis: int) -> tuple[Floats, Floats]:
         """The Gram matrices and the right-hand sides of an axis, given the factors of the other axes."""
-        return self.grams(others, axis), contract(self.values, others, axis)
+        return self.grams(others, axis), self.targets(others, axis)
+
+    def targets(self, others: Sequence[Floats], axis: int) -> Floats:
+        if axis in self._trimmed:
+            return np.asarray(self._trimmed[axis].times(others[0]))
+        return contract(self.values, others, axis)
 
     def grams(self, others: Sequence[Floats], axis: int) -> Floats:
         if not self._full:

@@ -16,7 +16,6 @@ from lowrank.solvers.alternating.search import Effort, Point, Search
 from lowrank.solvers.alternating.variable_projection import RIDGE, VariableProjection, least_step_work
 from lowrank.solvers.race import AGREEMENT
 from lowrank.solvers.svd.kernels import full_svd, orthonormal
-from lowrank.solvers.unfolding import contract
 from protocols.support.arrays import Floats
 
 _SWEEPS_BEFORE_NEWTON = 20
@@ -121,17 +120,17 @@ class MatrixSearch(Search):
         that convex one. Without this, most descents under a scant mask end in an endless valley. The fewer
         cells there are to an unknown, the slower the annealing; it is slowest once the starts disagree.
         """
-        values, shape, observed = self.problem.values, self.problem.shape, self.problem.mask.observed
+        times, shape, observed = self.equations.targets, self.problem.shape, self.problem.mask.observed
         share = observed / math.prod(shape)
         sweeps = 0 if share > 0.9 else int(np.clip(250 * self.k * sum(shape) / observed, 3, 30))
         sweeps = min(30 if self.in_doubt else sweeps, max(3, self.affordable))
         right = self.rng.standard_normal((shape[1], min(self.k + 2 * bool(sweeps), *shape)))
-        right = contract(values, [contract(values, [right], 0)], 1) / self.mass
-        left: Floats = orthonormal(contract(values, [right], 0))
+        right = times([times([right], 0)], 1) / self.mass
+        left: Floats = orthonormal(times([right], 0))
         self.spent += 3 * self.sweep_work
         if not sweeps:
             return left
-        right = values.T @ left
+        right = times([left], 1)
         largest = math.sqrt(np.linalg.eigvalsh(right.T @ right)[-1])
         factors: Sequence[Floats] = [left * math.sqrt(largest / share), right]
         for ridge in largest * np.geomspace(0.2, max(0.003, 0.08 / sweeps), sweeps):
