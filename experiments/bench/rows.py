@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from experiments.bench import compiling, filling, processes, ranking, solving
+from experiments.bench import compiling, filling, processes, ranking, solving, tracks
 from experiments.bench.results import Row
 
 _SKLEARN = ("sklearn", "scikit-learn")
@@ -102,6 +102,7 @@ ROWS = (
         10,
         needs=_TENSORLY,
     ),
+    Row("fit-tracks", "fit, tracks", "SciPy least_squares", "cost", tracks.fit_against_least_squares, 10),
     Row(
         "fill",
         "fit --standardize --shrink auto",
