@@ -33,7 +33,7 @@ def generated_tracks(frames: int, points: int, rng: np.random.Generator) -> Floa
 
 
 def fit_against_least_squares(setting: Setting) -> Pair:
-    frames, points, starts = (10, 30, 1) if setting.quick else (30, 300, 6)
+    frames, points, starts = (10, 30, 3) if setting.quick else (20, 120, 5)
     data = generated_tracks(frames, points, np.random.default_rng(setting.seed))
     ours = setting.measure(
         lambda: fit(data, k=RANK, seed=setting.seed, bound=False, starts=starts), lambda found: found.cost

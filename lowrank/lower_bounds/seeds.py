@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from protocols.masks.mask import Mask
 from protocols.support.arrays import Bools, Floats, Ints
@@ -32,11 +33,11 @@ class Seeds:
         chosen = self._rng.permutation(np.flatnonzero(large))[:count]
         return rows[chosen], columns[chosen]
 
-    def _from_rows(self, observed: Floats, places: Ints, count: int) -> tuple[Bools, Bools]:
+    def _from_rows(self, observed: NDArray[np.float32], places: Ints, count: int) -> tuple[Bools, Bools]:
         rows = np.concatenate([self._alike(observed, count), self._combs(places, count)])
         return rows, rows @ observed == rows.sum(axis=1, keepdims=True)
 
-    def _alike(self, observed: Floats, count: int) -> Bools:
+    def _alike(self, observed: NDArray[np.float32], count: int) -> Bools:
         """For each of some random rows, those that share the most observed columns with it."""
         shared = observed[self._rng.integers(len(observed), size=count)] @ observed.T
         order = np.argsort(-shared * self._rng.uniform(1, 1.1, shared.shape), axis=1)

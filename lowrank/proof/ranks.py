@@ -61,7 +61,7 @@ def costs_by_tiles(problem: Problem, partition: Partition, comparison: Compariso
         return whole.mass() - whole.cost(tile)
 
     gains = np.sort(problem.on_blocks(gain, [one.sides for one in partition.ones], comparison.tiles))
-    return cost + (np.cumsum(gains) - gains)[::-1]
+    return np.asarray(cost + (np.cumsum(gains) - gains)[::-1])
 
 
 def _singular_terms(left: Floats, right: Floats) -> tuple[Floats, Floats]:

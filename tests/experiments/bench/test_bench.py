@@ -13,7 +13,7 @@ ROWS = {row.name: row for row in suite.ROWS}
 
 
 def takes_long(name):
-    return name.startswith(("busy", "command-verify", "fill"))
+    return name.startswith(("busy", "command-verify", "fill", "fit-tracks"))
 
 
 @pytest.mark.parametrize(
