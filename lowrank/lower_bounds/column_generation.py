@@ -26,7 +26,7 @@ MAX_CELLS = 2**22
 MAX_RANK = 12
 _SMALL_CELLS = 2**14
 """Up to here the search is cheap, and is made in full however little there is to gain."""
-_TIGHT = 0.9
+_TIGHT = 0.75
 """On larger data the search is skipped if the bound has this share of the cost already."""
 _HOPELESS = 0.05
 """And it ends if its first rounds leave the bound below this share."""
