@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from tests.rectangles.optimal import oracles
+
+
+def test_a_mask_file_gives_json_and_arrays_that_redo_both_ends(protile, tmp_path):
+    cells = np.random.default_rng(0).permutation(~np.eye(6, dtype=bool))
+    np.savetxt(tmp_path / "mask.csv", cells, fmt="%d", delimiter=",")
+    found = protile(
+        "best", tmp_path / "mask.csv", "--eps", "1/5", "--json", "--save", tmp_path / "b.npz"
+    ).json
+    keys = ("shape", "structure", "one_sided", "tiles", "tiles_lower", "bits", "error", "error_lower")
+    assert [found[key] for key in keys] == [[6, 6], "diagonal", True, 3, 3, 3, 0.2, 0.2]
+    saved = dict(np.load(tmp_path / "b.npz"))
+    assert oracles.error_from(saved, cells, True) == (pytest.approx(0.2), 3)
+    assert saved["certificate_tiles"] == 2 and oracles.lower_end_from(saved, cells, True) == pytest.approx(
+        0.4
+    )
+    assert len(saved["probabilities"]) == found["coins"]
+
+
+def test_the_report_says_what_follows(protile):
+    one_sided = protile("best", "triangular", "--n", 8, "--eps", 0.25)
+    assert one_sided.says("Rank 6 k is safe for all data", "fewer than 6 tiles on every coin")
+    two_sided = protile("best", "eq", "--n", 4, "--bits", 2, "--two-sided")
+    assert two_sided.says("exactly 3/13", "third term", "not safe")
+
+
+def test_a_range_gives_points_and_draws_the_curve_with_the_papers_protocol(protile, tmp_path):
+    found = protile(
+        "best", "diagonal", "--n", 4, "--tiles", "0:4", "--json", "--plot", tmp_path / "b.svg"
+    ).json
+    assert [point["error_fraction"] for point in found["points"]] == ["1", "2/3", "1/3", "1/6", "0"]
+    drawn = (tmp_path / "b.svg").read_text()
+    assert "Hard distribution" in drawn and "diamonds: the paper" in drawn
+
+
+@pytest.mark.slow
+def test_past_the_reach_of_the_search_the_report_says_so(protile, tmp_path):
+    outcome = protile("best", "banded:p=2", "--n", 3000, "--tiles", 50, "--save", tmp_path / "b.npz")
+    assert outcome.says("past the search's reach", "too many to save")
+
+
+def test_inspect_points_to_best_where_it_falls_back_on_adaptive(protile):
+    assert protile("inspect", "banded:p=3", "--n", 32).says("--protocol best")
+    assert not protile("inspect", "diagonal", "--n", 12, "--eps", 0.5).says("--protocol best")
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (("--tiles", 2, "--eps", 0.1), "one budget"),
+        (("--bits", "3:1"), "rising range"),
+        (("--tiles", "-1"), "at least 0"),
+    ],
+)
+def test_a_bad_budget_gets_one_line(protile, options, cause):
+    assert protile("best", "diagonal", *options).refused(cause)
