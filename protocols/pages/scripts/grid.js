@@ -42,22 +42,23 @@ const packed = new Map();
 function pixel(fill, faint) {
   if (!packed.has(fill)) {
     const channels = [1, 3, 5].map((at) => Number.parseInt(fill.slice(at, at + 2), 16));
-    packed.set(fill, new Uint32Array(Uint8Array.of(...channels, 255, ...channels, 255 * FAINT).buffer));
+    packed.set(fill, new Int32Array(Uint8Array.of(...channels, 255, ...channels, 255 * FAINT).buffer));
   }
   return packed.get(fill)[faint ? 1 : 0];
 }
 
+/** A look that knows its pixel, which saves time if many cells share it. */
+export const prepared = (look) => ({ ...look, pixel: pixel(look.fill, look.faint) });
+
 /** The fills go into an image of one pixel a cell, which is far quicker than drawing a box for each. */
 function fillCells(pen, rows, columns, look) {
   const image = new ImageData(columns.length, rows.length);
-  const pixels = new Uint32Array(image.data.buffer);
-  let [at, lastLook, lastPixel] = [0, null, 0];
+  const pixels = new Int32Array(image.data.buffer);
+  let at = 0;
   for (const i of rows) {
     for (let q = 0; q < columns.length; q++) {
       const now = look(i, columns[q]);
-      if (now !== lastLook) lastPixel = pixel(now.fill, now.faint);
-      lastLook = now;
-      pixels[at++] = lastPixel;
+      pixels[at++] = now.pixel ?? pixel(now.fill, now.faint);
     }
   }
   const small = element("canvas", { width: image.width, height: image.height });
@@ -129,7 +130,8 @@ const axisWatcher = new ResizeObserver((entries) => {
 });
 
 function drawLabels(axis, lines, labels) {
-  const count = Math.min(lines.length, MOST_LABELS); // each stands for the line in the middle of its stretch
+  // Of many lines, each label is that of the line in the middle of its stretch.
+  const count = lines.length > MOST_LABELS ? MOST_LABELS / 2 : lines.length;
   const texts = range(count).map(
     (place) => labels[lines[Math.floor(((place + 0.5) * lines.length) / count)]],
   );

@@ -2,7 +2,7 @@
 
 import { button, counted, replace } from "../../../protocols/pages/scripts/dom.js";
 import { colours, shade } from "../../../protocols/pages/scripts/given.js";
-import { drawCells } from "../../../protocols/pages/scripts/grid.js";
+import { drawCells, prepared } from "../../../protocols/pages/scripts/grid.js";
 import { sum } from "../../../protocols/pages/scripts/lists.js";
 import { kindsIn, lengths, names, offsetOf, ownersIn, WRONG } from "./cells.js";
 import { shapeFigure } from "./window.js";
@@ -14,7 +14,7 @@ const MOST_LISTED = 4;
 const ROUNDING = 1e-12;
 
 export const errorColours = colours.rising.slice(0, 42); // the light part, which can carry dark figures
-const SHADES = errorColours.map((fill) => ({ fill }));
+const SHADES = errorColours.map((fill) => prepared({ fill }));
 const PERCENT = new Intl.NumberFormat("en", { style: "percent", maximumSignificantDigits: 3 });
 const ROUGHLY = new Intl.NumberFormat("en", { style: "percent", maximumSignificantDigits: 1 });
 export const percent = (share) => PERCENT.format(share < ROUNDING ? 0 : share);

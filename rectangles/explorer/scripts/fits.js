@@ -3,7 +3,7 @@
 
 import { number } from "../../../protocols/pages/scripts/dom.js";
 import { colours, content, shade } from "../../../protocols/pages/scripts/given.js";
-import { drawCells } from "../../../protocols/pages/scripts/grid.js";
+import { drawCells, prepared } from "../../../protocols/pages/scripts/grid.js";
 import { range, sum } from "../../../protocols/pages/scripts/lists.js";
 import { holds, offsetOf, offsetsIn, placeIn, sidesOf } from "./cells.js";
 import { percent } from "./errors.js";
@@ -12,7 +12,7 @@ import { cellSize, shapeFigure } from "./window.js";
 const PIXELS = 320;
 const ROUNDING = 1e-20; // the share of the data's mass below which an error is only rounding
 
-const SHADES = colours.signed.map((fill) => ({ fill }));
+const SHADES = colours.signed.map((fill) => prepared({ fill }));
 
 /** A function from a row and a column of a tile to its fit, in the slice of this cell. */
 function fitOf(tile, cell) {

@@ -1,7 +1,7 @@
 // The grid of one coin's tiles. No fact rests on hue: there is always a lightness, a letter or a mark.
 
 import { colours, content, letter, tileColour } from "../../../protocols/pages/scripts/given.js";
-import { drawCells, isDark, scaled, stroke } from "../../../protocols/pages/scripts/grid.js";
+import { drawCells, isDark, prepared, scaled, stroke } from "../../../protocols/pages/scripts/grid.js";
 import { holds, kindsIn, lengths, names, outputOf } from "./cells.js";
 import { shapeFigure } from "./window.js";
 
@@ -38,7 +38,9 @@ function looksOf(leaf, veiled) {
     colour ? { fill: colours.alarm, mark: "cross" } : { fill: colours.paper, mark: "hatch" },
     { fill: paler(colour ?? colours.rule, 0.65), text: "·" },
   ];
-  return veiled ? looks.map((look) => ({ ...look, fill: paler(look.fill, VEIL), faint: true })) : looks;
+  return looks.map((look) =>
+    prepared(veiled ? { ...look, fill: paler(look.fill, VEIL), faint: true } : look),
+  );
 }
 
 /** The window cut into boxes that each lie in one leaf, as [top, left, height, width, leaf]. */
