@@ -86,6 +86,8 @@ class ErrorProfile(Result, Pictured):
         probabilities each count in proportion to their probability.
     total : int
         What all the coins count together. It equals ``coins`` unless their probabilities are unequal.
+    every_coin : bool
+        Whether every coin was tried, though perhaps only on a sample of the cells.
     false_zero, false_one, any : WorstCell
         The probability of a wrong 0, of a wrong 1 and of any wrong output, each in its worst cell. Each is a
         float that also has ``cell``, ``interval``, ``declared``, ``refutes``, ``example`` (a run that errs
@@ -114,6 +116,7 @@ class ErrorProfile(Result, Pictured):
     labels: Labels = ()
     boolean: bool = True
     total: int = 1
+    every_coin: bool = True
 
     @property
     def chances(self) -> Floats:
@@ -255,6 +258,7 @@ def measure(
         labels=target.labels,
         boolean=target.boolean,
         total=counts.total,
+        every_coin=counts.listed,
     )
     return profile, counts
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from protocols.canvas.words import real_number
 from protocols.pages.page import Page, page_of
 from protocols.support.text import counted
 from rectangles.distribution import Distribution
@@ -48,12 +49,18 @@ def curve_page(curve: BestCurve) -> Page:
 
 def _best_board(found: Best) -> Board:
     distribution = Distribution.of(found.protocol, found.mask)
-    facts = f"At most {counted(found.tiles, 'tile')} and {counted(found.bits, 'bit')}."
-    if found.tiles_lower is not None:
-        facts += f" Any protocol with the error asked for needs {counted(found.tiles_lower, 'tile')}."
-    else:
-        budget = counted(found.limits.amount, found.limits.unit.removesuffix("s"))
-        weighing = " under the given inputs" if found.distributional else ""
-        facts += f" Any with {budget} errs at least {real_number(100 * float(found.error_lower))}%{weighing}."
+    facts = f"At most {counted(found.tiles, 'tile')} and {counted(found.bits, 'bit')}. {_lower_end(found)}"
     coin = next(distribution.coins.draws(1, found.seed))
     return Board(distribution, coin, measure(distribution, found.mask, found.seed)[0], found.seed, facts)
+
+
+def _lower_end(found: Best) -> str:
+    """What is proved of every protocol that could have taken part."""
+    kinds = [word for word, so in (("one-sided", found.one_sided), ("one-way", found.limits.one_way)) if so]
+    rivals = " ".join(["Any", *kinds, "protocol"])
+    if found.tiles_lower is not None:
+        return f"{rivals} with the error asked for needs {counted(found.tiles_lower, 'tile')}."
+    budget = counted(found.limits.amount, found.limits.unit.removesuffix("s"))
+    percent = math.floor(1000 * found.error_lower) / 10  # rounded down, so that it stays a lower bound
+    where = "under the given inputs" if found.distributional else "in some cell"
+    return f"{rivals} with {budget} errs at least {percent:g}% {where}."

@@ -55,13 +55,12 @@ def board_content(board: Board, target: Target, sides: Sides, outputs: Outputs, 
     """All that the page needs, in about `room` bytes. The coins are those that the profile tried."""
     distribution, profile = board.distribution, board.profile
     errors = _errors(board, target, sides)
-    tried = Counter(distribution.coins.draws(profile.coins, board.seed))
+    listed = profile.every_coin
+    tried = Counter(distribution.coins.draws(_count(board), board.seed))
     first = [coin for coin in (board.coin, *board.also, profile.any.coin) if coin is not None]
     trees = _trees(distribution, [*first, *tried], sides, outputs, room - len(errors["wrong"]["bytes"]))
     coins = sorted(trees)
     # The profile weighs listed coins by their probabilities, and a sample by how often each was drawn.
-    listed = len(tried) == distribution.size or profile.method == "enumerated"
-    listed = listed and max(tried.values()) == 1
     weights = [distribution.probability(coin) if listed else Fraction(tried[coin]) for coin in coins]
     total = sum(weights) or 1
     return {
@@ -83,6 +82,11 @@ def board_content(board: Board, target: Target, sides: Sides, outputs: Outputs, 
     }
 
 
+def _count(board: Board) -> int:
+    """How many coins to ask for, to get those of the profile again."""
+    return board.distribution.size if board.profile.every_coin else board.profile.coins
+
+
 def _worst_errors(board: Board) -> str:
     """A sentence on the errors that were measured, beside those that are declared."""
     profile = board.profile
@@ -96,7 +100,7 @@ def _worst_errors(board: Board) -> str:
     ]
     if not kinds:
         return "No error was seen." if about else "The protocol never errs."
-    return f"At worst, {' and '.join(kinds)}."
+    return f"{'In the cell that looked worst' if about else 'At worst'}, {' and '.join(kinds)}."
 
 
 def _percent(share: float | Fraction) -> str:
@@ -109,7 +113,7 @@ def _errors(board: Board, target: Target, sides: Sides) -> dict[str, Any]:
     if all(np.isin(side, tried).all() for side, tried in zip(sides, profile.sides, strict=True)):
         wrong = profile.wrong[np.ix_(*map(np.searchsorted, profile.sides, sides))]
     else:  # the profile of a huge grid leaves cells out, so the same coins are tried on these
-        wrong = tally(board.distribution, target, sides, profile.coins, board.seed).wrong
+        wrong = tally(board.distribution, target, sides, _count(board), board.seed).wrong
     if profile.total >= 2**32:
         return {"wrong": packed_array(np.asarray(wrong / profile.total, dtype=np.float64)), "total": 1}
     return {"wrong": packed_array(wrong), "total": profile.total}

@@ -179,6 +179,13 @@ export function boardIn(section, place) {
     once("tree", treeKey, () => drawFolded(part(".tree"), tree(), view(), leaf, pick));
   }
 
+  const depths = [];
+  for (const node of board.trees[board.first]) depths.push((depths[node.parent] ?? -1) + 1);
+  section.style.setProperty(
+    "--messages",
+    depths.reduce((most, depth) => Math.max(most, depth)),
+  );
+
   const step = (change) => choose(view().coin + change);
   for (const canvas of section.querySelectorAll("canvas[tabindex]")) {
     listen(canvas, { view, orders, lines: () => lines, step });

@@ -11,6 +11,7 @@ const CELLS_A_FRAME = 2 ** 20;
 const MOST_NUMBERED = 16; // lines, up to which a cell has room for a number
 const MOST_BARRED = 48;
 const MOST_LISTED = 4;
+const LARGEST_DENOMINATOR = 1e6;
 const ROUNDING = 1e-12;
 
 export const errorColours = colours.rising.slice(0, 42); // the light part, which can carry dark figures
@@ -30,7 +31,8 @@ export function chanceOf(board, cell) {
     return { chance: `about ${percent(share)}`, chanceNote };
   }
   const common = total > 1 ? divisor(total, wrong) : 1;
-  const fraction = total > common ? `${wrong / common}/${total / common} = ` : "";
+  const fraction =
+    total > common && total / common <= LARGEST_DENOMINATOR ? `${wrong / common}/${total / common} = ` : "";
   return {
     chance: `${fraction}${percent(wrong / total)}`,
     chanceNote: `That is exact, over all ${board.tried}.`,
@@ -104,11 +106,12 @@ export const shortCoin = (name) => (name.length > 12 ? `${name.slice(0, 5)}…${
 export function listErring(list, board, erring, chance, show) {
   if (!board.flips || (!erring.length && !chance)) return replace(list, []);
   if (!erring.length) return replace(list, ["None of the coins on this page errs here."]);
-  const most = board.names.at(-1).length > 5 ? MOST_LISTED / 2 : MOST_LISTED;
+  const most = board.names.at(-1).length > 5 ? 1 : board.exact && board.complete ? MOST_LISTED : 2;
   const buttons = erring.slice(0, most).map((coin) => {
     const name = board.names[coin];
     return button(name, () => show(coin), { title: `Coin ${name}` }, shortCoin(name));
   });
-  const rest = erring.length > most ? ` and ${erring.length - most} more` : "";
+  const where = board.exact && board.complete ? "" : " on this page";
+  const rest = erring.length > most ? ` and ${erring.length - most} more${where}` : "";
   return replace(list, [`Wrong with ${erring.length > 1 ? "coins" : "coin"} `, ...buttons, rest]);
 }

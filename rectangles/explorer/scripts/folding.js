@@ -6,7 +6,7 @@ import { leafLook } from "./cards.js";
 import { update } from "./state.js";
 import { clamp } from "./window.js";
 
-const SMALL_TREE = 24; // leaves
+const SMALL_TREE = 16; // leaves
 const WIDTH = 12; // the children that a node shows at first, and the least that "more" adds
 const DEEPEST_OPEN = 60; // forks, below which only the reader opens a path
 

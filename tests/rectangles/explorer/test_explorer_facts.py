@@ -113,7 +113,7 @@ def test_a_sample_of_the_cells_and_coins_keeps_the_true_sizes_and_the_measured_c
     found = inspect("diagonal", 700, eps=0.25, cell=(123, 698), coin=31337)
     reader, rectangle = explore(found), found.partition[123, 698]
     text = reader.text()
-    assert "a sample of 512 \u00d7 512 of the 700 \u00d7 700 cells" in text and "holds 5 of the" in text
+    assert "a sample of 512 \u00d7 512 of the 700 \u00d7 700 cells" in text and "holds only 5 of the" in text
     assert (reader.shown("cell"), reader.shown("coinName")) == ("(123, 698)", "31337")
     assert reader.shown("reachSize").startswith(" \u00d7 ".join(map(str, rectangle.shape)))
     assert all(set(map(int, a)) < set(b) for a, b in zip(reader.sides(), rectangle.sides, strict=True))
@@ -161,6 +161,13 @@ def test_one_result_gives_one_page_which_holds_every_coin_if_it_can():
     assert first.explore().html == second.explore().html
     (board,) = content_of(first)["boards"]
     assert board["names"] == list(map(str, range(42))) and board["complete"] and board["exact"]
+
+
+def test_a_coin_of_probability_zero_is_left_out_and_the_others_keep_their_weights():
+    partitions = inspect("diagonal", 4, eps=0.5).distribution.partition
+    mixture = Distribution("mixture", 4, partitions, 1, 0, [0.125, 0, 0.125, 0.75])
+    (board,) = content_of(inspect("diagonal", 4, protocol=mixture))["boards"]
+    assert (board["names"], board["weights"]) == (["0", "2", "3"], [0.125, 0.125, 0.75]) and board["exact"]
 
 
 def test_html_is_the_explorer_unless_a_panel_is_named(protile, tmp_path):
