@@ -20,7 +20,7 @@ html_show_copyright = html_copy_source = False
 SIDEBAR = {
     "Begin": "start glossary",
     "Check the theorem": "verify masks verdicts worst best paper sweeps algorithms differences",
-    "Protocols": "protocols functions gallery bounds corollary",
+    "Protocols": "inspect protocols functions gallery bounds corollary",
     "Your data": "files tables labels fit lower",
     "Teach": "lesson pictures",
     "Reference": "commands python limits speed architecture",

@@ -142,7 +142,7 @@ def distribution_scene(distribution: Distribution) -> Scene:
 def _(found: Inspection) -> Picture:
     run = (found.protocol, found.partition, found.coin)
     return Picture(
-        lambda: inspection_scene(found),
+        lambda: below(*map(inspection_scene, (found, *found.compared)), gap=30),
         lambda: tree_and_tiles(*run, found.mask),
         partial(tiled_diagram, *run, named=found.mask),
         _panels(found),

@@ -51,6 +51,7 @@ def command(
     """Show a protocol's tree, rectangles, cost and errors, and check what it declares.
 
     The panels of its picture are textbook, table, tree, tiles, regrouped, mask and error.
+    With --plot FILE.html and no --panel, it writes a page on which to explore them.
 
     $ protile inspect diagonal --n 8 --eps 0.25
     $ protile inspect diagonal --n 8 --eps 1/3 --cell 2,5 --coin 7 --compare exact

@@ -2,7 +2,10 @@
 
 import itertools
 import pickle
+import re
+from contextlib import nullcontext
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -115,3 +118,21 @@ def test_indexing_a_partition_gives_the_rectangle_of_a_run(mask, protocol):
         assert bad not in found.partition[0, 0]
         with pytest.raises(InputError):
             found.partition[bad]
+
+
+def test_the_manuals_recipe_passes_only_a_protocol_within_the_budget(tmp_path):
+    manual = (Path(__file__).parents[3] / "docs/inspect.md").read_text("utf-8")
+    recipe = {}
+    exec(re.search(r"```python\n((?:(?!```).)*submissions.*?)```", manual, re.S)[1], recipe)
+    made = {
+        "hashed": "negate(inequality(n, 0.25))",
+        "long": "equality(n)",
+        "careless": "negate(inequality(n, 0.5))",
+        "lying": "Protocol(lambda _: Output(0))",
+    }
+    for name, protocol in made.items():
+        (file := tmp_path / f"{name}.py").write_text(
+            f"from protile import *\nprotocol = lambda n: {protocol}"
+        )
+        with nullcontext() if name == "hashed" else pytest.raises(AssertionError):
+            recipe["test_equality_is_within_the_budget"](file)
