@@ -145,6 +145,18 @@ def test_a_tile_shows_its_fit_and_its_share_of_inside(explore, scale):
 
 
 @pytest.mark.slow
+def test_a_tensors_fit_is_shown_in_the_cells_own_slice(explore):
+    data = np.random.default_rng(0).normal(size=(5, 5, 5))
+    result = verify(data, "diagonal", 1, eps=0.5, protocol="paper")
+    reader, comparison = explore(result), result.evidence.comparison.matrix.dense()
+    for one in result.evidence.partition.ones:
+        cell = tuple(int(side[-1]) for side in one.sides)
+        reader.follow(f"cell={','.join(map(str, cell))}")
+        shown = re.fullmatch(r"This cell: (.*), fitted as (.*)\.", reader.shown("values")).groups()
+        assert list(map(number_in, shown)) == pytest.approx([data[cell], comparison[cell]], rel=1e-3)
+
+
+@pytest.mark.slow
 def test_labels_stay_text(explore):
     labels = ["</script><script>document.title = 'run'</script>", "<img src=x>", "a_b% &amp;", "=1+1"]
     found = inspect(pd.DataFrame(1 - np.eye(4), labels, labels), protocol="exact", cell=labels[:2])

@@ -145,3 +145,24 @@ def test_it_works_in_a_notebooks_frame(tab, hashed):
     frame.get_by_role("button", name="Next coin").click()
     expect(frame.locator("[data-show=coinName]")).to_have_text(str(hashed.coin + 1))
     page.wait_for_timeout(300)  # by now it would have failed to write its address
+
+
+def test_a_finger_scrolls_the_page_until_the_grid_is_zoomed_and_then_drags_it(explore, hashed):
+    reader = explore(hashed, width=390)
+    fingers = reader.page.context.new_cdp_session(reader.page)
+
+    def swipe_up():
+        reader.canvas.scroll_into_view_if_needed()
+        box = reader.canvas.bounding_box()
+        for kind, share in [("Start", 0.9), ("Move", 0.7), ("Move", 0.5), ("End", None)]:
+            points = [{"x": box["x"] + 50, "y": box["y"] + share * box["height"]}] if share else []
+            fingers.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+
+    reader.press("Zoom in")
+    swipe_up()
+    expect(reader.board.locator(".tiles .axis.rows > span")).to_have_text(list("23456"))
+    assert reader.page.evaluate("scrollY") == 0
+    reader.press("Zoom out")
+    swipe_up()
+    reader.page.wait_for_function("() => scrollY > 0")
+    assert reader.shown("cell") == "(2, 7)"
