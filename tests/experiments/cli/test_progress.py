@@ -65,6 +65,13 @@ class Terminal:
                 return self.process.wait(300)
         return None
 
+    def interrupt_in_vain(self, times):
+        """Once the step has begun, press Ctrl-C so many times, and see the command outlast each."""
+        self.read(until="begun")
+        for _ in range(times):
+            self.process.send_signal(signal.SIGINT)
+            self.read(until=STOPPING, times=10)
+
     @property
     def screen(self):
         """The lines that a person sees once each carriage return has done its work."""
@@ -138,10 +145,7 @@ def test_nothing_is_shown_in_a_pipe():
 @pytest.mark.parametrize(("module", "outlasts"), [("lowrank.solvers.svd", 0), (FINISHING[0], 1)])
 def test_ctrl_c_ends_a_call_that_does_not_return(module, outlasts):
     with on_terminal(*watched(f"inside({module!r}, 'print(BEGUN); sys.stdin.read()')")) as terminal:
-        terminal.read(until="begun")
-        for _ in range(outlasts):
-            terminal.process.send_signal(signal.SIGINT)
-            terminal.read(until=STOPPING, times=10)
+        terminal.interrupt_in_vain(outlasts)
         terminal.process.send_signal(signal.SIGINT)
         assert terminal.read() == 130
     assert terminal.screen == ["begun", ""]
@@ -152,10 +156,7 @@ def test_brackets_and_files_are_left_to_be_finished(module, outlasts):
     # The step itself prints and exits, so that the watcher never sees the command outside it.
     step = "print(BEGUN); sys.stdin.read(); clock.pass_by(); print('finished'); import os; os._exit(0)"
     with on_terminal(*watched(f"inside({module!r}, {step!r})")) as terminal:
-        terminal.read(until="begun")
-        for _ in range(outlasts):
-            terminal.process.send_signal(signal.SIGINT)
-            terminal.read(until=STOPPING, times=10)
+        terminal.interrupt_in_vain(outlasts)
         terminal.process.stdin.close()
         assert terminal.read() == 0
     assert terminal.screen[:2] == ["begun", "finished"]

@@ -138,9 +138,9 @@ import protile, scipy.linalg
 threadpool_limits(2)
 def call(_=None):
     return json.dumps(protile.verify(mask="diagonal", instance="planted", n=400, k=2).to_json())
-seen.append(call())
 with ThreadPoolExecutor(2) as pool:
     seen += pool.map(call, range(3))
+seen.append(call())
 assert set(blas()) == {2}
 """)
     assert others == [first] * 3
