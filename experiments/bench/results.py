@@ -49,12 +49,11 @@ class Row:
     @property
     def target(self) -> str:
         parts = []
-        if self.speedup:
-            parts.append(
-                "no slower"
-                if self.speedup == 1
-                else "at most " * (self.speedup < 1) + show_speedup(self.speedup)
-            )
+        if self.speedup == 1:
+            parts.append("no slower")
+        elif self.speedup:
+            shown = show_speedup(self.speedup)
+            parts.append(f"at most {shown}" if self.speedup < 1 else shown)
         if self.error_ratio:
             parts.append(
                 "no higher error" if self.error_ratio == 1 else f"at most {self.error_ratio:g}x the error"

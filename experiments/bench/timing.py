@@ -50,7 +50,7 @@ class Setting:
         """
         start = _clocks()
         answer, peak = _traced(work) if traced else (work(), None)
-        times = [_clocks() - start] * once
+        times = [_clocks() - start] if once else []
         wrong = float(error(answer))
         del answer
         runs, patience = (1, 0.0) if self.quick or once else (9, 6.0)

@@ -89,7 +89,10 @@ def routes_scene(routes: Routes) -> Scene:
 
 
 def _listed(values: Sequence[object] | None) -> str:
-    return ", ".join(map(str, values[:12])) + ", …" * (len(values) > 12) if values else ""
+    if not values:
+        return ""
+    shown = ", ".join(map(str, values[:12]))
+    return f"{shown}, …" if len(values) > 12 else shown
 
 
 @picture_of.register

@@ -44,21 +44,31 @@ class Bar:
 
 def chain_bars(result: Verification) -> list[Bar]:
     """From cost(L) up to the bound. A rank of the user's choosing has no proof, so only the two ends."""
-    e, q = result.evidence, result.quantities
-    delta = (("Δ", q.delta, "solver"),) * bool(q.delta)
-    times = f"{q.overlap} " * (q.overlap > 1)
-    optimum = ("OPT lower", q.opt_lower) if q.proved else (f"{times}cost(H)", q.overlap * q.opt_upper)
-    shared = (f"{times}ε₁ mass", q.overlap * e.eps1 * q.mass) if e.eps2 else ("ε₁ mass", e.eps1 * q.mass)
-    slack = ((*shared, "lost"),) * bool(e.eps1)
-    leak = ((f"{times}ε₂ hidden(H)", q.overlap * e.eps2 * q.witness_hidden, "lost"),) * bool(e.eps2)
+    evidence, quantities = result.evidence, result.quantities
+    delta = [("Δ", quantities.delta, "solver")] if quantities.delta else []
+    times = f"{quantities.overlap} " if quantities.overlap > 1 else ""
+    optimum = (
+        ("OPT lower", quantities.opt_lower)
+        if quantities.proved
+        else (f"{times}cost(H)", quantities.overlap * quantities.opt_upper)
+    )
+    allowed = []
+    if evidence.eps1 and evidence.eps2:
+        allowed.append((f"{times}ε₁ mass", quantities.overlap * evidence.eps1 * quantities.mass, "lost"))
+    elif evidence.eps1:
+        allowed.append(("ε₁ mass", evidence.eps1 * quantities.mass, "lost"))
+    if evidence.eps2:
+        allowed.append(
+            (f"{times}ε₂ hidden(H)", quantities.overlap * evidence.eps2 * quantities.witness_hidden, "lost")
+        )
     bars = [
-        Bar((("cost(L)", q.heuristic_cost, "error"),)),
-        Bar(((f"|Z {MINUS} L|", q.heuristic_error, "error"),)),
-        Bar(((f"|Z {MINUS} {LBAR}|", q.comparison_cost, "error"), *delta)),
-        Bar((("inside", q.inside, "kept"), ("missed", q.missed, "lost"), *delta)),
-        Bar(((*optimum, "kept"), *slack, *leak, *delta)),
+        Bar((("cost(L)", quantities.heuristic_cost, "error"),)),
+        Bar(((f"|Z {MINUS} L|", quantities.heuristic_error, "error"),)),
+        Bar(((f"|Z {MINUS} {LBAR}|", quantities.comparison_cost, "error"), *delta)),
+        Bar((("inside", quantities.inside, "kept"), ("missed", quantities.missed, "lost"), *delta)),
+        Bar(((*optimum, "kept"), *allowed, *delta)),
     ]
-    return bars if e.rank is None else [bars[0], bars[-1]]
+    return bars if evidence.rank is None else [bars[0], bars[-1]]
 
 
 def relations(bars: Sequence[Bar], mass: float) -> list[str]:

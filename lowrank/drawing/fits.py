@@ -65,13 +65,16 @@ def _bar_panels(fits: Sequence[Fit], best_k: int | None = None) -> dict[str, Cal
 
 def _facts(fit: Fit) -> str:
     mass = f"mass {real_number(fit.mass)} in the norm {fit.solver.norm.name}"
-    units = " Costs are in standard deviations of each column." * bool(fit.scaling)
-    ridge = " The fit has a ridge; the cost and OPT leave it out." * bool(fit.solver.ridge)
+    units = " Costs are in standard deviations of each column." if fit.scaling else ""
+    ridge = " The fit has a ridge; the cost and OPT leave it out." if fit.solver.ridge else ""
     return f"Mask {fit.structure}, {counted(int(fit.observed), 'observed cell')}, {mass}.{units}{ridge}"
 
 
 def _prediction(fits: Sequence[Fit], best_k: int | None) -> Scene:
-    errors = {f"k = {fit.k}{', the best' * (fit.k == best_k)}": fit.prediction_error or 0.0 for fit in fits}
+    errors = {}
+    for fit in fits:
+        name = f"k = {fit.k}, the best" if fit.k == best_k else f"k = {fit.k}"
+        errors[name] = fit.prediction_error or 0.0
     if holdout := fits[0].holdout:
         errors["column means"] = holdout["baseline"]
     unit = max(TOLERANCE, *errors.values())

@@ -36,32 +36,40 @@ _WHOLE = 256
 
 def _matrices(result: Verification) -> dict[str, Scene]:
     """The panels of `_PROOF`, which share their cells and their colour scale, and their `legend`."""
-    e, q = result.evidence, result.quantities
+    evidence, quantities = result.evidence, result.quantities
     view = _view(result)
-    tiling = Tiling.of(e.partition, view, e.problem.mask)
+    tiling = Tiling.of(evidence.partition, view, evidence.problem.mask)
     grouped = tiling.regrouped()
-    z, heuristic = data_on(e.problem, view), answer_on(e.heuristic, view)
-    hidden = ~view.flat(e.problem.mask.block(view.sides))
-    heat, comparison = Heat.of(z), e.comparison.matrix
-    edges = [borders(grouped, palette.INK, 0.6)] if len(e.partition) <= 32 and not e.partition.cover else []
+    z, heuristic = data_on(evidence.problem, view), answer_on(evidence.heuristic, view)
+    hidden = ~view.flat(evidence.problem.mask.block(view.sides))
+    heat, comparison = Heat.of(z), evidence.comparison.matrix
+    edges = (
+        [borders(grouped, palette.INK, 0.6)]
+        if len(evidence.partition) <= 32 and not evidence.partition.cover
+        else []
+    )
     return {
-        "data": heat.panel(view, "Data A", z, f"mass {real_number(q.mass)}", hidden),
-        "mask": mask_panel(e.problem.mask, view),
+        "data": heat.panel(view, "Data A", z, f"mass {real_number(quantities.mass)}", hidden),
+        "mask": mask_panel(evidence.problem.mask, view),
         "zeroed": heat.panel(view, "Z: hidden cells zeroed", z),
-        "tiles": tiling_panel(grouped, "Tiles, regrouped", counted(len(e.partition.ones), "tile")),
+        "tiles": tiling_panel(grouped, "Tiles, regrouped", counted(len(evidence.partition.ones), "tile")),
         "regrouped": heat.panel(
             grouped.view,
             f"Comparison {LBAR}, regrouped",
             answer_on(comparison, grouped.view),
-            f"rank {e.k} on each tile",
+            f"rank {evidence.k} on each tile",
             over=edges,
         ),
         "comparison": heat.panel(
             view, f"Comparison {LBAR}", answer_on(comparison, view), f"rank at most {comparison.rank:,}"
         ),
-        "heuristic": heat.panel(view, "Heuristic L", heuristic, f"rank at most {e.heuristic.rank:,}"),
+        "heuristic": heat.panel(view, "Heuristic L", heuristic, f"rank at most {evidence.heuristic.rank:,}"),
         "residual": heat.panel(
-            view, f"Residual A {MINUS} L", z - heuristic, f"cost {real_number(q.heuristic_cost)}", hidden
+            view,
+            f"Residual A {MINUS} L",
+            z - heuristic,
+            f"cost {real_number(quantities.heuristic_cost)}",
+            hidden,
         ),
         "legend": beside(heat.legend(hidden=False), legend(tiling), align=0.5),
     }
@@ -86,34 +94,38 @@ def _view(result: Verification) -> View:
 
 
 def _panels(result: Verification) -> dict[str, Callable[[], Scene]]:
-    e, proved = result.evidence, result.quantities.proved
+    evidence, proved = result.evidence, result.quantities.proved
     basis = "OPT lower is a proved lower bound on the best" if proved else "H is a witness: a known"
-    note = f"{basis} rank-{e.k} {'cost' if proved else 'fit'}."
+    note = f"{basis} rank-{evidence.k} {'cost' if proved else 'fit'}."
     matrices = cache(lambda: _matrices(result))
     panels: dict[str, Callable[[], Scene]] = {
         name: partial(lambda name: matrices()[name], name) for name in (*_PROOF, "legend")
     }
     panels["chain"] = lambda: titled("The chain", chain_scene(result), note)
     panels["links"] = lambda: titled("Link by link", links_scene(shown_links(result.certificate)))
-    panels["textbook"] = lambda: table_panel(_mask(result), e.partition.rectangles, cover=e.partition.cover)
+    panels["textbook"] = lambda: table_panel(
+        _mask(result), evidence.partition.rectangles, cover=evidence.partition.cover
+    )
     if result.protocol:
-        panels["tree"] = partial(tree_panel, result.protocol, e.partition, result.coin)
+        panels["tree"] = partial(tree_panel, result.protocol, evidence.partition, result.coin)
     if result.rank_costs:
         panels["ranks"] = lambda: rank_panel(result)
     return panels
 
 
 def verification_scene(result: Verification) -> Scene:
-    e, q = result.evidence, result.quantities
+    evidence, quantities = result.evidence, result.quantities
     panels = _panels(result)
     chain, links = panels["chain"](), panels["links"]()
-    rank = (
-        f"{e.k} {TIMES} {len(e.partition.ones):,} = {q.rank:,}" if e.rank is None else f"{e.rank:,}, as asked"
-    )
+    if evidence.rank is None:
+        rank = f"{evidence.k} {TIMES} {len(evidence.partition.ones):,} = {quantities.rank:,}"
+    else:
+        rank = f"{evidence.rank:,}, as asked"
     return headed(
-        f"{protocol_on(result.distribution.name, e.problem.mask)}, {by(e.problem.shape)}",
-        f"Model {e.model.name}, norm {e.model.norm.name}, k = {e.k}; "
-        f"declared errors ε₁ = {e.eps1:.3g} and ε₂ = {e.eps2:.3g}; rank allowed {rank}.{_view(result).note}",
+        f"{protocol_on(result.distribution.name, evidence.problem.mask)}, {by(evidence.problem.shape)}",
+        f"Model {evidence.model.name}, norm {evidence.model.norm.name}, k = {evidence.k}; "
+        f"declared errors ε₁ = {evidence.eps1:.3g} and ε₂ = {evidence.eps2:.3g}; "
+        f"rank allowed {rank}.{_view(result).note}",
         verdict_line(result.certificate),
         below(in_rows([panels[name]() for name in _PROOF], 4, gap=18), panels["legend"](), gap=10),
         beside(*((below(chain, links), panels["ranks"]()) if "ranks" in panels else (chain, links)), gap=36),

@@ -75,7 +75,10 @@ def curves_panel(cases: Sequence[WorstCase], width: float = 400, height: float =
         return span * -math.log10(share) / decades if share >= _LEAST_SHARE else height
 
     marks: list[Mark] = []
-    for level in [10.0**-decade for decade in range(decades + 1)] + [0] * (span < height):
+    levels = [10.0**-decade for decade in range(decades + 1)]
+    if span < height:
+        levels.append(0)
+    for level in levels:
         marks.append(Lines(0, y(level), [[(0, 0), (width, 0)]], palette.SHADE))
         marks.append(Text(-5, y(level), f"{level:g}", 9, palette.MUTED, "right"))
     marks.append(Box(0, 0, width, height, None, palette.RULE))

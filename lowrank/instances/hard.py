@@ -117,7 +117,8 @@ def _cells_in(patterns: Sequence[Pattern]) -> int:
 def _require(patterns: Sequence[Pattern], k: int, name: str, what: str, hint: str = "") -> None:
     """With k cells or fewer, rank k would fit them all."""
     if _cells_in(patterns) <= len(patterns):
-        raise InputError(f"{name} needs two {what}, and this mask has none{'; ' * bool(hint)}{hint}")
+        lack = f"{name} needs two {what}, and this mask has none"
+        raise InputError(f"{lack}; {hint}" if hint else lack)
     if _cells_in(patterns) <= k:
         raise InputError(
             f"{name} at k = {k} needs {k + 1} {what}, in at most {k} groups, but the search of this mask "

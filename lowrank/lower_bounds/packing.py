@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lowrank.data.problem import Problem
+from lowrank.solvers.svd.tail_bound import MAX_SPARSE_GRAM_SIDE
 from protocols.limits import MAX_DENSE_CELLS
 from protocols.masks.mask import Mask
 from protocols.support.arrays import Ints, Shape
@@ -49,9 +50,8 @@ class Budget:
             return 3 * self.overhead + long * short * (80 + 12 * self.k)
         if self.density is None:
             return self.overhead + long * short * (100 + short / 2) + 3 * short**3
-        return (
-            self.overhead + 600 * long + 3000 * self.density * long * short + 3 * short**3 * (short <= 2048)
-        )
+        spectrum = 3 * short**3 if short <= MAX_SPARSE_GRAM_SIDE else 0
+        return self.overhead + 600 * long + 3000 * self.density * long * short + spectrum
 
     def useful(self, shape: Shape) -> bool:
         """False where rank k fits any data exactly."""

@@ -13,7 +13,7 @@ from experiments.cli.terminal import VERDICT_STYLES, facts
 from lowrank import Verification
 from lowrank.instances import INSTANCE_NAMES
 from protocols.support.arrays import show_shape
-from protocols.support.text import counted, printable, whole_number
+from protocols.support.text import counted, percent, printable, whole_number
 
 
 def report(result: Verification, source: str | None, warnings: Sequence[str]) -> RenderableType:
@@ -105,7 +105,8 @@ def _costs(result: Verification) -> RenderableType:
     table = columns("left", "right", "right", "left")
     table.add_row("Error on the observed cells", "cost", "of mass", style="bold")
     for name, cost, note in rows:
-        table.add_row(name, f"{cost:.6g}", f"{cost / quantities.mass:.1%}" if quantities.mass else "", note)
+        share = percent(cost / quantities.mass, decimals=1) if quantities.mass else ""
+        table.add_row(name, f"{cost:.6g}", share, note)
     return table
 
 

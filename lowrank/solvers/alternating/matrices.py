@@ -124,7 +124,8 @@ class MatrixSearch(Search):
         share = observed / math.prod(shape)
         sweeps = 0 if share > 0.9 else int(np.clip(250 * self.k * sum(shape) / observed, 3, 30))
         sweeps = min(30 if self.in_doubt else sweeps, max(3, self.affordable))
-        right = self.rng.standard_normal((shape[1], min(self.k + 2 * bool(sweeps), *shape)))
+        terms = self.k + 2 if sweeps else self.k
+        right = self.rng.standard_normal((shape[1], min(terms, *shape)))
         right = times([times([right], 0)], 1) / self.mass
         left: Floats = orthonormal(times([right], 0))
         self.spent += 3 * self.sweep_work
