@@ -19,9 +19,9 @@ html_show_copyright = html_copy_source = False
 
 SIDEBAR = {
     "Begin": "start glossary",
-    "Check the theorem": "verify masks verdicts worst best paper sweeps algorithms differences",
+    "Check the theorem": "verify masks verdicts applications worst best paper sweeps algorithms differences",
     "Protocols": "inspect protocols functions gallery bounds corollary",
-    "Your data": "files tables labels fit lower",
+    "Your data": "files tables labels fit filling models lower",
     "Teach": "lesson pictures",
     "Reference": "commands python limits speed architecture",
     "API": "api/index api/protocols api/rectangles api/lowrank api/experiments",
