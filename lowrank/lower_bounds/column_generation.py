@@ -31,6 +31,8 @@ _TIGHT = 0.75
 _HOPELESS = 0.05
 """And it ends if its first rounds leave the bound below this share."""
 _CLIMBERS, _CHOICES, _FIRST_SEEDS = 128, 4, 256
+_GIVEN_WORK = 2**29
+"""The most rectangles times cells that are taken over from the packing in hand."""
 _NEGLIGIBLE = 1e-7
 
 
@@ -54,7 +56,8 @@ class _Plan:
     def of(cells: int, k: int) -> _Plan:
         if cells > _SMALL_CELLS:
             rounds = min(14, 2**25 // (cells * (k + 10)))
-            return _Plan(rounds, toggles=0, fresh=40, steps=30, sharpest=20, finish=(20, 40, 80, 160))
+            steps = 30 if cells <= 2**20 else 15
+            return _Plan(rounds, toggles=0, fresh=40, steps=steps, sharpest=20, finish=(20, 40, 80, 160))
         rounds, toggles = (28, 5) if cells <= 2**10 else (14, 2)
         return _Plan(
             rounds, toggles, fresh=12, steps=60, sharpest=60, finish=tuple(np.geomspace(60, 3000, 12))
@@ -75,7 +78,8 @@ def generated_packing(
     """A packing that grows out of `start` and some seeds. `cost` is that of a fit, or infinite."""
     values, seeds = dense(problem.values) / problem.scale, Seeds(problem.mask, k, rng)
     plan = _Plan.of(values.size, k)
-    given_rows, given_columns, given_weights = start.arrays().values()
+    largest = sorted(start, key=lambda pair: -pair[1].cells)[: _GIVEN_WORK // values.size]
+    given_rows, given_columns, given_weights = WeightedRectangles.of(largest, start.shape).arrays().values()
     rows, columns = seeds.draw(_FIRST_SEEDS)
     rows, columns, places = _unseen(np.vstack([given_rows, rows]), np.vstack([given_columns, columns]), set())
     tails = _tails(values, k, rows, columns)
