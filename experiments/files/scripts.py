@@ -2,7 +2,7 @@
 
 Python keeps one module of each name, but two folders may each hold a `helper.py`. So each folder stands for
 a package with a name of its own, and the user's code gets an `__import__` that looks there first. It serves
-an import inside a function too, whenever that is called, and `sys.path` is never changed.
+an import inside a function too, whenever that is called.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import os
 import sys
 import threading
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import machinery
 from importlib.machinery import ModuleSpec
 from pathlib import Path
@@ -35,10 +36,34 @@ def run_script(file: str) -> dict[str, Any]:
         script = sys.modules[_SCRIPT_NAME] = ModuleType(_SCRIPT_NAME)  # A dataclass looks up its module.
         script.__file__ = file
         try:
-            _FOLDERS.of(file).execute(_read(file), file, script)
+            folder = _FOLDERS.of(file)
+            with _on_the_path(folder.path):
+                folder.execute(_read(file), file, script)
         finally:
             sys.modules.pop(_SCRIPT_NAME, None)
     return vars(script)
+
+
+@contextmanager
+def _on_the_path(folder: Path) -> Iterator[None]:
+    """For a while, let `importlib` and `pickle` find neighbours too, although they bypass `__import__`.
+
+    What they load has its plain name, so it is forgotten afterwards, before another folder can meet it.
+    """
+    entry, before = str(folder), set(sys.modules)
+    sys.path.append(entry)
+    try:
+        yield
+    finally:
+        if sys.path[-1] == entry:  # unless the user's own code has changed the path since
+            sys.path.pop()
+        for name in set(sys.modules) - before:
+            first = name.partition(".")[0]
+            file = Path(getattr(sys.modules.get(name), "__file__", None) or "")
+            if first not in _NEVER_NEIGHBOURS and (
+                file == folder / f"{first}.py" or folder / first in file.parents
+            ):
+                del sys.modules[name]
 
 
 def neighbours_of(file: str) -> dict[str, bytes]:

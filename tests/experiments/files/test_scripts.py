@@ -104,3 +104,9 @@ def test_two_files_share_a_helper_until_it_changes(tmp_path):
 def test_a_mistake_in_a_neighbour_names_its_line(protile, tmp_path, helper, words):
     file = folder_of(tmp_path, mine="import helper", helper=helper)
     assert protile("inspect", "diagonal", "--protocol", f"{file}:f").refused("helper.py", *words)
+
+
+def test_importlib_finds_each_folders_own_helper_while_the_file_runs(tmp_path):
+    script = "import importlib\nNAME = importlib.import_module('helper').NAME"
+    files = [folder_of(tmp_path / name, mine=script, helper=f"NAME = {name!r}") for name in "ab"]
+    assert [run_script(file)["NAME"] for file in files] == ["a", "b"]
