@@ -1,8 +1,9 @@
-"""Sphinx's settings. The pages are plain Markdown; the sidebar and the API reference are added here."""
+"""Sphinx's settings. The pages are plain Markdown; the sidebar, introduction and API are added here."""
 
 import importlib
 import inspect
 import re
+from pathlib import Path
 
 project = "protile"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
@@ -19,10 +20,10 @@ html_show_copyright = html_copy_source = False
 
 SIDEBAR = {
     "Begin": "start glossary",
-    "Check the theorem": "verify masks verdicts applications worst best paper sweeps algorithms differences",
-    "Protocols": "inspect protocols functions gallery bounds corollary",
-    "Your data": "files tables labels fit filling models lower",
-    "Teach": "lesson pictures",
+    "Check the theorem": "verify masks verdicts files tables labels applications worst paper differences corollary sweeps",
+    "Inspect partitions": "inspect best protocols functions gallery bounds",
+    "Teach the proof": "lesson pictures",
+    "Fits and other algorithms": "algorithms fit filling models lower",
     "Reference": "commands python limits speed architecture",
     "API": "api/index api/protocols api/rectangles api/lowrank api/experiments",
 }
@@ -55,6 +56,8 @@ def _complete(app, page, source):
         return "\n\n".join(_entry(*item) for item in public_names(match[1]).items())
 
     source[0] = re.sub(r"<!-- public names of (\w+) -->", reference, source[0])
+    introduction = (Path(__file__).parents[1] / "README.md").read_text("utf-8").split("\n\n")[1]
+    source[0] = source[0].replace("<!-- the README's introduction -->", introduction)
     for caption, pages in SIDEBAR.items() if page == "index" else ():
         source[0] += "\n".join(
             ["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages.split(), "```\n"]

@@ -12,6 +12,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 def examples(page):
     """In the page's order: each Python block, and each `$ protile` line of a console block."""
+    if page.name == "README.md":  # the commands of its first table
+        yield from (("console", line) for line in re.findall(r"\| `protile (.*?)`", page.read_text("utf-8")))
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), flags=re.M | re.S):
         if language == "python":
             yield language, block
