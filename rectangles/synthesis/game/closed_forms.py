@@ -19,26 +19,20 @@ from rectangles.synthesis.game.hashing import MOST_SHUFFLED, even_deal, shuffles
 from rectangles.synthesis.group_tree import LINE_OF, group_tree
 from rectangles.synthesis.moves import LEFT_OUT
 
-MOST_LISTED_COINS = 2**15 + 1
-
 
 def closed_forms(board: Board, budget: Budget, listed: bool) -> Iterator[Protocol]:
-    """The closed forms of a mask that are within the budget. With `listed`, only those with few coins."""
-    sided = _constants(board)
+    """The closed forms of a mask that are within the budget. With `listed`, only those with few coins.
+
+    Each errs on one side only. Under a two-sided budget, `hedged` improves it.
+    """
+    forms = _constants(board)
     # The lines that get no bucket may need a message or a tile of their own, so one bucket less is tried too.
     spare = budget.unit == "bits" or not budget.one_sided
     most = min(budget.tiles, max(board.shape))
     for buckets in (most, most - 1) if spare else (most,):
         for speaker in budget.speakers:
             for label in (1,) if budget.one_sided else (1, 0):
-                sided += _dealt_forms(_Dealer(board, speaker, label), buckets, listed)
-    for protocol in sided:
-        yield from within(budget, protocol)
-
-
-def within(budget: Budget, protocol: Protocol) -> Iterator[Protocol]:
-    """A protocol that errs on one side only, if the budget allows it, and the two-sided one made from it."""
-    forms = [protocol] if budget.one_sided or not protocol.any_error else [protocol, _hedged(protocol)]
+                forms += _dealt_forms(_Dealer(board, speaker, label), buckets, listed)
     return filter(budget.allows, forms)
 
 
@@ -134,7 +128,7 @@ def _dealt_forms(dealer: _Dealer, buckets: int, listed: bool) -> Iterator[Protoc
         return
     if listed and dealer.spoilers == 1:
         saved_for_a_deal = lines * (2 * buckets + 1) * max(dealer.board.target.shape)
-        coins, error = turns(deal, MAX_DENSE_CELLS // saved_for_a_deal - 1)
+        coins, error = turns(lines, buckets, MAX_DENSE_CELLS // saved_for_a_deal - 1)
     elif listed:
         return
     elif lines <= MOST_SHUFFLED:
@@ -144,11 +138,11 @@ def _dealt_forms(dealer: _Dealer, buckets: int, listed: bool) -> Iterator[Protoc
     yield dealer.protocol(f"hashing of the {LINE_OF[dealer.speaker]}s", coins, error, buckets, dealt)
 
 
-def _hedged(protocol: Protocol) -> Protocol:
+def hedged(protocol: Protocol, listed: bool) -> Protocol:
     """Sometimes give, unheard, the output that is given too seldom. An error e falls to e/(1 + e)."""
     label, coins = int(protocol.one_sided), protocol.coins
     error = Fraction(protocol.any_error) / (1 + Fraction(protocol.any_error))
-    if coins.size < MOST_LISTED_COINS:
+    if listed:
         chances = [*((1 - error) * coins.probability(coin) for coin in range(coins.size)), error]
         both = Coins(len(chances), lambda coin: (coins[coin % coins.size], coin == coins.size), chances)
     else:

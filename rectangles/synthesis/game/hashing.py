@@ -59,7 +59,8 @@ def shuffles(deal: Ints, spoilers: int) -> tuple[Coins, Fraction]:
     return Coins(_factorial(lines), shuffled), 1 - Fraction(right, lines * math.comb(lines - 1, spoilers))
 
 
-def turns(deal: Ints, most_deals: int) -> tuple[Coins, Fraction]:
+@lru_cache(4)
+def turns(lines: int, buckets: int, most_deals: int) -> tuple[Coins, Fraction]:
     """For one spoiler a line: the error of all the shuffles, from few enough coins to list.
 
     Put the lines on a circle. A coin is one of a few shuffled deals, turned by any number of places. Whether
@@ -67,7 +68,7 @@ def turns(deal: Ints, most_deals: int) -> tuple[Coins, Fraction]:
     deals so that every distance is equally likely to. That takes a deal for each distance. If `most_deals` is
     less, the error is a little higher.
     """
-    lines, rng = len(deal), stream(0, "turns")
+    deal, rng = even_deal(lines, buckets, 1), stream(0, "turns")
     distances = range(1, lines // 2 + 1)
     tried = 4 * len(distances) + 40 if most_deals >= len(distances) else most_deals
     deals = rng.permuted(np.tile(deal, (tried, 1)), axis=1)

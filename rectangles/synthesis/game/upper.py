@@ -22,7 +22,7 @@ from protocols.support.threads import one_thread
 from rectangles.synthesis.game.best_groups import BestGroups, affordable_rounds
 from rectangles.synthesis.game.best_tree import BestTree, in_reach
 from rectangles.synthesis.game.board import Board, Budget
-from rectangles.synthesis.game.closed_forms import closed_forms, telling, within
+from rectangles.synthesis.game.closed_forms import closed_forms, hedged, telling
 from rectangles.synthesis.game.exact_parts import ExactParts
 from rectangles.synthesis.game.linear import LinearProgram
 from rectangles.synthesis.game.loop import Reply, Weigher, play
@@ -97,8 +97,9 @@ class Upper:
         """The best closed form of a mask. A tie goes to the one with fewer coins."""
         forms = list(closed_forms(self.board, budget, listed))
         if not budget.one_way and (part := self.parts.protocol(budget.tiles)):
-            forms += within(budget, part)
-        return min(forms, key=lambda form: (form.any_error, form.one_leaves, form.coins.size, form.bits))
+            forms += filter(budget.allows, [part])
+        form = min(forms, key=lambda form: (form.any_error, form.one_leaves, form.coins.size, form.bits))
+        return hedged(form, listed) if form.any_error and budget.tiles and not budget.one_sided else form
 
     def can_search(self, budget: Budget) -> bool:
         """Whether the table is within the reach of some reply."""

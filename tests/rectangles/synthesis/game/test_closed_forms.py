@@ -34,7 +34,9 @@ def test_each_closed_form_errs_exactly_as_it_declares(seed):
     cells = rng.random((5, 4)) < 0.7 if seed % 3 else ~np.eye(5, 4, dtype=bool)
     cells = (~cells if seed % 4 == 3 else cells)[[0, 1, 2, 3, 4, 0]]
     budget = Budget(1 + seed % 3, ("tiles", "bits")[seed // 3 % 2], one_sided=seed % 2 == 0)
-    for protocol in forms.closed_forms(Board.of(recognize(cells)), budget, listed=seed // 6 % 2 == 1):
+    listed = seed // 6 % 2 == 1
+    protocols = list(forms.closed_forms(Board.of(recognize(cells)), budget, listed))
+    for protocol in [*protocols, *(forms.hedged(one, listed) for one in protocols[-2:] if one.any_error)]:
         false_zero, false_one, tiles = counted(protocol, cells)
         assert max(false_zero, false_one) == protocol.any_error, protocol.name
         assert false_zero <= protocol.false_zero and false_one <= protocol.false_one
@@ -66,9 +68,9 @@ def test_the_best_bucket_sizes_against_trying_all():
 @pytest.mark.parametrize(("lines", "buckets"), [(9, 1), (12, 4), (15, 2), (22, 11)])
 def test_a_few_turned_deals_err_as_little_as_all_shuffles(lines, buckets):
     deal = even_deal(lines, buckets, 1)
-    coins, error = turns(deal, most_deals=lines)
+    coins, error = turns(lines, buckets, most_deals=lines)
     assert error == shuffles(deal, 1)[1] and coins.size <= lines * lines // 2
-    assert turns(deal, most_deals=2)[1] > error
+    assert turns(lines, buckets, most_deals=2)[1] > error
 
 
 def test_part_of_a_tree_with_few_tiles():
