@@ -1,8 +1,8 @@
-"""Draw the pictures of the pages on the worst case and on the measures: `make pictures`."""
+"""Draw the pictures of the pages on the worst case, the measures and the best protocol: `make pictures`."""
 
 from pathlib import Path
 
-from protile import bounds, worst
+from protile import best, bounds, worst
 
 FOLDER = Path(__file__).parent
 
@@ -10,3 +10,5 @@ curves = worst("diagonal", k=1, rank=range(1, 17), n=32, starts=0)
 curves.figure().savefig(FOLDER / "worst-curves.png", dpi=80, metadata={"Software": None})
 game = bounds("karchmer-wigderson").figure(["protocol", "tree"])
 game.savefig(FOLDER / "bounds-game.png", dpi=80, metadata={"Software": None})
+band = best("banded:p=3", n=32, tiles=range(2, 17))
+band.figure().savefig(FOLDER / "best-band.png", dpi=90, metadata={"Software": None})

@@ -66,7 +66,7 @@ def verify(
     eps : float, default 0.1
         The probability with which the protocol may err, and so the share of the mass that the bound adds.
     protocol : str, Protocol, Distribution or Partition, default "auto"
-        ``auto``, ``paper``, ``exact``, ``adaptive``, the name of a built-in protocol, or your own.
+        ``auto``, ``paper``, ``exact``, ``adaptive``, ``best``, the name of a built-in protocol, or your own.
     norm : str or callable, default "fro"
         ``fro`` (squared), ``l0``, ``l1``, ``lp:P``, or a function g that is summed over the cells.
     model : str, default "real"

@@ -75,8 +75,9 @@ def curve_panel(points: Sequence[Best]) -> Scene:
     if len(points) == 1:
         lower = _lower_ends_nearby(first)
     amounts = [amount for amount, _ in (*lower, *shown)]
-    errors = [*(point.error for point in points), *(error for _, error in (*lower, *shown)), first.eps or 0]
-    axes = _Axes(unit, max(0, min(amounts) - 1), max(amounts) + 1, 1.08 * float(max(errors)) or 1)
+    highest = max(float(max(point.error, point.eps or 0)) for point in points)
+    highest = max(highest, *(float(error) for _, error in lower), *(error for _, error in shown))
+    axes = _Axes(unit, max(0, min(amounts) - 1), max(amounts) + 1, 1.08 * highest or 1)
     if len(points) > 1:
         axes = _Axes(unit, min(amounts), max(amounts), axes.top)
 

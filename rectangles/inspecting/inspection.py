@@ -57,7 +57,7 @@ def inspect(
     eps : float, optional
         The error that a built-in protocol may make. It is 0.1 by default, and the gallery has its own.
     protocol : str, Protocol, Distribution or Partition, default "auto"
-        ``"auto"``, ``"paper"``, ``"exact"``, ``"adaptive"``, the name of a built-in protocol, or your own.
+        ``"auto"``, ``"paper"``, ``"exact"``, ``"adaptive"``, ``"best"``, another built-in, or your own.
     seed : int, numpy.random.Generator or None, default 0
         Draws the coin whose rectangles are kept, any sample, and the cells of a random mask.
     coin : int, optional

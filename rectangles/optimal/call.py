@@ -162,7 +162,7 @@ class _Question:
             method=protocol.name,
             seed=self.seed,
             distributional=self.one_reply is not None,
-            searched=self.one_reply is not None or self.upper.can_search(budget),
+            searched=self.upper.can_search,
             limits=budget,
             lower_end=lower_end,
         )
@@ -225,4 +225,4 @@ def _weights(inputs: Any, target: Mask | Function) -> Floats:
         weights *= target.promise
     if not weights.any():
         raise InputError("inputs has no weight on any cell that counts")
-    return weights / weights.max()
+    return weights / float(weights.max())

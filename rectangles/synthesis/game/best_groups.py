@@ -20,30 +20,42 @@ _SWEEPS = 2  # over all the lines, in a round
 _NOISE = 0.2  # each search sees each weight changed by up to this share
 _SHAKEN = 0.1  # the share of the lines that a search places anew
 _LEAST_WEIGHT = 1e-9  # of the largest; so a cell with no weight is still answered rightly, if that is free
-_FEWEST_ROUNDS, _MOST_ROUNDS = 20, 100
-_GAME_WORK = 3 * 10**9  # cells times groups times sweeps, for one game
+_MOST_ROUNDS = 100
 _LOSSES = 2**26  # cells times plans, which a game holds at once
+_GAME_WORK = 2 * 10**9  # additions, for one game
+_MOVE_OVERHEAD = 30_000  # additions that take as long as the calls of one move
 
 
-def affordable_rounds(board: Board, budget: Budget) -> int:
-    """The rounds that the budget of operations allows, or 0 if they would be too few to help."""
+def affordable_rounds(board: Board) -> int:
+    """The rounds of one game. A table that is too large for the search has none."""
     if not board.searchable:
         return 0
-    losses = _PLANS_A_ROUND * math.prod(board.shape)
-    work = losses * _SWEEPS * max(1, min(budget.tiles, max(board.shape)))
-    rounds = min(_MOST_ROUNDS, _GAME_WORK // work, _LOSSES // losses)
-    return rounds if rounds >= _FEWEST_ROUNDS else 0
+    return min(_MOST_ROUNDS, _LOSSES // (_PLANS_A_ROUND * math.prod(board.shape)))
 
 
 class BestGroups:
-    """Several local searches run side by side. Each goes on from its own last groups, shaken a little."""
+    """Several local searches run side by side. Each goes on from its own last groups, shaken a little.
+
+    They start from even hashing, so that they are of use even where only a few moves can be afforded.
+    """
 
     def __init__(self, board: Board, budget: Budget, rng: Generator) -> None:
         self.board, self.budget, self.rng = board, budget, rng
         searches = _PLANS_A_ROUND // len(budget.speakers)
-        self.groups = {
-            speaker: np.full((searches, board.shape[speaker]), LEFT_OUT) for speaker in budget.speakers
-        }
+        self.groups: dict[int, Ints] = {}
+        for speaker in budget.speakers:
+            even = np.arange(board.shape[speaker]) % max(1, self._count(speaker))
+            self.groups[speaker] = rng.permuted(np.tile(even, (searches, 1)), axis=1)
+
+    def _count(self, speaker: int) -> int:
+        return min(self.budget.tiles, self.board.shape[speaker])
+
+    def _lines_to_move(self, speaker: int) -> Ints:
+        """Every line a few times, or as many as the budget of operations allows."""
+        lines, others = self.board.shape[speaker], self.board.shape[1 - speaker]
+        one_move = len(self.groups[speaker]) * others * self._count(speaker) + _MOVE_OVERHEAD
+        moves = _GAME_WORK // (affordable_rounds(self.board) * len(self.groups) * one_move)
+        return np.concatenate([self.rng.permutation(lines) for _ in range(_SWEEPS)])[:moves]
 
     def __call__(self, weights: Floats) -> list[Plan]:
         weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT)
@@ -51,7 +63,7 @@ class BestGroups:
 
     def _plans(self, speaker: int, weights: Floats) -> list[Plan]:
         observed, groups = self.board.reduced.cells.swapaxes(0, speaker), self.groups[speaker]
-        count = min(self.budget.tiles, len(observed))
+        count = self._count(speaker)
         if not self.budget.amount:
             return self._constants()
         noisy = self.rng.random((len(groups), *observed.shape), dtype=np.float32)
@@ -62,9 +74,11 @@ class BestGroups:
             gains = np.where(observed, noisy, -noisy)
         # Under a budget of bits every message is a group, so none is left over for the lines that have none.
         leave_out = self.budget.unit == "tiles"
-        groups[self.rng.random(groups.shape) < _SHAKEN] = LEFT_OUT
-        for _ in range(_SWEEPS):
-            move_lines(gains, groups, count, self.rng.permutation(len(observed)), leave_out)
+        lines = self._lines_to_move(speaker)
+        shaken = (self.rng.random(groups.shape) < _SHAKEN) & np.isin(np.arange(len(observed)), lines)
+        groups[shaken] = LEFT_OUT
+        for start in range(0, len(lines), len(observed)):
+            move_lines(gains, groups, count, lines[start : start + len(observed)], leave_out)
         if self.budget.one_sided:  # hidden cells are counted, so that rounding cannot let one through
             answers = group_totals((~observed).astype(np.float32), groups, count) == 0
         else:

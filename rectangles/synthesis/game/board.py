@@ -137,7 +137,7 @@ class Board:
         picked = np.zeros((self.target.shape[axis], 1))
         picked[self.firsts[axis][chosen]] = 1
         totals = self.mask.times(picked, transposed=axis == 0)
-        return np.rint(totals[self.firsts[1 - axis], 0]).astype(np.int64)
+        return np.array(np.rint(totals[self.firsts[1 - axis], 0]), dtype=np.int64)
 
     @cached_property
     def ones(self) -> tuple[Ints, ...]:

@@ -32,7 +32,7 @@ def climb(observed: Bools, tiles: int, one_sided: bool, given: Floats | None = N
         hard, matrix, scales = climb(observed.T, tiles, one_sided, None if given is None else given.T)
         return Certificate(hard.T, matrix.T, (scales[1], scales[0]))
     hill = _Hill(observed, min(tiles, len(observed)), one_sided, given)
-    point = np.append(hill.bound, np.zeros(sum(observed.shape)))
+    point: Floats = np.append(hill.bound.astype(np.float64), np.zeros(sum(observed.shape)))
     point += 0.01 * stream(0, "climb").standard_normal(len(point))  # symmetry could hold it on a saddle
     steps = int(np.clip(_WORK // (observed.size * (len(observed) + 200)), _FEWEST_STEPS, _MOST_STEPS))
     options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 1e-12, "gtol": 1e-9}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -95,6 +96,21 @@ class _Dealer:
             indexed=True,
         )
 
+    def error_of(self, coins: Coins) -> Fraction:
+        """The chance of a wrong answer in the worst cell, counted over a few coins."""
+        cells = self.board.cells(*map(np.arange, self.board.shape)).swapaxes(0, self.speaker)[self.lines]
+        spoiling, others = np.nonzero(cells != self.label)
+        counts: dict[Fraction, Ints] = defaultdict(lambda: np.zeros(cells.shape, dtype=np.int32))
+        for coin in range(coins.size):
+            deal = coins[coin]
+            spoilt = np.zeros((deal.max() + 2, cells.shape[1]), dtype=bool)
+            spoilt[deal[spoiling], others] = spoilt[LEFT_OUT] = True
+            counts[coins.probability(coin)] += spoilt[deal]
+        table = np.array([count[cells == self.label] for count in counts.values()]).T
+        rough = table @ np.array(list(counts), dtype=float)
+        worst = np.unique(table[rough > rough.max() - 1e-9], axis=0)
+        return max(Fraction(row.astype(object) @ np.array(list(counts))) for row in worst)
+
     def _tree(self, deal: Ints) -> Node:
         board, speaker = self.board, self.speaker
         groups = np.full(board.shape[speaker], LEFT_OUT)
@@ -126,11 +142,12 @@ def _dealt_forms(dealer: _Dealer, buckets: int, listed: bool) -> Iterator[Protoc
     dealt = int((deal != LEFT_OUT).sum())
     if dealt <= buckets:  # that is the protocol above
         return
-    if listed and dealer.spoilers == 1:
+    if listed:
         saved_for_a_deal = lines * (2 * buckets + 1) * max(dealer.board.target.shape)
         coins, error = turns(lines, buckets, MAX_DENSE_CELLS // saved_for_a_deal - 1)
-    elif listed:
-        return
+        dealt = int((coins[0] != LEFT_OUT).sum())
+        if dealer.spoilers > 1 or coins.size < lines * (lines // 2):
+            error = dealer.error_of(coins)
     elif lines <= MOST_SHUFFLED:
         coins, error = shuffles(deal, dealer.spoilers)
     else:

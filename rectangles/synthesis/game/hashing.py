@@ -61,7 +61,7 @@ def shuffles(deal: Ints, spoilers: int) -> tuple[Coins, Fraction]:
 
 @lru_cache(4)
 def turns(lines: int, buckets: int, most_deals: int) -> tuple[Coins, Fraction]:
-    """For one spoiler a line: the error of all the shuffles, from few enough coins to list.
+    """Few enough coins to list, and their error with one spoiler a line, which is that of all shuffles.
 
     Put the lines on a circle. A coin is one of a few shuffled deals, turned by any number of places. Whether
     a line meets its spoiler then depends only on the distance between them, and a linear program weighs the
@@ -76,7 +76,7 @@ def turns(lines: int, buckets: int, most_deals: int) -> tuple[Coins, Fraction]:
     # A distance and its opposite spoil equally many lines.
     spoilt = np.array([(left_out | (deals == np.roll(deals, far, axis=1))).sum(axis=1) for far in distances])
     chances = SmallGame.solved(spoilt).exact_chances()
-    used = np.flatnonzero(chances)
+    used = np.flatnonzero([chance > 0 for chance in chances])
     weights = whole_weights([chances[number] for number in used])
     error = Fraction(
         max(spoilt[:, used].astype(object) @ np.array(weights, dtype=object)), lines * sum(weights)

@@ -61,7 +61,7 @@ class SmallGame:
 
     def exact_chances(self) -> list[Fraction]:
         """The probabilities of the plans, as fractions."""
-        return _as_fractions(self.losses, self.chances, self.error)
+        return _as_fractions(_tied(-1 * self.losses, self.chances), self.chances)
 
     def nearest_weights(self, centre: Floats, level: float) -> Floats:
         """The weights nearest to `centre` on which every plan loses at least the share `level`.
@@ -82,7 +82,7 @@ class SmallGame:
             or (nearest @ self.losses).min() < (level - _NEGLIGIBLE) * nearest.sum()
         ):
             return self.prices
-        return nearest / nearest.sum()
+        return nearest / float(nearest.sum())
 
 
 class LinearProgram(Weigher):
@@ -141,8 +141,13 @@ class LinearProgram(Weigher):
         """
         assert self.game is not None
         losses, weights = self.game.losses.T, np.full(self.contested.shape, Fraction(0))
+        # The hardest weights lie on the worst cells alone, and the plans in use all tie under them.
+        errors = self.game.losses @ self.game.chances
+        worst = errors > errors.max() - _NEGLIGIBLE
+        shares = self.hardest * worst if self.error - self.forced < _NEGLIGIBLE else self.hardest
+        in_use = losses[self.game.chances > 0]
         for _ in self.hardest:
-            weights[self.contested] = _as_fractions(losses, self.hardest, self.forced)
+            weights[self.contested] = _as_fractions(np.vstack([in_use, _tied(losses, shares)]), shares)
             rough = weights.astype(float)
             replies = np.array([plan.wrong[self.contested] for plan in reply(rough)])
             if (replies @ rough[self.contested]).min() > (losses @ rough[self.contested]).min() - 1e-15:
@@ -163,15 +168,23 @@ class LinearProgram(Weigher):
         return [self.plans[number] for number in np.sort(best)]
 
 
-def _as_fractions(table: NDArray[Any], shares: Floats, value: float) -> list[Fraction]:
-    """Fractions near `shares` that add up to 1. The rows of `table @ shares` that are near `value` agree.
+def _tied(table: NDArray[Any], shares: Floats) -> NDArray[Any]:
+    """The rows in which `table @ shares` is least, rounding apart."""
+    values = table @ shares
+    tied: NDArray[Any] = table[values < values.min() + _NEGLIGIBLE * max(1, abs(values.min()))]
+    return tied
+
+
+def _as_fractions(tied: NDArray[Any], shares: Floats) -> list[Fraction]:
+    """Fractions near `shares` that add up to 1, and under which all the rows of `tied @ shares` agree.
 
     The shares are rounded, and then corrected by an exact solution of those equations.
     """
     shares = np.where(shares > _NEGLIGIBLE, shares, 0)
-    rough = np.rint(shares * _UNIT).astype(np.int64)
-    tight = table[np.abs(table @ shares - value) < 10 * _NEGLIGIBLE * max(1, value)].astype(np.int64)
-    equations = np.vstack([np.ones(len(shares), dtype=np.int64), tight[1:] - tight[:1]])
+    if not shares.any():  # only if HiGHS is wrong
+        return [Fraction(1, len(shares))] * len(shares)
+    rough, tied = np.rint(shares * _UNIT).astype(np.int64), tied.astype(np.int64)
+    equations = np.vstack([np.ones(len(shares), dtype=np.int64), tied[1:] - tied[:1]])
     missing = -equations @ rough
     missing[0] += _UNIT
     exact = np.array(_finished(exact_solution(equations, missing.tolist(), shares))) + rough.astype(object)

@@ -97,7 +97,5 @@ class OneReply:
 
     def _best_groups(self, budget: Budget, weights: Floats) -> Plan:
         reply = BestGroups(self.board, budget, stream(self.seed, "one reply"))
-        plans = (
-            plan for _ in range(max(1, affordable_rounds(self.board, budget) // 3)) for plan in reply(weights)
-        )
+        plans = (plan for _ in range(affordable_rounds(self.board) // 3) for plan in reply(weights))
         return min(plans, key=lambda plan: weights[plan.wrong].sum())

@@ -101,11 +101,10 @@ class Upper:
         form = min(forms, key=lambda form: (form.any_error, form.one_leaves, form.coins.size, form.bits))
         return hedged(form, listed) if form.any_error and budget.tiles and not budget.one_sided else form
 
-    def can_search(self, budget: Budget) -> bool:
-        """Whether the table is within the reach of some reply."""
-        return self.search and (
-            in_reach(self.board.shape, budget) or affordable_rounds(self.board, budget) > 0
-        )
+    @property
+    def can_search(self) -> bool:
+        """Whether the game is played, and not only the closed forms are tried."""
+        return self.search and self.board.searchable
 
     def certified(self, protocol: Protocol, budget: Budget) -> Protocol:
         """Count afresh what a search found. A closed form has its formula, and is counted only if small."""
@@ -117,20 +116,26 @@ class Upper:
     def _unchecked(self, budget: Budget, good_enough: Fraction) -> Protocol:
         if not isinstance(self.board.target, Mask):
             return self._for_function(budget)
-        # Closed forms with few coins take a linear program, so their formula is asked first.
-        closed = self.closed_form(budget, listed=False)
-        if self.listed and closed.coins.size > max(self.board.shape) + 1:
+        goal = max(good_enough, self.lower.at_once(budget).error)
+        formula = self.closed_form(budget, listed=False)
+        closed = formula if not self.listed or formula.coins.size <= max(self.board.shape) + 1 else None
+        # Hashing with few coins takes a linear program, so it is built only where its formula shows promise.
+        if closed is None and (formula.any_error <= goal or not self.can_search):
             closed = self.closed_form(budget, listed=True)
-        if closed.any_error <= max(good_enough, self.lower.at_once(budget).error):
+        if closed and (closed.any_error <= goal or not self.can_search):
             return closed
-        if self.search and in_reach(self.board.shape, budget):
+        if in_reach(self.board.shape, budget):
             searched = self._played(budget, BestTree(self.board, budget), PROGRAM_ROUNDS)
-        elif self.search and (rounds := affordable_rounds(self.board, budget)):
-            rng = stream(self.seed, f"groups for {budget.amount} {budget.unit}")
-            searched = self._played(budget, BestGroups(self.board, budget, rng), rounds)
         else:
-            return closed
-        return min(closed, searched, key=lambda protocol: (protocol.any_error, protocol.coins.size))
+            reply = BestGroups(
+                self.board, budget, stream(self.seed, f"groups for {budget.amount} {budget.unit}")
+            )
+            searched = self._played(budget, reply, affordable_rounds(self.board))
+        if closed is None and formula.any_error < searched.any_error:
+            closed = self.closed_form(budget, listed=True)
+        return min(
+            closed or searched, searched, key=lambda protocol: (protocol.any_error, protocol.coins.size)
+        )
 
     def _for_function(self, budget: Budget) -> Protocol:
         if in_reach(self.board.shape, budget) and contested(self.board, budget).any():

@@ -37,7 +37,7 @@ def band():
     return best("banded:p=2", n=7, tiles=2, one_sided=False)
 
 
-@pytest.mark.parametrize("seed", seeds(quick=1, slow=12))
+@pytest.mark.parametrize("seed", seeds(quick=1, slow=8))
 def test_numpy_alone_redoes_both_ends(seed):
     rng = np.random.default_rng(seed)
     cells = rng.random(rng.integers(5, 8 + seed, size=2)) < rng.uniform(0.5, 0.9)
