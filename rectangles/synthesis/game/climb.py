@@ -11,7 +11,7 @@ from protocols.support.arguments import stream
 from protocols.support.arrays import Bools, Floats
 
 _SOFTNESS = (0.03, 0.01, 0.002, 0.0004)  # of the sum of the largest squares, in each stage, times the tiles
-_FEWEST_STEPS, _MOST_STEPS = 25, 150  # in a stage
+_FEWEST_STEPS = 25  # in a stage
 _WORK = 5 * 10**8  # cells times the cost of a cell in a step, for a stage
 _LARGEST_LOG = 30
 
@@ -24,17 +24,21 @@ class Certificate(NamedTuple):
     scales: tuple[Floats, Floats]
 
 
-def climb(observed: Bools, tiles: int, one_sided: bool, given: Floats | None = None) -> Certificate:
-    """Raise the proved error by L-BFGS. With `given`, the hard distribution stays that one."""
+def climb(
+    observed: Bools, tiles: int, one_sided: bool, given: Floats | None = None, most_steps: int = 150
+) -> Certificate:
+    """Raise the proved error by L-BFGS, in stages. With `given`, the hard distribution stays that one."""
     from scipy.optimize import minimize
 
     if len(observed) > observed.shape[1]:  # the Gram matrix of the rows should be the small one
-        hard, matrix, scales = climb(observed.T, tiles, one_sided, None if given is None else given.T)
+        hard, matrix, scales = climb(
+            observed.T, tiles, one_sided, None if given is None else given.T, most_steps
+        )
         return Certificate(hard.T, matrix.T, (scales[1], scales[0]))
     hill = _Hill(observed, min(tiles, len(observed)), one_sided, given)
     point: Floats = np.append(hill.bound.astype(np.float64), np.zeros(sum(observed.shape)))
     point += 0.01 * stream(0, "climb").standard_normal(len(point))  # symmetry could hold it on a saddle
-    steps = int(np.clip(_WORK // (observed.size * (len(observed) + 200)), _FEWEST_STEPS, _MOST_STEPS))
+    steps = int(np.clip(_WORK // (observed.size * (len(observed) + 200)), _FEWEST_STEPS, most_steps))
     options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 1e-12, "gtol": 1e-9}
     for softness in _SOFTNESS:
         point = minimize(hill.depth, point, (softness,), "L-BFGS-B", jac=True, options=options).x

@@ -23,6 +23,7 @@ from rectangles.tables.cheap import greedy_fooling_set, loneliest_first, stairca
 
 _VIEWED_SIDE = 2**13 + 2**11  # the lines among which patterns are sought
 _WINDOW, _QUICK_WINDOW = 72, 48  # the side on which a certificate is sought, if not on the whole table
+_STEPS, _WINDOW_STEPS = 150, 50  # in each stage of a climb
 _GREEDY_CELLS = 2**17
 
 
@@ -98,7 +99,8 @@ class Lower:
         if not 0 < tiles <= self._most_tiles:
             return Fooling(self.board, rows[:0], columns[:0])
         if (tiles, one_sided) not in self._certificates:
-            found = climb(self.board.cells(rows, columns), tiles, one_sided)
+            steps = _STEPS if (len(rows), len(columns)) == self.board.shape else _WINDOW_STEPS
+            found = climb(self.board.cells(rows, columns), tiles, one_sided, None, steps)
             self._certificates[tiles, one_sided] = Spectral(self.board, rows, columns, *found, one_sided)
         return self._certificates[tiles, one_sided]
 

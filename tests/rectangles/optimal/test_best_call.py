@@ -46,6 +46,7 @@ def test_an_empty_mask_a_full_one_and_a_budget_of_nothing():
     assert best(empty).tiles_lower == 0 and best(full).tiles_lower == 1
 
 
+@pytest.mark.slow
 def test_a_budget_gets_the_same_result_alone_and_in_a_range():
     curve, alone = (best("sparse:t=2", n=7, tiles=tiles, seed=3) for tiles in ([3, 2], 3))
     assert curve[3].to_json() == alone.to_json() == curve.to_json()["points"][1]
@@ -75,6 +76,7 @@ def test_when_bob_speaks_first_he_names_his_column():
     assert adaptive(named_mask("neq", (3000, 12)), 0.1).tree(None).speaker == 1
 
 
+@pytest.mark.slow
 def test_the_named_protocol_is_the_one_that_best_finds():
     found, shown = best("banded:p=2", n=7, eps=0.4), inspect("banded:p=2", 7, eps=0.4, protocol="best")
     assert shown.protocol.name == "best" and not shown.false_claims

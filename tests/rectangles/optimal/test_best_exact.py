@@ -140,6 +140,7 @@ def test_an_error_that_is_met_exactly_is_allowed():
     assert bits(Fraction(1, 5) - Fraction(1, 10**8)).lower == 3
 
 
+@pytest.mark.slow
 def test_no_measure_implies_more_bits_than_are_needed():
     for name in ("eq", "ip", "full"):
         found = bounds(name, n=4, eps=0.25)

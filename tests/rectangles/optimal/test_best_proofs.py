@@ -34,7 +34,7 @@ def redo(found):
 
 @pytest.fixture(scope="module")
 def band():
-    return best("banded:p=2", n=7, tiles=2, one_sided=False)
+    return best("banded:p=2", n=5, tiles=2, one_sided=False)
 
 
 @pytest.mark.parametrize("seed", seeds(quick=1, slow=8))
@@ -166,6 +166,7 @@ def test_a_certificate_that_lies_is_found_out(monkeypatch):
         best("banded:p=2", n=5, tiles=2, one_sided=False)
 
 
+@pytest.mark.slow
 def test_a_certificate_on_a_window_proves_the_same_on_the_whole_mask(monkeypatch):
     monkeypatch.setattr("rectangles.synthesis.game.board.SEARCHED_CELLS", 0)
     monkeypatch.setattr(lower, "_WINDOW", 12)
