@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from itertools import islice
 from typing import Any, overload
 
 from lowrank.instances.planted import checked_sizes
 from lowrank.instances.worst_data import STARTS, worst_data
 from lowrank.worst_case.ceiling import Ceilings
 from lowrank.worst_case.results import WorstCase, WorstCases
-from protocols.support.arguments import Seed, check_count, check_kind, check_rank, check_seed, cube, stream
+from protocols.support.arguments import (
+    Seed,
+    check_count,
+    check_kind,
+    check_rank,
+    check_seed,
+    cube,
+    one_or_several,
+    stream,
+)
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
@@ -97,10 +105,7 @@ def worst(
     k, seed, starts = check_rank("k", k), check_seed(seed), check_count("starts", starts, least=0)
     if progress is not None:
         check_kind("progress", progress, Callable, "a function of two numbers")
-    several = isinstance(rank, Iterable) and not isinstance(rank, str) and getattr(rank, "shape", None) != ()
-    given: list[Any] = list(islice(rank, _MOST_RANKS + 1)) if several else [rank]  # type: ignore[arg-type]
-    if not 1 <= len(given) <= _MOST_RANKS:
-        raise InputError(f"give from 1 to {_MOST_RANKS:,} ranks")
+    given, several = one_or_several(rank, _MOST_RANKS, "ranks")
     ranks = sorted({check_rank("the rank", one) for one in given})
     resolved = as_mask(mask, cube(n, 2), seed, default=cube(DEFAULT_SIDE, 2))
     if len(resolved.shape) != 2:

@@ -1,7 +1,8 @@
 """The checks of arguments that every entry point shares."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from numbers import Integral, Real
 from typing import Any, TypeAlias, TypeVar
 
@@ -50,6 +51,20 @@ def check_count(name: str, value: int, least: int = 1) -> int:
     if not isinstance(value, Integral) or isinstance(value, bool) or value < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value}")
     return int(value)
+
+
+def one_or_several(given: Any, most: int, plural: str) -> tuple[list[Any], bool]:
+    """The values of an argument that may be one number or an iterable of them, and whether it is the latter.
+
+    >>> one_or_several(3, 9, "ranks"), one_or_several(range(2), 9, "ranks")
+    (([3], False), ([0, 1], True))
+    """
+    if not isinstance(given, Iterable) or isinstance(given, str) or getattr(given, "shape", None) == ():
+        return [given], False
+    values = list(islice(given, most + 1))
+    if not 1 <= len(values) <= most:
+        raise InputError(f"give from 1 to {most:,} {plural}")
+    return values, True
 
 
 def check_kind(name: str, value: _Value, kind: Any, wanted: str = "") -> _Value:

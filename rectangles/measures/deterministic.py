@@ -55,7 +55,8 @@ class Deterministic(Search):
         if (lines := sum(reduced.cells.shape)) <= _WORTH_A_TRY:
             reach = _REACH if reduced.total else _REACH_WITHOUT_RANKS
             work, a_try = self._try_depths(lambda known: known.lower), _SHORT_TRY
-            if not reduced.total or len(reduced.outputs) > 2:  # telling may then be far from the best
+            # With a choice of outputs, or many of them, sending the whole input may be far from the best.
+            if not reduced.total or len(reduced.outputs) > 2:
                 work, a_try = in_turn(work, self._try_depths(lambda known: known.upper - 1)), _LONGER_TRY
             yield from islice(work, None if lines <= reach else a_try)
 
@@ -105,8 +106,9 @@ class Deterministic(Search):
         room, told = self.lines.telling(tile)
         self._work += 4 * (tile[0].bit_count() + tile[1].bit_count())
         tree = told if room <= 2**depth else None
-        # For a function, no tree of one bit is better than telling.
-        if tree is None and depth > self.reduced.total and not self._too_many_leaves(tile, depth):
+        # For a total function, one bit cannot beat sending the whole input, so the search starts at two.
+        least_depth = 2 if self.reduced.total else 1
+        if tree is None and depth >= least_depth and not self._too_many_leaves(tile, depth):
             for speaker in (ALICE, BOB):
                 first, *others = self.lines.groups(tile, speaker).values()
                 if (tree := (yield from self._deal(tile, depth, speaker, (first, 0), others))) is not None:
@@ -120,9 +122,10 @@ class Deterministic(Search):
         self, tile: Tile, depth: int, speaker: int, halves: tuple[int, int], rest: list[int]
     ) -> _Planning:
         """Deal the `rest` of the speaker's inputs to the two messages. A half that is too hard stays so."""
-        if (work := self._work + 1) > _STEP:
+        self._work += 1
+        if self._work > _STEP:
+            self._work = 0
             yield
-        self._work = work * (work <= _STEP)
         if not rest:
             trees = []
             for half in halves:
@@ -135,7 +138,7 @@ class Deterministic(Search):
             part = narrowed(tile, speaker, dealt[grown])
             if self.reduced.total and self._too_many_leaves(part, depth - 1):
                 continue
-            # A fooling set prunes too little, so without ranks a half is solved as it grows.
+            # Ranks bound only a total function. Otherwise, prune by solving the half that has just grown.
             if not self.reduced.total and (yield from self._plan(part, depth - 1)) is None:
                 continue
             if (found := (yield from self._deal(tile, depth, speaker, dealt, rest[1:]))) is not None:

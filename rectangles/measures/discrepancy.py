@@ -50,13 +50,11 @@ class Discrepancy(Search):
 
     def _ceiling(self, weights: Ints) -> int:
         """Lindsey's argument: x^T S y <= |S|_2 |x| |y|, used on 0/1 vectors and on their +-1 forms."""
-        scaled = weights / np.sqrt(
-            np.outer(*self.counts)
-        )  # it has the singular values of the whole mask's signs
+        # This small matrix has the same singular values as the whole mask, written with +1 and -1.
+        scaled = weights / np.sqrt(np.outer(*self.counts))
         gram = scaled @ scaled.T if len(scaled) <= scaled.shape[1] else scaled.T @ scaled
-        rounding = (
-            8 * sum(weights.shape) * np.finfo(float).eps * self.total
-        )  # the trace of `gram` is the total
+        # Rounding is relative to the trace of `gram`, which is the number of cells.
+        rounding = 8 * sum(weights.shape) * np.finfo(float).eps * self.total
         spectral = math.sqrt((np.linalg.eigvalsh(gram)[-1] + rounding) * self.total)
         margins = sum(int(np.abs(weights.sum(axis=axis)).sum()) for axis in (None, 0, 1))
         return min(int(spectral), (margins + int(spectral)) // 4)

@@ -28,7 +28,8 @@ def implied_bits(name: str, lower: int | Fraction, upper: int | Fraction, eps: F
         return Implied("deterministic", bits_for(int(lower)) + 1 if lower > 1 else 0)
     if name == "partition_number":
         return Implied("deterministic", bits_for(int(lower)))
-    if name == "discrepancy":  # right less wrong is at least 1 - 2 eps, and a leaf adds at most its imbalance
+    if name == "discrepancy":
+        # The right cells outweigh the wrong by 1 - 2 eps, and each leaf adds at most the discrepancy.
         return Implied("randomized", bits_for(max(1, math.ceil((1 - 2 * eps) / upper))))
     if name in ("partition_bound", "public_coin_partition_bound"):
         return Implied("randomized", bits_for(math.ceil(lower)))

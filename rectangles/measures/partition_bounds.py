@@ -69,7 +69,8 @@ class PartitionBound(_RectangleProgram):
     def __init__(self, reduced: Reduced, errors: Errors) -> None:
         self.reduced, cells = reduced, reduced.cells
         super().__init__(cells, errors, lazily(reduced, faultless_partition(cells), errors))
-        self.hashed = by_hashing(cells, errors)  # now, so that no pass over the cells follows Ctrl-C
+        # This reads every cell, so it is done now. After Ctrl-C the result must come at once.
+        self.hashed = by_hashing(cells, errors)
 
     @cached_property
     def right(self) -> Bools:  # type: ignore[override]

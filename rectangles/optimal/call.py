@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -16,7 +15,15 @@ from protocols.hashing import as_fraction
 from protocols.limits import DEFAULT_EPS, MAX_SIDE
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
-from protocols.support.arguments import Seed, check_count, check_eps, check_kind, check_seed, cube
+from protocols.support.arguments import (
+    Seed,
+    check_count,
+    check_eps,
+    check_kind,
+    check_seed,
+    cube,
+    one_or_several,
+)
 from protocols.support.arrays import Floats, show_shape
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
@@ -179,12 +186,7 @@ def checked_budgets(eps: Any, tiles: Any, bits: Any) -> tuple[Literal["tiles", "
         return "tiles", [], False
     unit: Literal["tiles", "bits"] = "tiles" if bits is None else "bits"
     given, most = (tiles, MAX_SIDE) if bits is None else (bits, _MOST_BITS)
-    several = (
-        isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "shape", None) != ()
-    )
-    listed = list(islice(given, _MOST_BUDGETS + 1)) if several else [given]
-    if not 1 <= len(listed) <= _MOST_BUDGETS:
-        raise InputError(f"give from 1 to {_MOST_BUDGETS:,} budgets")
+    listed, several = one_or_several(given, _MOST_BUDGETS, "budgets")
     amounts = sorted({check_count(f"the number of {unit}", amount, least=0) for amount in listed})
     if amounts[-1] > most:
         raise InputError(f"a budget of {amounts[-1]:,} {unit} is above the limit of {most:,}")

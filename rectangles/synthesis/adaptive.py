@@ -88,7 +88,7 @@ def _group_rows(mask: Mask, eps: float, weights: Any) -> tuple[Ints, Bools]:
     while True:
         bundles = _bundle_rows(mask, most)
         ones, weight = _summarize(mask, bundles, weights)
-        rows = Rows(ones, weight / (total or 1), needed=(1 - eps) * bool(total))
+        rows = Rows(ones, weight / (total or 1), needed=1 - eps if total else 0)
         if rows.weight.sum() >= rows.needed or len(ones) < most or most >= mask.shape[0]:
             break
         most *= 4

@@ -65,7 +65,10 @@ def _merge_greedily(rows: Rows) -> Ints:
 
 
 def _mergers(free: Bools, weight: Floats) -> Iterator[tuple[tuple[int, int], float]]:
-    """((group, the group that it joins), weight lost), cheapest first, each assuming all before it."""
+    """Yield ((a group, the group that it joins), the weight lost), each time the cheapest merger that is left.
+
+    A group's *partner* is the group with which it would merge most cheaply.
+    """
     blocked, weight = (~free).astype(np.float32), weight * free
     rough = weight.astype(np.float32)  # enough to choose by; the loss itself is summed in full precision
     losses = rough @ blocked.T
@@ -73,24 +76,24 @@ def _mergers(free: Bools, weight: Floats) -> Iterator[tuple[tuple[int, int], flo
     np.fill_diagonal(losses, rough.sum(axis=1))  # a group paired with itself is dropped
     alive, partners = np.arange(len(free)), losses.argmin(axis=1)
     while len(alive):
-        a = int(losses[np.arange(len(alive)), partners].argmin())
-        b = int(partners[a])
-        either = np.maximum(blocked[a], blocked[b])
-        if a == b:
-            yield (int(alive[a]), LEFT_OUT), float(weight[a].sum())
+        gone = int(losses[np.arange(len(alive)), partners].argmin())
+        into = int(partners[gone])
+        either = np.maximum(blocked[gone], blocked[into])
+        if gone == into:
+            yield (int(alive[gone]), LEFT_OUT), float(weight[gone].sum())
         else:
-            yield (int(alive[a]), int(alive[b])), float((weight[a] + weight[b]) @ either)
-            blocked[b], weight[b] = either, (weight[a] + weight[b]) * (1 - either)
-            rough[b] = weight[b]
-            losses[b] = losses[:, b] = rough @ blocked[b] + blocked @ rough[b]
-            losses[b, b] = rough[b].sum()
-        # Every pair stays known to one of its two groups if only those who lost their partner look again.
-        partners[(partners == a) | (partners == b) | (np.arange(len(alive)) == b)] = -1
+            yield (int(alive[gone]), int(alive[into])), float((weight[gone] + weight[into]) @ either)
+            blocked[into], weight[into] = either, (weight[gone] + weight[into]) * (1 - either)
+            rough[into] = weight[into]
+            losses[into] = losses[:, into] = rough @ blocked[into] + blocked @ rough[into]
+            losses[into, into] = rough[into].sum()
+        # Only the merged group, and those whose partner it was, need to look for a new partner.
+        partners[(partners == gone) | (partners == into) | (np.arange(len(alive)) == into)] = -1
         last = len(alive) - 1  # the last group moves into the gap, so that the arrays shrink without a copy
         for array in (alive, partners, blocked, weight, rough, losses, losses.T):
-            array[a] = array[last]
+            array[gone] = array[last]
         alive, blocked, weight, rough = alive[:last], blocked[:last], weight[:last], rough[:last]
-        losses, partners = losses[:last, :last], np.where(partners[:last] == last, a, partners[:last])
+        losses, partners = losses[:last, :last], np.where(partners[:last] == last, gone, partners[:last])
         if last:
             partners[partners < 0] = losses[partners < 0].argmin(axis=1)
 
