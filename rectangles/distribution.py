@@ -24,7 +24,7 @@ from protocols.support.arguments import Seed, check_count, check_kind, check_see
 from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError, ProtocolError, blame
 from protocols.support.labels import shown
-from protocols.support.text import whole_number
+from protocols.support.text import coin_name, whole_number
 from rectangles.compiler import Sides, compile_protocol, leaves
 from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle, check_bit
@@ -232,7 +232,7 @@ class _Builder:
     protocol: Protocol | None = None
 
     def __call__(self, number: int) -> Partition:
-        return check_kind(f"partition({number})", self.build(number), Partition)
+        return check_kind(f"partition({coin_name(number)})", self.build(number), Partition)
 
 
 class _Watched(_Builder):

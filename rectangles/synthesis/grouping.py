@@ -65,7 +65,7 @@ def _merge_greedily(rows: Rows) -> Ints:
 
 
 def _mergers(free: Bools, weight: Floats) -> Iterator[tuple[tuple[int, int], float]]:
-    """Yield ((a group, the group that it joins), the weight lost), each time the cheapest merger that is left.
+    """Yield ((a group, the group that it joins), the weight lost), always the cheapest merger that is left.
 
     A group's *partner* is the group with which it would merge most cheaply.
     """

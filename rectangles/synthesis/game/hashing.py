@@ -51,12 +51,13 @@ def shuffles(deal: Ints, spoilers: int) -> tuple[Coins, Fraction]:
 
     def shuffled(coin: int) -> Ints:
         order = deal.tolist()
-        for last in range(lines - 1, 0, -1):
-            coin, other = divmod(coin, last + 1)
+        for last, other in enumerate(_digits(coin, 1, lines + 1)):
             order[last], order[other] = order[other], order[last]
         return np.array(order)
 
-    return Coins(_factorial(lines), shuffled), 1 - Fraction(right, lines * math.comb(lines - 1, spoilers))
+    return Coins(_product(1, lines + 1), shuffled), 1 - Fraction(
+        right, lines * math.comb(lines - 1, spoilers)
+    )
 
 
 @lru_cache(4)
@@ -96,6 +97,23 @@ def universal(lines: int, buckets: int, spoilers: int) -> tuple[Coins, Fraction]
     return coins, min(Fraction(1), Fraction(spoilers * colliding, prime * (prime - 1)))
 
 
-@lru_cache(4)
-def _factorial(lines: int) -> int:
-    return math.factorial(lines)
+def _digits(number: int, start: int, stop: int) -> list[int]:
+    """A number's digits, in the bases start, start + 1, ... below stop. Halving keeps long divisions few.
+
+    >>> _digits(23, 1, 5)
+    [0, 1, 2, 3]
+    """
+    if stop - start > 64:
+        middle = (start + stop) // 2
+        high, low = divmod(number, _product(start, middle))
+        return _digits(low, start, middle) + _digits(high, middle, stop)
+    digits = []
+    for base in range(start, stop):
+        number, digit = divmod(number, base)
+        digits.append(digit)
+    return digits
+
+
+@lru_cache(1024)
+def _product(start: int, stop: int) -> int:
+    return math.perm(stop - 1, stop - start)

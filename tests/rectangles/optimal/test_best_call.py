@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from experiments.files import read_table
-from lowrank import verify, worst
+from lowrank import plant, verify, worst
 from protocols import Function, InputError, named_mask, run
 from rectangles import best, compile_protocol, error_profile, inspect
 from rectangles.synthesis.adaptive import adaptive
@@ -122,6 +122,12 @@ def test_a_large_mask_gets_the_closed_forms(name, n, one_sided, fewest, most):
     if one_sided:
         ones = compile_protocol(found.protocol, found.mask, found.coins // 3).ones
         assert len(ones) <= found.tiles and not any(found.mask.hidden_in(tile.sides) for tile in ones[:70])
+
+
+@pytest.mark.slow
+def test_coins_whose_numbers_are_too_long_to_print_reach_a_verdict():
+    checked = verify(plant((1600, 1600), 1), "diagonal", 1, protocol="best")
+    assert json.loads(json.dumps(checked.to_json()))["verdict"] == "holds"
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 """Each closed form against a count over all its coins, and the two searches against plain arithmetic."""
 
+import math
 from fractions import Fraction
 from itertools import islice
 
@@ -13,7 +14,7 @@ from rectangles.synthesis.game import closed_forms as forms
 from rectangles.synthesis.game.board import Board, Budget
 from rectangles.synthesis.game.climb import _Hill
 from rectangles.synthesis.game.exact_parts import ExactParts
-from rectangles.synthesis.game.hashing import even_deal, shuffles, turns
+from rectangles.synthesis.game.hashing import _digits, even_deal, shuffles, turns
 from rectangles.synthesis.moves import LEFT_OUT, move_lines
 from tests.rectangles.measures.measuring_tools import seeds
 
@@ -63,6 +64,13 @@ def test_the_best_bucket_sizes_against_trying_all():
         kinds = np.unique(sizes, axis=0, return_inverse=True)[1].ravel()
         most = (np.bincount(kinds, covered) / np.bincount(kinds)).max() / (n - zeros)
         assert shuffles(even_deal(n, buckets, zeros), zeros)[1] == pytest.approx(1 - most)
+
+
+def test_a_long_coin_has_the_digits_that_make_it_up():
+    coin = math.factorial(300) * 5 // 7 + 12345
+    digits = _digits(coin, 1, 301)
+    assert all(digit <= place for place, digit in enumerate(digits))
+    assert sum(digit * math.factorial(place) for place, digit in enumerate(digits)) == coin
 
 
 @pytest.mark.parametrize(("lines", "buckets"), [(9, 1), (12, 4), (15, 2), (22, 11)])
