@@ -100,9 +100,11 @@ class Bounds(Result, Pictured):
     discrepancy, partition_bound, public_coin_partition_bound : Bracket or None
         Measures of a mask that bound protocols with error.
     randomized, randomized_one_way : Bracket or None
-        The fewest bits of a public-coin protocol with that error, and of a one-way one. Any function has
-        them. not_applicable : tuple of str The measures that were asked for but have no meaning, because the
-        function is not a mask. target : Mask or Function What was measured.
+        The fewest bits of a public-coin protocol with that error, and of a one-way one, for any function.
+    not_applicable : tuple of str
+        The measures that were asked for but have no meaning, because the function is not a mask.
+    target : Mask or Function
+        What was measured.
 
     Examples
     --------

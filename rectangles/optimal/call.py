@@ -227,4 +227,5 @@ def _weights(inputs: Any, target: Mask | Function) -> Floats:
         weights *= target.promise
     if not weights.any():
         raise InputError("inputs has no weight on any cell that counts")
-    return weights / float(weights.max())
+    scaled: Floats = weights / weights.max()
+    return scaled
