@@ -49,7 +49,7 @@ class WeightProgram:
             surplus = np.log(self.tails / costs).clip(-_MOST_SURPLUS, _MOST_SURPLUS)
             velocity = _MOMENTUM * velocity + _STRIDE * surplus / sharpness
             self._weights, weights = weights, weights * np.exp(velocity)
-        return unit * slopes.astype(np.float64)
+        return np.asarray(unit * slopes.astype(np.float64))
 
     def renew(self, rows: Bools, columns: Bools, tails: Floats) -> None:
         """Add rectangles at a small weight, and forget those that have fallen out of use."""
