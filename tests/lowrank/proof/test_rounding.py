@@ -46,7 +46,7 @@ def test_a_sparse_file_fails_as_it_does_when_dense(protile, tmp_path, largest):
         "verify", tmp_path / "three.mtx", "--mask", "toeplitz:p=2", "-k", 1, "--rank", 1, "--json"
     ).json
     assert (found["verdict"], found["heuristic_cost"]) == ("fails", pytest.approx(5))
-    assert found["bound"] == pytest.approx(1)
+    assert found["opt_lower"] <= 1 <= found["bound"] < 1.0001  # the bound rests on a fit
 
 
 def test_sparse_data_too_large_to_run_again_is_vacuous_and_says_why():
