@@ -70,25 +70,7 @@ def whole(shape: Shape) -> Sides:
 
 
 def leaves(protocol: Protocol, sides: Sides, coin: int) -> Iterator[Rectangle]:
-    """The rectangle at each leaf that some input in `sides` reaches."""
-    held = 0
-    costs = {0: (0, 0, -1)}  # at each depth of the current path: the bits, the turns and the last speaker
-    for node, path, reached in descend(protocol, sides, coin):
-        bits, turns, last = costs[len(path)]
-        if not isinstance(node, Output):
-            costs[len(path) + 1] = bits + bits_for(node.size), turns + (node.speaker != last), node.speaker
-        else:
-            held += sum(map(len, reached))
-            if held > MAX_DENSE_CELLS:
-                raise ProtocolError(
-                    f"the rectangles of {protocol.name} hold more than the limit of {MAX_DENSE_CELLS:,} "
-                    "indices at this size"
-                )
-            yield Rectangle(reached, node.label, path, bits, turns)
-
-
-def descend(protocol: Protocol, sides: Sides, coin: int) -> Iterator[tuple[Node, Messages, Sides]]:
-    """Every node that some input reaches, parents first, with its address and the inputs that reach it."""
+    """Push the inputs in `sides` down the tree, and give the rectangle at each leaf that some reach."""
     if len(sides) != protocol.players:
         grid = show_shape(tuple(map(len, sides)))
         raise ProtocolError(f"{protocol.name} has {protocol.players} players, but the mask is {grid}")
@@ -99,16 +81,23 @@ def descend(protocol: Protocol, sides: Sides, coin: int) -> Iterator[tuple[Node,
     try:
         node: Node = root(protocol, coin)
         path: Messages = ()
-        waiting: list[tuple[Send | Guess, Messages, Sides]] = []
-        reached = 1
+        bits, turns, speaker = 0, 0, -1  # of the conversation so far
+        waiting: list[tuple[Send | Guess, Messages, Sides, int, int]] = []
+        reached, held = 1, 0
         while True:
-            yield node, path, sides
             if isinstance(node, Output):
+                held += sum(map(len, sides))
+                if held > MAX_DENSE_CELLS:
+                    raise _too_many_indices(protocol)
+                yield Rectangle(sides, node.label, path, bits, turns)
                 if not waiting:
                     return
-                node, path, sides = waiting.pop()
-            else:
+                node, path, sides, bits, turns = waiting.pop()
                 speaker = node.speaker
+            else:
+                if node.speaker != speaker:
+                    turns, speaker = turns + 1, node.speaker
+                bits += bits_for(node.size)
                 parts = split(node, sides[speaker], path, protocol.vectorized, heard)
                 reached += len(parts)
                 if reached > MAX_NODES:
@@ -117,12 +106,20 @@ def descend(protocol: Protocol, sides: Sides, coin: int) -> Iterator[tuple[Node,
                     path += (parts[0][0],)
                 else:
                     before, after = sides[:speaker], sides[speaker + 1 :]
-                    waiting += [(node, (*path, m), (*before, side, *after)) for m, side in reversed(parts)]
-                    node, path, sides = waiting.pop()
+                    for message, side in reversed(parts):
+                        waiting.append((node, (*path, message), (*before, side, *after), bits, turns))
+                    node, path, sides, bits, turns = waiting.pop()
             node = child(protocol, node, path)
     except NodeError as error:
         first = [heard[player][side[0]] if heard else int(side[0]) for player, side in enumerate(sides)]
         raise error.reached_by(first) from error.__cause__
+
+
+def _too_many_indices(protocol: Protocol) -> ProtocolError:
+    return ProtocolError(
+        f"the rectangles of {protocol.name} hold more than the limit of {MAX_DENSE_CELLS:,} "
+        "indices at this size"
+    )
 
 
 def split(node: Send | Guess, inputs: Ints, path: Messages, vectorized: bool, heard: Any = None) -> Parts:

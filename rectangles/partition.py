@@ -17,7 +17,6 @@ from protocols.support.arrays import Ints, Shape, show_shape
 from protocols.support.errors import InputError
 from protocols.support.labels import briefly, shown
 from rectangles.rectangle import Rectangle, side_tables
-from rectangles.tiling import Tiling, spread
 
 _PAINT_LIMIT = 2**22
 
@@ -96,6 +95,8 @@ class Partition(Pictured):
         return f"<{kind} of {show_shape(self.shape)}: {len(self)} rectangles, {len(self.ones)} labelled 1>"
 
     def __str__(self) -> str:
+        from rectangles.tiling import Tiling, spread  # it loads the canvas, which most commands never need
+
         return "\n".join(map(" ".join, Tiling.of(self, spread(self.shape)).letters()))
 
     @cached_property

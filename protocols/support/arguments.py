@@ -1,5 +1,7 @@
 """The checks of arguments that every entry point shares."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
 from itertools import islice

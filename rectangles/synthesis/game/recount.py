@@ -10,8 +10,7 @@ import numpy as np
 
 from protocols.coins import whole_weights
 from protocols.protocol import Protocol
-from protocols.tree import Output, bits_for
-from rectangles.compiler import descend
+from rectangles.compiler import leaves
 from rectangles.synthesis.game.board import Board, Budget
 
 
@@ -36,15 +35,11 @@ class Count:
 
     def _add(self, protocol: Protocol, coin: int, weight: int) -> None:
         board, tiles = self.board, 0
-        bits_after: dict[tuple[int, ...], int] = {}
-        for node, path, (rows, columns) in descend(protocol, tuple(map(np.sort, board.firsts)), coin):
-            bits = bits_after[path[:-1]] if path else 0
-            if not isinstance(node, Output):
-                bits_after[path] = bits + bits_for(node.size)
-                continue
-            self._said[node.label][board.classes[0][rows, None], board.classes[1][columns]] += weight
-            self.bits = max(self.bits, bits)
-            if node.label == 1 or not board.target.boolean:
+        for leaf in leaves(protocol, tuple(map(np.sort, board.firsts)), coin):
+            rows, columns = leaf.sides
+            self._said[leaf.label][board.classes[0][rows, None], board.classes[1][columns]] += weight
+            self.bits = max(self.bits, leaf.bits or 0)
+            if leaf.label == 1 or not board.target.boolean:
                 tiles += 1
         self.tiles = max(self.tiles, tiles)
 
