@@ -13,6 +13,7 @@ LINES = [
     "verify networkx:les_miserables --mask diagonal -k 2 --plot proof.svg",
     "inspect diagonal",
     "worst diagonal --n 8 -k 1 --rank 2",
+    "best diagonal --n 6 --tiles 3 --plot explorer.html",
     "list",
     "run gt 5 3",
     "fit networkx:karate_club --mask diagonal -k 1",

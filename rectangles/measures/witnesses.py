@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -21,15 +22,17 @@ from rectangles.weighted import WeightedRectangles
 def lifted(name: str, known: Known, reduced: Reduced, target: Target) -> Any:
     """The witness of the measure `name`, or None if it has none or might be too large to write down."""
     found = known.witness
-    if found is None or isinstance(found, Protocol):
-        return found
+    if found is None:
+        return None
+    if name == "deterministic":
+        found = as_protocol(found, reduced, target, int(known.upper))
+    if isinstance(found, Protocol):
+        return replace(found, side=min(target.shape))
     if name == "fooling_set":
         firsts = [np.unique(classes, return_index=True)[1].tolist() for classes in reduced.classes]
         return tuple(sorted((firsts[0][i.bit_length() - 1], firsts[1][j.bit_length() - 1]) for i, j in found))
     if name == "discrepancy":
         return reduced.lift(found[0])
-    if name == "deterministic":
-        return as_protocol(found, reduced, target, int(known.upper))
     if known.upper * sum(reduced.shape) > MOST_INDICES:
         return None
     match name:

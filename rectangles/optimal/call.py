@@ -163,7 +163,7 @@ class _Question:
             raise AssertionError(f"the lower end {lower_end.error} passes the error of {protocol.name}")
         return Best(
             mask=self.lower.board.target,
-            protocol=replace(protocol, name="best"),
+            protocol=replace(protocol, name="best", side=min(self.lower.board.target.shape)),
             error=error,
             error_lower=lower_end.error,
             method=protocol.name,

@@ -151,6 +151,7 @@ class Best(Result, Explorable):
             "structure": self.mask.structure,
             "one_sided": self.one_sided,
             "one_way": self.limits.one_way,
+            "distributional": self.distributional,
             "seed": self.seed,
             "budget": budget,
             "tiles": self.tiles,

@@ -44,7 +44,15 @@ def adaptive(mask: Mask, eps: float, weights: Any = None) -> Protocol:
     else:
         options = (_for_matrix(mask, eps, weights, speaker) for speaker in _speakers(mask, weights))
         protocol = min(options, key=lambda option: option.one_leaves or 0)
-    return replace(protocol, name="adaptive", false_zero=eps, weighted=True, indexed=True, vectorized=True)
+    return replace(
+        protocol,
+        name="adaptive",
+        false_zero=eps,
+        weighted=True,
+        side=min(mask.shape),
+        indexed=True,
+        vectorized=True,
+    )
 
 
 def _for_matrix(mask: Mask, eps: float, weights: Any, speaker: int) -> Protocol:

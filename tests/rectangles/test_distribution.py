@@ -12,7 +12,16 @@ from hypothesis import strategies as st
 
 from lowrank import plant, verify
 from protocols import ALICE, BOB, Coins, Function, InputError, Output, Protocol, Send, repeat, run
-from rectangles import Distribution, Partition, Rectangle, compile_protocol, error_profile, inspect
+from rectangles import (
+    Distribution,
+    Partition,
+    Rectangle,
+    best,
+    bounds,
+    compile_protocol,
+    error_profile,
+    inspect,
+)
 
 
 def residues_differ(modulus):
@@ -127,3 +136,14 @@ def test_a_sample_follows_the_probabilities():
         Protocol(lambda c: residues_differ(c[0]), coins, false_zero=0.1), "diagonal", n=7
     ).any
     assert worst.interval[0] < 0.1 < worst.interval[1] < 0.15 and not worst.refutes
+
+
+@pytest.mark.parametrize("n", [5, 20])
+def test_a_protocol_that_was_found_is_measured_at_the_size_that_it_was_found_for(n):
+    found = best("diagonal", n=n, tiles=n)
+    measured = bounds(
+        "blocks:size=10" if n > 5 else "diagonal", shape=(n, n), only=["randomized", "deterministic"]
+    )
+    made = inspect("diagonal", n, protocol="adaptive").protocol
+    for protocol in (found.protocol, measured.randomized.witness, measured.deterministic.witness, made):
+        assert error_profile(protocol, "diagonal").wrong.shape == (n, n)

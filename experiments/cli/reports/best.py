@@ -41,7 +41,7 @@ def report(source: str, points: Sequence[Best], warnings: Sequence[str]) -> Rend
 def _sought(points: Sequence[Best]) -> str:
     first, last = points[0], points[-1]
     if first.eps is not None:
-        goal = f"the fewest tiles (1-rectangles) with an error of at most {float(first.eps):g} in every cell"
+        goal = f"the fewest tiles (1-rectangles) with an error of at most {_exactly(first.eps)} in every cell"
     else:
         budget = counted(last.limits.amount, last.limits.unit.removesuffix("s"))
         if len(points) > 1:
@@ -55,7 +55,9 @@ def _sought(points: Sequence[Best]) -> str:
         sides = "one-sided, so never 1 on a hidden cell"
     else:
         sides = "two-sided"
-    return f"{goal}; {sides}; one-way" if first.limits.one_way else f"{goal}; {sides}"
+    return (
+        f"{goal}; {sides}; one-way, with Bob's answer counted" if first.limits.one_way else f"{goal}; {sides}"
+    )
 
 
 def _both_ends(found: Best) -> _Facts:
@@ -113,7 +115,7 @@ def _meaning(found: Best) -> _Facts:
     kind = _kind(found)
     if found.eps is not None and found.tiles_lower:
         limit = f"fewer than {counted(found.tiles_lower, 'tile')} on every coin"
-        rows.append(("No better", f"No {kind} with {limit} has an error of at most {float(found.eps):g}."))
+        rows.append(("No better", f"No {kind} with {limit} has an error of at most {_exactly(found.eps)}."))
     elif found.error_lower:
         limit = f"at most {counted(found.limits.amount, found.limits.unit.removesuffix('s'))} on every coin"
         rows.append(("No better", f"No {kind} with {limit} errs less than {_lower(found.error_lower)}."))
@@ -143,15 +145,23 @@ def _kind(found: Best) -> str:
 
 def _table(points: Sequence[Best]) -> RenderableType:
     table = Table(box=None, padding=(0, 2, 0, 0))
-    for heading in (points[0].limits.unit, "lower end", "error", "coins"):
+    with_tiles = points[0].limits.unit == "bits" and isinstance(points[0].mask, Mask)
+    budget = ("bits", "tiles") if with_tiles else (points[0].limits.unit,)
+    for heading in (*budget, "lower end", "error", "coins"):
         table.add_column(heading, justify="right", no_wrap=True)
     table.add_column("the protocol", overflow="fold")
     table.add_column("the proof", overflow="fold")
     for point in points:
         lower = "exact" if point.exact else decimal(point.error_lower, ROUND_FLOOR)
-        figures = (f"{point.limits.amount:,}", lower, _upper(point.error), whole_number(point.coins))
+        sizes = (point.limits.amount, point.tiles) if with_tiles else (point.limits.amount,)
+        figures = (*(f"{size:,}" for size in sizes), lower, _upper(point.error), whole_number(point.coins))
         table.add_row(*figures, point.method, point.proof if point.error_lower else "")
     return table
+
+
+def _exactly(eps: Fraction) -> str:
+    """As a decimal where that is exact, since a rounded eps could make a sentence false."""
+    return str(float(eps)) if Fraction(str(float(eps))) == eps else str(eps)
 
 
 def _upper(error: Fraction) -> str:

@@ -29,7 +29,7 @@ _MEANINGS = {
     "partition_bound": "rectangles, counted by weight",
     "public_coin_partition_bound": "rectangles of a random partition",
     "randomized": "bits, with public coins",
-    "randomized_one_way": "bits, if Alice speaks only once",
+    "randomized_one_way": "bits, of Alice's one message and Bob's answer",
 }
 _SYMBOLS = {"deterministic": "D", "randomized": "R"}
 

@@ -76,6 +76,7 @@ def _erring_coins(cell: FollowedCell) -> str:
     text = ", ".join(map(coin_name, cell.erring_coins[:most]))
     if len(cell.erring_coins) > most:
         text += f", ... {len(cell.erring_coins) - most:,} more, which --json lists"
+    text = f"numbers {text}" if len(cell.erring_coins) > 1 else f"number {text}"
     return text if cell.method == "enumerated" else f"of the sample, {text}"
 
 

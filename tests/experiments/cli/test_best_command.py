@@ -57,3 +57,11 @@ def test_inspect_points_to_best_where_it_falls_back_on_adaptive(protile):
 )
 def test_a_bad_budget_gets_one_line(protile, options, cause):
     assert protile("best", "diagonal", *options).refused(cause)
+
+
+def test_the_report_never_rounds_eps_and_a_range_of_bits_names_the_tiles(protile):
+    assert protile("best", "triangular", "--n", 3, "--eps", "0.6666666").says(
+        "an error of at most 0.6666666."
+    )
+    assert protile("best", "diagonal", "--n", 4, "--eps", "1/3").says("an error of at most 1/3 in every cell")
+    assert protile("best", "diagonal", "--n", 4, "--bits", "2:3").says("bits tiles lower end")
