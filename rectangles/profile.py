@@ -12,7 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from protocols.canvas.pictured import Pictured
-from protocols.conversation import Transcript, run
+from protocols.conversation import run
 from protocols.function import Function, Target, accepts, right_outputs
 from protocols.limits import DEFAULT_SIDE, MAX_ENUMERATED_COINS
 from protocols.masks.mask import Mask
@@ -25,8 +25,8 @@ from rectangles.compiler import Sides, whole
 from rectangles.distribution import Distribution, Source, as_distribution, rectangles_on
 from rectangles.synthesis.resolver import as_target
 from rectangles.tally import Tally, tally
+from rectangles.worst_cell import WorstCell, binomial_interval
 
-CONFIDENCE = 0.999
 FRESH_COINS = 2000
 _REFUTING_TAIL = 1e-12  # the most probability with which a sample refutes a true declaration
 _BUDGET = 8 * 10**6  # in the units of `_work`, which are about a microsecond
@@ -34,37 +34,6 @@ _FUNCTION_BUDGET = 4 * _BUDGET  # a function's table is small, and its exact err
 _MOST_CELLS = 2**26
 _SAMPLED_CELLS = 2**22
 _SCREENING_COINS = 300
-
-
-@dataclass(frozen=True, eq=False)
-class WorstCell(float):
-    """The probability of one kind of error in the `cell` where it is likeliest, which is None if none errs.
-
-    If the coins were enumerated, `probability` is exact, and both ends of `interval` equal it. If they were
-    sampled, it is the share of the sample that erred, and `interval` holds the truth with `CONFIDENCE`.
-    That is about this one cell: a sample may have overlooked a worse one.
-
-    `refutes` says that the `declared` error is shown to be false. Coin number `coin` errs in the cell, by
-    giving `output`. Where there is a tree, `example` is that run.
-    """
-
-    cell: tuple[int, ...] | None
-    probability: Fraction
-    interval: tuple[float, float]
-    declared: Probability
-    refutes: bool = False
-    example: Transcript | None = None
-    coin: int | None = None
-    output: Any = None
-
-    def __new__(cls, cell: Any = None, probability: Any = 0, *_: Any, **__: Any) -> WorstCell:
-        return super().__new__(cls, probability)
-
-    def __getnewargs__(self) -> tuple[Any, ...]:
-        return self.cell, self.probability
-
-    def __str__(self) -> str:
-        return str(float(self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -284,15 +253,6 @@ def busiest_cell(counts: Ints, sides: Sides) -> tuple[int, ...]:
     """The first cell of the grid that has the largest count, given the counts on `sides`."""
     where = np.unravel_index(counts.argmax(), counts.shape)
     return tuple(int(side[index]) for side, index in zip(sides, where, strict=True))
-
-
-def binomial_interval(errors: int, trials: int, tail: float = (1 - CONFIDENCE) / 2) -> tuple[float, float]:
-    """Clopper and Pearson's exact interval, which misses with probability `tail` at each end."""
-    from scipy.special import betaincinv
-
-    low = betaincinv(errors, trials - errors + 1, tail) if errors else 0
-    high = betaincinv(errors + 1, trials - errors, 1 - tail) if errors < trials else 1
-    return float(low), float(high)
 
 
 def _work(distribution: Distribution, sides: Sides, coin: int) -> int:

@@ -18,9 +18,10 @@ from protocols.support.arrays import Shape, show_shape
 from protocols.tree import ALICE, BOB, bits_for
 from rectangles.compiler import compile_protocol
 from rectangles.partition import longest_conversation
-from rectangles.profile import binomial_interval, error_profile
+from rectangles.profile import error_profile
 from rectangles.synthesis.resolver import as_mask
 from rectangles.synthesis.selection import Selection
+from rectangles.worst_cell import binomial_interval
 
 _SIGNIFICANCE = 1e-6  # many pairs are tested, and a true claim must not fail on an unlucky seed
 HALF_THE_ERROR = "The same protocol errs with at most half of that probability."

@@ -8,7 +8,8 @@ from protocols.support.labels import briefly, cell_name, in_order
 from protocols.support.text import whole_number
 from protocols.tree import spoken
 from rectangles.distribution import Distribution
-from rectangles.profile import ErrorProfile, WorstCell
+from rectangles.profile import ErrorProfile
+from rectangles.worst_cell import WorstCell
 
 
 def false_claims(

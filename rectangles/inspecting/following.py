@@ -15,9 +15,10 @@ from protocols.protocol import inputs_at
 from protocols.support.labels import cell_name, in_order, index_name, to_plain
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
-from rectangles.profile import FRESH_COINS, ErrorProfile, binomial_interval, output_at
+from rectangles.profile import FRESH_COINS, ErrorProfile, output_at
 from rectangles.rectangle import Rectangle
 from rectangles.tiling import tile_name
+from rectangles.worst_cell import binomial_interval
 
 _MOST_MESSAGES = 2**18  # over all the coins, up to which one cell is tried with each of them
 _MOST_COIN_BITS = 14_000  # Python refuses to write a number of more than 4,300 digits

@@ -17,7 +17,7 @@ from protocols.support.text import coin_name, counted, printable, whole_number
 from rectangles.inspecting.following import FollowedCell
 from rectangles.inspecting.naming import axis_noun
 from rectangles.inspecting.result import Inspection
-from rectangles.profile import CONFIDENCE
+from rectangles.worst_cell import CONFIDENCE
 
 _MOST_LISTED = 24
 _MOST_DIGITS = 12  # of a coin in a list of them

@@ -22,9 +22,10 @@ from rectangles.inspecting.declarations import wrong_leaf
 from rectangles.inspecting.result import Inspection, bits_in_words
 from rectangles.inspecting.text import draw_tree
 from rectangles.partition import Partition
-from rectangles.profile import CONFIDENCE, ErrorProfile, WorstCell
+from rectangles.profile import ErrorProfile
 from rectangles.reach import outline
 from rectangles.tiling import Tiling, spread
+from rectangles.worst_cell import CONFIDENCE, WorstCell
 
 _SIDE = 32
 _WIDTH = 100

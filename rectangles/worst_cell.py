@@ -1,0 +1,52 @@
+"""The probability of an error in the cell where it is likeliest, and how sure a sample is of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from protocols.conversation import Transcript
+from protocols.protocol import Probability
+
+CONFIDENCE = 0.999
+
+
+@dataclass(frozen=True, eq=False)
+class WorstCell(float):
+    """The probability of one kind of error in the `cell` where it is likeliest, which is None if none errs.
+
+    If the coins were enumerated, `probability` is exact, and both ends of `interval` equal it. If they were
+    sampled, it is the share of the sample that erred, and `interval` holds the truth with `CONFIDENCE`.
+    That is about this one cell: a sample may have overlooked a worse one.
+
+    `refutes` says that the `declared` error is shown to be false. Coin number `coin` errs in the cell, by
+    giving `output`. Where there is a tree, `example` is that run.
+    """
+
+    cell: tuple[int, ...] | None
+    probability: Fraction
+    interval: tuple[float, float]
+    declared: Probability
+    refutes: bool = False
+    example: Transcript | None = None
+    coin: int | None = None
+    output: Any = None
+
+    def __new__(cls, cell: Any = None, probability: Any = 0, *_: Any, **__: Any) -> WorstCell:
+        return super().__new__(cls, probability)
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.cell, self.probability
+
+    def __str__(self) -> str:
+        return str(float(self))
+
+
+def binomial_interval(errors: int, trials: int, tail: float = (1 - CONFIDENCE) / 2) -> tuple[float, float]:
+    """Clopper and Pearson's exact interval, which misses with probability `tail` at each end."""
+    from scipy.special import betaincinv
+
+    low = betaincinv(errors, trials - errors + 1, tail) if errors else 0
+    high = betaincinv(errors + 1, trials - errors, 1 - tail) if errors < trials else 1
+    return float(low), float(high)
