@@ -251,5 +251,7 @@ def meant_fraction(number: Any) -> Fraction:
         return Fraction(int(number.numerator), int(number.denominator))
     if isinstance(number, np.floating):
         number = float(str(number))  # a float32 of 0.3 means 0.3 too
+    if float(short := Fraction(float(number)).limit_denominator(10**7)) == number:
+        return short  # with more room, another fraction might lie still nearer to the float
     simple = Fraction(float(number)).limit_denominator(10**13)
     return simple if math.isclose(simple, number, rel_tol=1e-12) else Fraction(float(number))
