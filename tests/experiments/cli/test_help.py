@@ -59,6 +59,7 @@ LABELS = ["αλφα", "βήτα", "北京", "上海", "é", "ω"]
 ON_ANY_CONSOLE = {
     "verify": "δεδομένα.csv -k 1 --mask 面具.csv --plot ω.svg",
     "worst": "面具.csv -k 1 --rank 2",
+    "best": "面具.csv --tiles 1 --plot ω.html",
     "inspect": "面具.csv --plot ω.tex",
     "run": "μ.py:talk 1 2",
     "fit": "δεδομένα.csv -k 1 --mask 面具.csv --completed 完.csv",
