@@ -163,7 +163,7 @@ class Problem:
         """
         left, right = answer.factors
         observed, hidden = self._expanded_errors(answer)
-        energies = np.square(left) @ np.square(right).sum(axis=0)
+        energies = np.einsum("ij,ij,j->i", left, left, np.einsum("ij,ij->j", right, right))
         squares = self.mass() + float(energies.sum())
         harmless = min(_RUNAWAY * self.mass(), _CANCELLATION * max(0.0, observed - _SQUARES * squares))
         if squares <= harmless:
