@@ -160,7 +160,7 @@ def certify(
 
 
 def too_close_to_call(evidence: Evidence, quantities: Quantities) -> str | None:
-    """On sparse data, the reason why the solvers cannot tell on which side of the bound the cost lies."""
+    """On sparse data, the reason why the verdict may differ from the one that dense data would get."""
     cost, bound = quantities.heuristic_cost, quantities.bound
     if not evidence.problem.sparse or not quantities.mass:
         return None
@@ -168,6 +168,13 @@ def too_close_to_call(evidence: Evidence, quantities: Quantities) -> str | None:
         return "the cost and the bound are so small a share of the mass that rounding decides on sparse data"
     if evidence.rank is not None and abs(cost - bound) <= _ITERATIVE_LOSS * quantities.heuristic_error:
         return "the cost is so near the bound that the iterative solver for sparse data may have decided"
+    # The lower bound on OPT is looser for sparse data, and a tighter one may make the bound vacuous.
+    with_opt_lower, with_witness = (
+        vacuity(evidence.model, evidence.problem, quantities.rank, limit, quantities.mass)
+        for limit in (bound, quantities.witness_bound)
+    )
+    if cost <= bound and with_witness and not with_opt_lower:
+        return "OPT may be so large that any data would pass, and on sparse data its lower bound is loose"
     return None
 
 

@@ -1,11 +1,12 @@
 """Rounding never decides a verdict in silence, and sparse data gets the verdict of dense data."""
 
+import random
 from importlib import import_module
 from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import example, given
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import mmwrite
 from scipy.sparse import csr_array
@@ -111,25 +112,27 @@ def check_sparse_against_dense(data, spec, k, rank, may_run_again):
     assert max(sparse.opt_lower, dense.opt_lower) <= min(sparse.opt_upper, dense.opt_upper)
 
 
-SETTINGS = (
-    st.integers(0, 10**6),
-    st.sampled_from(["toeplitz:p=2", "toeplitz:p=3", "neq", "full", "triangular"]),
-    st.integers(1, 2),
-    st.sampled_from([None, 1, 2, 4]),
-    st.booleans(),
-)
+def settings(count):
+    """Seeded settings. Hypothesis would vary them with the modules that happen to be loaded."""
+    rng = random.Random(count)
+    masks = ["toeplitz:p=2", "toeplitz:p=3", "neq", "full", "triangular"]
+    choices = (range(10**6), masks, [1, 2], [None, None, 1, 2, 4], [False, True])
+    return [tuple(map(rng.choice, choices)) for _ in range(count)]
 
 
-@given(*SETTINGS)
-@example(426249, "toeplitz:p=2", 2, None, False)  # opt_lower is within 1e-9 of the cost
-def test_sparse_and_dense_verdicts_agree(seed, spec, k, rank, may_run_again):
-    check_sparse_against_dense(uneven(seed, 16), spec, k, rank, may_run_again)
+OPT_LOWER_MEETS_THE_COST = (426249, "toeplitz:p=2", 2, None, False)
+VACUOUS_BY_THE_DENSE_LOWER_BOUND_ALONE = (744024, "neq", 1, None, False)
+
+
+@pytest.mark.parametrize("setting", [OPT_LOWER_MEETS_THE_COST, *settings(40)], ids=str)
+def test_sparse_and_dense_verdicts_agree(setting):
+    check_sparse_against_dense(uneven(setting[0], 16), *setting[1:])
 
 
 @pytest.mark.slow
-@given(*SETTINGS)
-def test_they_agree_where_the_solvers_are_iterative(seed, spec, k, rank, may_run_again):
-    check_sparse_against_dense(uneven(seed, 420), spec, k, rank, may_run_again)
+@pytest.mark.parametrize("setting", [VACUOUS_BY_THE_DENSE_LOWER_BOUND_ALONE, *settings(30)], ids=str)
+def test_they_agree_where_the_solvers_are_iterative(setting):
+    check_sparse_against_dense(uneven(setting[0], 420), *setting[1:])
 
 
 @given(st.integers(0, 10**6), st.sampled_from(["full", "neq", "toeplitz:p=3"]))
