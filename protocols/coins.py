@@ -5,7 +5,7 @@ from __future__ import annotations
 import bisect
 import math
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -19,6 +19,8 @@ from protocols.canvas.pictured import Pictured
 from protocols.support.arguments import check_kind
 from protocols.support.errors import ProtocolError
 from protocols.support.labels import briefly, described
+
+_LARGEST_GUESSED_DENOMINATOR = 2**128
 
 
 @dataclass(frozen=True)
@@ -238,7 +240,7 @@ def _exact(probabilities: Any, size: int) -> tuple[Fraction, ...]:
             raise ProtocolError(
                 f"the probabilities must be numbers from 0 to 1, but one is {briefly(chance)}"
             )
-    chances = list(map(meant_fraction, given))
+    chances = meant_fractions(given)
     total = sum(chances)
     if abs(float(total) - 1) > 1e-9:
         raise ProtocolError(f"the probabilities must add up to 1, not to {float(total):.10g}")
@@ -247,11 +249,41 @@ def _exact(probabilities: Any, size: int) -> tuple[Fraction, ...]:
 
 def meant_fraction(number: Any) -> Fraction:
     """The fraction that was meant: 0.1 is one tenth, not the float nearest to it."""
+    plain = _plain_number(number)
+    if isinstance(plain, Fraction):
+        return plain
+    if float(short := Fraction(plain).limit_denominator(10**7)) == plain:
+        return short  # with more room, another fraction might lie still nearer to the float
+    simple = Fraction(plain).limit_denominator(10**13)
+    return simple if math.isclose(simple, plain, rel_tol=1e-12) else Fraction(plain)
+
+
+def meant_fractions(numbers: Iterable[Any]) -> list[Fraction]:
+    """The fractions that a list of finite weights or probabilities means. They are not normalized.
+
+    Each float is read as `meant_fraction` reads it, while their common denominator stays below 2^128. A list
+    that passes that was never made of simple fractions, and guessing one for each float would give sums with
+    thousands of digits. Every float is then the binary fraction that it is. Exact numbers stay as they are.
+
+    >>> meant_fractions([0.1, 1 / 3, 2])
+    [Fraction(1, 10), Fraction(1, 3), Fraction(2, 1)]
+    >>> roots = [math.sqrt(n) for n in range(100)]
+    >>> meant_fractions([0.1, *roots])[0] == Fraction(0.1)
+    True
+    """
+    given = [_plain_number(number) for number in numbers]
+    guesses: dict[float, Fraction] = {}
+    unit = 1
+    for number in given:
+        if isinstance(number, float) and number not in guesses:
+            guesses[number] = meant_fraction(number)
+            unit = math.lcm(unit, guesses[number].denominator)
+            if unit >= _LARGEST_GUESSED_DENOMINATOR:
+                return list(map(Fraction, given))
+    return [guesses[number] if isinstance(number, float) else number for number in given]
+
+
+def _plain_number(number: Any) -> Fraction | float:
     if isinstance(number, Rational):
         return Fraction(int(number.numerator), int(number.denominator))
-    if isinstance(number, np.floating):
-        number = float(str(number))  # a float32 of 0.3 means 0.3 too
-    if float(short := Fraction(float(number)).limit_denominator(10**7)) == number:
-        return short  # with more room, another fraction might lie still nearer to the float
-    simple = Fraction(float(number)).limit_denominator(10**13)
-    return simple if math.isclose(simple, number, rel_tol=1e-12) else Fraction(float(number))
+    return float(str(number) if isinstance(number, np.floating) else number)  # a float32 of 0.3 means 0.3 too

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from protocols import Coins, InputError
+from protocols.coins import meant_fractions, whole_weights
 
 BIASED = Coins.of("abc", probabilities=[0.1, 0, 0.9])
 
@@ -16,6 +17,19 @@ def test_floats_become_the_fractions_that_were_meant():
     assert BIASED.probabilities == (Fraction(1, 10), 0, Fraction(9, 10))
     assert Coins.of("abc", np.full(3, 1 / 3)).probabilities == (Fraction(1, 3),) * 3
     assert sum(Coins.of(range(50), np.random.default_rng(0).dirichlet(np.ones(50))).probabilities) == 1
+
+
+def test_a_long_list_of_simple_fractions_is_still_read_as_those():
+    meant = [Fraction(top, bottom) for bottom in range(1, 60) for top in range(bottom)]
+    assert meant_fractions(np.array(meant, dtype=float)) == meant
+    assert meant_fractions(np.float32([0.3, 0.7])) == [Fraction(3, 10), Fraction(7, 10)]
+
+
+def test_random_floats_are_the_binary_fractions_that_they_are():
+    floats = np.random.default_rng(0).random(16_384).tolist()
+    *read, third = meant_fractions([*floats, Fraction(1, 3)])
+    assert read == list(map(Fraction, floats)) and third == Fraction(1, 3)
+    assert sum(whole_weights(read)) < 2**70
 
 
 def test_a_product_multiplies_the_probabilities():
