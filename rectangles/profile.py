@@ -17,7 +17,7 @@ from protocols.function import Function, Target, accepts, right_outputs
 from protocols.limits import DEFAULT_SIDE, MAX_ENUMERATED_COINS
 from protocols.masks.mask import Mask
 from protocols.protocol import Probability, Protocol, heard_inputs, inputs_at
-from protocols.support.arguments import Seed, check_kind, check_seed, cube
+from protocols.support.arguments import Seed, check_kind, check_seed, cube, stream
 from protocols.support.arrays import Bools, Floats, Ints
 from protocols.support.labels import Labels, to_plain
 from protocols.support.results import Result
@@ -271,5 +271,5 @@ def _some_indices(target: Target, seed: int) -> Sides:
     if math.prod(target.shape) <= _SAMPLED_CELLS:
         return whole(target.shape)
     most = int(_SAMPLED_CELLS ** (1 / len(target.shape)))
-    draws = (np.random.default_rng(seed).choice(n, min(n, most), replace=False) for n in target.shape)
+    draws = (stream(seed).choice(n, min(n, most), replace=False) for n in target.shape)
     return tuple(map(np.sort, draws))

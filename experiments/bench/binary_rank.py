@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from experiments.files import read_text
+from protocols.support.arguments import stream
 from protocols.support.arrays import Bools
 from protocols.support.errors import InputError
 from rectangles.measures import bounds
@@ -91,7 +92,7 @@ def generated(number: int, seed: int = 0) -> list[Bools]:
 
     Such pairs lower the real rank without lowering the binary rank as much, so a proof is needed.
     """
-    rng = np.random.default_rng(seed)
+    rng = stream(seed)
     matrices = []
     for index in range(number):
         cells = rng.random((10, 10)) < rng.uniform(0.3, 0.7)

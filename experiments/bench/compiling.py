@@ -15,6 +15,7 @@ from protocols.conversation import run
 from protocols.library.equal import equality
 from protocols.library.greater import greater_than
 from protocols.protocol import Protocol
+from protocols.support.arguments import stream
 from rectangles.compiler import compile_protocol
 
 _EPS = 0.1
@@ -33,7 +34,7 @@ def _against_runs(setting: Setting, build: Callable[[int, float], Protocol], tru
     n, samples = (128, 200) if setting.quick else (2048, 5000)
     protocol = build(n, _EPS)
     coin = _coin(protocol, setting)
-    rows, columns = np.random.default_rng(setting.seed).integers(n, size=(2, samples))
+    rows, columns = stream(setting.seed).integers(n, size=(2, samples))
     cells, right = list(zip(rows.tolist(), columns.tolist(), strict=True)), truth(rows, columns)
     ours = setting.measure(
         lambda: compile_protocol(protocol, (n, n), coin),

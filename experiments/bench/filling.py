@@ -9,6 +9,7 @@ import numpy as np
 from experiments.bench.results import Pair
 from experiments.bench.timing import Setting
 from lowrank.fitting import fit
+from protocols.support.arguments import stream
 from protocols.support.arrays import Floats
 
 _HELD_OUT = 0.15
@@ -41,7 +42,7 @@ def regularized_iterative_pca(table: Floats, k: int, tolerance: float = 1e-6, ro
 def with_gaps(table: Floats, seed: int) -> Floats:
     """The table without a random 15% of its observed cells."""
     observed, shown = np.flatnonzero(~np.isnan(table)), table.copy()
-    shown.flat[np.random.default_rng(seed).permutation(observed)[: round(_HELD_OUT * len(observed))]] = np.nan
+    shown.flat[stream(seed).permutation(observed)[: round(_HELD_OUT * len(observed))]] = np.nan
     return shown
 
 

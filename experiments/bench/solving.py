@@ -20,6 +20,7 @@ from lowrank.instances.planted import plant
 from lowrank.proof.verification import Verification
 from lowrank.proof.verify import verify
 from lowrank.solvers.svd import truncated_svd
+from protocols.support.arguments import stream
 from protocols.support.arrays import Floats
 from protocols.support.threads import one_thread
 
@@ -41,7 +42,7 @@ def heuristic(setting: Setting) -> Pair:
 
 def heuristic_sparse(setting: Setting) -> Pair:
     n = 5000 if setting.quick else 10**6
-    problem = as_problem(sparse_instance(n, 10 * n, np.random.default_rng(setting.seed)), "diagonal")
+    problem = as_problem(sparse_instance(n, 10 * n, stream(setting.seed)), "diagonal")
     ours = _solved(problem, _SPARSE_RANK, _ours, setting)
     peers = {
         name: _solved(problem, _SPARSE_RANK, solver, setting, once=not setting.quick)
@@ -66,7 +67,7 @@ def _solved(
 
 @one_thread()
 def _ours(values: Any, rank: int, seed: int) -> Factored:
-    return truncated_svd(values, rank, np.random.default_rng(seed))
+    return truncated_svd(values, rank, stream(seed))
 
 
 def _randomized_svd(values: Any, rank: int, seed: int) -> Factored:
@@ -79,9 +80,7 @@ def _randomized_svd(values: Any, rank: int, seed: int) -> Factored:
 def _svds(values: Any, rank: int, seed: int) -> Factored:
     from scipy.sparse.linalg import svds
 
-    left, singular, right = svds(
-        values, rank, v0=np.random.default_rng(seed).standard_normal(min(values.shape))
-    )
+    left, singular, right = svds(values, rank, v0=stream(seed).standard_normal(min(values.shape)))
     return Factored((left * singular, right.T))
 
 
@@ -108,7 +107,7 @@ def verify_sparse(setting: Setting) -> Pair:
     n = 8000 if setting.quick else 4 * 10**6
 
     def side(n: int) -> Side:
-        data = sparse_instance(n, 10 * n, np.random.default_rng(setting.seed))
+        data = sparse_instance(n, 10 * n, stream(setting.seed))
         return setting.measure(
             lambda: verify(data, "diagonal", 2, seed=setting.seed),
             lambda result: _held(result).quantities.heuristic_cost / result.quantities.mass,
@@ -164,7 +163,7 @@ def fit_against_factor(setting: Setting) -> Pair:
     from statsmodels.multivariate.factor import Factor
 
     n = 128 if setting.quick else 1024
-    rng = np.random.default_rng(setting.seed)
+    rng = stream(setting.seed)
     correlations = np.corrcoef(plant((n, 4 * n), K, seed=setting.seed).data + rng.standard_normal((n, 4 * n)))
     problem = as_problem(correlations, "diagonal")
 

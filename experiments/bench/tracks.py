@@ -9,6 +9,7 @@ import numpy as np
 from experiments.bench.results import Pair
 from experiments.bench.timing import Setting
 from lowrank.fitting import fit
+from protocols.support.arguments import stream
 from protocols.support.arrays import Floats
 
 RANK = 4
@@ -34,11 +35,11 @@ def generated_tracks(frames: int, points: int, rng: np.random.Generator) -> Floa
 
 def fit_against_least_squares(setting: Setting) -> Pair:
     frames, points, starts = (10, 30, 3) if setting.quick else (20, 120, 5)
-    data = generated_tracks(frames, points, np.random.default_rng(setting.seed))
+    data = generated_tracks(frames, points, stream(setting.seed))
     ours = setting.measure(
         lambda: fit(data, k=RANK, seed=setting.seed, bound=False, starts=starts), lambda found: found.cost
     )
-    rng = np.random.default_rng(setting.seed)
+    rng = stream(setting.seed)
     peer = setting.measure(
         lambda: min(_least_squares(data, rng) for _ in range(starts)), float, traced=False, once=True
     )

@@ -20,6 +20,7 @@ from lowrank.proof.verdict import Evidence, certify
 from lowrank.proof.verification import Verification
 from lowrank.proof.verify import verify
 from protocols.masks.mask import Mask
+from protocols.support.arguments import stream
 from protocols.support.arrays import Shape, show_shape
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
@@ -33,7 +34,7 @@ Changes = Mapping[str, Callable[[Evidence], Evidence]]
 
 
 def _at_rank_k(evidence: Evidence) -> Evidence:
-    heuristic = evidence.model.approximate(evidence.problem.values, evidence.k, np.random.default_rng(0))
+    heuristic = evidence.model.approximate(evidence.problem.values, evidence.k, stream(0))
     return replace(evidence, rank=evidence.k, heuristic=heuristic)
 
 

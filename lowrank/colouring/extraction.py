@@ -9,7 +9,7 @@ import numpy as np
 from lowrank.colouring.instance import as_instance
 from lowrank.data.factored import Factored
 from lowrank.structural.leverage import row_coordinates
-from protocols.support.arguments import Seed, check_seed
+from protocols.support.arguments import Seed, check_seed, stream
 from protocols.support.arrays import Ints
 from protocols.support.errors import InputError
 
@@ -106,7 +106,7 @@ def independent_set(graph: Any, answer: Any, seed: Seed = 0) -> Ints:
     points /= np.linalg.norm(points, axis=1, keepdims=True)
     tails, heads = instance.restrict(sound).arcs
     # Order the rows by their angle to a centre. The cone holds those before the first edge is complete.
-    for centre in np.random.default_rng(seed).permutation(len(sound))[:_CENTRES]:
+    for centre in stream(seed).permutation(len(sound))[:_CENTRES]:
         order = np.argsort(-np.abs(points @ points[centre]), kind="stable")
         place = np.argsort(order)
         width = np.maximum(place[tails], place[heads]).min(initial=len(sound))

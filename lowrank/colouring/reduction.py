@@ -13,7 +13,7 @@ from lowrank.colouring.guarantees import Colouring
 from lowrank.colouring.instance import Instance, Round, as_instance, graph_problem
 from lowrank.colouring.local_search import binary_factors, relaxed
 from lowrank.data.factored import Factored
-from protocols.support.arguments import Seed, check_kind, check_rank, check_seed
+from protocols.support.arguments import Seed, check_kind, check_rank, check_seed, stream
 from protocols.support.arrays import Bools, Floats, Ints, frozen
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
@@ -76,7 +76,7 @@ def colour(
         k = check_rank("k", k)
     elif solver:
         raise InputError("a solver of your own needs k")
-    instance, rng = as_instance(graph), np.random.default_rng(seed)
+    instance, rng = as_instance(graph), stream(seed)
     clique = _clique(instance)
     first = None
     if k is None:

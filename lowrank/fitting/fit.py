@@ -29,7 +29,7 @@ from lowrank.models.real import Real as RealModel
 from lowrank.proof.verify import default_lower_bound
 from lowrank.solvers.race import Race
 from lowrank.solvers.starts import padded
-from protocols.support.arguments import Seed, check_count, check_seed, with_side
+from protocols.support.arguments import Seed, check_count, check_seed, stream, with_side
 from protocols.support.arrays import full_rank
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
@@ -185,7 +185,7 @@ def fit_ranks(
     for k in wanted:
         held = asked.held_out(source, k, float(holdout)) if holdout else None
         method, validation_error = asked.tuned(source, k)
-        search, proof = np.random.default_rng(seed).spawn(2)
+        search, proof = stream(seed).spawn(2)
         answer, solver, race = method.solve(problem, k, search, thorough=True)
         if fits and not solver.ridge and problem.cost(answer, solver.norm) > fits[-1].cost:
             answer, solver, race = method.solve(problem, k, search, thorough=True, start=fits[-1].answer)

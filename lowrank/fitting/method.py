@@ -17,7 +17,7 @@ from lowrank.fitting.holdout import Splitter, column_means
 from lowrank.fitting.scaling import Scaling
 from lowrank.models.model import Model
 from lowrank.solvers.race import Race
-from protocols.support.arguments import check_count, check_kind
+from protocols.support.arguments import check_count, check_kind, stream
 from protocols.support.arrays import Floats, full_rank
 from protocols.support.errors import InputError
 from protocols.support.options import option, several_options
@@ -98,7 +98,7 @@ class Method:
     def fill(self, problem: Problem, k: int, thorough: bool = False) -> Floats:
         """The fit's guess at every cell, in the data's units."""
         method, (scaled, scaling) = self.tuned(problem, k)[0], self.in_units(problem)
-        cells = method.solve(scaled, k, np.random.default_rng(self.seed), thorough).answer.dense()
+        cells = method.solve(scaled, k, stream(self.seed), thorough).answer.dense()
         return scaling.restored(cells) if scaling else cells
 
     def tuned(self, problem: Problem, k: int) -> tuple[Method, float | None]:

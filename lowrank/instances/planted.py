@@ -129,7 +129,7 @@ def checked_sizes(shape: Shape, k: int = 1, rng: Seed = 0) -> np.random.Generato
     check_shape(shape)
     check_dense(shape, "planted data")
     check_dense((max(shape), check_count("k", k)), "a planted factor")
-    return rng if isinstance(rng, np.random.Generator) else np.random.default_rng(check_seed(rng))
+    return rng if isinstance(rng, np.random.Generator) else stream(check_seed(rng))
 
 
 def model_for(shape: Shape, model: str, norm: str | Callable[[Any], Any]) -> Model:

@@ -20,7 +20,7 @@ from lowrank.lower_bounds.boxes import box_packings
 from lowrank.lower_bounds.column_generation import generated_packing, is_worth_generating
 from lowrank.lower_bounds.hadamard import hadamard_packing
 from lowrank.lower_bounds.halving import halving_packing
-from lowrank.lower_bounds.packing import Budget, evenly_weighted
+from lowrank.lower_bounds.packing import PackingBudget, evenly_weighted
 from lowrank.models.model import Model
 from lowrank.solvers.svd.tail_bound import bound_is_quick
 from protocols.masks.blocks import BlockMask
@@ -47,7 +47,7 @@ def lower_bound(
     best = WeightedRectangles.of([], problem.shape)
     if not model.bounded or not problem.stored.any():
         return best
-    for packing in _packings(problem, model, Budget.of(problem, k, thorough), rng, known):
+    for packing in _packings(problem, model, PackingBudget.of(problem, k, thorough), rng, known):
         best = tightest(best, _evaluate(packing, problem, model, k))
     if thorough and _spectral(problem, model) and is_worth_generating(problem, k, best.value, cost):
         best = tightest(best, _evaluate(generated_packing(problem, k, best, cost, rng), problem, model, k))
@@ -65,7 +65,7 @@ def _spectral(problem: Problem, model: Model) -> bool:
 
 
 def _packings(
-    problem: Problem, model: Model, budget: Budget, rng: Generator, known: Sequence[Rectangle]
+    problem: Problem, model: Model, budget: PackingBudget, rng: Generator, known: Sequence[Rectangle]
 ) -> Iterator[WeightedRectangles]:
     mask = problem.mask
     yield evenly_weighted(known, mask)
@@ -90,7 +90,7 @@ def _packings(
             if not budget.thorough or max(mask.shape) > 256:
                 return
 
-    def halvings(face: Mask, share: Budget) -> list[WeightedRectangles]:
+    def halvings(face: Mask, share: PackingBudget) -> list[WeightedRectangles]:
         ways = (False, True) if share.thorough or math.prod(face.shape) <= 2**18 else (False,)
         return [halving_packing(face, transposed, share, rng) for transposed in ways]
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lowrank.lower_bounds.packing import Budget
+from lowrank.lower_bounds.packing import PackingBudget
 from protocols.masks.explicit import ArrayMask
 from protocols.masks.mask import Mask
 from protocols.support.arrays import Ints
@@ -18,7 +18,7 @@ from rectangles.weighted import WeightedRectangles
 
 
 def box_packings(
-    mask: Mask, budget: Budget, pack: Callable[[Mask, Budget], list[WeightedRectangles]]
+    mask: Mask, budget: PackingBudget, pack: Callable[[Mask, PackingBudget], list[WeightedRectangles]]
 ) -> Iterator[WeightedRectangles]:
     """For each pair of axes, boxes that span all the other axes; then boxes inside single slices."""
     cells = mask.dense()

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.lower_bounds.packing import Budget
+from lowrank.lower_bounds.packing import PackingBudget
 from protocols.support.arrays import Ints
 from rectangles.rectangle import Rectangle
 from rectangles.weighted import WeightedRectangles
@@ -20,7 +20,9 @@ from rectangles.weighted import WeightedRectangles
 _Part = tuple[Ints, Ints]
 
 
-def hadamard_packing(row_keys: Ints, column_keys: Ints, budget: Budget, rng: Generator) -> WeightedRectangles:
+def hadamard_packing(
+    row_keys: Ints, column_keys: Ints, budget: PackingBudget, rng: Generator
+) -> WeightedRectangles:
     """As many groups as the budget pays for; nothing if it does not pay for two."""
     shape = (len(row_keys), len(column_keys))
     distinct, keys = np.unique(np.concatenate([row_keys, column_keys]), return_inverse=True)
@@ -31,7 +33,7 @@ def hadamard_packing(row_keys: Ints, column_keys: Ints, budget: Budget, rng: Gen
     return WeightedRectangles.of(_pack(whole, (keys[: shape[0]], keys[shape[0] :]), budget, 1), shape)
 
 
-def _pack(part: _Part, keys: _Part, budget: Budget, peers: int) -> Iterator[tuple[float, Rectangle]]:
+def _pack(part: _Part, keys: _Part, budget: PackingBudget, peers: int) -> Iterator[tuple[float, Rectangle]]:
     """`keys` number the part's keys from 0. The part is one of `peers`, and holds 1/peers^2 of the cells."""
     count = int(max(side.max(initial=0) for side in keys)) + 1
     halves = ((len(part[0]) + 1) // 2, (len(part[1]) + 1) // 2)

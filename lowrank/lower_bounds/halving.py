@@ -10,7 +10,7 @@ from collections import deque
 import numpy as np
 from numpy.random import Generator
 
-from lowrank.lower_bounds.packing import Budget
+from lowrank.lower_bounds.packing import PackingBudget
 from protocols.masks.mask import Mask
 from protocols.support.arrays import Bools, Ints
 from rectangles.rectangle import Rectangle
@@ -21,7 +21,9 @@ _NEGLIGIBLE = 0.01
 """A thrifty packing leaves rows alone once they have less than this share of an average row's ones left."""
 
 
-def halving_packing(mask: Mask, transposed: bool, budget: Budget, rng: Generator) -> WeightedRectangles:
+def halving_packing(
+    mask: Mask, transposed: bool, budget: PackingBudget, rng: Generator
+) -> WeightedRectangles:
     """Halve the rows, or the columns if `transposed`, largest sets first, until the budget is spent."""
     height, width = mask.shape[::-1] if transposed else mask.shape
     order = None if transposed else mask.row_order()
@@ -63,7 +65,7 @@ def halving_packing(mask: Mask, transposed: bool, budget: Budget, rng: Generator
     return WeightedRectangles(tuple(rectangles), np.ones(len(rectangles)), mask.shape)
 
 
-def _tallest(height: int, width: int, budget: Budget) -> int:
+def _tallest(height: int, width: int, budget: PackingBudget) -> int:
     """The most rows that a rectangle may have, if the budget is to pay for all of them."""
     rows = height
     while rows > 4 * budget.k + 32:

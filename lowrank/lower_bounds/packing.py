@@ -19,7 +19,7 @@ from rectangles.weighted import WeightedRectangles
 
 
 @dataclass(frozen=True)
-class Budget:
+class PackingBudget:
     """What the tail bounds of one packing may cost, in multiplications (about 3e10 to the second)."""
 
     operations: float
@@ -33,12 +33,12 @@ class Budget:
     """The data is so near rank k that a tail bound takes a few passes, and no Gram matrix."""
 
     @staticmethod
-    def of(problem: Problem, k: int, thorough: bool) -> Budget:
+    def of(problem: Problem, k: int, thorough: bool) -> PackingBudget:
         cells = problem.stored.size
         operations = 1e11 + 2000 * cells if thorough else 3e9 + 600 * cells
         if not problem.sparse:
-            return Budget(operations, k, thorough)
-        return Budget(
+            return PackingBudget(operations, k, thorough)
+        return PackingBudget(
             operations, k, thorough, cells / math.prod(problem.shape), 2e7 + 200 * sum(problem.shape)
         )
 

@@ -15,6 +15,7 @@ from lowrank.models.random_factors import spoilt_cells, zero_one_factors
 from lowrank.solvers.race import Race
 from lowrank.solvers.starts import best_of, fibres
 from lowrank.solvers.zero_one import ZeroOneSearch
+from protocols.support.arguments import stream
 from protocols.support.arrays import Floats, Shape, full_rank
 from protocols.support.errors import InputError
 
@@ -58,7 +59,7 @@ class Binary(Model):
     def fit_rows(self, problem: Problem, answer: Factored) -> Floats:
         """Exact for up to 12 terms; beyond that, a local search."""
         self.check(problem)
-        search = ZeroOneSearch(problem, self.boolean, np.random.default_rng(0))
+        search = ZeroOneSearch(problem, self.boolean, stream(0))
         return search.best_rows(answer.factors[1:])
 
     def parameters(self, shape: Shape, k: int) -> int:

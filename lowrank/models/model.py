@@ -13,7 +13,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.norms import FROBENIUS, Norm
 from lowrank.data.problem import Problem, Values
 from lowrank.solvers.alternating.equations import NormalEquations, Ridge, apply_grams
-from lowrank.solvers.alternating.search import Search
+from lowrank.solvers.alternating.search import AlternatingSearch
 from lowrank.solvers.race import Race
 from lowrank.solvers.svd import tail_lower_bound
 from lowrank.solvers.unfolding import unfold
@@ -41,7 +41,7 @@ class Model(ABC):
     """The rows and the columns share one factor."""
     takes_sparse: ClassVar[bool] = False
     """The solvers and costs work on sparse data without making it dense."""
-    search: ClassVar[type[Search] | None] = None
+    search: ClassVar[type[AlternatingSearch] | None] = None
     """The search that takes a ridge, for a model that has one."""
 
     norm: Norm = FROBENIUS

@@ -13,13 +13,13 @@ from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.equations import Ridge
-from lowrank.solvers.alternating.search import Effort, Search
+from lowrank.solvers.alternating.search import AlternatingSearch, Effort
 from lowrank.solvers.race import Race
 from lowrank.solvers.starts import best_of, fibres
 from protocols.support.arrays import Floats, Shape, full_rank
 
 
-class _NonnegativeSearch(Search):
+class _NonnegativeSearch(AlternatingSearch):
     efforts = Effort(2, 1e9, 1e-4, 1e-5), Effort(60, 3e10, 1e-6, 1e-11)
     signed = False
 
@@ -41,7 +41,7 @@ class Nonnegative(Model):
     """Factors with no negative entry, for a matrix or a tensor."""
 
     name: ClassVar[str] = "nonnegative"
-    search: ClassVar[type[Search] | None] = _NonnegativeSearch
+    search: ClassVar[type[AlternatingSearch] | None] = _NonnegativeSearch
     tiled: ClassVar[bool] = True
 
     def theorem(self, order: int, one_sided: bool) -> str:

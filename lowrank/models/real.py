@@ -14,11 +14,12 @@ from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import signed_factors
 from lowrank.solvers.alternating.matrices import MatrixSearch
-from lowrank.solvers.alternating.search import Search
+from lowrank.solvers.alternating.search import AlternatingSearch
 from lowrank.solvers.race import Race
 from lowrank.solvers.starts import best_of, random_factors
 from lowrank.solvers.svd import truncated_svd
 from protocols.limits import MAX_DENSE_CELLS
+from protocols.support.arguments import stream
 from protocols.support.arrays import Floats, Shape
 
 MAX_EQUATION_CELLS = 2**25
@@ -34,7 +35,7 @@ class Real(Model):
     unconstrained: ClassVar[bool] = True
     spectral: ClassVar[bool] = True
     reliable: ClassVar[bool] = True
-    search: ClassVar[type[Search] | None] = Search
+    search: ClassVar[type[AlternatingSearch] | None] = AlternatingSearch
     takes_sparse: ClassVar[bool] = True
 
     def theorem(self, order: int, one_sided: bool) -> str:
@@ -64,7 +65,7 @@ class Real(Model):
 
         One ridge for all would have to bias the strong terms to tame the weak, which are mostly noise.
         """
-        singular = np.linalg.norm(truncated_svd(problem.values, k, np.random.default_rng(0)).left, axis=0)
+        singular = np.linalg.norm(truncated_svd(problem.values, k, stream(0)).left, axis=0)
         return replace(self, grades=1 / np.maximum(singular / (singular.max() or 1), 1e-8))
 
     def approximate(self, values: Values, k: int, rng: Generator, start: Factored | None = None) -> Factored:

@@ -12,7 +12,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise, signed_factors
-from lowrank.solvers.alternating.search import Search
+from lowrank.solvers.alternating.search import AlternatingSearch
 from lowrank.solvers.projection import project_modes, projected_rank
 from lowrank.solvers.race import Race
 from lowrank.solvers.starts import best_of, fibres
@@ -27,7 +27,7 @@ class Tensor(Model):
     """No solver is exact here, and the infimum need not be attained."""
 
     name: ClassVar[str] = "real"
-    search: ClassVar[type[Search] | None] = Search
+    search: ClassVar[type[AlternatingSearch] | None] = AlternatingSearch
     unconstrained: ClassVar[bool] = True
 
     def provable(self, eps: float) -> Model:
@@ -46,7 +46,9 @@ class Tensor(Model):
             return fibres(problem.values)
         if not problem.scale:
             return Factored.zeros(problem.shape)
-        return best_of(problem, self.norm, k, Search(problem, k, rng, thorough).run(start, race), start)
+        return best_of(
+            problem, self.norm, k, AlternatingSearch(problem, k, rng, thorough).run(start, race), start
+        )
 
     def plant(self, shape: Shape, k: int, rng: Generator) -> tuple[Floats, Factored]:
         planted = signed_factors(shape, k, rng)

@@ -20,7 +20,7 @@ from lowrank.recursion.rationals import as_square_table
 from lowrank.recursion.span import Span, best_diagonal, span_width, split_cost, truncate
 from lowrank.solvers.svd import tail_lower_bound
 from protocols.canvas.pictured import Pictured
-from protocols.support.arguments import Seed, check_eps, check_rank, check_seed
+from protocols.support.arguments import Seed, check_eps, check_rank, check_seed, stream
 from protocols.support.arrays import Floats, frozen
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
@@ -89,7 +89,7 @@ def rounding_of(values: Floats) -> Rounding:
 
 def optimum_floor(values: Floats, k: int, seed: int) -> float:
     """A proved lower bound for both problems, from weighted rectangles off the diagonal."""
-    return lower_bound(as_problem(values, "diagonal"), Real(), k, np.random.default_rng(seed)).value
+    return lower_bound(as_problem(values, "diagonal"), Real(), k, stream(seed)).value
 
 
 @one_thread()
@@ -136,7 +136,7 @@ def decompose(
         )
     table = as_table(data)
     values = as_square(table, psd)
-    recursion = _Recursion(k, eps, psd, np.random.default_rng(seed))
+    recursion = _Recursion(k, eps, psd, stream(seed))
     low_rank, floor, opened = recursion.solve(values, optimum_floor(values, k, seed), _RESTARTS)
     cost = split_cost(values, low_rank, psd)
     given = table.values.diagonal()

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from lowrank.recursion.polynomials import (
-    Budget,
+    CaseBudget,
     Piece,
     Poly,
     System,
@@ -45,9 +45,9 @@ def violated_minor(matrix: Exact, known: Known, k: int) -> Minor | None:
     return tuple(sorted(i for i, _ in chosen)), tuple(sorted(j for _, j in chosen))
 
 
-def complete(matrix: Exact, known: Known, k: int, psd: bool, budget: Budget) -> list[Any] | None:
+def complete(matrix: Exact, known: Known, k: int, psd: bool, budget: CaseBudget) -> list[Any] | None:
     """A diagonal of L that agrees with `known`, or None if there is none. May raise `UndecidedError`."""
-    search = _Search(matrix, psd, budget)
+    search = _CompletionSearch(matrix, psd, budget)
     for rank in range(k + 1) if psd else [k]:
         if (diagonal := search.fill(known, rank)) is not None:
             return diagonal
@@ -57,7 +57,7 @@ def complete(matrix: Exact, known: Known, k: int, psd: bool, budget: Budget) -> 
 
 
 @dataclass
-class _Search:
+class _CompletionSearch:
     """The search through the families of solutions, of which `pieces` gives one point each.
 
     For a real L, any point will do. In factor analysis a point is valid only if L and D are both PSD. The
@@ -68,7 +68,7 @@ class _Search:
 
     matrix: Exact
     psd: bool
-    budget: Budget
+    budget: CaseBudget
     doubt: UndecidedError | None = None
     seen: set[tuple[int, frozenset[int]]] = field(default_factory=set)
 
@@ -120,7 +120,7 @@ def _cells(matrix: Exact, known: Known) -> tuple[System, Cells]:
     return System(polynomials, solved=solved), {at: entry for at, entry in cells.items() if entry}
 
 
-def _rank_at_most(system: System, cells: Cells, rank: int, budget: Budget) -> Iterator[System]:
+def _rank_at_most(system: System, cells: Cells, rank: int, budget: CaseBudget) -> Iterator[System]:
     """Systems whose solutions together are the fillings of at most this rank."""
     while not system.contradictory:
         budget.spend()

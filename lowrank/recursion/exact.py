@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from lowrank.recursion.completion import Minor, complete, violated_minor
-from lowrank.recursion.polynomials import Budget, UndecidedError
+from lowrank.recursion.polynomials import CaseBudget, UndecidedError
 from lowrank.recursion.rationals import Exact, as_rational
 from protocols.canvas.pictured import Pictured
 from protocols.support.arguments import check_rank
@@ -151,10 +151,10 @@ def _merge(matrix: Exact, block: range, proposed: dict[int, Any], k: int, psd: b
             raise _NoneExistsError(block, (rows, columns))
         known = {i: value for i, value in known.items() if i not in suspects}
     try:
-        found = complete(matrix, known, k, psd, Budget(CASES_A_STEP)) if known else None
+        found = complete(matrix, known, k, psd, CaseBudget(CASES_A_STEP)) if known else None
     except UndecidedError:
         found = None
-    found = found or complete(matrix, {}, k, psd, Budget(CASES_A_STEP))
+    found = found or complete(matrix, {}, k, psd, CaseBudget(CASES_A_STEP))
     if found is None:
         raise _NoneExistsError(block, None)
     return found

@@ -15,7 +15,7 @@ from lowrank.recursion.theorems import against_optimum, feasible
 from lowrank.solvers.svd import tail_lower_bound
 from lowrank.structural.heavy import as_indices
 from lowrank.structural.leverage import as_answer, as_matrix, as_vector
-from protocols.support.arguments import check_eps, check_rank
+from protocols.support.arguments import check_eps, check_rank, stream
 from protocols.support.arrays import Floats, Ints
 from protocols.support.threads import one_thread
 
@@ -56,7 +56,7 @@ def fit_in_span(data: Any, diagonal: Any, opened: Any, k: int, eps: float) -> Fa
     """
     k, eps = check_rank("k", k), check_eps(eps)
     span = _span(data, diagonal, opened, k, eps)
-    return span.minimize(k, [np.zeros(len(span.opened)), *span.fitted_starts(k, np.random.default_rng(0))])
+    return span.minimize(k, [np.zeros(len(span.opened)), *span.fitted_starts(k, stream(0))])
 
 
 @one_thread()

@@ -26,7 +26,7 @@ class UndecidedError(Exception):
 
 
 @dataclass
-class Budget:
+class CaseBudget:
     """The number of cases that may still be opened."""
 
     cases: int
@@ -108,7 +108,7 @@ def plain_unknown(poly: Poly) -> int | None:
     return None
 
 
-def pieces(system: System, budget: Budget) -> Iterator[Piece]:
+def pieces(system: System, budget: CaseBudget) -> Iterator[Piece]:
     """Families that together hold every real solution."""
     budget.spend()
     while not system.contradictory:

@@ -26,6 +26,7 @@ from protocols.support.arguments import (
     check_kind,
     check_rank,
     check_seed,
+    stream,
     with_side,
 )
 from protocols.support.arrays import Ints, frozen
@@ -123,7 +124,7 @@ def structural_route(
     """
     k, eps, seed = check_rank("k", k), check_eps(eps), check_seed(seed)
     problem = _as_matrix_problem(data, mask, seed, n)
-    rng = np.random.default_rng(seed)
+    rng = stream(seed)
     known = Real().fit(problem, k, rng) if witness is None else as_answer(witness, problem.shape)
     heavy = np.flatnonzero(reweight(known, eps / 5 / zeros_a_column(problem.mask)) < 1)
     check_dense((max(problem.shape), known.rank + len(heavy)), "a factor")

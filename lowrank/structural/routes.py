@@ -5,15 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from lowrank.checks.certificate import Certificate
 from lowrank.data.factored import Factored
 from lowrank.proof.verify import verify
 from lowrank.solvers.svd import truncated_svd
 from lowrank.structural.bicriteria import check_bicriteria, paper_rank, structural_route
 from protocols.canvas.pictured import Pictured
-from protocols.support.arguments import Seed, check_eps, check_rank, check_seed
+from protocols.support.arguments import Seed, check_eps, check_rank, check_seed, stream
 from protocols.support.threads import one_thread
 
 
@@ -48,6 +46,7 @@ class Routes(Pictured):
 
     Examples
     --------
+    >>> import numpy as np
     >>> spike = np.array([50.0, *[1.0] * 29])
     >>> data = np.outer(spike, spike)
     >>> routes = compare_routes(data, "diagonal", 1, 0.5)
@@ -101,6 +100,7 @@ def compare_routes(
 
     Examples
     --------
+    >>> import numpy as np
     >>> spike = np.array([50.0, *[1.0] * 29])
     >>> data = np.outer(spike, spike)
     >>> compare_routes(data, "diagonal", 1, 0.5).structural.rank
@@ -112,7 +112,7 @@ def compare_routes(
     problem = evidence.problem
     route = structural_route(problem, None, k, eps, witness=evidence.witness, seed=seed)
     rank = k + len(route.heavy)
-    heuristic = truncated_svd(problem.values, rank, np.random.default_rng(seed))
+    heuristic = truncated_svd(problem.values, rank, stream(seed))
     return Routes(
         Route(
             evidence.comparison.matrix,

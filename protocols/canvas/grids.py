@@ -14,6 +14,7 @@ import numpy as np
 from protocols.canvas import palette
 from protocols.canvas.scene import Box, Mark, Pixels, Rgb, Scene, Text, beside, label, titled
 from protocols.canvas.words import by, real_number, shorten, text_width
+from protocols.support.arguments import stream
 from protocols.support.arrays import Floats, Ints, Shape
 from protocols.support.labels import in_order
 from protocols.support.text import whole_number
@@ -32,7 +33,7 @@ def sample(length: int, most: int = MOST_SHOWN) -> Ints:
     if length <= most:
         return np.arange(length)
     edges = np.arange(most + 1) * length // most
-    return np.random.default_rng(0).integers(edges[:-1], edges[1:])
+    return stream(0).integers(edges[:-1], edges[1:])
 
 
 def rgb(*colours: str) -> Rgb:

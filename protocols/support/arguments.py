@@ -91,8 +91,11 @@ def check_seed(seed: Seed) -> int:
     return check_count("the seed", seed, least=0)
 
 
-def stream(seed: int, purpose: str) -> np.random.Generator:
-    """The random numbers of one step. Each purpose has its own, so none depends on how much another drew."""
+def stream(seed: int, purpose: str = "") -> np.random.Generator:
+    """The random numbers of one step. Each purpose has its own, so none depends on how much another drew.
+
+    With no purpose they are NumPy's own numbers for that seed, which suits a call that has one random step.
+    """
     return np.random.default_rng([seed, *purpose.encode()])
 
 

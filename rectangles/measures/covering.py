@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from protocols.support.arrays import Bools, Floats, Ints
-from rectangles.measures.search import Search, Steps
-from rectangles.tables.bitsets import Tile, as_set, flags
+from rectangles.measures.search import BracketSearch, Steps
+from rectangles.tables.bitsets import BitRectangle, as_set, flags
 
 _MOST_RECTANGLES = 6000
 _STEP = 200_000  # in entries of linear programs
 _UNIT = 2**30
 
 
-def maximal_tiles(rows: list[int]) -> list[Tile] | None:
+def maximal_tiles(rows: list[int]) -> list[BitRectangle] | None:
     """Every maximal 1-rectangle, or None if there are too many. Their column sets are meets of rows.
 
     >>> maximal_tiles([0b011, 0b110])
@@ -29,7 +29,7 @@ def maximal_tiles(rows: list[int]) -> list[Tile] | None:
     ]
 
 
-def cover_by_branching(search: Search, rows: list[int], ones: Ints) -> Steps:
+def cover_by_branching(search: BracketSearch, rows: list[int], ones: Ints) -> Steps:
     """Narrow the bracket of `search` on the fewest 1-rectangles that hold all of `ones`."""
     if (tiles := maximal_tiles(rows)) is None:
         return

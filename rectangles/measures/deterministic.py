@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 from protocols.tree import ALICE, BOB, bits_for
 from rectangles.measures.rank import rank_floors
-from rectangles.measures.search import Known, Number, Search, Steps, in_turn
-from rectangles.tables.bitsets import Tile, flags, members, row_sets
+from rectangles.measures.search import BracketSearch, Known, Number, Steps, in_turn
+from rectangles.tables.bitsets import BitRectangle, flags, members, row_sets
 from rectangles.tables.cheap import staircase, steps_down
 from rectangles.tables.elimination import modular_rank, parity_rank
 from rectangles.tables.reduction import Reduced
@@ -25,7 +25,7 @@ _REMEMBERED = 2**20
 _Planning: TypeAlias = Generator[None, None, Tree | None]
 
 
-class Deterministic(Search):
+class Deterministic(BracketSearch):
     """Each depth in turn, from what the leaves of each label demand to what it costs one player to tell all.
 
     The leaves with one label are at least the rank of that label's cells. Under a promise, or for a relation,
@@ -36,8 +36,8 @@ class Deterministic(Search):
         self.reduced, self.lines = reduced, Lines(reduced)
         self.room, tree = self.lines.telling(self.lines.whole)
         self.known = Known((self.room > 1) * bits_for(max(2, len(reduced.needed))), bits_for(self.room), tree)
-        self._planned: dict[tuple[Tile, int], Tree | None] = {}
-        self._leaves: dict[Tile, int] = {}
+        self._planned: dict[tuple[BitRectangle, int], Tree | None] = {}
+        self._leaves: dict[BitRectangle, int] = {}
         self._work = 0
 
     def work(self) -> Steps:
@@ -76,7 +76,7 @@ class Deterministic(Search):
         right = self.reduced.right
         return [(row_sets(right(label, alone=True)), row_sets(right(label))) for label in self.reduced.needed]
 
-    def _too_many_leaves(self, tile: Tile, depth: int) -> bool:
+    def _too_many_leaves(self, tile: BitRectangle, depth: int) -> bool:
         """Whether the labels together need more than 2^depth leaves."""
         inside, most = list(members(tile[0])), 1 << depth
         self._work += len(inside) * max(1, len(self._rows) - 1)
@@ -99,7 +99,7 @@ class Deterministic(Search):
             self._leaves[tile] = sum(modular_rank(part == answer) for answer in set(part.flat))
         return self._leaves[tile] > most
 
-    def _plan(self, tile: Tile, depth: int) -> _Planning:
+    def _plan(self, tile: BitRectangle, depth: int) -> _Planning:
         """A tree of at most this depth for a rectangle, or None if there is none."""
         if (tile, depth) in self._planned:
             return self._planned[tile, depth]
@@ -119,7 +119,7 @@ class Deterministic(Search):
         return tree
 
     def _deal(
-        self, tile: Tile, depth: int, speaker: int, halves: tuple[int, int], rest: list[int]
+        self, tile: BitRectangle, depth: int, speaker: int, halves: tuple[int, int], rest: list[int]
     ) -> _Planning:
         """Deal the `rest` of the speaker's inputs to the two messages. A half that is too hard stays so."""
         self._work += 1

@@ -7,9 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from protocols.support.arguments import stream
 from protocols.support.arrays import Ints
 from rectangles.measures.heaviest import heaviest
-from rectangles.measures.search import Known, Search, Steps
+from rectangles.measures.search import BracketSearch, Known, Steps
 from rectangles.tables.bitsets import as_set
 from rectangles.tables.reduction import Reduced
 
@@ -18,7 +19,7 @@ _SPECTRAL_WORK = 2**31
 _CLIMBING_WORK = 2**26
 
 
-class Discrepancy(Search):
+class Discrepancy(BracketSearch):
     """max |ones - zeros| over rectangles, as a share of all cells. Merged cells keep their weight."""
 
     def __init__(self, reduced: Reduced) -> None:
@@ -61,7 +62,7 @@ class Discrepancy(Search):
 
     def _climb(self, weights: Ints) -> Steps:
         """From random rows, take the best columns for the rows and the best rows for the columns, in turn."""
-        rng = np.random.default_rng(0)
+        rng = stream(0)
         starts = min(256, max(1, _CLIMBING_WORK // 16 // weights.size))
         for sign in (1, -1):
             signed = sign * weights.astype(np.float64)  # whole numbers below 2^53, so sums are exact

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.tables.bitsets import Tile, as_set, members, row_sets
+from rectangles.tables.bitsets import BitRectangle, as_set, members, row_sets
 from rectangles.tables.cheap import loneliest_first
 
 LISTABLE_CELLS = 2**20
@@ -35,7 +35,7 @@ def essential_ones(cells: Bools) -> Ints:
     return ones.compress(forcing[ones[:, 0], ones[:, 1]] == 1, axis=0)
 
 
-def widened(rows: list[int], chosen: int) -> Tile:
+def widened(rows: list[int], chosen: int) -> BitRectangle:
     """The maximal 1-rectangle on all the columns that the chosen rows share."""
     shared = -1
     for index in members(chosen):
@@ -43,7 +43,7 @@ def widened(rows: list[int], chosen: int) -> Tile:
     return as_set(index for index, row in enumerate(rows) if row & shared == shared), shared
 
 
-def greedy_covers(cells: Bools, ones: Ints, rounds: int) -> Iterator[list[Tile]]:
+def greedy_covers(cells: Bools, ones: Ints, rounds: int) -> Iterator[list[BitRectangle]]:
     """Put each one in the first rectangle that can take it, then again with those rectangles reordered.
 
     No round needs more rectangles than the one before.

@@ -7,9 +7,10 @@ from itertools import islice
 
 import numpy as np
 
+from protocols.support.arguments import stream
 from protocols.support.arrays import Bools, Ints
 from rectangles.measures.essential import LISTABLE_CELLS, essential_ones, greedy_covers
-from rectangles.measures.search import Known, Search, Steps
+from rectangles.measures.search import BracketSearch, Known, Steps
 from rectangles.tables.bitsets import row_sets
 from rectangles.tables.cheap import greedy_fooling_set, staircase
 
@@ -19,7 +20,7 @@ _STEP = 40_000  # in vertices coloured
 _GREEDY_ONES = 2**17
 
 
-class FoolingSet(Search):
+class FoolingSet(BracketSearch):
     """A largest clique of ones that fool each other, by branch and bound. The witness is 1 x 1 tiles."""
 
     def __init__(self, cells: Bools) -> None:
@@ -37,7 +38,7 @@ class FoolingSet(Search):
         if cells.size > LISTABLE_CELLS:
             return
         ones = essential_ones(cells)
-        rng = np.random.default_rng(0)
+        rng = stream(0)
         self._found(greedy_fooling_set(cells, ones))
         yield
         if len(ones) <= _WORTH_A_TRY:

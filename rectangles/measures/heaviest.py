@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rectangles.tables.bitsets import Tile, as_set
+from rectangles.tables.bitsets import BitRectangle, as_set
 
 _BLOCK = 2**19
 
@@ -25,7 +25,7 @@ def subset_sums(rows: NDArray[Any]) -> NDArray[Any]:
     return sums
 
 
-def heaviest(weights: NDArray[Any], count: int = 1) -> Iterator[list[tuple[Any, Tile]]]:
+def heaviest(weights: NDArray[Any], count: int = 1) -> Iterator[list[tuple[Any, BitRectangle]]]:
     """For each block of subsets of the short side, its `count` heaviest rectangles with their weights.
 
     The heaviest of all is among them. With whole weights, Python's included, nothing is rounded.

@@ -36,7 +36,7 @@ from rectangles.measures.partition_number import ByLabel, WithChoice
 from rectangles.measures.program import Errors
 from rectangles.measures.randomized import Randomized
 from rectangles.measures.rank import RealRank
-from rectangles.measures.search import ByComponent, Known, Search
+from rectangles.measures.search import BracketSearch, ByComponent, Known
 from rectangles.measures.witnesses import lifted
 from rectangles.measures.zero_one_ranks import BinaryRank, BooleanRank, rank_search
 from rectangles.synthesis.game.board import Board, Budget
@@ -118,11 +118,11 @@ def bounds(
     error = meant_fraction(eps)
     reduced = reduce(target.dense()) if isinstance(target, Mask) else reduce_function(target)
     searches = _Searches(target, reduced, Errors(error, Fraction(0) if one_sided else error))
-    asked: dict[str, Search] = {name: getattr(searches, name) for name in applying}
+    asked: dict[str, BracketSearch] = {name: getattr(searches, name) for name in applying}
     stopped = _run(asked.values(), deadline, steps)
     searches.compare(applying)
 
-    def bracket(name: str, search: Search) -> Bracket:
+    def bracket(name: str, search: BracketSearch) -> Bracket:
         status: Status = "exact" if search.closed else "out of reach" if search.finished else stopped
         kind = Fraction if name == "discrepancy" or name.endswith("bound") else int
         witness = lifted(name, search.known, reduced, target)
@@ -173,7 +173,7 @@ def applicable(names: list[str], target: Mask | Function) -> list[str]:
     return applying
 
 
-def _run(searches: Iterable[Search], deadline: float, steps: int | None) -> Status:
+def _run(searches: Iterable[BracketSearch], deadline: float, steps: int | None) -> Status:
     """Step whichever search has had the least time, or under a limit on steps, the fewest steps."""
     spent = dict.fromkeys(searches, 0.0)
     try:
@@ -199,25 +199,25 @@ class _Searches:
         self.rules = Budget(0, "bits", one_sided=isinstance(target, Mask) and not errors.false_one)
 
     @cached_property
-    def real_rank(self) -> Search:
+    def real_rank(self) -> BracketSearch:
         return RealRank(self.cells)
 
     @cached_property
-    def fooling_set(self) -> Search:
+    def fooling_set(self) -> BracketSearch:
         lines = line_by_line(self.cells)
         one = [(rows & -rows, columns & -columns) for rows, columns in lines[:1]]
         return ByComponent(self.cells, FoolingSet, Known(len(one), len(lines), one))
 
     @cached_property
-    def boolean_rank(self) -> Search:
+    def boolean_rank(self) -> BracketSearch:
         return rank_search(self.cells, BooleanRank)
 
     @cached_property
-    def binary_rank(self) -> Search:
+    def binary_rank(self) -> BracketSearch:
         return rank_search(self.cells, BinaryRank)
 
     @cached_property
-    def partition_number(self) -> Search:
+    def partition_number(self) -> BracketSearch:
         if self.cells.dtype == bool:
             return ByLabel(self.reduced, ones=self.binary_rank)
         return (
@@ -231,7 +231,7 @@ class _Searches:
         return Deterministic(self.reduced)
 
     @cached_property
-    def discrepancy(self) -> Search:
+    def discrepancy(self) -> BracketSearch:
         return Discrepancy(self.reduced)
 
     @cached_property
@@ -239,15 +239,15 @@ class _Searches:
         return PartitionBound(self.reduced, self.errors)
 
     @cached_property
-    def public_coin_partition_bound(self) -> Search:
+    def public_coin_partition_bound(self) -> BracketSearch:
         return PublicCoinPartitionBound(self.partition_bound)
 
     @cached_property
-    def randomized(self) -> Search:
+    def randomized(self) -> BracketSearch:
         return Randomized(self.game, self.errors.false_zero, self.rules)
 
     @cached_property
-    def randomized_one_way(self) -> Search:
+    def randomized_one_way(self) -> BracketSearch:
         return Randomized(self.game, self.errors.false_zero, replace(self.rules, one_way=True))
 
     def compare(self, names: list[str]) -> None:

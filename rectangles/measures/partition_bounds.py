@@ -17,7 +17,7 @@ from rectangles.measures.heaviest import heaviest
 from rectangles.measures.program import Errors, Labelled, Program, Whole
 from rectangles.measures.search import Known, Steps
 from rectangles.measures.tilings import tilings
-from rectangles.tables.bitsets import Tile
+from rectangles.tables.bitsets import BitRectangle
 from rectangles.tables.cheap import staircase
 from rectangles.tables.packing import line_by_line
 from rectangles.tables.reduction import Reduced, reduce, sample
@@ -40,7 +40,7 @@ class _RectangleProgram(Program):
     def holds(self, answers: Ints) -> Bools:
         return answers.ravel() >= 0
 
-    def witness(self, weights: dict[Labelled, Fraction]) -> list[tuple[Fraction, Tile, int]]:
+    def witness(self, weights: dict[Labelled, Fraction]) -> list[tuple[Fraction, BitRectangle, int]]:
         return [(weight, tile, label) for ((tile, label),), weight in weights.items()]
 
     def price(self, rewards: Whole, fines: Whole, unit: int) -> tuple[Fraction, list[Labelled]]:

@@ -12,9 +12,9 @@ from protocols.support.arrays import Bools
 from rectangles.measures.brackets import MOST_INDICES
 from rectangles.measures.deterministic import Deterministic
 from rectangles.measures.partition_bounds import RECTANGLE_CELLS, FractionalTiling
-from rectangles.measures.search import Known, Search, Steps, in_turn
+from rectangles.measures.search import BracketSearch, Known, Steps, in_turn
 from rectangles.measures.zero_one_ranks import BinaryRank, FewestTiles, rank_search
-from rectangles.tables.bitsets import Tile, flags
+from rectangles.tables.bitsets import BitRectangle, flags
 from rectangles.tables.cheap import staircase
 from rectangles.tables.reduction import Reduced, reduce
 from rectangles.tables.trees import leaves
@@ -23,10 +23,10 @@ _SHORT_TRY = 16  # in steps
 _MOST_LABELS = 64  # that a formula or a linear program may have
 
 
-class ByLabel(Search):
+class ByLabel(BracketSearch):
     """For a total function: the sum, over its outputs, of the binary rank of the cells with that output."""
 
-    def __init__(self, reduced: Reduced, ones: Search | None = None) -> None:
+    def __init__(self, reduced: Reduced, ones: BracketSearch | None = None) -> None:
         """A mask is reduced for both of its labels already, and shares the search for its `ones`."""
         if ones:
             rows, columns = reduced.cells.shape
@@ -74,13 +74,13 @@ class WithChoice(FewestTiles):
     def cells(self) -> Bools:  # type: ignore[override]
         return np.stack([self.reduced.right(label) for label in range(len(self.reduced.outputs))])
 
-    def pinned(self) -> list[Tile]:
+    def pinned(self) -> list[BitRectangle]:
         right = self.reduced.right
         steps = (staircase(right(label, alone=True), right(label)) for label in self.reduced.needed)
         return [(1 << row, 1 << column) for step in steps for row, column in step]
 
-    def found(self, tiles: list[Tile]) -> None:
-        def label(tile: Tile) -> int:
+    def found(self, tiles: list[BitRectangle]) -> None:
+        def label(tile: BitRectangle) -> int:
             rows, columns = map(flags, tile, self.cells.shape[1:])
             return int(self.cells[:, rows][:, :, columns].all(axis=(1, 2)).argmax())
 

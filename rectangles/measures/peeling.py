@@ -13,7 +13,7 @@ import numpy as np
 
 from protocols.support.arrays import Bools, Ints, Shape
 from rectangles.measures.heaviest import subset_sums
-from rectangles.tables.bitsets import Tile, as_set
+from rectangles.tables.bitsets import BitRectangle, as_set
 from rectangles.tables.elimination import PRIME, eliminate
 from rectangles.tables.packing import line_by_line
 from rectangles.tables.reduction import reduce
@@ -35,7 +35,7 @@ class Peeling:
         self._refuted: dict[tuple[Shape, bytes], int] = {}
         self._work = 0
 
-    def partition(self, cells: Bools, size: int) -> Generator[None, None, list[Tile] | None]:
+    def partition(self, cells: Bools, size: int) -> Generator[None, None, list[BitRectangle] | None]:
         """At most `size` disjoint rectangles that hold exactly the ones, or None if there are none."""
         reduced = reduce(cells)
         tiles = yield from self._of_reduced(reduced.cells, size)
@@ -43,7 +43,7 @@ class Peeling:
             return None
         return [(as_set(rows), as_set(columns)) for rows, columns in (reduced.lift(t).sides for t in tiles)]
 
-    def _of_reduced(self, cells: Bools, size: int) -> Generator[None, None, list[Tile] | None]:
+    def _of_reduced(self, cells: Bools, size: int) -> Generator[None, None, list[BitRectangle] | None]:
         key = cells.shape, np.packbits(cells).tobytes()
         if self._refuted.get(key, -1) >= size:
             return None

@@ -18,11 +18,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocols.support.arrays import Bools, Floats, Ints
-from rectangles.measures.search import Known, Search, Steps
-from rectangles.tables.bitsets import Tile, flags
+from rectangles.measures.search import BracketSearch, Known, Steps
+from rectangles.tables.bitsets import BitRectangle, flags
 from rectangles.tables.rational import TIGHTEST, exact_solution
 
-Labelled: TypeAlias = tuple[tuple[Tile, int], ...]
+Labelled: TypeAlias = tuple[tuple[BitRectangle, int], ...]
 """Disjoint rectangles, each with its label. Their number is the cost of the column."""
 
 Whole: TypeAlias = NDArray[Any]
@@ -41,7 +41,7 @@ class Errors(NamedTuple):
     false_one: Fraction
 
 
-class Program(Search):
+class Program(BracketSearch):
     """Column generation. The witness is made of weights on columns that meet every constraint exactly."""
 
     def __init__(self, cells: Bools, errors: Errors, known: Known) -> None:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
-from rectangles.measures.search import Known, Search, Steps
+from rectangles.measures.search import BracketSearch, Known, Steps
 from rectangles.synthesis.game.best_tree import BestTree, in_reach
 from rectangles.synthesis.game.board import Budget
 from rectangles.synthesis.game.closed_forms import telling
@@ -18,7 +18,7 @@ from rectangles.synthesis.game.upper import EVERY_TREE, PROGRAM_ROUNDS, Upper, c
 _CLEARLY = 1e-6  # beyond eps, so that rounding the weights cannot change the side
 
 
-class Randomized(Search):
+class Randomized(BracketSearch):
     """The game of `best`, played for one number of bits after another. The witness is a `Protocol`."""
 
     def __init__(self, game: Upper, eps: Fraction, rules: Budget) -> None:

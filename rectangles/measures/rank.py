@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.measures.search import Known, Search, Steps
+from rectangles.measures.search import BracketSearch, Known, Steps
 from rectangles.tables.bitsets import row_sets
 from rectangles.tables.cheap import MODULAR_SIDE, PARITY_SIDE, rank_floor
 from rectangles.tables.elimination import PRIME, eliminate, parity_ranks, primes
@@ -18,7 +18,7 @@ _REACH = 2**33  # in multiplications
 _PARITY_REACH = 2**26  # in cells
 
 
-class RealRank(Search):
+class RealRank(BracketSearch):
     """The largest rank modulo several primes.
 
     If it is r for all of them, their product divides every minor of side r + 1. Once that product is above

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.tables.bitsets import Tile, as_set
+from rectangles.tables.bitsets import BitRectangle, as_set
 
 SOLVER = "cadical195"
 _CONFLICTS = 1000
@@ -38,8 +38,8 @@ def satisfy(clauses: Iterator[Clause]) -> Generator[None, None, set[int] | None]
 
 
 def tiles_by_sat(
-    cells: Bools, ones: Ints, size: int, fooling: Sequence[Tile], *, disjoint: bool
-) -> Generator[None, None, list[Tile] | None]:
+    cells: Bools, ones: Ints, size: int, fooling: Sequence[BitRectangle], *, disjoint: bool
+) -> Generator[None, None, list[BitRectangle] | None]:
     """At most `size` 1-rectangles that hold all of `ones`, or None if there are none.
 
     `cells` may also be a stack of tables, one a label. Each rectangle then lies in the ones of any one table.

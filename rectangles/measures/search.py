@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 from protocols.support.arrays import Bools, Ints
-from rectangles.tables.bitsets import Tile, as_set, members
+from rectangles.tables.bitsets import BitRectangle, as_set, members
 from rectangles.tables.reduction import components
 
 Number: TypeAlias = int | Fraction
@@ -27,7 +27,7 @@ class Known(NamedTuple):
     witness: Any = None
 
 
-class Search(ABC):
+class BracketSearch(ABC):
     """One measure of one matrix. If `work` ends with the bracket open, the measure is out of reach."""
 
     known: Known
@@ -64,7 +64,7 @@ class Search(ABC):
         while self.step():
             yield
 
-    def follow(self, smaller: Search, most: int | None = None) -> Steps:
+    def follow(self, smaller: BracketSearch, most: int | None = None) -> Steps:
         """Take the steps of a measure that is never above this one, and with them its lower bound."""
         for _ in islice(smaller.steps(), most):
             self.at_least(smaller.known.lower)
@@ -82,10 +82,10 @@ def in_turn(*works: Steps) -> Steps:
         yield
 
 
-class ByComponent(Search):
+class ByComponent(BracketSearch):
     """A measure of the ones that adds up over their connected parts, and whose witness is a list of tiles."""
 
-    def __init__(self, cells: Bools, search: Callable[[Bools], Search], before: Known) -> None:
+    def __init__(self, cells: Bools, search: Callable[[Bools], BracketSearch], before: Known) -> None:
         self.cells, self.search, self.known = cells, search, before
 
     def work(self) -> Steps:
@@ -105,7 +105,7 @@ class ByComponent(Search):
             self._add_up(parts)
             yield
 
-    def _add_up(self, parts: list[tuple[Ints, Ints, Search]]) -> None:
+    def _add_up(self, parts: list[tuple[Ints, Ints, BracketSearch]]) -> None:
         lower = sum(search.known.lower for *_, search in parts)
         upper = sum(search.known.upper for *_, search in parts)
         if lower > self.known.lower or upper < self.known.upper:
@@ -113,7 +113,7 @@ class ByComponent(Search):
             self.known = Known(lower, upper, tiles)
 
 
-def _placed(tiles: Iterable[Tile], *sides: Ints) -> Iterator[Tile]:
+def _placed(tiles: Iterable[BitRectangle], *sides: Ints) -> Iterator[BitRectangle]:
     def place(chosen: int, side: Ints) -> int:
         if side[-1] - side[0] == len(side) - 1:
             return chosen << side.item(0)

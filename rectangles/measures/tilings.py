@@ -14,14 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocols.support.arrays import Bools, Ints, Shape
-from rectangles.tables.bitsets import Tile, flags
+from rectangles.tables.bitsets import BitRectangle, flags
 
 
 @dataclass(frozen=True, eq=False)
 class Tilings:
     """`cells[r]` is rectangle `tiles[r]`, flattened. A layer is sorted (state, rectangle, next state)."""
 
-    tiles: list[Tile]
+    tiles: list[BitRectangle]
     cells: Bools
     layers: list[tuple[Ints, Ints, Ints]]
 

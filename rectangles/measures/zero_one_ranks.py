@@ -17,8 +17,8 @@ from rectangles.measures.fooling import FoolingSet
 from rectangles.measures.peeling import Peeling, TooManyRectanglesError
 from rectangles.measures.rank import rank_floors
 from rectangles.measures.sat import tiles_by_sat
-from rectangles.measures.search import ByComponent, Known, Search, Steps, in_turn
-from rectangles.tables.bitsets import Tile, as_set, row_sets
+from rectangles.measures.search import BracketSearch, ByComponent, Known, Steps, in_turn
+from rectangles.tables.bitsets import BitRectangle, as_set, row_sets
 from rectangles.tables.packing import line_by_line, packings
 
 _REACH, _WORTH_A_TRY = 8000, 40_000  # in ones times rectangles, the size of the formula
@@ -27,16 +27,16 @@ _GREEDY_WORK = 3 * 10**6
 _PEELING_SIDE = 64
 
 
-class FewestTiles(Search):
+class FewestTiles(BracketSearch):
     """A search for few rectangles that ends in questions to the SAT solver."""
 
     cells: Bools
 
     @abstractmethod
-    def pinned(self) -> list[Tile]:
+    def pinned(self) -> list[BitRectangle]:
         """Cells of which no two can share a rectangle."""
 
-    def found(self, tiles: list[Tile]) -> None:
+    def found(self, tiles: list[BitRectangle]) -> None:
         self.at_most(len(tiles), tiles)
 
     def within_reach(self, ones: Ints, work: Steps) -> Steps:
@@ -46,7 +46,7 @@ class FewestTiles(Search):
         if len(ones) * self.known.upper <= _REACH:
             yield from work
 
-    def descend(self, ones: Ints, finish: Callable[[Tile], Tile] | None = None) -> Steps:
+    def descend(self, ones: Ints, finish: Callable[[BitRectangle], BitRectangle] | None = None) -> Steps:
         """Ask for one rectangle fewer until there is no such answer. Only a cover's tiles need a `finish`."""
         while True:
             size, pinned = int(self.known.upper) - 1, self.pinned()
@@ -66,7 +66,7 @@ class _Rank(FewestTiles):
         self.known = Known(1, min(cells.shape), line_by_line(cells))
         self.fooling = FoolingSet(cells)
 
-    def pinned(self) -> list[Tile]:
+    def pinned(self) -> list[BitRectangle]:
         return list(self.fooling.known.witness)
 
     def pack(self, rounds: int) -> Steps:
@@ -131,7 +131,7 @@ class BinaryRank(_Rank):
                 yield
 
 
-def rank_search(cells: Bools, search: type[BinaryRank | BooleanRank]) -> Search:
+def rank_search(cells: Bools, search: type[BinaryRank | BooleanRank]) -> BracketSearch:
     """Either rank of a reduced matrix, one connected part at a time."""
     lines = line_by_line(cells)
     return ByComponent(cells, search, Known(min(1, len(lines)), len(lines), lines))
@@ -147,7 +147,7 @@ def _sperner(sets: int) -> int:
     return next(points for points in count(1) if math.comb(points, points // 2) >= sets)
 
 
-def _antichain_cover(cells: Bools) -> list[Tile]:
+def _antichain_cover(cells: Bools) -> list[BitRectangle]:
     """A cover of a matrix with at most one zero a line, such as the diagonal mask.
 
     Each zero gets a set from an antichain. Rectangle t takes the rows whose zero's set has t, and the columns

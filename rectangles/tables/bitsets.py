@@ -9,7 +9,7 @@ import numpy as np
 
 from protocols.support.arrays import Bools
 
-Tile: TypeAlias = tuple[int, int]
+BitRectangle: TypeAlias = tuple[int, int]
 """A rectangle, as its set of rows and its set of columns."""
 
 
@@ -49,6 +49,6 @@ def flags(chosen: int, length: int) -> Bools:
     return np.unpackbits(packed, count=length, bitorder="little").view(np.bool_)
 
 
-def flipped(tiles: Iterable[Tile]) -> list[Tile]:
+def flipped(tiles: Iterable[BitRectangle]) -> list[BitRectangle]:
     """The same rectangles in the transposed matrix."""
     return [(columns, rows) for rows, columns in tiles]

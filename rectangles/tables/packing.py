@@ -6,17 +6,17 @@ import random
 from collections.abc import Iterator
 
 from protocols.support.arrays import Bools
-from rectangles.tables.bitsets import Tile, flipped, row_sets
+from rectangles.tables.bitsets import BitRectangle, flipped, row_sets
 
 
-def line_by_line(cells: Bools) -> list[Tile]:
+def line_by_line(cells: Bools) -> list[BitRectangle]:
     """One rectangle for each row that holds a one, or for each such column, if those are fewer."""
     if cells.any(axis=0).sum() < cells.any(axis=1).sum():
         return flipped(line_by_line(cells.T))
     return [(1 << index, row) for index, row in enumerate(row_sets(cells)) if row]
 
 
-def packings(cells: Bools, rounds: int) -> Iterator[list[Tile]]:
+def packings(cells: Bools, rounds: int) -> Iterator[list[BitRectangle]]:
     """Build each row from the column sets of the rectangles so far, by rows and by columns in turn."""
     rng = random.Random(0)
     lines = [
@@ -29,8 +29,8 @@ def packings(cells: Bools, rounds: int) -> Iterator[list[Tile]]:
             rng.shuffle(order)
 
 
-def _pack(rows: list[tuple[int, int]]) -> list[Tile]:
-    tiles: list[Tile] = []
+def _pack(rows: list[tuple[int, int]]) -> list[BitRectangle]:
+    tiles: list[BitRectangle] = []
     for index, rest in rows:
         for number, (above, columns) in enumerate(tiles):
             if columns & rest == columns:

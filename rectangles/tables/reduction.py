@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocols.function import Function
+from protocols.support.arguments import stream
 from protocols.support.arrays import Bools, Ints, Shape
 from rectangles.partition import Partition
 from rectangles.rectangle import Rectangle
-from rectangles.tables.bitsets import Tile, as_set, flags, members, row_sets
+from rectangles.tables.bitsets import BitRectangle, as_set, flags, members, row_sets
 from rectangles.tables.classes import slice_classes
 
 _LISTABLE = 2**25  # cells times labels
@@ -59,21 +60,21 @@ class Reduced:
         found: Bools = self.cells == wanted.index(True) if sum(wanted) == 1 else np.take(wanted, self.cells)
         return found
 
-    def sides(self, tile: Tile) -> tuple[Ints, ...]:
+    def sides(self, tile: BitRectangle) -> tuple[Ints, ...]:
         """The table's own rows and columns in a rectangle of the reduced one."""
         sides = zip(tile, self.cells.shape, self.classes, strict=True)
         return tuple(np.flatnonzero(flags(side, n)[classes]) for side, n, classes in sides)
 
-    def spread(self, tile: Tile) -> Tile:
+    def spread(self, tile: BitRectangle) -> BitRectangle:
         """The same rectangle, as sets."""
         rows, columns = tile if self.cells.shape == self.shape else map(as_set, self.sides(tile))
         return rows, columns
 
-    def lift(self, tile: Tile, label: int = 1) -> Rectangle:
+    def lift(self, tile: BitRectangle, label: int = 1) -> Rectangle:
         """A rectangle of the reduced table, as one of the table itself."""
         return Rectangle(self.sides(tile), self.outputs[label])
 
-    def partition(self, labelled: Iterable[tuple[Tile, int]]) -> Partition:
+    def partition(self, labelled: Iterable[tuple[BitRectangle, int]]) -> Partition:
         """Labelled rectangles that tile the reduced table, as a partition of the table itself."""
         return Partition(self.shape, tuple(self.lift(tile, label) for tile, label in labelled))
 
@@ -136,7 +137,7 @@ def sample(cells: Bools, side: int) -> Bools:
     Both axes take their indices from one shuffle, so that structure along the diagonal survives.
     """
     if max(cells.shape) > side:
-        rng = np.random.default_rng(0)
+        rng = stream(0)
         short = min(cells.shape)
         shared = rng.choice(short, min(short, side), replace=False)
         more = short + rng.choice(max(cells.shape) - short, side - len(shared), replace=False)

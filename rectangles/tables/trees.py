@@ -15,7 +15,7 @@ from protocols.function import Target
 from protocols.protocol import Protocol
 from protocols.support.labels import briefly, index_name
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
-from rectangles.tables.bitsets import Tile, flags, members, row_sets
+from rectangles.tables.bitsets import BitRectangle, flags, members, row_sets
 from rectangles.tables.reduction import Reduced
 
 _NAMED_INPUTS = 4
@@ -36,11 +36,11 @@ _Branch: TypeAlias = tuple[int, int, Callable[[], Tree]]
 """The room that it takes, a power of two; the speaker's inputs; and the tree that follows."""
 
 
-def narrowed(tile: Tile, speaker: int, inputs: int) -> Tile:
+def narrowed(tile: BitRectangle, speaker: int, inputs: int) -> BitRectangle:
     return (inputs, tile[1]) if speaker == ALICE else (tile[0], inputs)
 
 
-def leaves(tree: Tree, tile: Tile) -> Iterator[tuple[Tile, int]]:
+def leaves(tree: Tree, tile: BitRectangle) -> Iterator[tuple[BitRectangle, int]]:
     """The rectangles into which a tree cuts `tile`, each with its label."""
     if isinstance(tree, int):
         yield tile, tree
@@ -61,7 +61,7 @@ class Lines:
         self.whole = 2 ** cells.shape[0] - 1, 2 ** cells.shape[1] - 1
         self._copies = [sum(1 << plane * width for plane in self.planes) for width in self.widths]
 
-    def groups(self, tile: Tile, speaker: int) -> dict[int, int]:
+    def groups(self, tile: BitRectangle, speaker: int) -> dict[int, int]:
         """The speaker's inputs in a rectangle, by what their line of it holds."""
         groups: dict[int, int] = {}
         within, lines = tile[1 - speaker] * self._copies[speaker], self.lines[speaker]
@@ -70,7 +70,7 @@ class Lines:
             groups[line] = groups.get(line, 0) | 1 << index
         return groups
 
-    def telling(self, tile: Tile) -> tuple[int, Tree]:
+    def telling(self, tile: BitRectangle) -> tuple[int, Tree]:
         """The tree in which one player names their line and the other answers, after a bound on its leaves.
 
         The tree's depth is at most the bits of that bound. If one label is right throughout, it is a leaf.

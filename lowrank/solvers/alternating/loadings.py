@@ -21,7 +21,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, dense
 from lowrank.solvers.alternating.equations import apply_grams, pairs, symmetric
 from lowrank.solvers.alternating.newton import Iterate, damped_newton
-from lowrank.solvers.alternating.search import CALL, Effort, Point, Search
+from lowrank.solvers.alternating.search import CALL, AlternatingSearch, Effort, Point
 from lowrank.solvers.race import Race
 from protocols.support.arrays import Floats
 
@@ -31,7 +31,7 @@ _NEWTON_UNKNOWNS = 300, 1500
 """The most unknowns for Newton steps: in any case, and where the units differ. L-BFGS takes the rest."""
 
 
-class LoadingSearch(Search):
+class LoadingSearch(AlternatingSearch):
     """Both factors are the loadings, so a descent cannot alternate."""
 
     efforts = (

@@ -12,7 +12,7 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.solvers.alternating.equations import Ridge, solve_each
 from lowrank.solvers.alternating.newton import FIRST_DAMPING, damped_newton
-from lowrank.solvers.alternating.search import Effort, Point, Search
+from lowrank.solvers.alternating.search import AlternatingSearch, Effort, Point
 from lowrank.solvers.alternating.variable_projection import RIDGE, VariableProjection, least_step_work
 from lowrank.solvers.race import AGREEMENT
 from lowrank.solvers.svd.kernels import full_svd, orthonormal
@@ -24,7 +24,7 @@ _PULLS = (1e-3, 1e-5, 1e-7)
 """The fading pull on the hidden cells. Masks differ in where it is best begun, so the starts take turns."""
 
 
-class MatrixSearch(Search):
+class MatrixSearch(AlternatingSearch):
     """A sweep begins with the right factor, so a start is a left factor alone.
 
     Sweeps are all that most data needs. Where they are slow, Newton steps finish them. Once the search

@@ -59,7 +59,7 @@ class Point:
         return float(np.prod([factor.T @ factor for factor in self.factors], axis=0).sum())
 
 
-class Search:
+class AlternatingSearch:
     """The search for k real terms of any order. A constraint overrides `update`, the step on one factor."""
 
     efforts = Effort(0, 1e9, 1e-4, 1e-5), Effort(24, 3e10, 1e-6, 1e-11)
@@ -99,7 +99,7 @@ class Search:
         if values.ndim == 2:
             return truncated_svd(values, self.k, self.rng)
         core, bases = compress(values, dict.fromkeys(range(values.ndim), self.k + 4))
-        search = Search(Problem.unmasked(core), self.k, self.rng, thorough=False)
+        search = AlternatingSearch(Problem.unmasked(core), self.k, self.rng, thorough=False)
         return expand(search.best_from((search._random() for _ in itertools.count()), Race(), most=4), bases)
 
     @property

@@ -22,6 +22,7 @@ from lowrank.solvers.svd.kernels import (
     orthonormal,
     squares,
 )
+from protocols.support.arguments import stream
 from protocols.support.arrays import Floats
 
 MAX_SPARSE_GRAM_SIDE = 2048
@@ -104,7 +105,7 @@ def _deflated(
     by its trace, and by its Frobenius norm where `squared`, the sum of the squares of G, is known.
     """
     # The start affects only the speed of the proof, so it needs no seed of the caller's.
-    image = gram_times(np.random.default_rng(0).standard_normal((side, k)))
+    image = gram_times(stream(0).standard_normal((side, k)))
     tail = math.inf
     for _ in range(12):
         basis = orthonormal(image)

@@ -22,7 +22,7 @@ from protocols.support.arrays import Bools, Ints, Shape
 from protocols.tree import ALICE, BOB, bits_for
 from rectangles.synthesis.game.board import Board, Budget
 from rectangles.synthesis.game.loop import Plan
-from rectangles.tables.bitsets import Tile, flags
+from rectangles.tables.bitsets import BitRectangle, flags
 from rectangles.tables.trees import Split, Tree, as_node, leaves, narrowed
 
 _MOST_STEPS = 2 * 3**8 * 2**8  # in one table: those of 8 x 8
@@ -61,7 +61,7 @@ class BestTree:
         self.board, self.budget = board, budget
         reduced = board.reduced
         self.wrong = np.array([~reduced.right(label) for label in range(len(reduced.outputs))])
-        self.whole: Tile = (1 << board.shape[0]) - 1, (1 << board.shape[1]) - 1
+        self.whole: BitRectangle = (1 << board.shape[0]) - 1, (1 << board.shape[1]) - 1
         if budget.unit == "tiles":
             self.kind = _within_tiles(min(budget.amount, board.shape[0]), budget.speakers)
         else:  # no tree needs more bits than it takes to name the cell
@@ -143,7 +143,7 @@ class _Losses:
         least: NDArray[Any] = np.minimum.reduceat(both, starts[:-1], axis=1).swapaxes(0, 1 - speaker)
         return least
 
-    def least(self, kind: _Kind, tile: Tile) -> Any:
+    def least(self, kind: _Kind, tile: BitRectangle) -> Any:
         """The least loss on one pair of sets. The table of this kind itself is not filled."""
         if kind.simpler is None:
             return self.table(kind)[tile]
@@ -151,7 +151,7 @@ class _Losses:
             self.table(kind.simpler)[tile], *(self._options(split, tile)[1].min() for split in kind.splits)
         )
 
-    def _options(self, split: tuple[int, _Kind, _Kind], tile: Tile) -> tuple[Ints, NDArray[Any]]:
+    def _options(self, split: tuple[int, _Kind, _Kind], tile: BitRectangle) -> tuple[Ints, NDArray[Any]]:
         """Each set of lines on which the speaker may send 1, and the least loss that follows."""
         speaker, first, second = split
         zeros, ones, starts = _splits(self.lengths[speaker], ordered=first is not second)
@@ -159,7 +159,7 @@ class _Losses:
         lines = [self.table(kind).swapaxes(0, 1 - speaker)[tile[1 - speaker]] for kind in (first, second)]
         return ones[own], lines[0][zeros[own]] + lines[1][ones[own]]
 
-    def best_trees(self, kind: _Kind, tile: Tile, count: int) -> list[Tree]:
+    def best_trees(self, kind: _Kind, tile: BitRectangle, count: int) -> list[Tree]:
         """So many of the best trees, each with a first message of its own. A tie goes to the simpler tree."""
         if kind.simpler is None:
             return [0 if kind.silent else int(self.by_label[:, tile[0], tile[1]].argmin())]
@@ -171,10 +171,10 @@ class _Losses:
         beginnings.sort(key=lambda beginning: beginning[0])
         return [tree() for _, tree in beginnings[:count]]
 
-    def _best_tree(self, kind: _Kind, tile: Tile) -> Tree:
+    def _best_tree(self, kind: _Kind, tile: BitRectangle) -> Tree:
         return self.best_trees(kind, tile, 1)[0]
 
-    def _split(self, split: tuple[int, _Kind, _Kind], tile: Tile, ones: int) -> Tree:
+    def _split(self, split: tuple[int, _Kind, _Kind], tile: BitRectangle, ones: int) -> Tree:
         speaker, *kinds = split
         halves = (tile[speaker] ^ ones, ones)
         trees = [

@@ -15,7 +15,7 @@ from protocols.tree import ALICE, BOB, Node
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
 from rectangles.synthesis.game.board import Board
-from rectangles.tables.bitsets import Tile, flags
+from rectangles.tables.bitsets import BitRectangle, flags
 from rectangles.tables.packing import line_by_line, packings
 from rectangles.tables.trees import Split, Tree, as_node
 
@@ -30,7 +30,7 @@ class ExactParts:
 
     def __init__(self, board: Board, rounds: int) -> None:
         self.board = board
-        found: list[list[Tile]] = []
+        found: list[list[BitRectangle]] = []
         if board.held and (rounds := min(rounds, _PACKING_WORK // board.held.cells.size)):
             lines = len(line_by_line(board.held.cells))
             found = sorted(
@@ -87,7 +87,7 @@ def _runs(count: int, kept: int) -> tuple[str, Coins, Fraction]:
     return "part of an exact partition", coins, 1 - Fraction(kept, count)
 
 
-def _tree(tiles: dict[int, Tile]) -> Tree | None:
+def _tree(tiles: dict[int, BitRectangle]) -> Tree | None:
     """A tree whose leaves are the tiles, labelled with their numbers, and 0s. None if there is none."""
     if len(tiles) == 1:
         ((number, (rows, columns)),) = tiles.items()

@@ -7,7 +7,7 @@ import time
 import pytest
 
 from rectangles.measures.brackets import MEASURES
-from rectangles.measures.search import Search
+from rectangles.measures.search import BracketSearch
 
 
 @pytest.fixture
@@ -61,7 +61,7 @@ def test_ctrl_c_prints_the_brackets_so_far_and_skips_the_other_masks(protile, mo
     def interrupted(search):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Search, "step", interrupted)
+    monkeypatch.setattr(BracketSearch, "step", interrupted)
     outcome = protile("bounds", "ip", "eq", "--json")
     assert outcome.status == 130 and json.loads(outcome.out)["real_rank"]["status"] == "interrupted"
 

@@ -14,7 +14,7 @@ from lowrank.data.inputs import as_problem
 from lowrank.data.problem import Problem
 from lowrank.lower_bounds import lower_bound
 from lowrank.lower_bounds.halving import halving_packing
-from lowrank.lower_bounds.packing import Budget
+from lowrank.lower_bounds.packing import PackingBudget
 from lowrank.lower_bounds.weights import WeightProgram
 from lowrank.models import choose_model
 from lowrank.models.real import Real
@@ -173,7 +173,7 @@ def test_planted_data_at_full_size(mask, least):
 def test_a_thrifty_halving_gives_up_few_cells_however_many_are_observed(hidden):
     band = named_mask("banded:p=3", (1024, 1024)).dense()
     problem = as_problem(np.ones(band.shape), band if hidden else ~band)
-    thrifty = replace(Budget.of(problem, 1, True), thorough=False)
+    thrifty = replace(PackingBudget.of(problem, 1, True), thorough=False)
     few, all_of_them = (
         halving_packing(problem.mask, False, budget, rng())
         for budget in (thrifty, replace(thrifty, thorough=True))

@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 from scipy.sparse import csr_array
 
 from lowrank.recursion import ExactDecomposition, check_exact, decompose_exactly, exact
-from lowrank.recursion.polynomials import Budget, System, UndecidedError, pieces
+from lowrank.recursion.polynomials import CaseBudget, System, UndecidedError, pieces
 from protocols.support.errors import InputError
 
 HEYWOOD = [[1, 0.8, 0.8], [0.8, 1, 0.5], [0.8, 0.5, 1]]
@@ -174,9 +174,9 @@ def test_running_out_of_cases_is_undecided_and_not_none(monkeypatch):
 def test_the_solver_admits_what_it_cannot_decide():
     ring, x, y = sympy.ring("x,y", sympy.QQ)
     with pytest.raises(UndecidedError):
-        list(pieces(System(ring).given([x**2 + y**2 - 1]), Budget(100)))
+        list(pieces(System(ring).given([x**2 + y**2 - 1]), CaseBudget(100)))
     crossing = System(ring).given([x**2 + y**2 - 3, x**2 - y**2 + 1])
-    points = {tuple(map(p.field.to_sympy, p.point)) for p in pieces(crossing, Budget(100))}
+    points = {tuple(map(p.field.to_sympy, p.point)) for p in pieces(crossing, CaseBudget(100))}
     assert points == set(itertools.product([1, -1], [sympy.sqrt(2), -sympy.sqrt(2)]))
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from rectangles.measures import bounds
 from rectangles.measures.brackets import MEASURES
-from rectangles.measures.search import Search
+from rectangles.measures.search import BracketSearch
 from tests.rectangles.measures.measuring_tools import PROGRAMS, RANDOMIZED, measured, random_mask, values
 
 
@@ -35,8 +35,8 @@ def test_brackets_beyond_reach_hold_the_values_within_reach(monkeypatch):
 def test_ctrl_c_at_any_step_leaves_true_brackets(monkeypatch):
     cells = np.zeros((6, 7), dtype=bool)
     cells[:4, :4], cells[4:, 4:] = ~np.eye(4, dtype=bool), np.tri(2, 3)
-    step, taken = Search.step, []
-    monkeypatch.setattr(Search, "step", lambda search: taken.append(search) or step(search))
+    step, taken = BracketSearch.step, []
+    monkeypatch.setattr(BracketSearch, "step", lambda search: taken.append(search) or step(search))
     truth = values(bounds(cells, only=MEASURES[:8]))
     for last in range(0, len(taken) - 5, len(taken) // 8):
         steps = iter(range(last))
@@ -46,7 +46,7 @@ def test_ctrl_c_at_any_step_leaves_true_brackets(monkeypatch):
                 raise KeyboardInterrupt
             return step(search)
 
-        monkeypatch.setattr(Search, "step", interrupted)
+        monkeypatch.setattr(BracketSearch, "step", interrupted)
         result = measured(cells, only=MEASURES[:8])
         assert result.interrupted
         for name, bracket in result.brackets.items():
