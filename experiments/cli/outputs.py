@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from experiments.cli.terminal import console, print_json
+from experiments.cli.terminal import console, print_json, rendered
 from protocols.support.errors import InputError
+from protocols.support.results import Origin, Summarized
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -39,6 +40,11 @@ class Outputs:
             from experiments.plots import PLOT_SUFFIXES
 
             check_writable(self.plot, PLOT_SUFFIXES)
+
+    def deliver_summary(self, result: Summarized, source: str | None, warnings: Sequence[str] = ()) -> None:
+        """Deliver a result whose report is its summary. The page, too, gets the `source` and `warnings`."""
+        told = replace(result, _origin=Origin(source, tuple(warnings)))
+        self.deliver(told, lambda: rendered(told.summary()), warnings)
 
     def deliver(
         self, result: Any, report: Callable[[], RenderableType], warnings: Sequence[str] = ()

@@ -5,16 +5,18 @@ from __future__ import annotations
 import json
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, redirect_stdout
 from typing import TYPE_CHECKING, Any, Literal
 
+from protocols.support.summary import Listing, Section, Sentence, Summary, SummaryTable
 from protocols.support.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
 
 VERDICT_STYLES = {"holds": "bold green", "vacuous": "bold yellow", "fails": "bold red"}
+_TONE_STYLES = {"plain": "", "good": "green", "bad": "bold red", "faint": "dim"}
 _PADDING = re.compile(r" +(?=(?: |\x1b\[[\d;]*m)*$)", re.MULTILINE)
 
 
@@ -44,6 +46,60 @@ def facts(rows: Iterable[tuple[str, RenderableType]]) -> RenderableType:
     grid.add_column(overflow="fold")
     for heading, content in rows:
         grid.add_row(printable(heading), printable(content) if isinstance(content, str) else content)
+    return grid
+
+
+def rendered(summary: Summary) -> RenderableType:
+    """A summary's sections, with an empty line between them. The command that was typed is its title."""
+    from rich.console import Group
+
+    blocks: list[RenderableType] = []
+    for section in summary.with_warnings_placed():
+        blocks += ["", *_section(section)]
+    return Group(*blocks[1:])
+
+
+def _section(section: Section) -> Iterator[RenderableType]:
+    from rich.text import Text
+
+    if section.heading:
+        yield Text(printable(section.heading), "bold")
+    for run in section.runs():
+        if isinstance(run, list):
+            yield facts((sentence.label, _sentence(sentence)) for sentence in run)
+        elif isinstance(run, Sentence):
+            yield _sentence(run)
+        elif isinstance(run, Listing):
+            yield from map(printable, run.lines)
+            if run.legend:
+                yield Text(printable(run.legend), "dim")
+        else:
+            yield table_of(run)
+
+
+def _sentence(sentence: Sentence) -> RenderableType:
+    from rich.text import Text
+
+    words = Text(printable(sentence.words), _TONE_STYLES[sentence.tone])
+    if sentence.verdict:
+        words.stylize(VERDICT_STYLES[sentence.verdict], 0, len(sentence.verdict))
+    return words
+
+
+def table_of(table: SummaryTable) -> RenderableType:
+    """Columns without lines. In a narrow terminal, words are wrapped and nothing is cut off."""
+    from rich.table import Table
+    from rich.text import Text
+
+    grid = Table.grid(padding=(0, 2))
+    for alignment in table.alignments:
+        grid.add_column(justify=alignment, overflow="fold")
+    if table.headings:
+        grid.add_row(*map(printable, table.headings), style="bold")
+    for row in table.rows:
+        *cells, outcome = map(printable, row.cells)
+        faint = "dim" if row.tone == "faint" else ""
+        grid.add_row(*cells, Text(outcome, _TONE_STYLES[row.tone]), style=faint)
     return grid
 
 

@@ -1,10 +1,13 @@
-"""What every result can do: give its JSON keys as attributes, and travel between processes."""
+"""What every result can do: give its JSON, say what it found, and travel between processes."""
 
 from __future__ import annotations
 
 import io
 import pickle
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+from protocols.support.summary import Summary
 
 
 class Portable:
@@ -49,3 +52,41 @@ class Result(Portable):
 
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *self.to_json()})
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What only a command knows of a result: the input as the user named it, and the reader's warnings."""
+
+    source: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Summarized(Result):
+    """A result that says what it found in one summary, which every report and page of it renders.
+
+    A subclass is a frozen dataclass that defines `_summarize`. A command sets ``_origin`` on a copy of the
+    result before it writes anything, so the terminal and the page are given the very same summary.
+    """
+
+    _origin: Origin = field(default=Origin(), kw_only=True, repr=False, compare=False)
+
+    def summary(self) -> Summary:
+        """Say what was found, in the words of the command's report.
+
+        Returns
+        -------
+        Summary
+            Its ``title``, ``sections`` of sentences and tables, and ``warnings``. ``print`` shows it as
+            text, as it does the result itself, and its ``to_json()`` gives plain lists and strings.
+        """
+        own = self._summarize(self._origin.source)
+        return replace(own, warnings=(*self._origin.warnings, *own.warnings))
+
+    def _summarize(self, source: str | None) -> Summary:
+        """The summary with the result's own warnings. `source` names the input, if a command read one."""
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return str(self.summary())
