@@ -14,17 +14,24 @@ from protocols.support.arguments import check_eps
 def verify_inputs(
     data: Any,
     mask: Any,
-    k: int,
     *,
     instance: str | None = None,
     n: int | None = None,
     order: int = 2,
-    eps: float = 0.1,
+    model: str = "real",
+    norm: str = "fro",
     protocol: str = "auto",
     project: bool = False,
-    **options: Any,
+    k: int,
+    eps: float = 0.1,
+    rank: int | None = None,
+    seed: int = 0,
 ) -> Verification:
-    """With no data, the instance is `planted` unless another is named. `protocol` may be a file."""
+    """With no data, the instance is `planted` unless another is named. `protocol` may be a file.
+
+    A sweep reads its keys from the keywords, so each option of the command is a keyword of the same name.
+    """
+    options: dict[str, Any] = {"model": model, "norm": norm, "rank": rank, "seed": seed}
     if data is None and instance is None:
         instance = "planted"
     setting = pose(data, mask, k, instance=instance, n=n, order=order, **options)

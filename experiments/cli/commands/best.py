@@ -1,7 +1,7 @@
 """`protile best`."""
 
 import warnings
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -54,26 +54,29 @@ def command(
     $ protile best eq --n 4 --bits 2 --two-sided
     $ protile best triangular --n 16 --tiles 1:16 --plot best.svg
     """
-    from experiments.cli.arguments import read_ranks, read_target
+    from experiments.arguments import open_target, read_one_or_range
+    from experiments.best import best_inputs
     from experiments.cli.progress import progress_bar
     from experiments.cli.reports.best import report
     from experiments.cli.terminal import working
-    from rectangles.optimal.call import DEFAULT_SIDE, best, checked_budgets
+    from rectangles.optimal.call import checked_budgets
     from rectangles.optimal.results import BestCurve
 
-    budget: dict[str, Any] = {"eps": eps, "tiles": None, "bits": None}
-    for unit, text in (("tiles", tiles), ("bits", bits)):
-        if text is not None:
-            amounts, ranged = read_ranks(f"--{unit}", text, least=0)
-            budget[unit] = amounts if ranged else amounts[0]
-    checked_budgets(**budget)
+    most_tiles = read_one_or_range("--tiles", tiles, least=0)
+    most_bits = read_one_or_range("--bits", bits, least=0)
+    checked_budgets(eps, most_tiles, most_bits)
     outputs = Outputs(json, save, plot, inputs=(mask,), panels=panel)
     with working(), progress_bar("budgets") as progress:
-        given = read_target(mask, n, DEFAULT_SIDE, seed, options)
-        given.check_side(n)
-        one_sided = False if two_sided else None
-        result = best(
-            given.target, **budget, one_sided=one_sided, one_way=one_way, seed=seed, progress=progress
+        given, result = best_inputs(
+            open_target(mask, options),
+            progress,
+            n=n,
+            eps=eps,
+            tiles=most_tiles,
+            bits=most_bits,
+            two_sided=two_sided,
+            one_way=one_way,
+            seed=seed,
         )
     points = result.points if isinstance(result, BestCurve) else (result,)
     unsaved = list(dict.fromkeys(sentence for point in points for sentence in point.unsaved)) if save else []

@@ -57,7 +57,7 @@ def command(
     $ protile bounds eq gt --n 4
     $ protile bounds karchmer-wigderson --plot game.svg --panel protocol
     """
-    from experiments.cli.arguments import read_target
+    from experiments.arguments import read_target
     from experiments.cli.reports.bounds import report
     from lowrank.instances.planted import plant
     from lowrank.proof.averaged import verify_averaged

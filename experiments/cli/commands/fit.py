@@ -61,7 +61,7 @@ def command(
     $ protile fit networkx:karate_club --mask diagonal -k 1:3 --no-bound
     $ protile fit networkx:les_miserables -k 2 --standardize --shrink auto --holdout 0.15
     """
-    from experiments.cli.arguments import read_ranks
+    from experiments.arguments import read_ranks
     from experiments.cli.reports.fitting import report
     from experiments.cli.terminal import working
     from experiments.files import check_writable, write_table

@@ -57,7 +57,7 @@ def command(
     $ protile inspect diagonal --n 8 --eps 1/3 --cell 2,5 --coin 7 --compare exact
     $ protile inspect karchmer-wigderson --plot game.svg --panel textbook
     """
-    from experiments.cli.arguments import read_target
+    from experiments.arguments import read_target
     from experiments.cli.reports.inspection import report
     from experiments.files.user_protocol import is_protocol_file, protocol_for
     from protocols.limits import DEFAULT_EPS, DEFAULT_SIDE

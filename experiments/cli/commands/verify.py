@@ -64,7 +64,7 @@ def command(
         result = verify_inputs(
             loaded.table,
             loaded.mask,
-            k,
+            k=k,
             instance=instance,
             n=n,
             order=order,

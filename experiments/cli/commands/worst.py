@@ -39,20 +39,24 @@ def command(
     $ protile worst diagonal --n 32 -k 1 --rank 4
     $ protile worst triangular --n 16 -k 1 --rank 1:8 --starts 0 --plot worst.svg
     """
-    from experiments.cli.arguments import read_ranks, read_target
+    from experiments.arguments import open_target, read_ranks
     from experiments.cli.progress import progress_bar
     from experiments.cli.reports.worst import report
     from experiments.cli.terminal import working
+    from experiments.worst import worst_inputs
     from lowrank.worst_case.results import WorstCases
-    from lowrank.worst_case.worst import DEFAULT_SIDE, worst
 
     ranks, ranged = read_ranks("the rank", rank)
     outputs = Outputs(json, save, plot, inputs=(mask,), panels=panel)
     with working(), progress_bar("ranks") as progress:
-        given = read_target(mask, n, DEFAULT_SIDE, seed, options)
-        given.check_side(n)
-        result = worst(
-            given.target, k, ranks if ranged else ranks[0], seed=seed, starts=starts, progress=progress
+        given, result = worst_inputs(
+            open_target(mask, options),
+            progress,
+            n=n,
+            k=k,
+            rank=ranks if ranged else ranks[0],
+            starts=starts,
+            seed=seed,
         )
     cases = result.cases if isinstance(result, WorstCases) else (result,)
     outputs.deliver(result, lambda: report(given.source, cases, given.warnings), given.warnings)
