@@ -16,7 +16,7 @@ CONFIDENCE = 0.999
 class WorstCell(float):
     """The probability of one kind of error in the `cell` where it is likeliest, which is None if none errs.
 
-    If the coins were enumerated, `probability` is exact, and both ends of `interval` equal it. If they were
+    If the coins were enumerated, `probability` is exact, and both limits of `interval` equal it. If they were
     sampled, it is the share of the sample that erred, and `interval` holds the truth with `CONFIDENCE`.
     That is about this one cell: a sample may have overlooked a worse one.
 
@@ -39,12 +39,17 @@ class WorstCell(float):
     def __getnewargs__(self) -> tuple[Any, ...]:
         return self.cell, self.probability
 
+    @property
+    def exact(self) -> bool:
+        """Whether every coin was tried in this cell."""
+        return self.interval[0] == self.interval[1]
+
     def __str__(self) -> str:
         return str(float(self))
 
 
 def binomial_interval(errors: int, trials: int, tail: float = (1 - CONFIDENCE) / 2) -> tuple[float, float]:
-    """Clopper and Pearson's exact interval, which misses with probability `tail` at each end."""
+    """Clopper and Pearson's exact interval, which misses with probability `tail` on each side."""
     from scipy.special import betaincinv
 
     low = betaincinv(errors, trials - errors + 1, tail) if errors else 0

@@ -16,7 +16,8 @@ from lowrank.checks.certificate import Link
 from lowrank.data.factored import Factored
 from lowrank.instances.planted import Planted, plant
 from lowrank.proof.coin import MOST_TRIES
-from lowrank.proof.verdict import Evidence, certify
+from lowrank.proof.evidence import Evidence
+from lowrank.proof.verdict import certify
 from lowrank.proof.verification import Verification
 from lowrank.proof.verify import verify
 from protocols.masks.mask import Mask

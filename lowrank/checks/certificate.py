@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
 from protocols.canvas.pictured import Pictured
-
-Verdict: TypeAlias = Literal["holds", "vacuous", "fails"]
+from protocols.support.summary import Verdict as Verdict
 
 TOLERANCE = 1e-9
 """The rounding that a link forgives, as a share of its scale."""

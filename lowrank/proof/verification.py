@@ -4,29 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
-from lowrank.checks.certificate import Certificate, Link, Verdict
 from lowrank.data.factored import Factored
-from lowrank.proof.ranks import costs_by_rank
-from lowrank.proof.verdict import Evidence, Quantities, links
+from lowrank.proof.findings import Findings
+from lowrank.proof.summary import summarize
 from protocols.pages.page import Explorable
-from protocols.protocol import Protocol
-from protocols.support.results import Result
-from protocols.support.threads import one_thread
-from rectangles.distribution import Distribution
-from rectangles.weighted import WeightedRectangles
+from protocols.support.results import Summarized
+from protocols.support.summary import Summary
 
 if TYPE_CHECKING:
     from protocols.canvas.diagram import Diagram
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verification(Result, Explorable):
+class Verification(Findings, Summarized, Explorable):
     """What `verify` found: the matrices, the numbers measured on them, and what they show.
 
     Each key of `to_json` is an attribute too, such as ``rank``, ``mass``, ``heuristic_cost`` and ``bound``.
+    ``print`` shows the report of ``protile verify``.
 
     Attributes
     ----------
@@ -67,83 +63,12 @@ class Verification(Result, Explorable):
     ('holds', 1, 2, 10)
     """
 
-    evidence: Evidence
-    quantities: Quantities
-    certificate: Certificate
-    distribution: Distribution
-    protocol: Protocol | None
-    lower: WeightedRectangles
-    seed: int
-    coin: int
-    tries: int
-    paper_rank: int
-    passed_over: tuple[str, ...]
-    warnings: tuple[str, ...]
-    generated: tuple[tuple[str, Any], ...] = ()
-    instance: str | None = None
-
     def __repr__(self) -> str:
         rank, cost, bound = self.quantities.rank, self.quantities.heuristic_cost, self.quantities.bound
         return f"<{self.verdict}: the rank-{rank} heuristic costs {cost:.6g}, bound {bound:.6g}>"
 
-    @property
-    def verdict(self) -> Verdict:
-        """``holds``, ``fails``, or ``vacuous`` if the run shows nothing either way."""
-        return self.certificate.verdict
-
-    @property
-    def steps(self) -> tuple[Link, ...]:
-        """The six links, even where a rank of the user's choosing keeps them out of the verdict."""
-        return links(self.evidence, self.quantities)
-
-    @cached_property
-    def rank_costs(self) -> list[float] | None:
-        """The heuristic's cost at ranks 1 to k', for a real matrix in the Frobenius norm; else None."""
-        evidence, quantities = self.evidence, self.quantities
-        if not evidence.model.spectral:
-            return None
-        with one_thread():
-            costs = costs_by_rank(
-                evidence.problem, evidence.heuristic, quantities.rank, quantities.heuristic_cost
-            )
-        return None if costs is None else costs.tolist()
-
-    @property
-    def least_rank(self) -> int | None:
-        """The first of those ranks that meets the bound taken against the witness; None if none does.
-
-        Under a one-sided protocol that bound is at least the one taken against OPT, so at every lower rank
-        the heuristic misses whatever OPT is.
-        """
-        return self._first_within(self.quantities.witness_bound)
-
-    @property
-    def matching_rank(self) -> int | None:
-        """The first of those ranks at which the heuristic costs no more than the witness; None if none does.
-
-        The paper leaves open whether some small rank gives an error relative to OPT, with no share of the
-        mass. This is that rank, on this input.
-        """
-        return self._first_within(self.quantities.opt_upper)
-
-    @property
-    def needed(self) -> bool | None:
-        """Whether every rank up to k misses the bound; None where that is not settled.
-
-        It is not if the costs are unknown, or if they miss only the bound that rests on ``opt_lower``.
-        """
-        k, quantities = self.evidence.k, self.quantities
-        surely_enough = self._first_within(min(quantities.bound, quantities.witness_bound))
-        if surely_enough is not None and surely_enough <= k:
-            return False
-        known_up_to_k = len(self.rank_costs or ()) >= k
-        if known_up_to_k and (self.least_rank is None or self.least_rank > k):
-            return True
-        return None
-
-    def _first_within(self, bound: float) -> int | None:
-        bound += self.evidence.rounding.slack(bound)
-        return next((rank for rank, cost in enumerate(self.rank_costs or (), 1) if cost <= bound), None)
+    def _summarize(self, source: str | None) -> Summary:
+        return summarize(self, source)
 
     def to_json(self) -> dict[str, Any]:
         """Give the result as ``protile verify --json`` prints it.
@@ -153,7 +78,6 @@ class Verification(Result, Explorable):
         dict
             Plain lists, numbers and strings, with no NaN or infinity.
         """
-        evidence = self.evidence
         figures = asdict(self.quantities)
         del figures["comparison_rank"]  # `steps` has it, as the left side of link 2
         by_rank = {
@@ -162,31 +86,32 @@ class Verification(Result, Explorable):
             "matching_rank": self.matching_rank,
         }
         return {
-            "format": 1,
-            "shape": list(evidence.problem.shape),
+            "format": self.format,
+            "shape": self.shape,
             "instance": self.instance,
-            "observed": evidence.problem.mask.observed,
-            "structure": evidence.problem.mask.structure,
+            "observed": self.observed,
+            "structure": self.structure,
             "protocol": self.distribution.name,
-            "model": evidence.model.name,
-            "norm": evidence.model.norm.name,
-            "k": evidence.k,
-            "eps": evidence.eps,
+            "model": self.model,
+            "norm": self.norm,
+            "k": self.k,
+            "eps": self.eps,
             "seed": self.seed,
             "verdict": self.verdict,
-            "vacuous_because": self.certificate.vacuous_because,
-            "one_sided": not evidence.eps2,
-            "eps1": evidence.eps1,
-            "eps2": evidence.eps2,
+            "vacuous_because": self.vacuous_because,
+            "one_sided": self.one_sided,
+            "eps1": self.eps1,
+            "eps2": self.eps2,
             "tries": self.tries,
-            "one_rectangles": len(evidence.partition.ones),
+            "one_rectangles": self.one_rectangles,
             "paper_rank": self.paper_rank,
-            "heuristic_rank": evidence.heuristic.rank,
+            "heuristic_rank": self.heuristic_rank,
             **figures,
             **(by_rank if self.rank_costs is not None else {}),
-            "premises": [link.to_json() for link in self.certificate.premises],
+            **({} if self.baseline_bound is None else {"baseline_bound": self.baseline_bound}),
+            "premises": self.premises,
             "steps": [link.to_json() for link in self.steps],
-            "conclusion": self.certificate.conclusion.to_json(),
+            "conclusion": self.conclusion,
             "passed_over": list(self.passed_over),
             "warnings": list(self.warnings),
         }

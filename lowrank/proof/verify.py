@@ -12,9 +12,10 @@ from lowrank.checks.tolerance import rounding_decided
 from lowrank.data.problem import Problem
 from lowrank.instances.planted import Planted
 from lowrank.models import Model, choose_model
-from lowrank.proof.evidence import Attempt, Prover
+from lowrank.proof.evidence import Evidence
+from lowrank.proof.prover import Attempt, Prover
 from lowrank.proof.setting import Setting, pose
-from lowrank.proof.verdict import Evidence, Quantities, certify, measure, too_close_to_call
+from lowrank.proof.verdict import Quantities, certify, measure, too_close_to_call
 from lowrank.proof.verification import Verification
 from protocols.support.arguments import Seed, check_eps, check_rank, check_seed
 from protocols.support.options import option

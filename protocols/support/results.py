@@ -35,6 +35,11 @@ class Result(Portable):
 
     __slots__ = ()
 
+    @property
+    def format(self) -> int:
+        """The version of the JSON's layout."""
+        return 1
+
     def to_json(self) -> dict[str, Any]:
         """Give the result as the command prints it under ``--json``.
 

@@ -1,6 +1,7 @@
 """Users' text and numbers as every report, message and picture writes them."""
 
 import math
+import unicodedata
 
 
 def printable(text: str) -> str:
@@ -10,6 +11,27 @@ def printable(text: str) -> str:
     'a b\\x1b[2J'
     """
     return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+
+
+def columns_taken(text: str) -> int:
+    """The width of a text in a terminal, where a Chinese character takes two columns and an accent none.
+
+    >>> columns_taken("Tokyo"), columns_taken("\u6771\u4eac"), columns_taken("u\u0308")
+    (5, 4, 1)
+    """
+    spacing = (character for character in text if unicodedata.category(character) not in ("Mn", "Me"))
+    return sum(2 if unicodedata.east_asian_width(character) in ("W", "F") else 1 for character in spacing)
+
+
+def fitted(text: str, columns: int) -> str:
+    """A text that is cut, or filled with spaces, to take exactly this many columns of a terminal.
+
+    >>> fitted("Tokyo", 3), fitted("York", 6)
+    ('Tok', 'York  ')
+    """
+    while columns_taken(text) > columns:
+        text = text[:-1]
+    return text + " " * (columns - columns_taken(text))
 
 
 def whole_number(value: int) -> str:

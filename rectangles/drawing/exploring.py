@@ -11,7 +11,8 @@ from protocols.support.text import counted
 from rectangles.distribution import Distribution
 from rectangles.explorer.boards import Board
 from rectangles.explorer.page import explorer
-from rectangles.inspecting.result import Inspection, bits_in_words
+from rectangles.inspecting.record import bits_in_words
+from rectangles.inspecting.result import Inspection
 from rectangles.optimal.results import Best, BestCurve
 from rectangles.profile import measure
 

@@ -20,7 +20,8 @@ from rectangles.distribution import Distribution, Source, as_distribution
 from rectangles.inspecting.declarations import false_claims
 from rectangles.inspecting.following import follow
 from rectangles.inspecting.naming import find_cell
-from rectangles.inspecting.result import Inspection, vacuity_of
+from rectangles.inspecting.record import vacuity_of
+from rectangles.inspecting.result import Inspection
 from rectangles.partition import Partition, longest_conversation
 from rectangles.profile import FRESH_COINS, busiest_cell, measure, tally_afresh
 from rectangles.synthesis.exact import exact

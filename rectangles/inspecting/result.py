@@ -6,27 +6,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
 
-from protocols.function import Function, Target
-from protocols.masks.mask import Mask
 from protocols.pages.page import Explorable
-from protocols.protocol import Protocol
 from protocols.support.arrays import show_shape
-from protocols.support.labels import index_name, shown, to_plain
-from protocols.support.results import Result
+from protocols.support.labels import index_name, shown
+from protocols.support.results import Summarized
+from protocols.support.summary import Summary
 from protocols.support.text import counted
-from rectangles.distribution import Distribution
-from rectangles.inspecting.following import FollowedCell, plain_coin
-from rectangles.partition import Partition
-from rectangles.profile import ErrorProfile
-from rectangles.vacuity import why_vacuous
+from rectangles.inspecting.following import plain_coin
+from rectangles.inspecting.record import InspectionRecord
+from rectangles.inspecting.summary import summarize
 
 if TYPE_CHECKING:
     from protocols.canvas.diagram import Diagram
 
 
 @dataclass(frozen=True, eq=False)
-class Inspection(Result, Explorable):
-    """What `inspect` found. Each key of its JSON is an attribute too.
+class Inspection(InspectionRecord, Summarized, Explorable):
+    """What `inspect` found. Each key of its JSON is an attribute too, and ``print`` shows its report.
 
     Attributes
     ----------
@@ -50,7 +46,7 @@ class Inspection(Result, Explorable):
     error : ErrorProfile
         The errors, over all coins.
     rectangles_needed : int or None
-        For a matrix mask, a lower bound on the 1-rectangles of any partition without error.
+        For a matrix mask, a lower bound on the tiles of any partition without error.
     passed_over : tuple of str
         The protocols that ``"auto"`` did not take, each with the reason.
     false_claims : tuple of str
@@ -70,22 +66,6 @@ class Inspection(Result, Explorable):
     (4, 11.0, ())
     """
 
-    mask: Mask | Function
-    distribution: Distribution
-    eps: float
-    seed: int
-    coin: int
-    partition: Partition
-    bits: int | None
-    expected_bits: float | None
-    rounds: int | None
-    error: ErrorProfile
-    rectangles_needed: int | None
-    passed_over: tuple[str, ...]
-    false_claims: tuple[str, ...]
-    cell: FollowedCell | None = None
-    compared: tuple[Inspection, ...] = ()
-
     def __repr__(self) -> str:
         cost = counted(len(self.partition), "rectangle")
         if self.bits is not None:
@@ -93,28 +73,16 @@ class Inspection(Result, Explorable):
         claims = counted(len(self.false_claims), "false claim")
         return f"<{self.distribution.name} on {show_shape(self.mask.shape)}: {cost}, {claims}>"
 
-    @property
-    def protocol(self) -> Protocol | None:
-        """The protocol that ran, or None if the partitions have no tree."""
-        return self.distribution.protocol
-
-    @property
-    def vacuous(self) -> bool:
-        """Whether any data under the mask would meet the bound that these rectangles give at k = 1."""
-        return self.vacuity is not None
-
-    @property
-    def vacuity(self) -> str | None:
-        """Why it is vacuous, or None if it is not. A function that is no mask gives no bound to judge."""
-        return vacuity_of(self.mask, self.distribution, self.partition)
+    def _summarize(self, source: str | None) -> Summary:
+        return summarize(self, source)
 
     def to_json(self) -> dict[str, Any]:
         keys = {
-            "format": 1,
-            "shape": list(self.mask.shape),
-            "structure": self.mask.structure,
-            "labels": to_plain(self.mask.labels) if any(self.mask.labels) else None,
-            "outputs": to_plain(self.mask.outputs),
+            "format": self.format,
+            "shape": self.shape,
+            "structure": self.structure,
+            "labels": self.labels,
+            "outputs": self.outputs,
             "protocol": self.distribution.name,
             "eps": self.eps,
             "seed": self.seed,
@@ -122,10 +90,10 @@ class Inspection(Result, Explorable):
             "bits": self.bits,
             "expected_bits": self.expected_bits,
             "rounds": self.rounds,
-            "rectangles": len(self.partition),
-            "one_rectangles": len(self.partition.ones),
+            "rectangles": self.rectangles,
+            "one_rectangles": self.one_rectangles,
             "rectangles_needed": self.rectangles_needed,
-            "cover": self.partition.cover,
+            "cover": self.cover,
             "vacuous": self.vacuous,
             "error": self.error.to_json(),
             "passed_over": list(self.passed_over),
@@ -186,18 +154,3 @@ class Inspection(Result, Explorable):
             If a player has no such input, or the diagram would be too deep.
         """
         return cast("Diagram", self._diagram(width, depth, inputs))
-
-
-def bits_in_words(found: Inspection) -> str:
-    """The longest conversation. That of a sample is no bound on the others."""
-    if found.protocol is None or found.bits is None:
-        return "no tree"
-    if found.protocol.bits is None and found.error.method == "sampled":
-        return f"{counted(found.bits, 'bit')} in the longest run seen"
-    return f"at most {counted(found.bits, 'bit')}"
-
-
-def vacuity_of(target: Target, distribution: Distribution, partition: Partition) -> str | None:
-    if not isinstance(target, Mask):
-        return None
-    return why_vacuous(target, len(partition.ones), float(distribution.false_zero))

@@ -1,14 +1,25 @@
-"""A tree as lines of plain text."""
+"""A tree and its tiles as lines of plain text."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
 
+from protocols.function import Target
 from protocols.outline import Outline
-from protocols.support.arrays import show_shape
+from protocols.support.arrays import Ints, show_shape
+from protocols.support.labels import briefly, index_name
+from protocols.support.summary import Listing, Section
+from protocols.support.text import columns_taken, fitted
 from protocols.tree import Output
 from rectangles.partition import Partition
-from rectangles.tiling import tile_name, tile_numbers
+from rectangles.tiling import Tiling, spread, tile_name, tile_numbers
+
+_SIDE = 32
+_WIDTH = 100
+_SIDE_BY_SIDE = 20
+_LONGEST_LABEL = 30
 
 
 def draw_tree(top: Outline, partition: Partition) -> list[str]:
@@ -31,3 +42,49 @@ def draw_tree(top: Outline, partition: Partition) -> list[str]:
             yield f"{indent}`- ... {at.folded:,} more"
 
     return [title(top), *lines(top, "")]
+
+
+def draw_tiles(target: Target, partition: Partition) -> Section:
+    """The grid with one letter for each tile, under a heading that says which cells are shown."""
+    shape = target.shape
+    most = _SIDE_BY_SIDE if max(shape[:2]) <= _SIDE_BY_SIDE else _SIDE
+    tiling = Tiling.of(partition, spread(shape, most), target)
+    plain, grouped = tiling.letters(), tiling.regrouped().letters()
+    if any(target.labels[:2]):
+        lines, title = _labelled(target, plain, *tiling.view.sides[:2]), "in the given order"
+    elif shape[1] <= _SIDE_BY_SIDE:
+        lines = [f"{' '.join(a)}      {' '.join(b)}" for a, b in zip(plain, grouped, strict=True)]
+        title = "in the given order, and regrouped"
+    else:
+        lines, title = list(map(" ".join, grouped)), "regrouped so that rectangles look like rectangles"
+    if max(shape[:2]) > most:
+        title += f", on {show_shape(tuple(min(most, side) for side in shape[:2]))} evenly spread cells"
+    if math.prod(shape[2:]) > 1:
+        title += ", in the first slice"
+    return Section("tiles", [Listing(lines, _legend(partition))], f"Tiles, {title}")
+
+
+def _labelled(target: Target, grid: Any, rows: Ints, columns: Ints) -> list[str]:
+    """Each column's label stands above it if all have room, and else they are listed below."""
+    lefts = [_short_label(target, 0, index) for index in rows.tolist()]
+    tops = [_short_label(target, 1, index) for index in columns.tolist()]
+    margin, widths = max(map(columns_taken, lefts)), list(map(columns_taken, tops))
+    fits = margin + sum(widths) + 2 * len(tops) <= _WIDTH
+
+    def line(left: str, cells: Sequence[str]) -> str:
+        spaced = "  ".join(map(fitted, cells, widths)) if fits else " ".join(cells)
+        return f"{fitted(left, margin)}  {spaced}"
+
+    body = list(map(line, lefts, grid))
+    return [line("", tops), *body] if fits else [*body, f"Columns, from the left: {'  '.join(tops)}"]
+
+
+def _short_label(target: Target, axis: int, index: int) -> str:
+    name = briefly(index_name(target, axis, index))
+    return fitted(name, min(_LONGEST_LABEL, columns_taken(name)))
+
+
+def _legend(partition: Partition) -> str:
+    if partition.boolean:
+        return "letter: a tile   . rightly 0   o wrongly 0   ! wrongly 1"
+    return "letter: a rectangle (letters repeat after Z)   ! a wrong output"

@@ -58,7 +58,6 @@ def command(
     $ protile inspect karchmer-wigderson --plot game.svg --panel textbook
     """
     from experiments.arguments import read_target
-    from experiments.cli.reports.inspection import report
     from experiments.files.user_protocol import is_protocol_file, protocol_for
     from protocols.limits import DEFAULT_EPS, DEFAULT_SIDE
     from rectangles.inspecting.inspection import inspect
@@ -78,6 +77,6 @@ def command(
             given.target, eps=eps, protocol=first, seed=seed, coin=coin, cell=cell, compare=others
         )
     source = given.source if given.notes else None
-    outputs.deliver(result, lambda: report(result, source, given.warnings), given.warnings)
+    outputs.deliver_summary(result, source, given.warnings)
     if any(found.false_claims for found in (result, *result.compared)):
         raise Exit(1)

@@ -51,7 +51,6 @@ def command(
     $ protile verify matplotlib:elevation --mask toeplitz:p=3 -k 2
     $ protile verify --instance crossed --mask banded:p=4 --n 100 -k 2
     """
-    from experiments.cli.reports.verification import report
     from experiments.files.loading import load
     from experiments.verify import verify_inputs
     from protocols.masks.named import is_mask_name
@@ -77,6 +76,6 @@ def command(
             seed=seed,
         )
     source = f"{data}: {'; '.join(loaded.notes)}" if data else None
-    outputs.deliver(result, lambda: report(result, source, loaded.warnings), loaded.warnings)
+    outputs.deliver_summary(result, source, loaded.warnings)
     if result.verdict == "fails":
         raise Exit(1)

@@ -11,8 +11,8 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from experiments.cli.reports.links import links_table
-from experiments.cli.terminal import VERDICT_STYLES, facts
+from experiments.cli.terminal import VERDICT_STYLES, facts, table_of
+from lowrank.checks.links_table import links_table
 from lowrank.proof.averaged import Averaged
 from protocols.function import Function
 from protocols.support.arrays import show_shape
@@ -91,7 +91,8 @@ def decimal(value: float | Fraction, rounding: str) -> str:
 def _chain(averaged: Averaged) -> RenderableType:
     certificate = averaged.certificate
     broken = (premise for premise in certificate.premises if not premise.holds)
-    table = links_table(("", link) for link in (*broken, *certificate.steps, certificate.conclusion))
+    links = (*broken, *certificate.steps, certificate.conclusion)
+    table = table_of(links_table(("", link) for link in links))
     meaning = (
         "Proved on this input." if averaged.proved else "Checked against the witness H, not against OPT."
     )

@@ -15,7 +15,7 @@ from experiments.claims.trials import Trial
 from lowrank import Factored
 from lowrank.checks.certificate import Certificate, Link
 from lowrank.instances import noiseless
-from lowrank.proof.evidence import Prover
+from lowrank.proof.prover import Prover
 from protocols import InputError, equality, greater_than, named_mask
 from protocols.library.greater.leaves import count_leaves
 

@@ -12,7 +12,7 @@ from lowrank.data.factored import Factored
 from lowrank.models.binary import Binary
 from lowrank.models.nonnegative import Nonnegative
 from lowrank.models.real import Real
-from lowrank.proof.evidence import Prover
+from lowrank.proof.prover import Prover
 from lowrank.solvers import projection
 from tests.experiments.claims.wrong_versions.spoiling import (
     BOOLEANS,

@@ -1,47 +1,61 @@
-"""What was proved, on what, and with how much room: one screen."""
+"""The summary of `verify`: what was proved, on what, and with how much room."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from rich.console import Group, RenderableType
-from rich.text import Text
-
-from experiments.cli.reports.links import columns, links_table
-from experiments.cli.terminal import VERDICT_STYLES, facts
-from lowrank import Verification
+from lowrank.checks.links_table import links_table
 from lowrank.instances import INSTANCE_NAMES
+from lowrank.proof.findings import Findings
 from protocols.support.arrays import show_shape
-from protocols.support.text import counted, percent, printable, whole_number
+from protocols.support.options import in_words, option
+from protocols.support.summary import Part, Section, Sentence, Summary, SummaryTable, TableRow
+from protocols.support.text import counted, percent, whole_number
 
 
-def report(result: Verification, source: str | None, warnings: Sequence[str]) -> RenderableType:
-    setting = [("Data", source or _instance(result)), *_setting(result)]
-    warned = [("Warning", warning) for warning in (*warnings, *result.warnings)]
-    return Group(
-        facts(setting), "", *_proof(result), "", _costs(result), "", facts(warned + _outcome(result))
-    )
+class _Cost(NamedTuple):
+    """A row of the table of costs."""
+
+    key: str
+    name: str
+    cost: float
+    note: str
 
 
-def _instance(result: Verification) -> str:
-    name, shape = result.instance or "planted", show_shape(result.evidence.problem.shape)
-    return f"{name}, {shape}, seed {result.seed}: {INSTANCE_NAMES[name]}"
+def summarize(result: Findings, source: str | None) -> Summary:
+    """The sections have the keys ``setting``, ``links``, ``costs`` and ``outcome``."""
+    sections = [
+        Section("setting", [Sentence("Data", source or _data(result)), *_setting(result)]),
+        Section("links", _proof(result)),
+        Section("costs", [_costs(result)]),
+        Section("outcome", _outcome(result)),
+    ]
+    return Summary("The theorem, checked link by link", sections, result.warnings)
 
 
-def _setting(result: Verification) -> list[tuple[str, RenderableType]]:
+def _data(result: Findings) -> str:
+    """What is known of data that came from no file."""
+    shape = show_shape(result.evidence.problem.shape)
+    if result.instance is None:
+        return shape
+    return f"{result.instance}, {shape}, seed {result.seed}: {INSTANCE_NAMES[result.instance]}"
+
+
+def _setting(result: Findings) -> list[Sentence]:
     mask, norm = result.evidence.problem.mask, result.evidence.model.norm
     observed = f"{mask.observed:,} of {math.prod(mask.shape):,} cells are observed"
     measure = "sum of squares" if norm.name == "fro" else f"norm {norm.name}"
     return [
-        ("Mask", f"{mask.structure}: {observed}; their mass ({measure}) is {result.quantities.mass:.8g}"),
-        *(("Skipped", note) for note in result.passed_over),
-        ("Protocol", f"{result.distribution.name}: {_errors(result)}"),
-        ("Rank", f"{_rank(result)}; the paper's count gives {whole_number(result.paper_rank)}"),
+        Sentence("Mask", f"{mask.structure}: {observed}; their mass ({measure}) is {result.mass:.8g}"),
+        *(Sentence("Skipped", note) for note in result.passed_over),
+        Sentence("Protocol", f"{result.distribution.name}: {_errors(result)}"),
+        Sentence("Rank", f"{_rank(result)}; the paper's count gives {whole_number(result.paper_rank)}"),
     ]
 
 
-def _errors(result: Verification) -> str:
+def _errors(result: Findings) -> str:
     eps1, eps2 = result.evidence.eps1, result.evidence.eps2
     if eps2:
         words = f"two-sided, false 0 at most {eps1:.3g} and false 1 at most {eps2:.3g}"
@@ -56,7 +70,7 @@ def _errors(result: Verification) -> str:
     return words
 
 
-def _rank(result: Verification) -> str:
+def _rank(result: Findings) -> str:
     evidence, tiles = result.evidence, len(result.evidence.partition.ones)
     words = f"k' = {evidence.k} x {counted(tiles, 'tile')} = {evidence.k * tiles:,}"
     if evidence.rank:
@@ -67,7 +81,7 @@ def _rank(result: Verification) -> str:
     return words
 
 
-def _proof(result: Verification) -> list[RenderableType]:
+def _proof(result: Findings) -> list[Part]:
     evidence, certificate, model = result.evidence, result.certificate, result.evidence.model
     rows = [
         *(("if", premise) for premise in certificate.premises if not premise.holds),
@@ -86,10 +100,10 @@ def _proof(result: Verification) -> list[RenderableType]:
         f"rectangle that the protocol labels 1. Lbar fits each tile, and H the observed cells, at {rank} "
         f"{evidence.k}."
     )
-    return [names, links_table(rows, uncounted)]
+    return [Sentence("", names), links_table(rows, uncounted)]
 
 
-def _costs(result: Verification) -> RenderableType:
+def _costs(result: Findings) -> SummaryTable:
     """The costs that a reader should compare, with their shares of the mass."""
     evidence, quantities = result.evidence, result.quantities
     rank = f"{quantities.rank}" if evidence.rank else f"k' = {quantities.rank}"
@@ -98,20 +112,33 @@ def _costs(result: Verification) -> RenderableType:
         witness_note += f"; none is below opt_lower = {quantities.opt_lower:.6g}"
     rows = [
         *_lower_ranks(result),
-        (f"The heuristic at rank {rank}", quantities.heuristic_cost, "cost(L)"),
-        (f"The rank-{evidence.k} fit H", quantities.opt_upper, witness_note),
-        ("The bound", quantities.bound, " + ".join(_parts_of_the_bound(result))),
+        _Cost("heuristic", f"The heuristic at rank {rank}", result.heuristic_cost, "cost(L)"),
+        _Cost("witness", f"The rank-{evidence.k} fit H", result.opt_upper, witness_note),
+        _Cost("bound", "The bound", result.bound, " + ".join(_parts_of_the_bound(result))),
     ]
-    table = columns("left", "right", "right", "left")
-    table.add_row("Error on the observed cells", "cost", "of mass", style="bold")
-    for name, cost, note in rows:
-        share = percent(cost / quantities.mass, decimals=1) if quantities.mass else ""
-        table.add_row(name, f"{cost:.6g}", share, note)
-    return table
+    if result.baseline_bound is not None:
+        formula = "cost(H) + |H o (1-W)|, with no protocol"
+        rows.append(_Cost("baseline", f"The baseline at rank {evidence.k}", result.baseline_bound, formula))
+    return SummaryTable(
+        ("left", "right", "right", "left"),
+        [_cost_row(row, result.mass) for row in rows],
+        ("Error on the observed cells", "cost", "of mass", ""),
+    )
 
 
-def _lower_ranks(result: Verification) -> Iterator[tuple[str, float, str]]:
-    """The ranks below k' that are worth a line: k, and the first that is within the bound."""
+def _cost_row(row: _Cost, mass: float) -> TableRow:
+    return TableRow((row.name, f"{row.cost:.6g}", _share(row.cost, mass), row.note), row.key)
+
+
+def _share(cost: float, mass: float) -> str:
+    """A witness that is huge on the hidden cells would give a percentage of hundreds of digits."""
+    if not mass:
+        return ""
+    return percent(cost / mass, decimals=1) if cost < 10 * mass else "> 999%"
+
+
+def _lower_ranks(result: Findings) -> Iterator[_Cost]:
+    """The ranks below k' that are worth a row: k, and the first that is within the bound."""
     k, least = result.evidence.k, result.least_rank
     for rank, cost in enumerate(result.rank_costs or (), start=1):
         if rank not in (k, least) or rank >= result.quantities.rank:
@@ -125,10 +152,10 @@ def _lower_ranks(result: Verification) -> Iterator[tuple[str, float, str]]:
         else:
             note = "the first rank that is enough"
         name = f"k = {rank}" if rank == k else f"{rank}"
-        yield f"The heuristic at rank {name}", cost, note
+        yield _Cost(f"rank {rank}", f"The heuristic at rank {name}", cost, note)
 
 
-def _parts_of_the_bound(result: Verification) -> Iterator[str]:
+def _parts_of_the_bound(result: Findings) -> Iterator[str]:
     evidence, quantities = result.evidence, result.quantities
     times = f"{quantities.overlap} " if quantities.overlap > 1 else ""
     yield "opt_lower" if quantities.proved else f"{times}cost(H)"
@@ -140,20 +167,17 @@ def _parts_of_the_bound(result: Verification) -> Iterator[str]:
         yield "Delta"
 
 
-def _outcome(result: Verification) -> list[tuple[str, RenderableType]]:
-    rows: list[tuple[str, RenderableType]] = []
+def _outcome(result: Findings) -> list[Sentence]:
+    rows: list[Sentence] = []
     if needed := _needed(result):
         if result.matching_rank:
             needed += f" Rank {result.matching_rank} does as well as H."
-        rows.append(("Needed?", needed))
-    meaning = {"holds": _why_it_holds, "vacuous": _why_vacuous, "fails": _why_it_fails}[result.verdict](
-        result
-    )
-    verdict = Text.assemble((result.verdict, VERDICT_STYLES[result.verdict]), ". ", printable(meaning))
-    return [*rows, ("Verdict", verdict)]
+        rows.append(Sentence("Needed?", needed))
+    reason = {"holds": _why_it_holds, "vacuous": _why_vacuous, "fails": _why_it_fails}[result.verdict]
+    return [*rows, Sentence("Verdict", reason(result), result.verdict)]
 
 
-def _needed(result: Verification) -> str | None:
+def _needed(result: Findings) -> str | None:
     """Whether this data needs more than the plain SVD of rank k. None where that was not measured."""
     k, least, measured = result.evidence.k, result.least_rank, len(result.rank_costs or ())
     if least is None:
@@ -168,21 +192,22 @@ def _needed(result: Verification) -> str | None:
     enough = f"Rank {k} is enough" if least == k else f"Even rank {least} is enough"
     words = f"No. {enough}, so this data does not need the theorem."
     if result.instance in ("planted", "noisy"):
-        words += " --instance crossed makes data that does."
+        words += f" {option('instance', 'crossed')} makes data that does."
     return words
 
 
-def _why_vacuous(result: Verification) -> str:
+def _why_vacuous(result: Findings) -> str:
     reason = str(result.certificate.vacuous_because)
     if result.certificate.unsettled:
         return f"Nothing is shown, and nothing is refuted: {reason}."
     words = f"No link is false, but nothing is shown: {reason}."
     if not result.evidence.rank and "any data" in reason:
-        words += " Larger data, a smaller -k or another --protocol may show more."
+        remedy = in_words(shell="-k or another --protocol", python="k or another protocol")
+        words += f" Larger data, a smaller {remedy} may show more."
     return words
 
 
-def _why_it_fails(result: Verification) -> str:
+def _why_it_fails(result: Findings) -> str:
     if result.evidence.rank:
         bound = result.quantities.bound
         words = f"{_heuristic_costs(result)}, above the bound taken against the witness H, {bound:.6g}."
@@ -196,7 +221,7 @@ def _why_it_fails(result: Verification) -> str:
     return words
 
 
-def _why_it_holds(result: Verification) -> str:
+def _why_it_holds(result: Findings) -> str:
     evidence, quantities = result.evidence, result.quantities
     room = _heuristic_costs(result)
     if quantities.bound > quantities.heuristic_cost / 2:  # a smaller bound was met only by rounding
@@ -212,5 +237,5 @@ def _why_it_holds(result: Verification) -> str:
     return f"{theorem} is checked against the witness H, not against OPT itself. {room}."
 
 
-def _heuristic_costs(result: Verification) -> str:
+def _heuristic_costs(result: Findings) -> str:
     return f"The rank-{result.quantities.rank} heuristic costs {result.quantities.heuristic_cost:.6g}"
