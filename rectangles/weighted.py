@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -15,8 +15,8 @@ from rectangles.rectangle import Rectangle, side_tables
 
 
 @dataclass(frozen=True, eq=False)
-class WeightedRectangles:
-    """Rectangles in a grid of this `shape`, each with a weight. It is a sequence of (weight, rectangle).
+class WeightedRectangles(tuple[tuple[Any, Rectangle], ...]):
+    """Rectangles in a grid of this `shape`, each with a weight. It is a tuple of (weight, rectangle).
 
     The weights are floats, or exact fractions. `value` is the number that they prove, once that is known:
     for a fit the weighted sum of the rectangles' least errors, and for the partition bound the total weight.
@@ -27,6 +27,15 @@ class WeightedRectangles:
     shape: Shape
     value: float = 0.0
 
+    def __new__(
+        cls, rectangles: tuple[Rectangle, ...], weights: NDArray[Any], shape: Shape, value: float = 0.0
+    ) -> WeightedRectangles:
+        return super().__new__(cls, zip(weights.tolist(), rectangles, strict=True))
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        """What pickle and copy hand to `__new__`."""
+        return self.rectangles, self.weights, self.shape
+
     @staticmethod
     def of(
         pairs: Iterable[tuple[float | Fraction, Rectangle]], shape: Shape, value: float = 0.0
@@ -35,15 +44,6 @@ class WeightedRectangles:
         listed = list(pairs)
         weights = frozen(np.array([weight for weight, _ in listed]))
         return WeightedRectangles(tuple(rectangle for _, rectangle in listed), weights, shape, value)
-
-    def __len__(self) -> int:
-        return len(self.rectangles)
-
-    def __getitem__(self, place: int) -> tuple[Any, Rectangle]:
-        return self.weights.item(place), self.rectangles[place]
-
-    def __iter__(self) -> Iterator[tuple[Any, Rectangle]]:
-        return zip(self.weights.tolist(), self.rectangles, strict=True)
 
     def arrays(self, prefix: str = "lower_") -> dict[str, NDArray[Any]]:
         """After the prefix: `side0`, `side1`, ..., each Boolean, rectangles x that axis; and `weights`."""

@@ -1,5 +1,6 @@
 """The two partition bounds, which linear programs give."""
 
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -61,3 +62,15 @@ def test_hashing_bounds_a_mask_with_few_zeros_or_few_ones_a_line():
         for one_sided in (False, True)
     ]
     assert found[:3] == [20, 20, 20] and found[3] > 64
+
+
+@pytest.mark.parametrize("side", [3, 16], ids=["from the program", "from a partition"])
+def test_the_witness_of_the_partition_bound_is_a_tuple_of_pairs(side):
+    found = bounds("gt", n=side, only="partition_bound", steps=50 if side == 3 else 1).partition_bound
+    witness = found.witness
+    assert isinstance(witness, tuple) and sum(weight for weight, _ in witness) == found.upper
+    assert witness[:1] + witness[1:] == witness == tuple(witness) and len(witness + witness[:1]) > 2
+    assert witness[-1] in witness and (witness.index(witness[1]), witness.count(witness[1])) == (1, 1)
+    copy = pickle.loads(pickle.dumps(witness))
+    assert [weight for weight, _ in copy] == witness.weights.tolist() and copy.value == float(found.upper)
+    assert copy[0][1] is copy.rectangles[0]
