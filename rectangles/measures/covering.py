@@ -1,4 +1,4 @@
-"""The Boolean rank as a set cover by maximal rectangles, by branch and bound on its linear program."""
+"""The Boolean rank as a set cover by maximal tiles, by branch and bound on its linear program."""
 
 from __future__ import annotations
 
@@ -8,34 +8,42 @@ from protocols.support.arrays import Bools, Floats, Ints
 from rectangles.measures.search import BracketSearch, Steps
 from rectangles.tables.bitsets import BitRectangle, as_set, flags
 
-_MOST_RECTANGLES = 6000
+_MOST_TILES = 6000
 _STEP = 200_000  # in entries of linear programs
 _UNIT = 2**30
 
 
-def maximal_tiles(rows: list[int]) -> list[BitRectangle] | None:
-    """Every maximal 1-rectangle, or None if there are too many. Their column sets are meets of rows.
+def maximal_tiles(rows: list[int], most: int) -> list[BitRectangle] | None:
+    """Every maximal tile, or None if there are over `most`. Their sets of columns are intersections of rows.
 
-    >>> maximal_tiles([0b011, 0b110])
+    >>> maximal_tiles([0b011, 0b110], most=10)
     [(3, 2), (1, 3), (2, 6)]
     """
     meets: set[int] = set()
     for row in rows:
         meets |= {row, *(row & meet for meet in meets)}
-        if len(meets) > _MOST_RECTANGLES:
+        if len(meets) > most:
             return None
     return [
         (as_set(i for i, row in enumerate(rows) if row & meet == meet), meet) for meet in sorted(meets - {0})
     ]
 
 
-def cover_by_branching(search: BracketSearch, rows: list[int], ones: Ints) -> Steps:
-    """Narrow the bracket of `search` on the fewest 1-rectangles that hold all of `ones`."""
-    if (tiles := maximal_tiles(rows)) is None:
-        return
+def tile_table(rows: list[int], ones: Ints, most: int) -> tuple[list[BitRectangle], Bools] | None:
+    """The maximal tiles, and whether each of `ones` lies in each tile. None if there are over `most`."""
+    if (tiles := maximal_tiles(rows, most)) is None:
+        return None
     width = max(rows).bit_length()
-    holds = np.array([flags(r, len(rows))[ones[:, 0]] & flags(c, width)[ones[:, 1]] for r, c in tiles]).T
+    in_rows = np.stack([flags(chosen, len(rows)) for chosen, _ in tiles], axis=1)
+    in_columns = np.stack([flags(chosen, width) for _, chosen in tiles], axis=1)
+    return tiles, in_rows[ones[:, 0]] & in_columns[ones[:, 1]]
 
+
+def cover_by_branching(search: BracketSearch, rows: list[int], ones: Ints) -> Steps:
+    """Narrow the bracket of `search` on the fewest tiles that hold all of `ones`."""
+    if (listed := tile_table(rows, ones, _MOST_TILES)) is None:
+        return
+    tiles, holds = listed
     work = 0
 
     def branch(taken: list[int], left: Bools, allowed: Ints) -> Steps:

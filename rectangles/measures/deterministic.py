@@ -16,7 +16,7 @@ from rectangles.tables.elimination import modular_rank, parity_rank
 from rectangles.tables.reduction import Reduced
 from rectangles.tables.trees import Lines, Split, Tree, narrowed
 
-_REACH, _WORTH_A_TRY = 48, 256  # in rows plus columns
+_SIZE_LIMIT, _WORTH_A_TRY = 48, 256  # in rows plus columns
 _REACH_WITHOUT_RANKS = 24
 _SHORT_TRY, _LONGER_TRY = 10, 40  # in steps
 _STEP = 20_000  # in lines looked at
@@ -53,7 +53,7 @@ class Deterministic(BracketSearch):
                 yield
             leaves += floor
         if (lines := sum(reduced.cells.shape)) <= _WORTH_A_TRY:
-            reach = _REACH if reduced.total else _REACH_WITHOUT_RANKS
+            reach = _SIZE_LIMIT if reduced.total else _REACH_WITHOUT_RANKS
             work, a_try = self._try_depths(lambda known: known.lower), _SHORT_TRY
             # With a choice of outputs, or many of them, sending the whole input may be far from the best.
             if not reduced.total or len(reduced.outputs) > 2:

@@ -14,7 +14,7 @@ from rectangles.measures.search import BracketSearch, Known, Steps
 from rectangles.tables.bitsets import as_set
 from rectangles.tables.reduction import Reduced
 
-_REACH = 2**33  # subsets of the short side, times the long side
+_SIZE_LIMIT = 2**33  # subsets of the short side, times the long side
 _SPECTRAL_WORK = 2**31
 _CLIMBING_WORK = 2**26
 
@@ -40,7 +40,7 @@ class Discrepancy(BracketSearch):
             self.at_most(Fraction(self._ceiling(weights), self.total))
         yield
         yield from self._climb(weights)
-        if 2 ** min(cells.shape) * max(cells.shape) > _REACH:
+        if 2 ** min(cells.shape) * max(cells.shape) > _SIZE_LIMIT:
             return
         narrow = weights.astype(np.min_scalar_type(-self.total - 1))
         for sign in (1, -1):

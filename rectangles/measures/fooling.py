@@ -14,7 +14,7 @@ from rectangles.measures.search import BracketSearch, Known, Steps
 from rectangles.tables.bitsets import row_sets
 from rectangles.tables.cheap import greedy_fooling_set, staircase
 
-_REACH, _WORTH_A_TRY = 500, 4000  # in essential ones
+_SIZE_LIMIT, _WORTH_A_TRY = 500, 4000  # in essential ones
 _SHORT_TRY = 4  # in steps
 _STEP = 40_000  # in vertices coloured
 _GREEDY_ONES = 2**17
@@ -49,7 +49,7 @@ class FoolingSet(BracketSearch):
             self._found(greedy_fooling_set(cells, ones[order]))
         yield
         if len(ones) <= _WORTH_A_TRY:
-            yield from islice(self._exhaust(ones), None if len(ones) <= _REACH else _SHORT_TRY)
+            yield from islice(self._exhaust(ones), None if len(ones) <= _SIZE_LIMIT else _SHORT_TRY)
 
     def _found(self, ones: Iterable[Iterable[int]]) -> None:
         tiles = [tuple(1 << int(index) for index in one) for one in ones]

@@ -103,7 +103,7 @@ class WithChoice(FewestTiles):
             self.at_least(math.ceil(program.known.lower))
             yield
         grid = np.argwhere(self.cells.any(axis=0))
-        yield from self.within_reach(grid, self.descend(grid))
+        yield from self.within_limit(grid, self.descend(grid))
 
     def _take_leaves(self) -> None:
         if self.trees.room * sum(self.reduced.cells.shape) <= MOST_INDICES:

@@ -14,7 +14,7 @@ from rectangles.tables.bitsets import row_sets
 from rectangles.tables.cheap import MODULAR_SIDE, PARITY_SIDE, rank_floor
 from rectangles.tables.elimination import PRIME, eliminate, parity_ranks, primes
 
-_REACH = 2**33  # in multiplications
+_SIZE_LIMIT = 2**33  # in multiplications
 _PARITY_REACH = 2**26  # in cells
 
 
@@ -44,7 +44,9 @@ class RealRank(BracketSearch):
             if product**2 > squared_minor:
                 self.at_most(self.known.lower)
                 return
-            if self.cells.size * side * (1 + squared_minor.bit_length() // 62) > _REACH:  # for all the primes
+            if (
+                self.cells.size * side * (1 + squared_minor.bit_length() // 62) > _SIZE_LIMIT
+            ):  # for all the primes
                 return
             for rank in _ranks_so_far(self.cells.astype(np.int64), self.cells.shape[1], prime):
                 self.at_least(rank)
@@ -54,7 +56,7 @@ class RealRank(BracketSearch):
     def _by_kernel(self) -> Steps:
         """A relation between the rows modulo the prime is a true one if its coefficients are small."""
         cells = self.cells if len(self.cells) <= len(self.cells.T) else self.cells.T
-        if cells.size * int(self.known.lower) > _REACH // 4:
+        if cells.size * int(self.known.lower) > _SIZE_LIMIT // 4:
             return
         work, rank = np.hstack([cells, np.eye(len(cells), dtype=np.int64)]), 0
         for rank in _ranks_so_far(work, cells.shape[1], PRIME):
@@ -80,7 +82,7 @@ def rank_floors(cells: Bools) -> Iterator[int]:
     best = 0
     for rank in _quick_floors(cells):
         yield (best := max(best, rank))
-    if best < min(cells.shape) and max(cells.shape) > MODULAR_SIDE and cells.size * best <= _REACH // 4:
+    if best < min(cells.shape) and max(cells.shape) > MODULAR_SIDE and cells.size * best <= _SIZE_LIMIT // 4:
         yield from (max(best, rank) for rank in _ranks_so_far(cells.astype(np.int64), cells.shape[1], PRIME))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from itertools import combinations, count, islice
 
@@ -18,10 +18,11 @@ from rectangles.measures.peeling import Peeling, TooManyRectanglesError
 from rectangles.measures.rank import rank_floors
 from rectangles.measures.sat import tiles_by_sat
 from rectangles.measures.search import BracketSearch, ByComponent, Known, Steps, in_turn
+from rectangles.measures.swapping import cover_by_swapping
 from rectangles.tables.bitsets import BitRectangle, as_set, row_sets
 from rectangles.tables.packing import line_by_line, packings
 
-_REACH, _WORTH_A_TRY = 8000, 40_000  # in ones times rectangles, the size of the formula
+_SIZE_LIMIT, _WORTH_A_TRY = 8000, 40_000  # in ones times rectangles, the size of the formula
 _SHORT_TRY = 8  # in steps
 _GREEDY_WORK = 3 * 10**6
 _PEELING_SIDE = 64
@@ -39,11 +40,15 @@ class FewestTiles(BracketSearch):
     def found(self, tiles: list[BitRectangle]) -> None:
         self.at_most(len(tiles), tiles)
 
-    def within_reach(self, ones: Ints, work: Steps) -> Steps:
-        """All of the work if the formula is small, and a short try if it is not much larger."""
+    def within_limit(self, ones: Ints, work: Steps, meanwhile: Iterable[None] = ()) -> Steps:
+        """All of the work if the formula is small, and a short try if it is not much larger.
+
+        `meanwhile` follows the short try, so it costs nothing on a matrix that is soon settled.
+        """
         if len(ones) * self.known.upper <= _WORTH_A_TRY:
             yield from islice(work, _SHORT_TRY)
-        if len(ones) * self.known.upper <= _REACH:
+        yield from meanwhile
+        if len(ones) * self.known.upper <= _SIZE_LIMIT:
             yield from work
 
     def descend(self, ones: Ints, finish: Callable[[BitRectangle], BitRectangle] | None = None) -> Steps:
@@ -102,7 +107,8 @@ class BooleanRank(_Rank):
         yield from self.follow(self.fooling, _SHORT_TRY)
         # SAT is good at symmetric matrices, and linear programs at those with no structure.
         by_sat = self.descend(ones, lambda tile: widened(rows, tile[0]))
-        yield from self.within_reach(ones, in_turn(by_sat, cover_by_branching(self, rows, ones)))
+        exactly = in_turn(by_sat, cover_by_branching(self, rows, ones))
+        yield from self.within_limit(ones, exactly, meanwhile=cover_by_swapping(self, rows, ones))
 
 
 class BinaryRank(_Rank):
@@ -116,7 +122,7 @@ class BinaryRank(_Rank):
         yield from self.follow(self.fooling, 4)
         if self.cells.size <= 2**16:
             ones, ascent = np.argwhere(self.cells), self.ascend()
-            yield from self.within_reach(ones, _head_start(ascent, self.descend(ones)))
+            yield from self.within_limit(ones, _head_start(ascent, self.descend(ones)))
 
     def ascend(self) -> Steps:
         peeling = Peeling()

@@ -8,8 +8,9 @@ from rectangles.measures.covering import cover_by_branching
 from rectangles.measures.essential import essential_ones
 from rectangles.measures.peeling import Peeling
 from rectangles.measures.sat import tiles_by_sat
+from rectangles.measures.swapping import cover_by_swapping
 from rectangles.measures.zero_one_ranks import BooleanRank
-from rectangles.tables.bitsets import row_sets
+from rectangles.tables.bitsets import flags, row_sets
 from rectangles.tables.cheap import rectangles_needed
 from rectangles.tables.reduction import reduce
 from tests.rectangles.measures.brute_force import (
@@ -72,3 +73,35 @@ def test_the_cheap_bound_is_sound_on_a_submatrix():
 def test_sets_of_columns_do_not_depend_on_the_layout_in_memory():
     cells = np.random.default_rng(0).random((301, 299)) < 0.5
     assert row_sets(cells.T) == row_sets(cells.T.copy())
+
+
+def not_one_shared_element(bits):
+    sets = np.arange(2**bits)
+    return np.bitwise_count(sets[:, None] & sets) != 1
+
+
+def test_swapping_alone_finds_the_least_cover():
+    """It starts from one tile a row, and branch and bound says what the least is."""
+    gained = 0
+    for seed in range(6):
+        cells = reduce(np.random.default_rng(seed).random((10, 10)) < 0.72).cells
+        exact, local = BooleanRank(cells), BooleanRank(cells)
+        finish(cover_by_branching(exact, row_sets(cells), essential_ones(cells)))
+        local.at_least(exact.known.lower)
+        gained += local.known.upper - exact.known.upper
+        finish(cover_by_swapping(local, row_sets(cells), essential_ones(cells)))
+        painted = [np.outer(flags(r, len(cells)), flags(c, cells.shape[1])) for r, c in local.known.witness]
+        assert len(painted) == exact.known.upper and np.array_equal(np.any(painted, axis=0), cells)
+    assert gained >= 6
+
+
+def test_swapping_gives_up_where_there_is_no_smaller_cover():
+    cells = ~np.eye(6, dtype=bool)
+    search = BooleanRank(cells)
+    finish(cover_by_swapping(search, row_sets(cells), essential_ones(cells)))
+    assert search.known[:2] == (1, 4)  # Sperner's theorem gives 4, but a local search proves no lower bound
+
+
+@pytest.mark.slow
+def test_a_cover_of_25_for_sets_that_do_not_share_exactly_one_element():
+    assert measured(not_one_shared_element(5), only="boolean_rank", steps=90).boolean_rank.upper <= 25

@@ -23,7 +23,7 @@ def test_brackets_beyond_reach_hold_the_values_within_reach(monkeypatch):
     masks = [random_mask(seed, 4, 4) for seed in range(4)] + [~np.eye(4, dtype=bool)]
     cases = [(cells, {"eps": eps, "one_sided": eps > 0.3}) for cells in masks for eps in (0.1, 0.6)]
     truths = [values(bounds(cells, **options)) for cells, options in cases]
-    monkeypatch.setattr("rectangles.measures.discrepancy._REACH", 0)
+    monkeypatch.setattr("rectangles.measures.discrepancy._SIZE_LIMIT", 0)
     monkeypatch.setattr("rectangles.measures.partition_bounds._SAMPLE_SIDE", 2)
     monkeypatch.setattr("rectangles.measures.partition_bounds.RECTANGLE_CELLS", 4)
     monkeypatch.setattr("rectangles.measures.partition_bounds._TILING_CELLS", 4)
