@@ -31,7 +31,7 @@ COMMANDS = {
     "bounds": "Give exact communication measures, or proved brackets.",
     "colour": "Colour a graph by a masked factorization.",
     "paper": "Check the paper's claims.",
-    "sweep": "Run verify over a grid, one CSV row a run.",
+    "sweep": "Run verify, best or worst over a grid, one CSV row a run.",
     "teach": "Write the interactive lesson, as one HTML file.",
     "bench": "Measure speed and error against peers.",
     "list": "Name the masks, protocols, instances and claims.",

@@ -1,4 +1,4 @@
-"""A resumable grid of `verify` runs, on local processes or on a Dask cluster."""
+"""A resumable grid of runs of `verify`, `best` or `worst`, on local processes or on a Dask cluster."""
 
 from experiments.sweeps.result import Sweep
 from experiments.sweeps.sweeping import sweep

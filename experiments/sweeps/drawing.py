@@ -1,190 +1,269 @@
-"""The picture of a sweep. By default it is the heuristic's cost under its bound, as shares of the mass."""
+"""The picture of a sweep: a line through the medians over the seeds, and a mark for every run.
+
+A run that has no height, since it ended in an error or lacks a value, is marked above its panel.
+"""
 
 from __future__ import annotations
 
 import math
-import statistics
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
 
-from experiments.files.options import brief
-from experiments.sweeps.plot import Rows, SweepPlot, grouped, value
+from experiments.sweeps.plot import COST, MOST_PANELS, SweepPlot
+from experiments.sweeps.pooling import Reading, Rows, count_above, grouped, pooled, reading, standing, value
 from experiments.sweeps.result import Sweep
-from experiments.sweeps.rows import COLUMNS
+from experiments.sweeps.scales import Horizontal, set_vertical
+from experiments.sweeps.words import setting, words_for
 from protocols.canvas.figures import house_style
-from protocols.canvas.palette import ALARM, INK, MUTED, PAPER, SERIES, SHADE
+from protocols.canvas.palette import ALARM, INK, MUTED, PAPER, SERIES
 from protocols.canvas.pictured import Picture, picture_of
-from protocols.support.text import printable
 
 Style = dict[str, Any]
 
-_MOST_PANELS = 12
-_MOST_TICKS = 8
 _COLOURS = (*SERIES, "#117733", "#88ccee", "#aa4499", "#44aa99", "#999933", "#882255", "#777777")
-_SHAPES = "os^Dv<>ph*"
-_COST = "heuristic_cost/mass"
+_SHAPES = "osDvph*<>P"
+_DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (1, 4)))
 _SHARES: dict[str, Style] = {
     "bound/mass": {"label": "bound", "color": SERIES[1], "linestyle": "--", "marker": "_", "markersize": 12},
-    _COST: {"label": "heuristic's cost (median)", "color": SERIES[0]},
+    COST: {"label": "heuristic's cost (median)", "color": SERIES[0]},
     "opt_lower/mass": {"label": "lower bound on OPT", "color": MUTED, "linestyle": ":", "marker": "_"},
 }
-_MARKS: dict[str, Style] = {
+_ABOVE, _EMPTY = "above k'", "no value"
+_DOTS: dict[str, Style] = {
     "holds": {"markersize": 4},
+    "done": {"markersize": 4},
     "vacuous": {"markerfacecolor": PAPER, "markersize": 6},
     "fails": {"marker": "X", "markeredgecolor": ALARM, "markersize": 8},
+    _ABOVE: {"marker": "^", "markersize": 9},
+}
+_OFF_THE_SCALE: dict[str, Style] = {
+    "error": {"marker": "x", "markersize": 6, "markeredgewidth": 1.5},
+    _EMPTY: {"marker": "d", "markersize": 6, "markerfacecolor": PAPER},
 }
 _FLOOR = 1e-9  # 0 has no logarithm, and an exact fit would squeeze the other points together
-_WIDE = 20
-"""The ratio of the largest value to the smallest from which an axis of results is logarithmic."""
+_STRIP = 7
+"""The height in points, over a panel, of the marks for runs that have no height of their own."""
 
 
 def sweep_figure(plot: SweepPlot) -> Figure:
     by_panel, by_line = plot.layout()
-    panels, lines = grouped(plot.rows, by_panel), list(grouped(plot.rows, by_line))
-    shown = list(panels.items())[:_MOST_PANELS]
+    shown = list(grouped(plot.rows, by_panel).items())[:MOST_PANELS]
     tints: dict[tuple[Any, ...], Style] = {
         key: {"color": colour, "marker": shape}
-        for key, colour, shape in zip(lines, _COLOURS, _SHAPES, strict=False)
+        for key, colour, shape in zip(grouped(plot.rows, by_line), _COLOURS, _SHAPES, strict=False)
     }
-    curves = {plot.y: {"color": SERIES[0]}} if plot.y else _SHARES
+    off_the_scale = Counter(why for row in plot.rows if (why := _why_off_the_scale(plot, row)))
     across = 2 if len(shown) == 4 else min(3, len(shown))
     down = math.ceil(len(shown) / across)
     with house_style():
-        figure = Figure(figsize=(max(6.5, 3.6 * across), 1 + 2.8 * down), layout="constrained")
+        figure = Figure(figsize=(max(6.5, 3.6 * across), 1.4 + 2.8 * down), layout="constrained")
         grid = figure.subplots(down, across, sharey=True, squeeze=False)
         for panel, (key, members) in zip(grid.flat, shown, strict=False):
-            place = _horizontal(panel, members, plot.x or plot.step)
+            horizontal = Horizontal(panel, plot, members)
             for line, rows in grouped(members, by_line).items():
                 if line in tints:
-                    # Along an axis of names, each line is moved a little, so that none hides another.
-                    aside = 0.5 * (lines.index(line) + 0.5) / len(tints) - 0.25
-                    places = place and {name: at + aside for name, at in place.items()}
-                    _draw(panel, plot, rows, places, curves, tints[line], tinted=bool(by_line))
-            _vertical(panel, plot)
-            panel.set_title(textwrap.fill(_setting(by_panel, key), 40), fontsize=10)
+                    aside = list(tints).index(line) - (len(tints) - 1) / 2
+                    _Pen(panel, plot, horizontal, tints[line] if by_line else {}, aside, len(tints)).draw(
+                        rows
+                    )
+            set_vertical(panel, plot)
+            title = textwrap.fill(setting(by_panel, key), 40)
+            panel.set_title(title, fontsize=10, pad=6 + (2 * _STRIP if off_the_scale else 0))
         for panel in grid.flat[len(shown) :]:
             panel.remove()
         for panel in grid[:, 0]:
-            panel.set_ylabel(_name(plot.y) if plot.y else "share of the mass")
-        notes = [] if plot.y else ["The heuristic and its bound"]
-        if len(shown) < len(panels):
-            notes.append(f"the first {len(shown)} of {len(panels):,} panels")
-        if len(tints) < len(lines):
-            notes.append(f"the first {len(tints)} of {len(lines):,} lines")
-        if errors := sum(row["verdict"] == "error" for row in plot.rows):
-            notes.append(f"{errors:,} of {len(plot.rows):,} runs ended in an error")
-        if notes:
-            figure.suptitle("; ".join(notes))
-        if keys := _legend(plot, by_line, tints):
-            figure.legend(handles=keys, loc="outside lower center", ncols=3, handlelength=3, frameon=False)
+            panel.set_ylabel(textwrap.fill(_vertical_words(plot), 32))
+        if notes := _notes(plot, off_the_scale):
+            figure.suptitle(textwrap.fill("; ".join(notes), 85 if across < 3 else 130), fontsize=10)
+        if keys := _legend(plot, by_line, tints, off_the_scale):
+            columns = 2 if across < 3 and max(len(str(key.get_label())) for key in keys) > 24 else 3
+            figure.legend(
+                handles=keys, loc="outside lower center", ncols=columns, handlelength=3, frameon=False
+            )
     return figure
 
 
-def _legend(plot: SweepPlot, by_line: list[str], tints: Mapping[tuple[Any, ...], Style]) -> list[Line2D]:
+class _Pen:
+    """Draws the runs of one setting on one panel.
+
+    `tint` is the setting's colour and shape, or empty if it is the only one. Where the marks of the `count`
+    settings would hide each other, this one's stand `aside` by so many steps.
+    """
+
+    def __init__(
+        self, panel: Axes, plot: SweepPlot, horizontal: Horizontal, tint: Style, aside: float, count: int
+    ) -> None:
+        self.panel, self.plot, self.horizontal, self.tint, self.aside = panel, plot, horizontal, tint, aside
+        self.shift = 0 if horizontal.is_joined else 0.5 * aside / count
+
+    def draw(self, rows: Rows) -> None:
+        points = grouped(rows, [self.plot.pooled_by]).values()
+        placed = [(x, runs) for runs in points if (x := self._x(runs)) is not None]
+        placed.sort(key=lambda point: point[0])
+        xs = [x for x, _ in placed]
+        medians = {column: [self._y(runs, column) for _, runs in placed] for column in self.plot.curves}
+        if self.plot.is_band:
+            self._band(xs, *map(_numbers, medians.values()))
+        for column, style in _curve_styles(self.plot).items():
+            colour = self.tint.get("color", style["color"])
+            self._line(xs, medians[column], style | {"color": colour})
+            if column == COST or not self.plot.is_shares:
+                shape = self.tint.get("marker", "o" if self.plot.is_shares else style["marker"])
+                self._dots(rows, column, {"color": colour, "marker": shape})
+        self._strip(rows)
+
+    def _x(self, runs: Rows) -> float | None:
+        if self.plot.by_name:
+            return self.horizontal.place(value(runs[0], self.plot.horizontal)) + self.shift
+        found = pooled(runs, self.plot.horizontal)
+        return None if found is None else found.median.number
+
+    def _y(self, runs: Rows, column: str) -> Reading | None:
+        if (found := pooled(runs, column)) is None:
+            return None
+        if not self.plot.is_shares:
+            return found.median
+        proves_nothing = column == "opt_lower/mass" and found.median.number == 0
+        return None if proves_nothing else Reading(max(_FLOOR, found.median.number))
+
+    def _band(self, xs: list[float], upper: list[float], lower: list[float]) -> None:
+        colour = self.tint.get("color", SERIES[0])
+        if self.horizontal.is_joined and len(xs) > 1:
+            self.panel.fill_between(xs, lower, upper, color=colour, alpha=0.15, linewidth=0)
+        else:
+            self.panel.vlines(xs, lower, upper, color=colour, alpha=0.25, linewidth=8)
+
+    def _line(self, xs: list[float], medians: list[Reading | None], style: Style) -> None:
+        """The line breaks where a median is missing, and is faint where one is only a lower bound."""
+        if not self.horizontal.is_joined:
+            style = style | {"linestyle": "", "marker": "_", "markersize": 12}
+        elif not self.plot.is_shares:
+            style = style | {"marker": ""}
+        exact = [None if one is None or one.relation else one for one in medians]
+        if exact != medians:
+            self.panel.plot(xs, _numbers(medians), **style | {"alpha": 0.3})
+        self.panel.plot(xs, _numbers(exact), **style)
+
+    def _dots(self, rows: Rows, column: str, style: Style) -> None:
+        dots: dict[str, list[tuple[float, float]]] = {}
+        for row in rows:
+            x, y = self._x([row]), self._y([row], column)
+            if x is None or y is None:
+                continue
+            kind = standing(row)
+            if _is_above(self.plot, row, column):
+                # The triangle points along the axis on which the true value lies further.
+                dots.setdefault(_ABOVE if y.relation else "beyond", []).append((x, y.number))
+                if kind in ("holds", "done"):
+                    continue
+            dots.setdefault(kind, []).append((x, y.number))
+        marks = {_ABOVE: _DOTS[_ABOVE], "beyond": _DOTS[_ABOVE] | {"marker": ">"}} | _DOTS
+        for kind, mark in marks.items():
+            if kind in dots:
+                self.panel.plot(*zip(*dots[kind], strict=True), linestyle="", **style | mark)
+
+    def _strip(self, rows: Rows) -> None:
+        """Mark each run that has no height above the panel. One with no x either is at the right corner."""
+        found = Counter((why, self._x([row])) for row in rows if (why := _why_off_the_scale(self.plot, row)))
+        for (why, x), count in found.items():
+            frame = self.panel.transAxes if x is None else self.panel.get_xaxis_transform()
+            steps = 0.0 if self.shift and x is not None else self.aside
+            shares_its_place = all((other, x) in found for other in _OFF_THE_SCALE)
+            up = _STRIP * (2 if shares_its_place and why == "error" else 1)
+            moved = offset_copy(frame, self.panel.get_figure(), 14 * steps, up, "points")  # type: ignore[arg-type]
+            colour = self.tint.get("color", ALARM if why == "error" else INK)
+            place = 1 if x is None else x
+            mark = Line2D([place], [1], color=colour, transform=moved, clip_on=False, **_OFF_THE_SCALE[why])
+            self.panel.add_artist(mark)
+            if count > 1:
+                self.panel.text(place, 1, f"  {count}", transform=moved, color=colour, va="center", size=7)
+
+
+def _numbers(readings: list[Reading | None]) -> list[float]:
+    return [math.nan if one is None else float(one.number) for one in readings]
+
+
+def _is_above(plot: SweepPlot, row: Mapping[str, Any], column: str) -> bool:
+    columns = [column] if plot.by_name else [column, plot.horizontal]
+    return any(count_above([row], name) for name in columns)
+
+
+def _why_off_the_scale(plot: SweepPlot, row: Mapping[str, Any]) -> str | None:
+    if row["verdict"] == "error":
+        return "error"
+    return _EMPTY if any(reading(row, column) is None for column in plot.figures) else None
+
+
+def _curve_styles(plot: SweepPlot) -> dict[str, Style]:
+    if plot.is_shares:
+        return _SHARES
+    looks = zip(plot.curves, _COLOURS, _SHAPES, _DASHES, strict=False)
+    return {
+        column: {
+            "label": words_for(column, plot.rows[0]),
+            "color": SERIES[0] if plot.is_band else colour,
+            "marker": shape,
+            "linestyle": dashes,
+        }
+        for column, colour, shape, dashes in looks
+    }
+
+
+def _vertical_words(plot: SweepPlot) -> str:
+    """The words for one curve, or else the kind of number that all the curves are."""
+    if plot.is_shares:
+        return "share of the mass"
+    if len(plot.curves) == 1:
+        return words_for(plot.curves[0], plot.rows[0])
+    for noun in ("rank", "tiles", "error"):
+        if all(noun in column and "/" not in column for column in plot.curves):
+            return noun
+    if plot.is_band:
+        return "excess, as a share of the mass"
+    return ", ".join(words_for(column, plot.rows[0]) for column in plot.curves)
+
+
+def _notes(plot: SweepPlot, off_the_scale: Counter[str]) -> list[str]:
+    notes = ["The heuristic and its bound"] if plot.is_shares else []
+    of_all = f"of {len(plot.rows):,} runs"
+    if errors := off_the_scale["error"]:
+        notes.append(f"{errors:,} {of_all} ended in an error")
+    if empty := off_the_scale[_EMPTY]:
+        notes.append(f"a value is missing in {empty:,} {of_all}")
+    if above := sum(any(count_above([row], column) for column in plot.figures) for row in plot.rows):
+        notes.append(f"the rank is above k' in {above:,} {of_all}")
+    return [*notes, *plot.overflow()]
+
+
+def _legend(
+    plot: SweepPlot, by_line: list[str], tints: Mapping[tuple[Any, ...], Style], off_the_scale: Counter[str]
+) -> list[Line2D]:
     styles: list[Style] = []
     neutral: Style = {}
-    if by_line:  # The colours then tell the lines apart, so the other entries have none.
-        styles += [tint | {"label": _setting(by_line, key)} for key, tint in tints.items()]
+    if by_line:  # The colours then tell the settings apart, so the other entries have none.
+        styles += [tint | {"label": setting(by_line, key)} for key, tint in tints.items()]
         neutral = {"color": INK}
-    if not plot.y:
-        styles += [style | neutral for style in _SHARES.values()]
-    verdicts = {row["verdict"] for row in plot.rows} & _MARKS.keys()
-    if verdicts != {"holds"}:
-        dot = {"linestyle": "", "marker": "o", "color": SERIES[0]} | neutral
-        styles += [dot | mark | {"label": verdict} for verdict, mark in _MARKS.items() if verdict in verdicts]
+    if len(plot.curves) > 1:
+        unmarked = {"marker": ""} if by_line and not plot.is_shares else {}
+        styles += [style | neutral | unmarked for style in _curve_styles(plot).values()]
+    kinds = set(map(standing, plot.rows)) - {"error"}
+    if kinds <= {"holds", "done"}:
+        kinds = set()
+    if any(count_above(plot.rows, column) for column in plot.figures):
+        kinds.add(_ABOVE)
+    dot = {"linestyle": "", "marker": "o", "color": SERIES[0]} | neutral
+    styles += [dot | mark | {"label": kind} for kind, mark in _DOTS.items() if kind in kinds]
+    for why in off_the_scale:
+        colour = {"color": ALARM if why == "error" else INK} | neutral
+        styles.append({"linestyle": "", "label": why} | _OFF_THE_SCALE[why] | colour)
     return [Line2D([], [], **style) for style in styles]
-
-
-def _draw(
-    panel: Axes,
-    plot: SweepPlot,
-    rows: Rows,
-    place: Mapping[Any, float] | None,
-    curves: Mapping[str, Style],
-    tint: Style,
-    tinted: bool,
-) -> None:
-    """A line through the medians of each step, and a dot a run. `place` positions names along x."""
-
-    def points(rows: Rows, column: str) -> list[tuple[float, float]]:
-        found = []
-        for row in rows:
-            x, y = value(row, horizontal), value(row, column)
-            if place:
-                x = place[x]
-            is_empty_bound = column == "opt_lower/mass" and y == 0
-            if x is not None and y is not None and not is_empty_bound:
-                found.append((x, y if plot.y else max(_FLOOR, y)))
-        return found
-
-    horizontal = plot.x or plot.step
-    steps = grouped(rows, [horizontal if place else plot.step]).values()
-    for column, style in curves.items():
-        found = filter(None, (points(step, column) for step in steps))
-        medians = sorted(tuple(map(statistics.median, zip(*step, strict=True))) for step in found)
-        own: Style = {"color": tint["color"]} if tinted else {}
-        joined: Style = {"linestyle": ""} if place else {}
-        panel.plot([x for x, _ in medians], [y for _, y in medians], **style | own | joined)
-    for verdict, style in _MARKS.items():
-        dots = points([row for row in rows if row["verdict"] == verdict], plot.y or _COST)
-        panel.plot([x for x, _ in dots], [y for _, y in dots], linestyle="", **tint | style)
-
-
-def _horizontal(panel: Axes, rows: Rows, column: str) -> dict[Any, float] | None:
-    """Set the axis up. If its values are names, give the place of each."""
-    values = [key for (key,) in grouped(rows, [column])]
-    panel.set_xlabel(_name(column))
-    numbers = sorted(x for x in values if isinstance(x, int | float) and not isinstance(x, bool))
-    if not numbers or (None in values and column.startswith("asked_")):
-        ticks = values[:: math.ceil(len(values) / (3 * _MOST_TICKS))]
-        place = {name: float(index) for index, name in enumerate(values)}
-        panel.set_xticks([place[name] for name in ticks], list(map(_text, ticks)), rotation=25, ha="right")
-        panel.set_xlim(-0.5, len(values) - 0.5)
-        return place
-    if numbers[0] > 0 and column != "seed":
-        panel.set(xscale="log", xlim=(numbers[0] / 1.2, numbers[-1] * 1.2))
-        ticks = numbers[:1]
-        least_ratio = (numbers[-1] / numbers[0]) ** (1 / _MOST_TICKS)  # Closer ticks' labels would overlap.
-        for number in numbers:
-            if number / ticks[-1] > least_ratio:
-                ticks.append(number)
-        panel.set_xticks(ticks, list(map(_text, ticks)))
-        panel.set_xticks([], minor=True)
-    return None
-
-
-def _vertical(panel: Axes, plot: SweepPlot) -> None:
-    heights = [y for row in plot.rows if (y := value(row, plot.y or _COST)) is not None]
-    if not any(len(line.get_xydata()) for line in panel.lines):  # type: ignore[arg-type]
-        panel.text(0.5, 0.5, "no run to show", transform=panel.transAxes, ha="center", color=MUTED)
-    if not plot.y:  # An unseen point at 1 keeps the whole mass in view, and gives an empty panel a scale.
-        panel.plot([panel.get_xlim()[0]], [1], alpha=0)
-    if not plot.y or (heights and 0 < _WIDE * min(heights) <= max(heights)):
-        panel.set_yscale("log")
-    elif COLUMNS.get(plot.y) is int:
-        panel.yaxis.set_major_locator(MaxNLocator(integer=True))
-    panel.yaxis.set_major_formatter("{x:g}")
-    panel.yaxis.set_minor_formatter("")
-    panel.grid(color=SHADE)
-    panel.spines[["top", "right"]].set_visible(False)
-
-
-def _name(column: str) -> str:
-    return printable(column.removeprefix("asked_"))
-
-
-def _setting(columns: Sequence[str], values: Sequence[Any]) -> str:
-    return ", ".join(f"{printable(name)} = {_text(x)}" for name, x in zip(columns, values, strict=True))
-
-
-def _text(cell: Any) -> str:
-    return f"{cell:.4g}" if isinstance(cell, float) else printable(brief(str(cell), 30))
 
 
 @picture_of.register

@@ -6,33 +6,43 @@ import csv
 import io
 import math
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
 from experiments.files.options import Remarks, brief
 from experiments.files.sources import decode
 from experiments.files.writing import unguarded
-from experiments.sweeps.rows import COLUMNS, FORMAT, Row
+from experiments.sweeps.commands import SweptCommand
+from experiments.sweeps.rows import FORMAT, Row, columns_of, command_of
 from protocols.support.errors import InputError
 from protocols.support.options import option
 
 KEY = "r[0-9a-f]{16}"
 
-_MARKS = {"run", "format", "verdict", "heuristic_cost"}
+_MARKS = {"run", "format", "verdict"}
 _FOREIGN = "it is not the table of a sweep, with the names of the columns on its first line"
 
 
-def parse_table(raw: bytes, name: str) -> tuple[list[str], dict[str, Row]]:
+class _OtherCommand(Exception):
+    """The table is sound, so there is nothing to mend."""
+
+
+def parse_table(raw: bytes, name: str, command: SweptCommand) -> tuple[list[str], dict[str, Row]]:
     """The columns, and the rows by their hash. Whatever is not understood is refused, never dropped."""
     try:
-        return _parse(re.sub(r"\Asep=.\n", "", decode(raw, None, Remarks())))
+        return _parse(re.sub(r"\Asep=.\n", "", decode(raw, None, Remarks())), command)
+    except _OtherCommand as error:
+        raise InputError(
+            f"{name} is left as it is: {error}. Name another file with {option('out')}"
+        ) from None
     except (InputError, csv.Error) as error:
         raise InputError(
             f"{name} is left as it is: {error}. Mend it, or name another file with {option('out')}"
         ) from None
 
 
-def _parse(text: str) -> tuple[list[str], dict[str, Row]]:
+def _parse(text: str, command: SweptCommand) -> tuple[list[str], dict[str, Row]]:
     if not text.strip():
         return [], {}
     first_line = text.lstrip("\n ").partition("\n")[0]
@@ -41,50 +51,54 @@ def _parse(text: str) -> tuple[list[str], dict[str, Row]]:
     lines = (
         (reader.line_num, [unguarded(cell) for cell in cells]) for cells in reader if "".join(cells).strip()
     )
-    header = [_column(name) for name in next(lines, (0, []))[1]]
-    if not _MARKS.issubset(header):
+    kinds, heads = columns_of(command), next(lines, (0, []))[1]
+    header = [_column(name, kinds) for name in heads]
+    owner = command_of(name.strip().lower() for name in heads)
+    if owner is None or not _MARKS.issubset(header):
         raise InputError(_FOREIGN)
+    if owner is not command:
+        raise _OtherCommand(f"it is the table of a sweep of {owner.name}, not of {command.name}")
     names = [name for name in header if name]
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"it has two columns called {brief(twice)!r}")
     rows: dict[str, Row] = {}
     for line, cells in lines:
         try:
-            row = _row(header, cells)
+            row = _row(header, cells, kinds)
         except InputError as error:
             raise InputError(f"line {line} {error}") from None
         earlier = rows.setdefault(row["run"], row)
         if earlier.get("verdict") == "error":  # The run was tried again. The user's own cells are kept.
-            newer = {name: cell for name, cell in row.items() if cell is not None or name in COLUMNS}
+            newer = {name: cell for name, cell in row.items() if cell is not None or name in kinds}
             rows[row["run"]] = earlier | newer
         elif earlier != row:
             raise InputError(f"line {line} repeats the run {row['run']} with other values")
     return names, rows
 
 
-def _column(name: str) -> str:
-    return name.strip().lower() if name.strip().lower() in COLUMNS else name.strip()
+def _column(name: str, kinds: Mapping[str, type]) -> str:
+    return name.strip().lower() if name.strip().lower() in kinds else name.strip()
 
 
-def _row(header: list[str], cells: list[str]) -> Row:
+def _row(header: list[str], cells: list[str], kinds: Mapping[str, type]) -> Row:
     if any(cell.strip() for index, cell in enumerate(cells) if index >= len(header) or not header[index]):
         raise InputError("has a cell in a column with no name")
     texts = {name: cell for name, cell in zip(header, cells, strict=False) if name}
     key, version = texts.get("run", "").strip().lower(), texts.get("format", "")
     if not re.fullmatch(KEY, key):
         raise InputError("has no hash in the column run")
-    if _value("format", version) != FORMAT:
+    if _value("format", version, int) != FORMAT:
         raise InputError(
             f"is in format {brief(version)!r}, and this version of protile reads format {FORMAT}"
         )
-    row = {name: _value(name, text) for name, text in texts.items()} | {"run": key}
-    if row["verdict"] not in ("holds", "vacuous", "fails", "error"):
+    row = {name: _value(name, text, kinds.get(name, str)) for name, text in texts.items()} | {"run": key}
+    if row["verdict"] not in ("holds", "vacuous", "done", "fails", "error"):
         raise InputError("has no verdict")
     return row
 
 
-def _value(name: str, text: str) -> Any:
-    kind, word = COLUMNS.get(name, str), text.strip().lower()
+def _value(name: str, text: str, kind: type) -> Any:
+    word = text.strip().lower()
     if not word:
         return None
     if name == "verdict":

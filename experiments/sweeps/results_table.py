@@ -14,8 +14,9 @@ from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from experiments.files import check_writable, csv_text, write_atomically
 from experiments.files.sources import check_bytes
+from experiments.sweeps.commands import VERIFY, SweptCommand
 from experiments.sweeps.parsing import KEY, parse_table
-from experiments.sweeps.rows import ADDED, Row, header_for
+from experiments.sweeps.rows import Row, full_header, in_order
 from protocols.support.errors import InputError
 
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
@@ -23,26 +24,30 @@ _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 
 
 class ResultsTable:
-    """`rows` by their hash. Opening repairs a row that was cut off, and refuses any other kind of file."""
+    """`rows` by their hash. Opening repairs a row that was cut off, and refuses any other kind of file.
 
-    def __init__(self, path: str | Path, columns: Iterable[str]) -> None:
+    A table that lacks some columns, as one of an earlier release does, gains them only with a new row.
+    """
+
+    def __init__(self, path: str | Path, columns: Iterable[str], command: SweptCommand = VERIFY) -> None:
         check_writable(path, (".csv",))
-        self._path, wanted = Path(path), list(columns)
+        self._path, self._command = Path(path), command
+        self._wanted = full_header(command, columns)
         with ExitStack() as stack:
             stack.callback(_lock(self._path).release)
             self._open()
             stack.callback(lambda: self._file.close())
             check_bytes(os.fstat(self._file.fileno()).st_size)
             raw = self._file.readall()
-            found, self.rows = parse_table(_without_torn_row(raw, header_for([*wanted, *ADDED])), str(path))
-            self.header = header_for([*(found or ADDED), *wanted])
+            found, self.rows = parse_table(_without_torn_row(raw, self._wanted), str(path), command)
+            self.header = in_order(command, found or self._wanted)
             if raw != self._text(self.rows.values()):
                 self.rewrite(self.rows.values())
             self._held = stack.pop_all()
 
     def append(self, row: Row) -> None:
-        if not set(ADDED) <= set(self.header):
-            self.header = header_for([*self.header, *ADDED])
+        if not set(self._wanted) <= set(self.header):
+            self.header = in_order(self._command, [*self.header, *self._wanted])
             self.rewrite(self.rows.values())
         self._check_in_place()
         line = self._text([row], header=False)
@@ -114,5 +119,5 @@ def _without_torn_row(raw: bytes, header: list[str]) -> bytes:
     if csv_text([header]).encode().startswith(raw):
         return b""
     whole, _, tail = raw.rpartition(b"\n")
-    ours = raw.startswith(b"data,") and raw.partition(b"\n")[0].endswith(b",run")
+    ours = raw.startswith((b"data,", b"command,")) and raw.partition(b"\n")[0].endswith(b",run")
     return whole if ours and whole and not re.search(KEY.encode(), tail) else raw

@@ -10,17 +10,20 @@ from typing import Any
 
 import numpy as np
 
+from experiments.arguments import open_target
 from experiments.files import ReadOptions
 from experiments.files.loading import Loaded, load
 from experiments.files.scripts import neighbours_of
 from experiments.files.shipped import is_shipped
-from experiments.files.user_protocol import is_protocol_file, load_mask
-from experiments.sweeps.grid import FILE_KEYS, KEYS, RUN_KEYS
+from experiments.files.user_protocol import is_protocol_file, load_mask, load_target
+from experiments.sweeps.commands import COMMANDS, VERIFY, Point, SweptCommand
+from experiments.sweeps.keys import FILE_KEYS
 from experiments.sweeps.provenance import digest, file_of, script_of
 from experiments.sweeps.rows import FORMAT, Row, column_of
 from protocols.masks.named import is_mask_name, own_side
 from protocols.support.errors import InputError
 from protocols.support.options import options_as_flags
+from protocols.support.results import Result
 from rectangles.inputs.matching import Axes, match
 from rectangles.inputs.table import Table
 
@@ -40,6 +43,7 @@ class Run:
     `scripts` holds a hash of each file that the worker has to read for itself.
     """
 
+    command: str
     inputs: Row
     loaded: Loaded
     options: dict[str, Any]
@@ -49,38 +53,49 @@ class Run:
     def key(self) -> str:
         return str(self.inputs["run"])
 
-    def mask(self) -> Any:
-        """The mask as `verify` takes it. The worker calls this."""
-        masks = _as_tuple(self.loaded.mask)
-        return _one_or_all([load_mask(one.spec) if isinstance(one, _MaskScript) else one for one in masks])
+    def start(self) -> tuple[Result, tuple[str, ...]]:
+        """Do the command's work, and give its result with the reader's warnings. The worker calls this."""
+        command = COMMANDS[self.command]
+        read = load_mask if command.takes_data else load_target
+        masks = [
+            read(one.spec) if isinstance(one, _MaskScript) else one for one in _as_tuple(self.loaded.mask)
+        ]
+        return command.run(self.inputs["mask"], replace(self.loaded, mask=_one_or_all(masks)), self.options)
 
 
 class Planner:
     """Makes the runs of one sweep, and holds the files of only the latest in memory."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, command: SweptCommand = VERIFY) -> None:
+        self._folder, self._command = folder, command
         self._read = lru_cache(maxsize=1)(self._load)
 
-    def run(self, point: dict[str, Any]) -> Run:
-        data, mask, protocol = point["data"], point["mask"], point["protocol"]
+    def run(self, point: Point) -> Run:
+        command, data, mask = self._command, point.get("data"), point["mask"]
         named = isinstance(mask, str) and is_mask_name(mask)
         reading = ReadOptions(**{name: point[name] for name in FILE_KEYS})
         loaded, content = self._read(data, None if named else mask, reading)
         if named:
             own_side(mask)  # refuses a misspelt parameter
             loaded = replace(loaded, mask=mask)
-        point = point | {"instance": point["instance"] if data is None else None}
-        options = {name: point[name] for name in RUN_KEYS}
+        options = {name: point[name] for name in command.options}
         scripts = {one.spec: one.digest for one in _as_tuple(loaded.mask) if isinstance(one, _MaskScript)}
-        if is_protocol_file(protocol):
-            options["protocol"] = path = self._path(protocol)
-            script = script_of(path)
-            content = digest(content, script)
-            scripts[path] = digest(script)
+        if point.get("protocol"):
+            specs = [
+                self._path(one) if is_protocol_file(one) else one for one in _as_tuple(point["protocol"])
+            ]
+            options["protocol"] = specs if command.keys["protocol"].repeats else specs[0]
+            for path in filter(is_protocol_file, specs):
+                script = script_of(path)
+                content = digest(content, script)
+                scripts[path] = digest(script)
         shown = {name: "(array)" if isinstance(value, Table) else value for name, value in point.items()}
         # Defaults stay out of the hash, so that spelling one out, or a new option, keeps the old rows.
-        given = {name: value for name, value in shown.items() if value not in (None, KEYS[name].default)}
+        given = {
+            name: value for name, value in shown.items() if value not in (None, command.keys[name].default)
+        }
+        if command is not VERIFY:
+            shown["command"] = given["command"] = command.name
         key = "r" + digest(FORMAT, sorted(given.items()), content)
         inputs = {
             column_of(name): " ".join(value) if isinstance(value, tuple) else value
@@ -88,6 +103,7 @@ class Planner:
             if name in given or name not in FILE_KEYS
         }
         return Run(
+            command.name,
             inputs | {"content": content and f"c{content}", "format": FORMAT, "run": key},
             loaded,
             options,
@@ -102,7 +118,10 @@ class Planner:
         if (given := options.first_given()) and not reads_a_file:
             raise InputError(f"the key {given} describes a data file, but the sweep names none")
         specs = [spec if is_mask_name(spec) else self._path(spec) for spec in specs]
-        loaded = load(self._path(data) if isinstance(data, str) else None, specs, options)
+        if specs and not self._command.takes_data:
+            loaded = open_target(specs[0], options).loaded
+        else:
+            loaded = load(self._path(data) if isinstance(data, str) else None, specs, options)
         loaded = replace(loaded, table=data) if isinstance(data, Table) else loaded
         loaded = replace(loaded, mask=mask) if isinstance(mask, Table) else loaded
         if data is None and mask is None:

@@ -14,7 +14,7 @@ from experiments.sweeps.grid import Grid, as_grid
 from experiments.sweeps.local import on_processes
 from experiments.sweeps.result import Sweep
 from experiments.sweeps.results_table import ResultsTable
-from experiments.sweeps.rows import ADDED, Row, header_for
+from experiments.sweeps.rows import Row, full_header, in_order
 from experiments.sweeps.runs import Planner, Run
 from protocols.support.arguments import check_count, check_kind
 from protocols.support.errors import InputError
@@ -32,15 +32,15 @@ def sweep(
     retry: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Sweep:
-    """Run `verify` at every point of a grid: a TOML file, or a mapping with the same keys.
+    """Run `verify`, `best` or `worst` at every point of a grid: a TOML file, or a mapping with the same keys.
 
     The table is the same, byte for byte, on any number of local processes or on a cluster.
 
     Parameters
     ----------
     grid : str, pathlib.Path or mapping
-        Each key is an option of `verify`, and a list is an axis. In a mapping, ``data`` and ``mask`` may be
-        arrays.
+        The key ``command`` is ``"verify"`` (the default), ``"best"`` or ``"worst"``. Any other key is an
+        option of that command, and a list is an axis. In a mapping, ``data`` and ``mask`` may be arrays.
     out : str or pathlib.Path, optional
         A CSV file that gets each row as it finishes. A row that is there already is not run again.
     workers : int, optional
@@ -61,26 +61,30 @@ def sweep(
     Raises
     ------
     InputError
-        If the grid or the table is not understood, another sweep is writing the table, the cluster fails,
-        or all its workers are refused.
+        If the grid or the table is not understood, the table is of another command, another sweep is writing
+        it, the cluster fails, or all its workers are refused.
 
     Examples
     --------
     >>> grid = {"instance": ["planted", "crossed"], "mask": "diagonal", "n": 40, "k": 1}
     >>> [row["least_rank"] for row in sweep(grid, workers=1).rows]
     [1, 2]
+    >>> grid = {"command": "best", "mask": "triangular", "n": 4, "tiles": "1:3"}
+    >>> [row["protocol_error"] for row in sweep(grid, workers=1).rows]
+    [0.75, 0.5, 0.25]
     """
     check_kind("out", out, str | PathLike | None, "a file's path")
     check_kind("the scheduler", scheduler, str | None, "an address")
     check_kind("progress", progress, Callable, "a function of (done, total)")
     _check_workers(workers, scheduler)
     points = as_grid(grid)
-    planner = Planner(points.folder)
+    command = points.command
+    planner = Planner(points.folder, command)
     plan: dict[str, tuple[dict[str, Any], Row]] = {}
     for point in points:
         run = planner.run(point)
         plan[run.key] = point, run.inputs
-    columns = dict.fromkeys(name for _, inputs in plan.values() for name in inputs if name not in ADDED)
+    columns = dict.fromkeys(name for _, inputs in plan.values() for name in inputs)
     refused: dict[str, str] = {}
 
     def planned(keys: list[str]) -> Iterator[Run]:
@@ -91,7 +95,7 @@ def sweep(
 
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
-        table = None if out is None else stack.enter_context(closing(ResultsTable(out, columns)))
+        table = None if out is None else stack.enter_context(closing(ResultsTable(out, columns, command)))
         rows: dict[str, Row] = dict(table.rows) if table else {}
         todo = [key for key in plan if key not in rows or (retry and rows[key]["verdict"] == "error")]
         resumed = len(plan) - len(todo)
@@ -108,7 +112,7 @@ def sweep(
         ours = [rows.pop(key) | inputs for key, (_, inputs) in plan.items()]
         if table:
             table.rewrite([*rows.values(), *ours])
-    header = table.header if table else header_for([*columns, *ADDED])
+    header = in_order(command, [*table.header, *columns]) if table else full_header(command, columns)
     frozen = tuple(MappingProxyType({name: row.get(name) for name in header}) for row in ours)
     return Sweep(frozen, resumed, len(rows), tuple(refused.values()))
 

@@ -7,10 +7,8 @@ import threading
 from collections.abc import Mapping
 
 from experiments.sweeps.provenance import SOURCE, VERSION, digest, script_of
-from experiments.sweeps.rows import RESULTS, Row
+from experiments.sweeps.rows import Row, cells_of
 from experiments.sweeps.runs import Run
-from experiments.verify import verify_inputs
-from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.options import options_as_flags
 from protocols.support.threads import one_thread
@@ -27,14 +25,14 @@ def perform(run: Run) -> Row:
         importlib.import_module("scipy.sparse.linalg")
     try:
         with one_thread(strict=True):
-            result = verify_inputs(run.loaded.table, run.mask(), **run.options).to_json()
+            result, warnings = run.start()
+            cells = cells_of(result)
     except InputError as error:
         return failed(run, str(error))
     except (Exception, SystemExit) as error:
         return failed(run, f"{type(error).__name__}: {error}")
-    result["shape"] = show_shape(result["shape"])
-    result["warnings"] = "; ".join([*run.loaded.warnings, *result["warnings"]]) or None
-    return run.inputs | {name: result.get(name) for name in RESULTS} | {"version": VERSION}
+    cells["warnings"] = "; ".join(filter(None, [*warnings, cells["warnings"]])) or None
+    return cells | run.inputs | {"error": None, "version": VERSION}
 
 
 def failed(run: Run, cause: str) -> Row:

@@ -27,7 +27,10 @@ def lines(panel):
 def test_the_chosen_columns_are_drawn():
     figure = Sweep(ROWS).plot(x="eps", y="heuristic_cost", colour="mask", facet="n").figure()
     assert [panel.get_title() for panel in figure.axes] == ["n = 8", "n = 16"]
-    assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("eps", "heuristic_cost")
+    assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == (
+        "allowed error eps",
+        "heuristic's cost",
+    )
     assert lines(figure.axes[1]) == [[[0.25, 1.25], [0.5, 1.5]], [[0.25, 1.5], [0.5, 2.0]]]
     assert [text.get_text() for text in figure.legends[0].texts] == ["mask = a", "mask = b"]
 

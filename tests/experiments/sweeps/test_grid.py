@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 
 from experiments.files import ReadOptions
-from experiments.sweeps.grid import FILE_KEYS, KEYS, as_grid
+from experiments.sweeps.commands import COMMANDS
+from experiments.sweeps.grid import as_grid
+from experiments.sweeps.keys import FILE_KEYS
 from experiments.sweeps.runs import Planner
 from protocols import InputError
 
 
 def keys_of(source):
     grid = as_grid(source)
-    planner = Planner(grid.folder)
+    planner = Planner(grid.folder, grid.command)
     return [planner.run(point).key for point in grid]
 
 
@@ -40,6 +42,20 @@ def keys_of(source):
         ("k = 1\ndrop = 'a'", ["drop", "data file"]),
         ("k = 1\nmask = \u201cdiagonal\u201d", ["not valid TOML", "curly quotes"]),
         ("k = 1\nk = 2", ["not valid TOML", "line 2"]),
+        ("command = 'fit'\nk = 1", ["unknown command 'fit'", "verify, best, worst"]),
+        ("command = 'wrost'", ["did you mean worst"]),
+        ("command = ['best', 'worst']", ["one command"]),
+        ("comand = 'best'", ["did you mean command"]),
+        ("k = 1\ntiles = 4", ["tiles is an option of best", "the command is verify"]),
+        ("command = 'best'\nmask = 'eq'\nk = 1", ["k is an option of verify and worst"]),
+        ("command = 'worst'\ndata = 'a.csv'", ["data is an option of verify"]),
+        ("command = 'best'\nn = 4", ["needs the key mask"]),
+        ("command = 'best'\nmask = [['eq', 'gt']]", ["one value in each run"]),
+        ("command = 'best'\nmask = 'eq'\neps = 0.1\ntiles = 2", ["one budget"]),
+        ("command = 'best'\nmask = 'eq'\ntiles = -1", ["at least 0"]),
+        ("command = 'best'\nmask = 'eq'\ntiles = '5:2'", ["rising range"]),
+        ("command = 'best'\nmask = 'eq'\ntiles = '1:99999999999'", ["100,000"]),
+        ("command = 'worst'\nmask = 'eq'\nk = 1", ["needs", "the key rank"]),
         (f"k = {[*range(1, 401)]}\nseed = {[*range(400)]}", ["160,000 runs", "100,000"]),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
@@ -50,15 +66,28 @@ def test_a_bad_definition_is_refused_before_anything_is_written(protile, tmp_pat
     assert [path.name for path in tmp_path.iterdir()] == ["grid.toml"]
 
 
-def test_the_keys_are_the_options_of_verify():
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_keys_are_the_options_of_the_command(command):
     from typer.main import get_command
 
     from experiments.cli.app import build
 
-    options = {p.name.removeprefix("data_"): p for p in get_command(build()).commands["verify"].params}
-    assert set(KEYS) == set(options) - {"json", "save", "plot", "panel"}
-    differ = {name for name, key in KEYS.items() if key.default not in (None, options[name].default)}
-    assert differ == {"instance"}  # the command plants only if it has no data
+    keys = COMMANDS[command].keys
+    options = {p.name.removeprefix("data_"): p for p in get_command(build()).commands[command].params}
+    assert set(keys) == set(options) - {"json", "save", "plot", "panel"}
+    assert all(key.repeats == options[name].multiple for name, key in keys.items() if name != "missing")
+    differ = {name for name, key in keys.items() if key.default not in (None, options[name].default)}
+    assert differ <= {"instance"}  # verify plants only if it has no data
+
+
+def test_the_default_eps_of_best_yields_to_another_budget():
+    grid = {"command": "best", "mask": "eq"}
+    assert keys_of(grid) == keys_of(grid | {"eps": 0.1}) == keys_of(grid | {"eps": "1/10"})
+    assert [point["eps"] for point in as_grid(grid | {"bits": "1:2"})] == [None, None]
+    assert keys_of(grid | {"bits": "1:2"}) == keys_of(grid | {"bits": [1, 2]})
+    assert keys_of({"command": "worst", "mask": "eq", "k": 1, "rank": 2}) != keys_of(
+        {"mask": "eq", "k": 1, "rank": 2}
+    )
 
 
 def test_a_hash_ignores_spelling_and_nothing_else():

@@ -10,7 +10,6 @@ import pytest
 from experiments.plots import write_plot
 from experiments.sweeps import Sweep, sweep
 from experiments.sweeps.results_table import ResultsTable
-from experiments.sweeps.rows import COLUMNS
 from lowrank import verify
 from protocols import InputError
 
@@ -32,7 +31,6 @@ def saved_as(table, edit=lambda cell: cell, encoding="utf-8", **dialect):
 def test_a_row_holds_every_scalar_that_verify_gives(finished):
     direct = verify(mask="diagonal", instance="planted", n=24, eps=0.25).to_json()
     scalars = {name: value for name, value in direct.items() if not isinstance(value, list | dict)}
-    assert scalars.keys() <= COLUMNS.keys()
     assert {name: finished[0].rows[1][name] for name in scalars} == pytest.approx(scalars)
 
 

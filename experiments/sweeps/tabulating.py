@@ -1,0 +1,113 @@
+"""The figures of a plot as a table: Markdown or LaTeX for a reader, and CSV for a program."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from experiments.files import csv_text
+from experiments.sweeps.pooling import Pooled, Reading, Rows, count_above, count_empty, pooled, standing
+from experiments.sweeps.words import in_full, words_for
+from protocols.canvas.tikz import escape
+
+TABLE_KINDS = ("md", "tex", "csv")
+
+_NOTED = {"error": "with an error", "vacuous": "vacuous", "fails": "failing"}
+_LEGEND = "Each figure is the median over the runs, with their range in brackets where they differ."
+
+
+@dataclass(frozen=True)
+class PlotTable:
+    """One line for each group of runs: its values in the columns `settings`, and then the `figures`."""
+
+    settings: Sequence[str]
+    figures: Sequence[str]
+    groups: Sequence[tuple[tuple[Any, ...], Rows]]
+
+    def text(self, kind: str) -> str:
+        if kind == "csv":
+            return csv_text(self._for_a_program())
+        lines = self._for_a_reader()
+        numeric = range(len(self.settings), len(self.settings) + len(self.figures) + 1)
+        sides = ["r" if place in numeric else "l" for place in range(len(lines[0]))]
+        return _markdown(lines, sides) if kind == "md" else _latex(lines, sides)
+
+    def _for_a_program(self) -> list[list[Any]]:
+        endings = ("", "_min", "_max", "_above", "_empty")
+        heads = [f"{column}{ending}" for column in self.figures for ending in endings]
+        lines: list[list[Any]] = [[*self.settings, *heads, "runs", "errors", "vacuous_runs", "failing_runs"]]
+        for key, rows in self.groups:
+            line = [in_full(cell) if isinstance(cell, bool) else cell for cell in key]
+            for column in self.figures:
+                found = pooled(rows, column)
+                line += map(_exactly, (found.median, found.least, found.most)) if found else [None] * 3
+                line += [count_above(rows, column), count_empty(rows, column)]
+            counts = Counter(map(standing, rows))
+            lines.append([*line, len(rows), *(counts[verdict] for verdict in _NOTED)])
+        return lines
+
+    def _for_a_reader(self) -> list[list[str]]:
+        example = self.groups[0][1][0] if self.groups else {}
+        heads = [words_for(column, example) for column in (*self.settings, *self.figures)]
+        lines = [[*heads, "runs", "of which"]]
+        for key, rows in self.groups:
+            cells = [_setting(cell) for cell in key]
+            cells += [_figure(pooled(rows, column)) for column in self.figures]
+            lines.append([*cells, str(len(rows)), self._remarks(rows)])
+        return lines if any(line[-1] for line in lines[1:]) else [line[:-1] for line in lines]
+
+    def _remarks(self, rows: Rows) -> str:
+        counts = Counter(map(standing, rows))
+        remarks = [(counts[verdict], words) for verdict, words in _NOTED.items()]
+        for column in self.figures:
+            words = words_for(column, rows[0])
+            where = f" in {words}" if len(self.figures) > 1 else ""
+            remarks.append((count_above(rows, column), f"above k'{where}"))
+            remarks.append((count_empty(rows, column), f"with no value{where}"))
+        return ", ".join(f"{count} {words}" for count, words in remarks if count)
+
+
+def _exactly(one: Reading) -> float | str:
+    """A number that is only a lower bound stays text, so that no program takes it for the value."""
+    return f"{one.relation} {one.number}" if one.relation else one.number
+
+
+def _setting(cell: Any) -> str:
+    return f"{cell:g}" if isinstance(cell, float) else in_full(cell)
+
+
+def _figure(found: Pooled | None) -> str:
+    if found is None:
+        return "none"
+    least, median, most = map(_rounded, (found.least, found.median, found.most))
+    return median if least == most else f"{median} ({least} to {most})"
+
+
+def _rounded(one: Reading) -> str:
+    """Three digits. Whole numbers and their midpoints, as ranks give them, are kept as they are."""
+    is_plain = abs(one.number) < 10**9 and (2 * one.number) % 1 == 0
+    if isinstance(one.number, int):
+        digits = str(one.number)
+    else:
+        digits = f"{one.number:.11g}" if is_plain else f"{one.number:.3g}"
+    return f"{one.relation} {digits}".lstrip()
+
+
+def _markdown(lines: list[list[str]], sides: list[str]) -> str:
+    heads, *body = ([re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", cell) for cell in line] for line in lines)
+    rule = ["---:" if side == "r" else "---" for side in sides]
+    return "".join(f"| {' | '.join(line)} |\n" for line in (heads, rule, *body))
+
+
+def _latex(lines: list[list[str]], sides: list[str]) -> str:
+    def spelled(line: list[str]) -> str:
+        # At the start of a line, TeX would take [ or * for an argument of the command before it.
+        return re.sub(r"^\s*(?=[\[*])", "{}", " & ".join(map(escape, line))) + r" \\"
+
+    heads, *body = map(spelled, lines)
+    opening = [r"% This table needs \usepackage{booktabs}.", f"% {_LEGEND}"]
+    opening += [rf"\begin{{tabular}}{{{''.join(sides)}}}", r"\toprule", heads, r"\midrule"]
+    return "\n".join([*opening, *body, r"\bottomrule", r"\end{tabular}", ""])
