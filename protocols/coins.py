@@ -19,11 +19,12 @@ from protocols.canvas.pictured import Pictured
 from protocols.support.arguments import check_kind
 from protocols.support.errors import ProtocolError
 from protocols.support.labels import briefly, described
+from protocols.support.text import counted
 
 _LARGEST_GUESSED_DENOMINATOR = 2**128
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Coins(Pictured):
     """A space of coins, which can be counted and indexed. `Coins.of` makes one of any sequence.
 
@@ -59,6 +60,9 @@ class Coins(Pictured):
             raise ProtocolError(f"`at` must be a function from a number to a coin, not {described(self.at)}")
         if self.probabilities is not None and not isinstance(self.probabilities, _Independent):
             object.__setattr__(self, "probabilities", _exact(self.probabilities, self.size))
+
+    def __repr__(self) -> str:
+        return f"<{counted(self.size, 'coin')}{'' if self.probabilities is None else ', with probabilities'}>"
 
     def __getitem__(self, index: int) -> Any:
         if not 0 <= index < self.size:

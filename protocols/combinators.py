@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from protocols.coins import Coins
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, in_order_of
 from protocols.support.arguments import check_kind
 from protocols.support.errors import ProtocolError
 from protocols.support.labels import briefly
-from protocols.tree import Guess, Message, Node, Output, Send
+from protocols.support.matching import Axes
+from protocols.tree import Guess, Message, Node, Output, Send, recast
 
 
 def graft(node: Node, at_leaf: Callable[[Any], Node]) -> Node:
@@ -29,22 +30,6 @@ def graft(node: Node, at_leaf: Callable[[Any], Node]) -> Node:
     return Send(node.speaker, node.message, node.size, then, node.says, alphabet=node.alphabet)
 
 
-def recast(node: Node, maps: Sequence[Message | None], seats: Sequence[int] | None = None) -> Node:
-    """The same tree, with the part of player p played by `seats[p]` on the input `maps[p](own input)`."""
-    if not isinstance(node, (Send, Guess)):
-        return node
-
-    def then(message: int) -> Node:
-        return recast(node.then(message), maps, seats)
-
-    seat = seats[node.speaker] if seats else node.speaker
-    if isinstance(node, Guess):
-        return Guess(node.size, then, node.says, seat)
-    before = maps[node.speaker]
-    message = node.message if before is None else lambda x: node.message(before(x))
-    return Send(seat, message, node.size, then, node.says, alphabet=node.alphabet)
-
-
 def _on_inputs(protocol: Protocol, what: str = "the protocol") -> Protocol:
     """A protocol that can do without its function, which alone knew the index of each input."""
     function = check_kind(what, protocol, Protocol).function
@@ -52,7 +37,11 @@ def _on_inputs(protocol: Protocol, what: str = "the protocol") -> Protocol:
         return protocol
     indices = [places.__getitem__ for places in function.places]
     return replace(
-        protocol, tree=lambda coin: recast(protocol.tree(coin), indices), indexed=False, vectorized=False
+        protocol,
+        tree=lambda coin: recast(protocol.tree(coin), indices),
+        indexed=False,
+        vectorized=False,
+        axis_labels=(),
     )
 
 
@@ -131,6 +120,7 @@ def map_inputs(protocol: Protocol, *maps: Message | None, vectorized: bool = Fal
         vectorized=protocol.vectorized and vectorized,
         function=None,
         side=None,
+        axis_labels=(),
     )
 
 
@@ -138,7 +128,10 @@ def swap_players(protocol: Protocol) -> Protocol:
     """The protocol for the transposed matrix."""
     seats = (1, 0, *range(2, protocol.players))
     return replace(
-        protocol, tree=lambda coin: recast(protocol.tree(coin), [None] * len(seats), seats), function=None
+        protocol,
+        tree=lambda coin: recast(protocol.tree(coin), [None] * len(seats), seats),
+        function=None,
+        axis_labels=Axes(protocol.axis_labels).turned(seats) if protocol.axis_labels else (),
     )
 
 
@@ -221,6 +214,8 @@ def _in_turn(first: Protocol, second: Protocol, go_on: int) -> Protocol:
         raise ProtocolError(
             "a protocol made for given weights declares no error in a cell, so it cannot be joined"
         )
+    if first.axis_labels and second.axis_labels:
+        second = in_order_of(second, first.axis_labels, "the first protocol")
 
     def tree(coins: tuple[Any, Any]) -> Node:
         def finish(label: Any) -> Node:
@@ -239,6 +234,7 @@ def _in_turn(first: Protocol, second: Protocol, go_on: int) -> Protocol:
         vectorized=first.vectorized and second.vectorized,
         indexed=first.indexed and second.indexed,
         nondeterministic=first.nondeterministic or second.nondeterministic,
+        axis_labels=first.axis_labels or second.axis_labels,
     )
 
 

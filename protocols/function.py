@@ -17,6 +17,7 @@ from protocols.support.arguments import check_inputs, check_kind, check_shape
 from protocols.support.arrays import Bools, Ints, Shape, frozen, show_shape
 from protocols.support.errors import InputError
 from protocols.support.labels import Labels, as_output, briefly, cell_name, described, in_order, shown
+from protocols.support.matching import Places, picked
 from protocols.tabulation import Answer, input_places, listed_inputs, tabulate
 from protocols.tree import player_name
 
@@ -230,6 +231,12 @@ class Function(Target):
                     f"{player_name(player)} has no input {briefly(value)}, only {some}"
                 ) from None
         return tuple(cell)
+
+
+def with_inputs_at(function: Function, places: Sequence[Places]) -> Function:
+    """The same function, on the inputs that stand at these places."""
+    inputs = map(picked, function.inputs, places)
+    return Function(function.f, *inputs, relation=function.relation, name=function.name)
 
 
 def check_table(shape: Shape) -> None:

@@ -8,13 +8,18 @@ from fractions import Fraction
 from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
+import numpy as np
+
 from protocols.canvas.pictured import Pictured
 from protocols.coins import NO_COINS, Coins
-from protocols.function import Function, Target
+from protocols.function import Function, Target, with_inputs_at
 from protocols.support.arguments import check_count, check_kind
-from protocols.support.arrays import show_shape
+from protocols.support.arrays import Ints, show_shape
 from protocols.support.errors import ProtocolError
-from protocols.tree import Node
+from protocols.support.labels import Labels, briefly
+from protocols.support.matching import has_labels, keeps_order, places_in
+from protocols.support.text import counted
+from protocols.tree import Message, Node, recast
 
 if TYPE_CHECKING:
     from protocols.canvas.diagram import Diagram
@@ -25,8 +30,33 @@ Probability: TypeAlias = Fraction | float
 UNDECLARED: Any = None
 
 
-@dataclass(frozen=True)
-class Protocol(Pictured):
+class DeclaresErrors:
+    """What a `Protocol` and a `Distribution` promise of their errors. Both are frozen dataclasses."""
+
+    error: Probability | None
+    false_zero: Probability
+    false_one: Probability
+
+    @property
+    def any_error(self) -> Probability:
+        """The most probability of a wrong output that it declares: ``error``, or else the larger side's."""
+        return max(self.false_zero, self.false_one) if self.error is None else self.error
+
+    def _settle_errors(self) -> None:
+        """Check the three declared errors, and give each side that has none its default."""
+        for kind in ("error", "false_zero", "false_one"):
+            error = getattr(self, kind)
+            if error is None and kind != "error":
+                object.__setattr__(self, kind, self.error or 0)
+            elif error is not None and not (isinstance(error, Real) and 0 <= float(error) <= 1):
+                raise ProtocolError(f"{kind} is a probability from 0 to 1, not {error!r}")
+
+    def _errors_in_words(self) -> str:
+        return f"false 0 <= {float(self.false_zero):.3g}, false 1 <= {float(self.false_one):.3g}"
+
+
+@dataclass(frozen=True, repr=False)
+class Protocol(DeclaresErrors, Pictured):
     """A message tree for each public coin, and what its author declares about them.
 
     The declarations are promises about every input. `inspect` and `verify` check them, and trust none.
@@ -70,6 +100,9 @@ class Protocol(Pictured):
         about any one cell.
     rule : str, optional
         The rule by which `repeat` made it. Its errors then hold only for a function that suits the rule.
+    axis_labels : tuple, optional
+        The labels of the mask whose indices its messages see. `on` records them, so that the protocol can
+        follow that mask into another order.
 
     Raises
     ------
@@ -103,6 +136,7 @@ class Protocol(Pictured):
     nondeterministic: bool = False
     weighted: bool = False
     rule: str | None = None
+    axis_labels: Labels = ()
 
     def __post_init__(self) -> None:
         if isinstance(root := self.tree, Node):
@@ -113,13 +147,17 @@ class Protocol(Pictured):
             )
         if not isinstance(self.coins, Coins):
             object.__setattr__(self, "coins", Coins.of(self.coins))
-        settle_errors(self)
+        self._settle_errors()
         check_count("the number of players", self.players, least=2)
         for count in ("bits", "one_leaves", "paper_leaves"):
             if getattr(self, count) is not None:
                 check_count(count, getattr(self, count), least=0)
         if self.function is not None:
             self._check_suits(check_kind("function", self.function, Function))
+
+    def __repr__(self) -> str:
+        coins = counted(self.coins.size, "coin")
+        return f"<protocol {briefly(self.name)}: {coins}, {self._errors_in_words()}>"
 
     def _check_suits(self, function: Function) -> None:
         if len(function.shape) != self.players:
@@ -138,31 +176,34 @@ class Protocol(Pictured):
         """Whether it promises never to answer 1 on a hidden cell."""
         return self.false_one == 0
 
-    @property
-    def any_error(self) -> Probability:
-        """The most probability of a wrong output that it declares: ``error``, or else the larger side's."""
-        return max(self.false_zero, self.false_one) if self.error is None else self.error
-
     def on(self, target: Target) -> Protocol:
-        """Give the same protocol with the inputs of a function, which its messages then see.
+        """Give the same protocol on the grid of a function or a mask.
+
+        Its messages then see the function's inputs. A protocol that was made for a labelled mask is
+        matched to the target by label, so it stays right when the rows or columns are in another order.
 
         Parameters
         ----------
         target : Function or Mask
-            A function, or a mask that was made from one. Any other mask changes nothing.
+            A mask with no labels and no function changes nothing.
 
         Returns
         -------
         Protocol
-            It has that ``function``, and compiles on a grid of the function's shape.
+            It has the target's ``function``, and compiles on a grid of the target's shape.
 
         Raises
         ------
-        ProtocolError
-            If the players are not as many, or the protocol is a repetition that the function does not allow.
+        InputError
+            If the players are not as many, the protocol is a repetition that the function does not allow,
+            or the target shares only some of its labels with the mask that the protocol was made for.
         """
         function = check_kind("the target", target, Target, "a Function or a Mask").function
-        return self if function is None or function is self.function else replace(self, function=function)
+        if function is not None and not self.indexed and any(function.labels):
+            # The messages see the inputs themselves, wherever those stand.
+            return self if function is self.function else replace(self, function=function, axis_labels=())
+        matched = in_order_of(self, target.labels, "the mask")
+        return matched if function in (None, matched.function) else replace(matched, function=function)
 
     def diagram(self, width: int = 3, depth: int = 2, coin: int = 0) -> Diagram:
         """Fold one coin's tree to a size that can be drawn.
@@ -189,14 +230,41 @@ class Protocol(Pictured):
         return cast("Diagram", self._diagram(width, depth, coin))
 
 
-def settle_errors(declarer: Any) -> None:
-    """Check the three declared errors of a frozen object, and give each side that has none its default."""
-    for kind in ("error", "false_zero", "false_one"):
-        error = getattr(declarer, kind)
-        if error is None and kind != "error":
-            object.__setattr__(declarer, kind, declarer.error or 0)
-        elif error is not None and not (isinstance(error, Real) and 0 <= float(error) <= 1):
-            raise ProtocolError(f"{kind} is a probability from 0 to 1, not {error!r}")
+def labels_of(protocol: Protocol) -> Labels:
+    """The labels of the grid on which the protocol compiles. It is empty if that has none."""
+    function = protocol.function
+    return protocol.axis_labels or (function.labels if function and any(function.labels) else ())
+
+
+def in_order_of(protocol: Protocol, labels: Labels, we: str) -> Protocol:
+    """The protocol on a grid with these labels, which a refusal says that `we` has."""
+    made_for, function = labels_of(protocol), protocol.function
+    if labels is made_for or not has_labels(labels):
+        return protocol
+    order, places = places_in(made_for, labels, we)
+    if function and heard_inputs(protocol):
+        moves = not keeps_order(order, places)
+        return replace(protocol, function=with_inputs_at(function, places)) if moves else protocol
+    if keeps_order(order, places):
+        return replace(protocol, axis_labels=labels)
+    seats = [order.index(player) for player in range(len(order))]
+    maps = [None if places[seat] is None else lookup(np.asarray(places[seat])) for seat in seats]
+    lengths = [len(chosen) for chosen in places if chosen is not None]
+    return replace(
+        protocol,
+        tree=lambda coin: recast(protocol.tree(coin), maps, seats),
+        function=None,
+        side=protocol.side and min([protocol.side, *lengths]),
+        indexed=True,
+        axis_labels=labels,
+    )
+
+
+def lookup(table: Ints) -> Message | None:
+    """The map from an index, or an array of them, to its entry in the table. None stands for the identity."""
+    if np.array_equal(table, np.arange(len(table))):
+        return None
+    return lambda x: table.take(x) if isinstance(x, np.ndarray) else table.item(x)
 
 
 def heard_inputs(protocol: Protocol) -> tuple[tuple[Any, ...], ...] | None:

@@ -10,7 +10,7 @@ Output(label=1)
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import wraps
 from itertools import islice
@@ -230,6 +230,22 @@ def _knower(function: Any) -> str:
     """Whose input a function wants, to judge by the name of its parameter."""
     names = ", ".join(getattr(getattr(function, "__code__", None), "co_varnames", ()))
     return {"x": "Alice", "y": "Bob"}.get(names, "the player who knows it")
+
+
+def recast(node: Node, maps: Sequence[Message | None], seats: Sequence[int] | None = None) -> Node:
+    """The same tree, with the part of player p played by `seats[p]` on the input `maps[p](own input)`."""
+    if not isinstance(node, (Send, Guess)):
+        return node
+
+    def then(message: int) -> Node:
+        return recast(node.then(message), maps, seats)
+
+    seat = seats[node.speaker] if seats else node.speaker
+    if isinstance(node, Guess):
+        return Guess(node.size, then, node.says, seat)
+    before = maps[node.speaker]
+    message = node.message if before is None else lambda x: node.message(before(x))
+    return Send(seat, message, node.size, then, node.says, alphabet=node.alphabet)
 
 
 def bits_for(size: int) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 from protocols.function import Target
 from protocols.limits import MAX_DENSE_CELLS, MAX_NODES
 from protocols.mistakes import NodeError, defined_at, outside_alphabet
-from protocols.protocol import Protocol, heard_inputs
+from protocols.protocol import Protocol, heard_inputs, labels_of
 from protocols.support.arguments import check_kind, check_shape
 from protocols.support.arrays import Bools, Ints, Shape, frozen, show_shape
 from protocols.support.errors import ProtocolError
@@ -62,7 +62,8 @@ def compile_protocol(protocol: Protocol, shape: Shape | Target, coin: int = 0) -
     if isinstance(shape, Target):
         protocol, shape = protocol.on(shape), shape.shape
     check_shape(shape)
-    return Partition(tuple(shape), tuple(leaves(protocol, whole(shape), coin)), protocol.nondeterministic)
+    rectangles = tuple(leaves(protocol, whole(shape), coin))
+    return Partition(tuple(shape), rectangles, protocol.nondeterministic, labels_of(protocol))
 
 
 def whole(shape: Shape) -> Sides:

@@ -19,14 +19,14 @@ from protocols.canvas.pictured import Pictured
 from protocols.coins import Coins
 from protocols.function import Target
 from protocols.masks.mask import Mask
-from protocols.protocol import UNDECLARED, Probability, Protocol, settle_errors
+from protocols.protocol import UNDECLARED, DeclaresErrors, Probability, Protocol, labels_of
 from protocols.support.arguments import Seed, check_count, check_kind, check_seed
 from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError, ProtocolError, blame
-from protocols.support.labels import shown
-from protocols.support.text import coin_name, whole_number
+from protocols.support.labels import Labels, briefly, shown
+from protocols.support.text import coin_name, counted, whole_number
 from rectangles.compiler import Sides, compile_protocol, leaves
-from rectangles.partition import Partition
+from rectangles.partition import Partition, matched
 from rectangles.rectangle import Rectangle, check_bit
 
 _PROBED_COINS = 3
@@ -35,8 +35,8 @@ _PROBING_WORK = 2**14
 """The indices and messages in one coin's rectangles, up to which it is built more than twice."""
 
 
-@dataclass(frozen=True)
-class Distribution(Pictured):
+@dataclass(frozen=True, repr=False)
+class Distribution(DeclaresErrors, Pictured):
     """Labelled partitions with their probabilities, and what is declared of their errors.
 
     That is all that the proof needs. A compiled protocol is one source, and a linear program is another.
@@ -94,17 +94,16 @@ class Distribution(Pictured):
         check_kind("partition", self.partition, Callable, "a function from a number to a Partition")
         if not isinstance(self.partition, _Builder):
             object.__setattr__(self, "partition", _Builder(self.partition))
-        settle_errors(self)
+        self._settle_errors()
+
+    def __repr__(self) -> str:
+        partitions = counted(self.size, "partition")
+        return f"<distribution {briefly(self.name)}: {partitions}, {self._errors_in_words()}>"
 
     @property
     def protocol(self) -> Protocol | None:
         """The protocol whose partitions these are, or None if they have no tree."""
         return cast(_Builder, self.partition).protocol
-
-    @property
-    def any_error(self) -> Probability:
-        """The most probability of a wrong output that it declares: ``error``, or else the larger side's."""
-        return max(self.false_zero, self.false_one) if self.error is None else self.error
 
     @staticmethod
     def of(protocol: Protocol, shape: Shape | Target) -> Distribution:
@@ -187,9 +186,10 @@ Source: TypeAlias = Protocol | Distribution | Partition
 def as_distribution(source: Source, target: Target, must_tile: bool = True) -> Distribution:
     """A user's protocol, distribution or lone partition, as a distribution on the grid of `target`.
 
-    A lone partition declares that it never errs. Each partition is checked as it is built, and a few are
-    built again here, to refuse a source that is not a function of its coin. A caller that has a verdict of
-    its own for rectangles that do not tile the grid turns `must_tile` off.
+    A source that was made for a labelled mask meets the target by label. A lone partition declares that it
+    never errs. Each partition is checked as it is built, and a few are built again here, to refuse a source
+    that is not a function of its coin. A caller that has a verdict of its own for rectangles that do not
+    tile the grid turns `must_tile` off.
     """
     check_kind("the protocol", source, Source, "a Protocol, a Distribution or a Partition")
     if isinstance(source, Protocol):
@@ -197,6 +197,8 @@ def as_distribution(source: Source, target: Target, must_tile: bool = True) -> D
     elif isinstance(source, Partition):
         source = Distribution("partition", 1, [source].__getitem__)
     builder = cast(_Builder, source.partition)
+    if builder.protocol and labels_of(builder.protocol):
+        builder = cast(_Builder, Distribution.of(builder.protocol, target).partition)
     watched = _Watched(builder.build, builder.protocol, source.name, target, must_tile)
     for number in source.coins.draws(_PROBED_COINS, seed=0):
         work = sum(sum(rectangle.shape) + 10 * len(rectangle.path) for rectangle in watched(number))
@@ -205,6 +207,11 @@ def as_distribution(source: Source, target: Target, must_tile: bool = True) -> D
         if work > _PROBING_WORK:
             break
     return replace(source, partition=watched)
+
+
+def with_labels(distribution: Distribution, labels: Labels) -> Distribution:
+    """A distribution with no tree, whose partitions know the labels of the mask that they were found for."""
+    return replace(distribution, partition=lambda number: matched(distribution.partition(number), labels))
 
 
 def rectangles_on(distribution: Distribution, number: int, sides: Sides) -> Iterable[Rectangle]:
@@ -257,6 +264,8 @@ class _Watched(_Builder):
             raise
         except Exception as error:
             raise ProtocolError(f"for partition {whole_number(number)}, {blame(error)}") from error
+        if self.protocol is None:  # a protocol has been matched already
+            partition = matched(partition, self.target.labels)
         if number not in self.digests:
             self._check(partition)
         digest = _digest(partition)

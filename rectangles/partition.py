@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -15,7 +15,8 @@ from protocols.canvas.pictured import Pictured
 from protocols.support.arguments import check_dense, check_kind, check_shape
 from protocols.support.arrays import Ints, Shape, show_shape
 from protocols.support.errors import InputError
-from protocols.support.labels import briefly, shown
+from protocols.support.labels import Labels, briefly, shown
+from protocols.support.matching import has_labels, keeps_order, places_in
 from rectangles.rectangle import Rectangle, side_tables
 
 _PAINT_LIMIT = 2**22
@@ -40,6 +41,8 @@ class Partition(Pictured):
         The rectangles. Iterating over the partition gives them back.
     cover : bool, default False
         Whether they may overlap. A cell's output is then 1 if some 1-rectangle holds it.
+    axis_labels : tuple, optional
+        The labels of the mask that it was made for. It meets any other mask by them.
 
     Raises
     ------
@@ -60,6 +63,7 @@ class Partition(Pictured):
     shape: Shape
     rectangles: tuple[Rectangle, ...]
     cover: bool = False
+    axis_labels: Labels = ()
 
     def __post_init__(self) -> None:
         check_shape(self.shape)
@@ -239,3 +243,23 @@ def incidence(sides: Sequence[Ints], length: int) -> Any:
     return csr_array(
         (np.ones(starts[-1], dtype=bool), np.concatenate(sides), starts), shape=(len(sides), length)
     )
+
+
+def matched(partition: Partition, labels: Labels) -> Partition:
+    """The partition on a grid with these labels. One that has none of its own goes by position."""
+    if labels is partition.axis_labels or not has_labels(labels):
+        return partition
+    order, places = places_in(partition.axis_labels, labels, "the mask")
+    if keeps_order(order, places):
+        return replace(partition, axis_labels=labels)
+    moves = list(zip(order, places, strict=True))
+
+    def moved(rectangle: Rectangle) -> Rectangle:
+        sides = (
+            rectangle.sides[axis] if at is None else np.flatnonzero(np.isin(at, rectangle.sides[axis]))
+            for axis, at in moves
+        )
+        return replace(rectangle, sides=tuple(sides))
+
+    shape = tuple(partition.shape[axis] if at is None else len(at) for axis, at in moves)
+    return Partition(shape, tuple(one for one in map(moved, partition) if one.cells), partition.cover, labels)

@@ -10,9 +10,9 @@ import numpy as np
 from experiments.files.cells import COMMENT, DASH, TEXT
 from experiments.files.grid import Grid
 from experiments.files.header import find_header
+from experiments.files.layout import Layout, find_layout, usual_width
 from experiments.files.naming import EDGE_ENDS
 from experiments.files.options import ReadOptions, Remarks
-from experiments.files.outline import Outline, find_outline, usual_width
 from protocols.support.arrays import Bools
 from protocols.support.errors import InputError
 from protocols.support.options import option
@@ -26,20 +26,20 @@ _SENTENCE = re.compile(r"[^\0]*: |(\S+ ){4}")
 def find_block(grid: Grid, options: ReadOptions, remarks: Remarks) -> Grid:
     """The rows of data, with the names of their columns. Every row but a short one gets the table's width."""
     comments = _comments(grid, options, remarks)
-    outline = find_outline(grid.take(~comments), options)
-    body, fits = outline.grid, outline.fits
-    first, names, keys = find_header(outline, options, remarks)
+    layout = find_layout(grid.take(~comments), options)
+    body, fits = layout.grid, layout.fits
+    first, names, keys = find_header(layout, options, remarks)
     if names is None and first == 0 and options.header is None and comments[0]:
-        names = _commented_names(grid, int(comments.argmin()), outline.width)
-    kept = (np.arange(len(fits)) >= first) & ~_notes(outline, remarks) & (fits | (body.filled > 0))
+        names = _commented_names(grid, int(comments.argmin()), layout.width)
+    kept = (np.arange(len(fits)) >= first) & ~_notes(layout, remarks) & (fits | (body.filled > 0))
     if not (kept & (body.filled > 0)).any():
         raise InputError("it has a header but no rows of data")
     ragged = kept & ~fits
     if not options.long:  # Short rows may be those of a triangle, which a later stage decides.
-        ragged &= body.widths >= outline.needed
+        ragged &= body.widths >= layout.needed
     if ragged.any():
-        raise body.ragged(int(ragged.argmax()), outline.width)
-    width = len(names) if names else outline.width
+        raise body.ragged(int(ragged.argmax()), layout.width)
+    width = len(names) if names else layout.width
     body = replace(body, widths=np.where(fits, width, body.widths), names=names, keys=keys)
     return body.take(kept, width)
 
@@ -79,14 +79,14 @@ def _commented_names(grid: Grid, top: int, width: int) -> tuple[str, ...] | None
     return names if fits and all(name and not name.endswith(":") for name in names[1:]) else None
 
 
-def _notes(outline: Outline, remarks: Remarks) -> Bools:
+def _notes(layout: Layout, remarks: Remarks) -> Bools:
     """Text below the last row of data that cannot be a row, and the empty rows around it."""
-    grid = outline.grid
-    below = np.cumsum(outline.valued[::-1])[::-1] == 0
-    alone = below & (grid.filled == 1) & (outline.needed > 1)
-    alone[alone] = outline.numeric[0] | grid.take(alone).starts_with(_SENTENCE)
-    stray_text = (grid.kinds[:, 0] >= TEXT) & (alone | ~outline.fits)
-    notes = np.maximum.accumulate(below & (outline.prose | stray_text))
+    grid = layout.grid
+    below = np.cumsum(layout.valued[::-1])[::-1] == 0
+    alone = below & (grid.filled == 1) & (layout.needed > 1)
+    alone[alone] = layout.numeric[0] | grid.take(alone).starts_with(_SENTENCE)
+    stray_text = (grid.kinds[:, 0] >= TEXT) & (alone | ~layout.fits)
+    notes = np.maximum.accumulate(below & (layout.prose | stray_text))
     if notes.any():
         remarks.warnings.append(f"{grid.quote(int(notes.argmax()))} is below the table and was skipped")
         notes |= below & (grid.filled == 0)

@@ -11,8 +11,8 @@ from experiments.files.options import ReadOptions, Remarks
 from lowrank.data.correlation import within_one
 from protocols.support.arrays import Bools, Floats, show_shape
 from protocols.support.errors import InputError
+from protocols.support.matching import Names
 from protocols.support.options import option
-from rectangles.inputs.matching import Names
 from rectangles.inputs.table import Table
 
 _NUMBERED = re.compile(r"\(?(\d+)(?:[.)]?|[.)] *\D.*| +\D.*)")

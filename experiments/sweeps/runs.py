@@ -22,15 +22,15 @@ from experiments.sweeps.provenance import digest, file_of, script_of
 from experiments.sweeps.rows import FORMAT, Row, column_of
 from protocols.masks.named import is_mask_name, own_side
 from protocols.support.errors import InputError
+from protocols.support.matching import Axes, match
 from protocols.support.options import options_as_flags
 from protocols.support.results import Result
-from rectangles.inputs.matching import Axes, match
 from rectangles.inputs.table import Table
 
 
 @dataclass(frozen=True)
 class _MaskScript:
-    """A mask from a Python file that imports its neighbours. They cannot travel, so the worker runs it."""
+    """A mask that cannot be sent, as when its file imports neighbours. The worker runs that file."""
 
     spec: str
     digest: str

@@ -14,7 +14,7 @@ from protocols.masks.mask import Mask
 from protocols.support.arguments import Seed, check_seed
 from protocols.support.arrays import frozen
 from protocols.support.errors import InputError
-from rectangles.inputs.matching import Axes
+from protocols.support.matching import Axes
 from rectangles.inputs.table import Table
 from rectangles.synthesis.resolver import MISSING, are_several, as_mask
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from protocols.support.matching import Axes, Names
 from protocols.support.options import in_words
-from rectangles.inputs.matching import Axes, Names
 from rectangles.inputs.table import Table, align
 
 _MARGIN = re.compile(r"All|\(.*'All'(, '')*\)")  # as pandas names it, on an axis of one level or more

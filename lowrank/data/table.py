@@ -12,8 +12,8 @@ from lowrank.data.problem import Labels, Problem, dense
 from protocols.masks.mask import Mask
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
+from protocols.support.matching import Axes
 from rectangles.inputs.containers import unpack
-from rectangles.inputs.matching import Axes
 from rectangles.inputs.table import Table
 
 

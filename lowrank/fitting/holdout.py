@@ -14,7 +14,7 @@ from lowrank.fitting.scaling import Scaling
 from protocols.masks.explicit import ArrayMask
 from protocols.support.arguments import stream
 from protocols.support.arrays import Bools, Floats
-from rectangles.inputs.matching import Axes
+from protocols.support.matching import Axes
 
 _FOLDS = 10
 _ENOUGH_CELLS = 3000

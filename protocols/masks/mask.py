@@ -13,11 +13,11 @@ import numpy as np
 
 from protocols.combinators import map_inputs
 from protocols.function import BITS, Function, Target
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, lookup
 from protocols.support.arguments import check_dense
 from protocols.support.arrays import Bools, Floats, Ints, Shape, frozen, show_shape
 from protocols.support.labels import Labels
-from protocols.tree import Message
+from protocols.support.matching import has_labels
 
 Menu: TypeAlias = dict[str, Callable[[], Protocol]]
 """The protocols that compute a mask, by name. Each is built only when it is asked for."""
@@ -35,7 +35,8 @@ class Mask(Target):
     structure : str
         The family, such as ``"diagonal"``.
     labels : tuple
-        For each axis the names of its indices, or None. It is empty if no axis has any.
+        For each axis the names of its indices, or None. It is empty if no axis has any, not even a
+        DataFrame's default index.
     function : Function or None
         The function that the mask was made from, whose inputs a protocol's messages see.
 
@@ -200,7 +201,7 @@ class Mask(Target):
 
 def labelled(mask: Mask, labels: Labels, function: Function | None = None) -> Mask:
     """The same mask with names for its indices, and the function whose inputs they are."""
-    if not any(labels) and not any(getattr(labels, "dims", ())):  # `dims` are the names of xarray's axes.
+    if not has_labels(labels):
         labels = ()
     if not labels and function is None:
         return mask
@@ -211,11 +212,6 @@ def labelled(mask: Mask, labels: Labels, function: Function | None = None) -> Ma
 
 def through_keys(protocol: Protocol, keys: Sequence[Ints]) -> Protocol:
     """The protocol in which each player first looks up the key of their index."""
-
-    def lookup(table: Ints) -> Message | None:
-        if np.array_equal(table, np.arange(len(table))):
-            return None
-        return lambda x: table.take(x) if isinstance(x, np.ndarray) else table.item(x)
 
     keyed = map_inputs(protocol, *map(lookup, keys), vectorized=True)
     return replace(keyed, indexed=True, side=min(map(len, keys)))

@@ -46,3 +46,8 @@ def several_options(**values: str | float) -> str:
     "standardize=True, shrink='auto'"
     """
     return in_words(shell=" ", python=", ").join(option(name, value) for name, value in values.items())
+
+
+def or_own_protocol() -> str:
+    """The end of a list of protocols to choose from. Only the command loads a Python file."""
+    return in_words(shell=", or file.py:function", python=", or give a protocol of your own")

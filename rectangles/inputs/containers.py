@@ -18,7 +18,8 @@ import numpy as np
 from protocols.limits import MAX_ORDER
 from protocols.support.arguments import check_dense, check_shape
 from protocols.support.errors import InputError
-from rectangles.inputs.matching import Axes, first_labels
+from protocols.support.labels import briefly
+from protocols.support.matching import Axes, first_labels
 from rectangles.inputs.table import Table, align
 
 _REFUSED = {
@@ -185,12 +186,28 @@ def _from_polars(frame: Any, what: str) -> Table:
 
 
 def _from_arrow(table: Any, what: str) -> Table:
-    """Its rows have labels only if it was made from a DataFrame and stores that index as a column."""
+    """Its rows have labels only if it was made from a DataFrame.
+
+    Arrow keeps that index in columns, or a range of labels in its metadata alone. The metadata outlives
+    changes to the table, so it may no longer fit.
+    """
     _check_size(table.shape, what)
-    frame = table.to_pandas()
-    stored = (table.schema.pandas_metadata or {}).get("index_columns", ())
-    has_index = any(column in table.column_names for column in stored)
+    try:
+        frame = table.to_pandas()
+        stored = (table.schema.pandas_metadata or {}).get("index_columns", ())
+        ranges = [range(one["start"], one["stop"], one["step"]) for one in stored if isinstance(one, dict)]
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{what} is an Arrow table that pandas cannot read ({briefly(error)}); if its pandas metadata "
+            "is stale, pass table.replace_schema_metadata()"
+        ) from None
+    has_index = any(column in table.column_names for column in stored) or len(frame) in map(len, ranges)
     labels = _labels_of([frame.index if has_index else None, frame.columns])
+    if not has_index and any(rows != range(len(rows)) for rows in ranges):
+        lost = f"the row labels in the metadata of {what} no longer fit its rows, which go by position"
+        labels = Axes(labels, warnings=[lost])
     return Table(_from_frame(frame, what).values, labels)
 
 
@@ -200,8 +217,24 @@ def _from_xarray(array: Any, what: str) -> Table:
     dims = [None if dim == f"dim_{axis}" else dim for axis, dim in enumerate(array.dims)]
     if len(set(array.dims)) < len(dims):  # A name that repeats tells no axis from another.
         dims = []
-    labels = _labels_of([array.indexes.get(dim) for dim in array.dims], dims)
+    labels = _labels_of([_coordinate(array, dim, what) for dim in array.dims], dims)
     return Table(_unpack(array.data, what).values, labels)
+
+
+def _coordinate(array: Any, dim: Any, what: str) -> Any:
+    """The labels of one axis as a pandas index: its own coordinate, or else the indexed ones along it."""
+    import pandas as pd
+
+    if dim in array.coords and array.coords[dim].dims == (dim,):
+        return array.coords[dim].variable.to_index()
+    indexed = [array.coords[name] for name in array.xindexes if dim in array.coords[name].dims]
+    if spread := [coordinate.name for coordinate in indexed if coordinate.ndim > 1]:
+        raise InputError(
+            f"{what} is indexed by {spread[0]!r}, which spans several axes; give each axis a coordinate of "
+            "its own, or call drop_indexes to go by position"
+        )
+    levels = [pd.Index(coordinate.to_numpy(), name=coordinate.name) for coordinate in indexed]
+    return pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else next(iter(levels), None)
 
 
 def _from_dask(array: Any, what: str) -> Table:

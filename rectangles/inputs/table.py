@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from protocols.support.labels import Labels
-from rectangles.inputs.matching import Axes, Places, axis_order, match_axes
+from protocols.support.matching import Axes, Places, axis_order, match_axes, picked
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +80,3 @@ def taken(table: Table, places: Sequence[Places]) -> Table:
             names[axis] = picked(axes.spelled(axis) or (), chosen)
             indexes[axis] = None if indexes[axis] is None else indexes[axis].take(chosen)
     return Table(values, Axes(names, indexes, dims=axes.dims))
-
-
-def picked(items: Sequence[Any], places: Places) -> tuple[Any, ...]:
-    """The items at these places, or all of them."""
-    return tuple(items) if places is None else tuple(items[place] for place in places)

@@ -21,7 +21,7 @@ from protocols.protocol import Protocol, heard_inputs
 from protocols.support.arguments import Seed, check_count, check_eps, check_inputs, check_kind, check_seed
 from protocols.support.errors import InputError
 from protocols.support.labels import as_output, briefly, in_order, to_plain
-from protocols.support.options import in_words, option
+from protocols.support.options import in_words, option, or_own_protocol
 from protocols.support.results import Result
 from protocols.support.text import counted
 from protocols.tabulation import Answer
@@ -287,8 +287,8 @@ def _function_of(name: str, players: int) -> NumberFunction:
         function = NumberFunction(f"is x = y modulo {p}?", lambda x, y: x % p == y % p, builders)
     if function is None:
         raise InputError(
-            f"unknown protocol {name!r}: choose from {', '.join(PROTOCOL_NAMES)}, {', '.join(GALLERY)} "
-            "or file.py:function"
+            f"unknown protocol {name!r}: choose from {', '.join(PROTOCOL_NAMES)}, {', '.join(GALLERY)}"
+            + or_own_protocol()
         )
     if players > 2 and not function.multiparty:
         raise InputError(f"{name} takes 2 inputs, not {players}")

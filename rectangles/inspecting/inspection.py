@@ -15,6 +15,7 @@ from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
 from protocols.support.arguments import Seed, check_count, check_eps, check_kind, check_seed, cube
 from protocols.support.errors import InputError
+from protocols.support.options import or_own_protocol
 from protocols.support.text import coin_name
 from rectangles.distribution import Distribution, Source, as_distribution
 from rectangles.inspecting.declarations import false_claims
@@ -180,7 +181,7 @@ def _for_function(function: Target, spec: str | Source) -> Distribution:
     if spec not in ("auto", "exact"):
         raise InputError(
             f"there is no protocol {spec!r} for a {function.structure} that is no mask; "
-            "choose from auto, exact, file.py:function"
+            f"choose from auto, exact{or_own_protocol()}"
         )
     return Distribution.of(exact(function), function)
 

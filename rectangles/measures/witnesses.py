@@ -10,9 +10,10 @@ import numpy as np
 
 from protocols.function import Target
 from protocols.protocol import Protocol
-from rectangles.distribution import Distribution
+from rectangles.distribution import Distribution, with_labels
 from rectangles.measures.brackets import MOST_INDICES
 from rectangles.measures.search import Known
+from rectangles.partition import matched
 from rectangles.rectangle import Rectangle
 from rectangles.tables.reduction import Reduced
 from rectangles.tables.trees import as_protocol
@@ -37,14 +38,14 @@ def lifted(name: str, known: Known, reduced: Reduced, target: Target) -> Any:
         return None
     match name:
         case "partition_number":
-            return reduced.partition(found)
+            return matched(reduced.partition(found), target.labels)
         case "partition_bound" if isinstance(found, Distribution):
             return WeightedRectangles.of(_appearances(found), reduced.shape, float(known.upper))
         case "partition_bound":
             pairs = ((weight, reduced.lift(tile, label)) for weight, tile, label in found)
             return WeightedRectangles.of(pairs, reduced.shape, float(known.upper))
         case "public_coin_partition_bound":
-            return found
+            return with_labels(found, target.labels)
     return tuple(reduced.lift(tile) for tile in found)
 
 

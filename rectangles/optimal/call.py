@@ -26,9 +26,9 @@ from protocols.support.arguments import (
 )
 from protocols.support.arrays import Floats, show_shape
 from protocols.support.errors import InputError
+from protocols.support.matching import Axes
 from protocols.support.threads import one_thread
 from rectangles.inputs.containers import is_more_than_cells, unpack
-from rectangles.inputs.matching import Axes
 from rectangles.inputs.table import align
 from rectangles.optimal.results import Best, BestCurve
 from rectangles.synthesis.game.board import Board, Budget

@@ -13,14 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from protocols.combinators import recast
 from protocols.masks.explicit import ArrayMask
 from protocols.masks.mask import Mask
 from protocols.masks.sums import membership
 from protocols.protocol import Protocol
 from protocols.support.arguments import check_dense, check_eps
 from protocols.support.arrays import Bools, Floats, Ints
-from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
+from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for, recast
 from rectangles.synthesis.group_tree import group_tree
 from rectangles.synthesis.grouping import Rows, fewest_groups
 from rectangles.synthesis.moves import LEFT_OUT

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from protocols.function import Function, Target, check_table
+from protocols.function import Function, Target, check_table, with_inputs_at
 from protocols.gallery.names import gallery_protocol, is_gallery_name
 from protocols.limits import MAX_DENSE_CELLS
 from protocols.masks.explicit import FullMask
@@ -22,10 +22,11 @@ from protocols.protocol import Protocol
 from protocols.support.arguments import check_shape
 from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError
+from protocols.support.labels import Labels
+from protocols.support.matching import Axes, axis_order, first_labels, keeps_order, match_axes
 from protocols.support.options import option
 from rectangles.inputs.containers import unpack
-from rectangles.inputs.matching import Axes, axis_order, first_labels, match_axes
-from rectangles.inputs.table import Table, picked, taken, turned
+from rectangles.inputs.table import Table, taken, turned
 from rectangles.synthesis.cells import held_by, hiding_all
 from rectangles.synthesis.recognition import recognize
 
@@ -48,6 +49,7 @@ def as_target(
     *,
     default: Shape | None = None,
     data: Table | None = None,
+    labels: Labels = (),
     warn: Warn = warnings.warn,
 ) -> Mask | Function:
     """A `Mask` from anything that may stand for one. Only a function that is no mask stays a `Function`.
@@ -57,13 +59,14 @@ def as_target(
 
     The result must have the shape of `data`, or else `shape`. Without either, a name or a plain function
     takes the shape of another part of the tuple, or else `default`. Labelled parts are put in the order of
-    the data's labels, or else of the first part that has some. `warn` is told of every guess.
+    the data's labels, or else of `labels`, or else of the first part that has some. `warn` is told of every
+    guess.
 
     >>> as_target(("diagonal", "triangular"), default=(3, 3)).dense().astype(int).tolist()
     [[0, 0, 0], [1, 0, 0], [1, 1, 0]]
     """
     if data is not None:
-        shape = data.values.shape
+        shape, labels = data.values.shape, data.labels
     if shape is not None:
         check_shape(shape)
     written = given if are_several(given, shape) else (given,)
@@ -73,8 +76,8 @@ def as_target(
         parts = [recognize(part) if isinstance(part, Function) else part for part in parts]
 
     shaped = [part for part in parts if isinstance(part, _Shaped)]
-    owner, labels = ("the first mask", _first_labels(shaped)) if data is None else ("the data", data.labels)
-    other = "another mask" if data is None else "the mask"
+    owner, other = ("the data", "the mask") if labels else ("the first mask", "another mask")
+    labels = labels or _first_labels(shaped)
     parts = [_in_order(part, Axes(labels), owner, other, warn) for part in parts]
 
     shape = shape or _own_shape(parts, default)
@@ -109,7 +112,7 @@ def _with_missing_cells(parts: list[Any], data: Table | None, warn: Warn) -> lis
     for part in parts:
         if isinstance(part, Table) and (count := _count_missing(part)):
             warn(f"the file is taken as data, and its {count:,} missing cells as the mask")
-            masks.append(labelled(_hiding_missing(part), part.labels))
+            masks.append(_hiding_missing(part))
             found_data = True
         elif not _is_missing(part):
             masks.append(part)
@@ -128,7 +131,10 @@ def _count_missing(table: Table) -> int:
 
 
 def _hiding_missing(table: Table) -> Mask:
-    values = table.values
+    return labelled(_hiding_nan(table.values), table.labels)
+
+
+def _hiding_nan(values: Any) -> Mask:
     if isinstance(values, np.ndarray):
         return recognize(~np.isnan(values))
     entries, missing = values.tocoo(), np.isnan(values.data)
@@ -171,15 +177,14 @@ def _in_order(part: Any, labels: Axes, owner: str, other: str, warn: Warn) -> An
     places, guesses = match_axes(labels, own.turned(order), owner, other)
     for guess in (*own.warnings, *guesses):
         warn(guess)
-    if order == sorted(order) and all(chosen is None for chosen in places):
+    if keeps_order(order, places):
         return part
     if isinstance(part, Table):
         return taken(turned(part, order), places)
     if (function := part.function) is None:
         return taken(turned(Table(recognize(part).dense(), own), order), places)
     # A function is reordered through its inputs, so that it stays one. Its axes have no names to turn by.
-    inputs = [picked(given, chosen) for given, chosen in zip(function.inputs, places, strict=True)]
-    return Function(function.f, *inputs, relation=function.relation, name=function.name)
+    return with_inputs_at(function, places)
 
 
 def _own_shape(parts: Sequence[Any], default: Shape | None) -> Shape:
@@ -213,7 +218,7 @@ def _built(part: Any, shape: Shape, seed: int, has_data: bool) -> Mask | Functio
 
 def _intersection(masks: Sequence[Mask]) -> Mask:
     """The mask that observes what each of these observes. They have one shape, and are in one order."""
-    labels = tuple(_first_labels(masks))
+    labels = _first_labels(masks)
     hiding = [mask for mask in masks if not isinstance(mask, FullMask)] or masks[:1]
     if len(hiding) == 1:
         joint = hiding[0]

@@ -11,7 +11,7 @@ from protocols.masks.mask import Mask, Menu
 from protocols.protocol import Protocol
 from protocols.support.arguments import check_eps, check_kind
 from protocols.support.errors import InputError
-from protocols.support.options import option
+from protocols.support.options import option, or_own_protocol
 from rectangles.distribution import Distribution, Source, as_distribution
 from rectangles.synthesis.adaptive import adaptive
 from rectangles.synthesis.exact import exact
@@ -85,7 +85,7 @@ class Selection:
             protocol = menu[spec]()
         else:
             cause = "the paper has no protocol" if spec == "paper" else f"there is no protocol {spec!r}"
-            names = ", ".join(["auto", *menu, "file.py:function"])
+            names = ", ".join(["auto", *menu]) + or_own_protocol()
             raise InputError(f"{cause} for a {self.mask.structure} mask; choose from {names}")
         return self._check_guesses(protocol)
 

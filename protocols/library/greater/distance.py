@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from protocols.coins import Coins
-from protocols.combinators import either, graft, map_inputs, negate, recast
+from protocols.combinators import either, graft, map_inputs, negate
 from protocols.library.greater.leaves import Comparer
 from protocols.protocol import Protocol
-from protocols.tree import Node
+from protocols.tree import Node, recast
 
 
 def far_on_line(n: int, p: int, eps: float, comparer: Comparer) -> Protocol:

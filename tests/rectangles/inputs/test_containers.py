@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import xarray as xr
 from scipy.sparse import csr_array
@@ -100,7 +101,7 @@ def test_a_column_that_holds_no_numbers_is_refused_by_name(table, column):
 def test_an_arrow_table_keeps_the_index_that_it_stores():
     frame = pd.DataFrame(T, index=list("xyz")).fillna(100)
     assert fit(pa.Table.from_pandas(frame), (frame < 100).iloc[::-1], bound=False).cost == ZERO
-    assert as_table(pa.Table.from_pandas(frame.reset_index(drop=True))).labels.indexes[0] is None
+    assert as_table(pa.table(T)).labels.indexes[0] is None
 
 
 @pytest.mark.parametrize("rows", [list(MASKED), tuple(MASKED), deque(MASKED), [list(row) for row in MASKED]])
@@ -202,3 +203,60 @@ def test_a_graph_and_a_decomposition_read_their_labels_and_masks_too():
         with pytest.raises(InputError, match=r"cell \(0, 2\)"):
             read(list(MASKED[::-1]))
     assert as_rational(pl.DataFrame(T), False, 8).tolist() == [[1, 2, 3], [2, 4, 6], [3, 6, 0]]
+
+
+def by_year():
+    return with_outlier().to_pandas().set_axis(range(2025, 2022, -1))
+
+
+@pytest.mark.parametrize("index", [range(2025, 2019, -1), range(6)])
+def test_a_range_of_labels_in_arrows_metadata_is_matched_as_the_frame_is(index, tmp_path):
+    frame = pd.DataFrame(np.outer(np.arange(1.0, 7), [1, 5, 7]), index, list("abc"))
+    frame.iloc[0, 1] = 100
+    (frame < 100).to_parquet(tmp_path / "mask.parquet")
+    mask = pq.read_table(tmp_path / "mask.parquet")
+    assert mask.column_names == list("abc")
+    assert fit(frame.iloc[::-1], mask, bound=False).cost == ZERO
+
+
+def test_stale_arrow_metadata_gets_a_warning_or_a_refusal():
+    frame = by_year()
+    cut = pa.Table.from_pandas(frame < 100).slice(0, 2)
+    assert "no longer fit" in " ".join(fit(frame.iloc[:2], cut, bound=False).warnings)
+    whole = pa.Table.from_pandas(pd.DataFrame({"a": [1, 2], "b": [3, 4]}, dtype="Int64"))
+    halves = whole.set_column(0, "a", pa.array([0.5, 1.5]))
+    renamed = pa.table(T).replace_schema_metadata(pa.Table.from_pandas(frame).schema.metadata)
+    for stale in (halves, renamed, whole.replace_schema_metadata({"pandas": "{}"})):
+        try:
+            found = as_table(stale)
+        except InputError as refusal:
+            assert "replace_schema_metadata" in str(refusal)
+        else:
+            assert np.array_equal(found.values[:, 0], stale["a"].to_numpy())
+
+
+def test_an_xarray_coordinate_needs_no_index():
+    data = with_outlier()
+    mask = (data < 100).isel(y=[2, 0, 1]).drop_indexes(["y", "x"])
+    assert fit(data, mask, bound=False).cost == ZERO
+
+
+def test_an_indexed_coordinate_of_another_name_labels_its_axis():
+    data = with_outlier(coordinates=False).assign_coords(site=("y", list("abc"))).set_xindex("site")
+    assert fit(data, (data < 100).isel(y=[2, 0, 1]), bound=False).cost == ZERO
+
+
+@pytest.mark.skipif(not hasattr(getattr(xr, "indexes", None), "NDPointIndex"), reason="an older xarray")
+def test_an_index_of_points_is_matched_or_refused():
+    data, kind = with_outlier(coordinates=False), xr.indexes.NDPointIndex
+    along = data.assign_coords(u=("y", [0.0, 1, 1]), v=("y", [5.0, 5, 6])).set_xindex(["u", "v"], kind)
+    assert fit(along, (along < 100).isel(y=[2, 0, 1]).set_xindex(["u", "v"], kind), bound=False).cost == ZERO
+    u, v = np.indices((3, 3), dtype=float)
+    across = data.assign_coords(u=(data.dims, u), v=(data.dims, v)).set_xindex(["u", "v"], kind)
+    with pytest.raises(InputError, match="spans several axes"):
+        fit(across, across < 100)
+
+
+def test_intervals_that_overlap_are_labels():
+    frame = by_year().set_axis(pd.IntervalIndex.from_tuples([(0, 2), (1, 3), (2, 4)]))
+    assert fit(frame, (frame < 100).iloc[::-1], bound=False).cost == ZERO

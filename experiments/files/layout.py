@@ -1,4 +1,4 @@
-"""The outline of a grid: its width, its columns of values, and the rows that are like data."""
+"""The layout of a grid: its width, its columns of values, and the rows that are like data."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _CAPTION = re.compile(
 
 
 @dataclass(frozen=True)
-class Outline:
+class Layout:
     """What is known of a grid's rows and columns before its header is."""
 
     grid: Grid
@@ -61,7 +61,7 @@ class Outline:
         return bool(fits and wide and self.words[row] > self.numbers[row] and not self.prose[row])
 
 
-def find_outline(grid: Grid, options: ReadOptions) -> Outline:
+def find_layout(grid: Grid, options: ReadOptions) -> Layout:
     """Find the table's width, its columns of values, and the rows that are like data."""
     dashed = np.flatnonzero((grid.kinds == DASH).any(axis=1))
     # If only one row has dashes, and it has no value, it is a row of units, and a dash means "no unit".
@@ -97,7 +97,7 @@ def find_outline(grid: Grid, options: ReadOptions) -> Outline:
     short_and_clean = (strays == 0) & (grid.widths < needed)
     valued &= fits | short_and_clean | (given > 2 * words)
     grid = replace(grid, keys=int(bool(grid.keys or options.labels)))
-    return Outline(grid, width, needed, uneven, numeric, fits, valued, prose, strays, numbers)
+    return Layout(grid, width, needed, uneven, numeric, fits, valued, prose, strays, numbers)
 
 
 def _numeric_columns(grid: Grid, rows: np.ndarray, no_truths: bool) -> Bools:
