@@ -1,8 +1,10 @@
-"""Non-negative factors (Theorem 34), by hierarchical alternating least squares."""
+"""Non-negative factors (Theorem 34), by hierarchical alternating least squares and annealing."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import ClassVar
 
 import numpy as np
@@ -13,15 +15,57 @@ from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.equations import Ridge
-from lowrank.solvers.alternating.search import AlternatingSearch, Effort
+from lowrank.solvers.alternating.search import AlternatingSearch, Effort, Point
+from lowrank.solvers.annealing import EXACT, Annealing, affordable_rounds, most_together
 from lowrank.solvers.race import Race
 from lowrank.solvers.starts import best_of, fibres
 from protocols.support.arrays import Floats, Shape, full_rank
+
+_PLAIN_STARTS = 20
+"""This many starts only descend. On easy data they agree, and the search ends there."""
+_LEAST_ROUNDS, _MOST_ROUNDS = 3, 60
+_LEAST_SWEEPS = 100
+"""An annealed start that was asked for may cost this many plain sweeps, however soon those converge."""
 
 
 class _NonnegativeSearch(AlternatingSearch):
     efforts = Effort(2, 1e9, 1e-4, 1e-5), Effort(60, 3e10, 1e-6, 1e-11)
     signed = False
+
+    def run(self, given: Factored | None, race: Race | None = None) -> Factored:
+        if not self.thorough:
+            return super().run(given, race)
+        race = race or Race()
+        return self.best_from(self._plain_then_annealed(given, race), race, most=1 + self.effort.restarts)
+
+    def _plain_then_annealed(self, given: Factored | None, race: Race) -> Iterator[Sequence[Floats] | Point]:
+        """The starts, of which the later ones anneal. Those that were asked for end at an exact fit."""
+        plain = self.starts(given)
+        yield from islice(plain, _PLAIN_STARTS)
+        price = self.spent / _PLAIN_STARTS
+        while race.wanted is None or min(race.costs) > EXACT * self.mass:
+            yield from self._annealed(race, price) or [next(plain)]
+
+    def _annealed(self, race: Race, price: float) -> list[Point]:
+        """The next starts, the best first, at about the `price` of a plain one each; none if that cannot pay.
+
+        Unless more starts were asked for, annealing is only for data on which most of the starts disagree.
+        """
+        shape, made = self.problem.shape, len(race.costs)
+        if race.wanted is not None:
+            left, price = race.wanted - made, max(price, _LEAST_SWEEPS * self.sweep_work)
+        elif 2 * race.agreeing() < made:
+            left = min(1 + self.effort.restarts - made, int((self.effort.operations - self.spent) / price))
+        else:
+            return []
+        count = min(left, most_together(shape, self.k))
+        rounds = min(_MOST_ROUNDS, affordable_rounds(shape, self.k, count, count * price))
+        if rounds < _LEAST_ROUNDS or self.k == 1 or np.any(self.ridge):
+            return []
+        self.spent += count * price
+        answers = Annealing(self.problem, self.k, self.rng).answers(count, rounds)
+        points = [Point(answer.factors, self.problem.cost(answer)) for answer in answers]
+        return sorted(points, key=lambda point: point.cost)
 
     def update(self, grams: Floats, targets: Floats, factor: Floats, ridge: Ridge) -> Floats:
         """Exact steps along one term at a time. They are cheap beside the Gram matrices, so take 3 rounds."""
@@ -29,10 +73,10 @@ class _NonnegativeSearch(AlternatingSearch):
         grams = grams + ridge * np.eye(self.k)
         curvature = np.einsum("ikk->ik", grams)
         seen = curvature > 1e-14 * curvature.max()
-        reach = seen / np.where(seen, curvature, 1)
+        steps = seen / np.where(seen, curvature, 1)
         for term in 3 * list(range(self.k)):
             slope = targets[:, term] - np.einsum("...k,...k->...", grams[:, term], factor)
-            factor[:, term] = np.maximum(factor[:, term] + slope * reach[:, term], 0)
+            factor[:, term] = np.maximum(factor[:, term] + slope * steps[:, term], 0)
         return factor
 
 

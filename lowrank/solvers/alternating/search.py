@@ -111,13 +111,19 @@ class AlternatingSearch:
         """The best answer found from `given` and the other starts. `race` records where each ended."""
         return self.best_from(self.starts(given), race or Race(), most=1 + self.effort.restarts)
 
-    def best_from(self, starts: Iterable[Sequence[Floats]], race: Race, most: int) -> Factored:
-        """Descend from each start until the race is over, and then let the leader converge."""
+    def best_from(self, starts: Iterable[Sequence[Floats] | Point], race: Race, most: int) -> Factored:
+        """Descend from each start until the race is over, and then let the leader converge.
+
+        A start that comes as a `Point` has made its descent already.
+        """
         effort = self.effort
         sweeps = max(effort.least_sweeps, min(300, self.affordable // 4))
         best, leader, race.rounding = Point(()), 0, self.rounding
         for start in starts:
-            point = self.descend(Point(start), sweeps, effort.racing, best.cost)
+            if isinstance(start, Point):
+                point = start
+            else:
+                point = self.descend(Point(start), sweeps, effort.racing, best.cost)
             if not best.factors or self._beats(point, best):
                 best, leader = point, len(race.costs)
             race.costs.append(point.cost)
