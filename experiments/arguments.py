@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from experiments.files import ReadOptions
 from experiments.files.loading import Loaded, load
-from experiments.files.user_protocol import is_protocol_file, load_target
+from experiments.files.user_protocol import is_protocol_file, load_target, protocol_for
 from protocols.function import Function
 from protocols.gallery.names import gallery_protocol, is_gallery_name
+from protocols.limits import DEFAULT_EPS
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
 from protocols.support.arguments import cube
@@ -33,6 +35,11 @@ class Given(NamedTuple):
     def source(self) -> str:
         """A line that says what was read."""
         return f"{self.spec}: {'; '.join(self.notes) or show_shape(self.target.shape)}"
+
+    def protocols(self, specs: Sequence[str] | None, eps: float | None) -> list[str | Protocol]:
+        """What a repeated `--protocol` names on this target, after any protocol that came with the target."""
+        named = [protocol_for(spec, self.target, DEFAULT_EPS if eps is None else eps) for spec in specs or ()]
+        return [self.protocol, *named] if self.protocol else named
 
     def check_side(self, n: int | None, order: int = 2) -> None:
         """Refuse an `n` that the target's own shape contradicts. The gallery's `n` is no side."""

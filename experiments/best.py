@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from experiments.arguments import Given, OpenedTarget
 from rectangles.optimal.call import DEFAULT_SIDE, best
@@ -19,6 +19,7 @@ def best_inputs(
     eps: float | None = None,
     tiles: int | range | None = None,
     bits: int | range | None = None,
+    protocol: Sequence[str] | None = None,
     seed: int = 0,
 ) -> tuple[Given, Best | BestCurve]:
     """The work of `protile best`, without its output.
@@ -35,6 +36,7 @@ def best_inputs(
         bits=bits,
         one_sided=False if two_sided else None,
         one_way=one_way,
+        protocol=given.protocols(protocol, eps),
         seed=seed,
         progress=progress,
     )

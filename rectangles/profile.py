@@ -16,7 +16,7 @@ from protocols.conversation import run
 from protocols.function import Function, Target, accepts, right_outputs
 from protocols.limits import DEFAULT_SIDE, MAX_ENUMERATED_COINS
 from protocols.masks.mask import Mask
-from protocols.protocol import Probability, Protocol, heard_inputs, inputs_at
+from protocols.protocol import Probability, Protocol, inputs_at
 from protocols.support.arguments import Seed, check_kind, check_seed, cube, stream
 from protocols.support.arrays import Bools, Floats, Ints
 from protocols.support.labels import Labels, to_plain
@@ -24,12 +24,12 @@ from protocols.support.results import Result
 from rectangles.compiler import Sides, whole
 from rectangles.distribution import Distribution, Source, as_distribution, rectangles_on
 from rectangles.synthesis.resolver import as_target
-from rectangles.tally import Tally, tally
+from rectangles.tally import Tally, coin_work, tally
 from rectangles.worst_cell import WorstCell, binomial_interval
 
 FRESH_COINS = 2000
 _REFUTING_TAIL = 1e-12  # the most probability with which a sample refutes a true declaration
-_BUDGET = 8 * 10**6  # in the units of `_work`, which are about a microsecond
+_BUDGET = 8 * 10**6  # in the units of `coin_work`, which are about a microsecond
 _FUNCTION_BUDGET = 4 * _BUDGET  # a function's table is small, and its exact error is the point of it
 _MOST_CELLS = 2**26
 _SAMPLED_CELLS = 2**22
@@ -178,11 +178,11 @@ def measure(
     first = next(distribution.coins.draws(1, seed))
     budget = _FUNCTION_BUDGET if target.function else _BUDGET
     enumerated = size <= MAX_ENUMERATED_COINS and math.prod(target.shape) <= _MOST_CELLS
-    enumerated = enumerated and (size == 1 or size * _work(distribution, sides, first) <= budget)
+    enumerated = enumerated and (size == 1 or size * coin_work(distribution, sides, first) <= budget)
     count = size
     if not enumerated:
         sides = _some_indices(target, seed)
-        count = min(size, _SCREENING_COINS, max(2, _BUDGET // 4 // _work(distribution, sides, first)))
+        count = min(size, _SCREENING_COINS, max(2, _BUDGET // 4 // coin_work(distribution, sides, first)))
     counts = tally(distribution, target, sides, count, seed, with_bits)
 
     @cache
@@ -253,17 +253,6 @@ def busiest_cell(counts: Ints, sides: Sides) -> tuple[int, ...]:
     """The first cell of the grid that has the largest count, given the counts on `sides`."""
     where = np.unravel_index(counts.argmax(), counts.shape)
     return tuple(int(side[index]) for side, index in zip(sides, where, strict=True))
-
-
-def _work(distribution: Distribution, sides: Sides, coin: int) -> int:
-    """A count of operations for one coin, so that the choice of method does not depend on the clock."""
-    work = 50 + math.prod(map(len, sides)) // 200
-    protocol = distribution.protocol
-    one_by_one = protocol and (not protocol.vectorized or heard_inputs(protocol))
-    at_once = 2 if one_by_one else 100
-    for rectangle in rectangles_on(distribution, coin, sides):
-        work += 10 + 5 * len(rectangle.path) + sum(rectangle.shape) // at_once
-    return work
 
 
 def _some_indices(target: Target, seed: int) -> Sides:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -12,7 +13,8 @@ import numpy as np
 from protocols.coins import whole_weights
 from protocols.function import Target, accepts
 from protocols.masks.mask import Mask
-from protocols.support.arrays import Ints
+from protocols.protocol import heard_inputs
+from protocols.support.arrays import Bools, Ints, Shape
 from rectangles.compiler import Sides
 from rectangles.distribution import Distribution, rectangles_on
 from rectangles.rectangle import Rectangle, check_bit
@@ -26,7 +28,7 @@ class Tally:
     Each coin has a whole number as its weight, and the weights add up to `total`. `wrong` is the weight of
     the coins that give a wrong output, among which are `false_zeros` and `false_ones`. `sent` is the weighted
     sum of the bits, if they were asked for, and is one number if all cells are alike.
-    `bits`, `rounds` and `one_leaves` are the most that any coin took.
+    `bits`, `rounds`, `one_leaves` and `rectangles` are the most that any coin took.
     Under guesses, a cell's conversation is its longest.
     """
 
@@ -41,6 +43,46 @@ class Tally:
     bits: int
     rounds: int
     one_leaves: int
+    rectangles: int
+
+
+class CellSums:
+    """For each cell, the weight of the coins on which something happened there, out of `total`.
+
+    Very long weights are slow to add, so a run of coins with one such weight is counted first.
+
+    >>> wrong = CellSums((2,), total=2**71)
+    >>> for cells in ([True, False], [True, True]):
+    ...     wrong.add(np.array(cells), 2**70)
+    >>> wrong.sums.tolist() == [2**71, 2**70]
+    True
+    """
+
+    def __init__(self, shape: Shape, total: int) -> None:
+        self.total, self._sums = total, np.zeros(shape, dtype=_holding(total))
+        self._run = np.zeros(shape, dtype=np.int32) if self._sums.dtype == object else None
+        self._weight = 0
+
+    def add(self, cells: Bools, weight: int) -> None:
+        """Give a coin's weight to these cells."""
+        if self._run is None:
+            self._sums += _weighed(cells, weight, self.total)
+            return
+        if weight != self._weight:
+            self._end_run()
+        self._run += cells
+        self._weight = weight
+
+    @property
+    def sums(self) -> Any:
+        """The whole numbers so far."""
+        self._end_run()
+        return self._sums
+
+    def _end_run(self) -> None:
+        if self._run is not None and self._weight:
+            self._sums += self._run.astype(object) * self._weight
+            self._run[:], self._weight = 0, 0
 
 
 def tally(
@@ -56,15 +98,16 @@ def tally(
         weights = whole_weights([distribution.probability(coin) for coin in coins])
     total = sum(weights)
     answers, right = target.answer_numbers(sides), cache(partial(accepts, target))
-    ones, others, wrong = (np.zeros(answers.shape, dtype=_holding(total)) for _ in range(3))
+    said_ones = CellSums(answers.shape, total)
+    others, wrong = (np.zeros(answers.shape, dtype=_holding(total)) for _ in range(2))
     complete = answers.shape == target.shape
 
     def places(leaf: Rectangle) -> Any:
         return leaf.index if complete else tuple(map(np.searchsorted, sides, leaf.index))
 
     sent: Any = 0
-    bits = rounds = one_leaves = 0
-    for coin, weight in zip(coins, weights, strict=True):
+    bits = rounds = one_leaves = rectangles = 0
+    for coin, weight in sorted(zip(coins, weights, strict=True), key=lambda pair: pair[1]):
         leaves = tuple(distribution.partition(coin) if complete else rectangles_on(distribution, coin, sides))
         if isinstance(target, Mask):
             leaves = tuple(map(check_bit, leaves))
@@ -75,18 +118,31 @@ def tally(
             elif leaf.label != 0:
                 others[places(leaf)] += weight
                 wrong[places(leaf)] += _weighed(~right(leaf.label)[answers[places(leaf)]], weight, total)
-        ones += _weighed(said_one, weight, total)
+        said_ones.add(said_one, weight)
         bits = max([bits, *(leaf.bits or 0 for leaf in leaves)])
         rounds = max([rounds, *(leaf.rounds or 0 for leaf in leaves)])
         one_leaves = max(one_leaves, sum(leaf.label == 1 for leaf in leaves))
+        rectangles = max(rectangles, len(leaves))
         if with_bits and distribution.protocol:
             painted = _bits_of_cells(answers.shape, leaves, places)
             sent = painted if total == 1 else sent + np.multiply(painted, weight, dtype=_holding(total << 32))
+    ones = said_ones.sums
     zeros = total - ones - others
     for output, said in enumerate((zeros, ones)):
         said *= ~right(output)[answers]  # in place, since the grid may be large
         wrong += said
-    return Tally(coins, listed, total, sides, wrong, zeros, ones, sent, bits, rounds, one_leaves)
+    return Tally(coins, listed, total, sides, wrong, zeros, ones, sent, bits, rounds, one_leaves, rectangles)
+
+
+def coin_work(distribution: Distribution, sides: Sides, coin: int) -> int:
+    """A count of operations for one coin, so that the choice of method does not depend on the clock."""
+    work = 50 + math.prod(map(len, sides)) // 200
+    protocol = distribution.protocol
+    one_by_one = protocol and (not protocol.vectorized or heard_inputs(protocol))
+    at_once = 2 if one_by_one else 100
+    for rectangle in rectangles_on(distribution, coin, sides):
+        work += 10 + 5 * len(rectangle.path) + sum(rectangle.shape) // at_once
+    return work
 
 
 def _holding(total: int) -> Any:

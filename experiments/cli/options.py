@@ -42,3 +42,11 @@ ProtocolSpec = Annotated[
         "--protocol", help="auto, paper, exact, adaptive, best, the name of a built-in, or file.py:function."
     ),
 ]
+AlsoTried = Annotated[
+    list[str] | None,
+    Option(
+        "--protocol",
+        metavar="PROTOCOL",
+        help="Also try this protocol, a name or file.py:function, which is measured. May be repeated.",
+    ),
+]

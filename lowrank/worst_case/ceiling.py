@@ -57,7 +57,7 @@ class Ceilings:
 
     def __init__(self, mask: Mask, seed: int, search: bool = True) -> None:
         self.mask = mask
-        self._game = Upper(Lower(Board.of(mask)), seed, search)
+        self._game = Upper(Lower(Board.of(mask)), seed, search, treeless=True)
         self._known: dict[int, _Ends] = {}
 
     def at(self, k: int, rank: int) -> Ceiling:
@@ -92,10 +92,7 @@ class Ceilings:
         """Both ends of the one-sided game, as `best` plays it."""
         if tiles not in self._known:
             game, budget = self._game, Budget(tiles)
-            found = Distribution.of(game.least_error(budget), self.mask)
-            without_tree = game.parts.partitions(tiles)
-            if without_tree and without_tree.false_zero < found.false_zero:
-                found = without_tree
+            found = game.least(budget).distribution(self.mask)
             error = Fraction(found.false_zero)
             lower = game.lower.least_error(budget, error) if game.search else game.lower.at_once(budget)
             self._known[tiles] = _Ends(found, error, lower.error)

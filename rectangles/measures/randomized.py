@@ -6,14 +6,15 @@ from dataclasses import replace
 from fractions import Fraction
 
 from protocols.masks.mask import Mask
-from protocols.protocol import Protocol
 from rectangles.measures.search import BracketSearch, Known, Steps
-from rectangles.synthesis.game.best_tree import BestTree, in_reach
+from rectangles.synthesis.game.best_tree import BestTree, fits_dynamic_program
 from rectangles.synthesis.game.board import Budget
-from rectangles.synthesis.game.closed_forms import telling
+from rectangles.synthesis.game.candidate import Candidate
+from rectangles.synthesis.game.closed_forms import sending_the_input
 from rectangles.synthesis.game.linear import LinearProgram
 from rectangles.synthesis.game.loop import play
-from rectangles.synthesis.game.upper import EVERY_TREE, PROGRAM_ROUNDS, Upper, contested, mixture
+from rectangles.synthesis.game.playing import PROGRAM_ROUNDS, contested, mixture
+from rectangles.synthesis.game.upper import Upper
 
 _CLEARLY = 1e-6  # beyond eps, so that rounding the weights cannot change the side
 
@@ -23,13 +24,14 @@ class Randomized(BracketSearch):
 
     def __init__(self, game: Upper, eps: Fraction, rules: Budget) -> None:
         self.game, self.board, self.eps, self.rules = game, game.board, eps, rules
-        exact = telling(self.board, rules)
+        exact = sending_the_input(self.board, rules).protocol
         self.known = Known(0, exact.bits or 0, exact.on(self.board.target))
 
     def work(self) -> Steps:
-        small = in_reach(self.board.shape, self.rules)
+        small = fits_dynamic_program(self.board.shape, self.rules)
         if isinstance(self.board.target, Mask):
-            while self._take(self.game.closed_form(self._one_bit_less, listed=small), self._one_bit_less):
+            closed_forms = replace(self.game, listed=small)
+            while self.known.upper and self._take(closed_forms.least(self._one_bit_less), self._one_bit_less):
                 yield
         if small:
             for bits in range(int(self.known.upper)):
@@ -49,16 +51,16 @@ class Randomized(BracketSearch):
     def _one_bit_less(self) -> Budget:
         return replace(self.rules, amount=int(self.known.upper) - 1)
 
-    def _take(self, protocol: Protocol, budget: Budget) -> bool:
+    def _take(self, found: Candidate, budget: Budget) -> bool:
         """Keep a protocol that errs little enough, and say whether it does."""
-        if protocol.any_error <= self.eps:
-            self.at_most(budget.amount, self.game.certified(protocol, budget))
-        return protocol.any_error <= self.eps
+        if found.error <= self.eps:
+            self.at_most(budget.amount, self.game.certified(found, budget).protocol)
+        return found.error <= self.eps
 
     def _play(self, budget: Budget) -> Steps:
         """Play only until it is clear on which side of eps the least error lies."""
         if not (cells := contested(self.board, budget)).any():
-            self._take(self.game.least_error(budget), budget)
+            self._take(self.game.least(budget), budget)
             yield
             return
         reply, program = BestTree(self.board, budget), LinearProgram(cells)
@@ -67,7 +69,7 @@ class Randomized(BracketSearch):
                 break
             yield
         if program.error > self.eps + _CLEARLY or not self._take(
-            mixture(program, EVERY_TREE, budget), budget
+            mixture(program, self.board, budget), budget
         ):
             if program.forced > self.eps + _CLEARLY:
                 weights = program.rounded_hardest()

@@ -14,7 +14,6 @@ from protocols.function import Function
 from protocols.hashing import as_fraction
 from protocols.limits import DEFAULT_EPS, MAX_SIDE
 from protocols.masks.mask import Mask
-from protocols.protocol import Protocol
 from protocols.support.arguments import (
     Seed,
     check_count,
@@ -30,10 +29,12 @@ from protocols.support.matching import Axes
 from protocols.support.threads import one_thread
 from rectangles.inputs.containers import is_more_than_cells, unpack
 from rectangles.inputs.table import align
+from rectangles.optimal.one_reply import Answered, OneReply
 from rectangles.optimal.results import Best, BestCurve
+from rectangles.optimal.rivals import Rivals
 from rectangles.synthesis.game.board import Board, Budget
+from rectangles.synthesis.game.candidate import Candidate
 from rectangles.synthesis.game.lower import Lower, LowerEnd
-from rectangles.synthesis.game.one_reply import Answered, OneReply
 from rectangles.synthesis.game.upper import LISTED_SIDE, Upper
 from rectangles.synthesis.resolver import as_target
 
@@ -61,6 +62,7 @@ def best(
     one_sided: bool | None = None,
     one_way: bool = False,
     inputs: Any = None,
+    protocol: Any = None,
     seed: Seed = 0,
     progress: Progress | None = None,
 ) -> Best | BestCurve:
@@ -88,6 +90,9 @@ def best(
     inputs : array_like, optional
         A weight for each cell. The result is then the best deterministic protocol for inputs that are drawn
         with these weights, and its errors are shares of the weight.
+    protocol : str, Protocol or list of them, optional
+        Also try these. Each is measured on all its coins, and ``compared`` says how it fared. A name stands
+        for the protocol that `verify` would take at `eps`, or at 0.1.
     seed : int, None or numpy.random.Generator, default 0
         Fixes the search, and the mask if it is a random one given by name.
     progress : callable, optional
@@ -117,9 +122,13 @@ def best(
     unit, amounts, several = checked_budgets(eps, tiles, bits)
     target = as_target(mask, cube(n, 2), seed, default=(DEFAULT_SIDE, DEFAULT_SIDE))
     rules = Budget(0, unit, _is_one_sided(target, unit, one_sided), bool(one_way))
-    question = _Question(Board.of(target), seed, None if inputs is None else _weights(inputs, target))
+    board, eps = Board.of(target), DEFAULT_EPS if eps is None else eps
+    if inputs is not None and protocol is not None:
+        raise InputError("a given protocol is judged in its worst cell, so it cannot go with inputs")
+    rivals = Rivals.of(protocol, target, eps, one_way=rules.one_way)
+    question = _Question(board, seed, None if inputs is None else _weights(inputs, target), rivals)
     if not amounts:
-        return question.fewest_tiles(as_fraction(DEFAULT_EPS if eps is None else eps), rules)
+        return question.fewest_tiles(as_fraction(eps), rules)
     points = []
     for done, amount in enumerate(amounts):
         if progress:
@@ -129,49 +138,57 @@ def best(
 
 
 class _Question:
-    """One table, asked for both ends under each budget."""
+    """One table, asked for both bounds under each budget."""
 
-    def __init__(self, board: Board, seed: int, inputs: Floats | None) -> None:
-        self.seed, self.lower = seed, Lower(board)
-        self.upper = Upper(self.lower, seed, listed=max(board.target.shape) <= LISTED_SIDE)
+    def __init__(self, board: Board, seed: int, inputs: Floats | None, rivals: Rivals) -> None:
+        self.board, self.seed, self.rivals, self.lower = board, seed, rivals, Lower(board)
+        listed = max(board.target.shape) <= LISTED_SIDE
+        self.upper = Upper(self.lower, seed, listed=listed, given=rivals.within)
         self.one_reply = None if inputs is None else OneReply.to(inputs, board, seed)
 
     def least_error(self, budget: Budget) -> Best:
         if self.one_reply:
             return self._result(budget, self.one_reply.least_error(budget))
-        return self._result(budget, self._with_lower_end(self.upper.least_error(budget), budget))
+        return self._result(budget, self._with_lower_bound(self.upper.least(budget), budget))
 
     def fewest_tiles(self, eps: Fraction, rules: Budget) -> Best:
         too_few: LowerEnd
         if self.one_reply:
             answered, too_few = self.one_reply.fewest_tiles(eps, rules)
         else:
-            protocol = self.upper.fewest_tiles(eps, rules)
-            answered = self._with_lower_end(protocol, replace(rules, amount=protocol.one_leaves or 0))
-            too_few = self.lower.too_few(eps, rules, enough=protocol.one_leaves or 0)
-        found = self._result(replace(rules, amount=answered.protocol.one_leaves or 0), answered)
+            winner = self.upper.fewest_tiles(eps, rules)
+            answered = self._with_lower_bound(winner, replace(rules, amount=winner.tiles))
+            too_few = self.lower.too_few(eps, rules, enough=winner.tiles)
+        found = self._result(replace(rules, amount=answered.winner.tiles), answered, eps)
         tiles_lower = too_few.tiles + 1 if too_few.error > eps else 0
-        return replace(found, eps=eps, tiles_lower=tiles_lower, lower_end=too_few)
+        return replace(found, tiles_lower=tiles_lower, lower_end=too_few)
 
-    def _with_lower_end(self, protocol: Protocol, budget: Budget) -> Answered:
-        error = Fraction(protocol.any_error)
-        return Answered(protocol, error, self.lower.least_error(budget, reached=error))
+    def _with_lower_bound(self, winner: Candidate, budget: Budget) -> Answered:
+        return Answered(winner, winner.error, self.lower.least_error(budget, reached=winner.error))
 
-    def _result(self, budget: Budget, answered: Answered) -> Best:
-        protocol, error, lower_end = answered
-        if lower_end.error > error:
-            raise AssertionError(f"the lower end {lower_end.error} passes the error of {protocol.name}")
+    def _result(self, budget: Budget, answered: Answered, eps: Fraction | None = None) -> Best:
+        winner, error, lower = answered
+        target, name = self.board.target, winner.protocol.name
+        if lower.error > error:
+            raise AssertionError(f"the lower bound {lower.error} passes the error of {name}")
+        compared = self.rivals.compared(budget, winner, eps)
+        if winner.basis == "built-in":
+            name = f"the built-in protocol {name}"
+        elif any(comparison.won for comparison in compared):
+            name = f"the given protocol {name}"
         return Best(
-            mask=self.lower.board.target,
-            protocol=replace(protocol, name="best", side=min(self.lower.board.target.shape)),
+            mask=target,
+            protocol=replace(winner.protocol, name="best", side=min(target.shape), one_leaves=winner.tiles),
             error=error,
-            error_lower=lower_end.error,
-            method=protocol.name,
+            error_lower=lower.error,
+            method=name,
             seed=self.seed,
             distributional=self.one_reply is not None,
-            searched=self.upper.can_search,
+            searched=self.upper.searches(budget),
             limits=budget,
-            lower_end=lower_end,
+            lower_end=lower,
+            eps=eps,
+            compared=compared,
         )
 
 

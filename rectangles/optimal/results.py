@@ -21,6 +21,7 @@ from protocols.support.errors import InputError
 from protocols.support.results import Result
 from protocols.support.text import whole_number
 from rectangles.measures.brackets import rounded
+from rectangles.optimal.rivals import Comparison
 from rectangles.optimal.saved import errors_from, forced_by, lower_end_from, most_tiles, protocol_arrays
 from rectangles.synthesis.game.board import Budget
 from rectangles.synthesis.game.lower import LowerEnd
@@ -84,6 +85,7 @@ class Best(Result, Explorable):
     lower_end: LowerEnd = field(repr=False)
     eps: Fraction | None = None
     tiles_lower: int | None = None
+    compared: tuple[Comparison, ...] = ()
 
     @property
     def shape(self) -> Shape:

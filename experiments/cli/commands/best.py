@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from experiments.cli.file_options import with_data_options
-from experiments.cli.options import Json, Panels, Plot, Save, Seed, Side
+from experiments.cli.options import AlsoTried, Json, Panels, Plot, Save, Seed, Side
 from experiments.cli.outputs import Outputs
 from experiments.files import ReadOptions
 
@@ -38,6 +38,7 @@ def command(
     one_way: Annotated[
         bool, Option("--one-way", help="Alice speaks, and Bob then gives the output.")
     ] = False,
+    protocol: AlsoTried = None,
     seed: Seed = 0,
     json: Json = False,
     save: Save = None,
@@ -65,7 +66,7 @@ def command(
     most_tiles = read_one_or_range("--tiles", tiles, least=0)
     most_bits = read_one_or_range("--bits", bits, least=0)
     checked_budgets(eps, most_tiles, most_bits)
-    outputs = Outputs(json, save, plot, inputs=(mask,), panels=panel)
+    outputs = Outputs(json, save, plot, inputs=(mask, *(protocol or ())), panels=panel)
     with working(), progress_bar("budgets") as progress:
         given, result = best_inputs(
             open_target(mask, options),
@@ -76,6 +77,7 @@ def command(
             bits=most_bits,
             two_sided=two_sided,
             one_way=one_way,
+            protocol=protocol,
             seed=seed,
         )
     points = result.points if isinstance(result, BestCurve) else (result,)

@@ -40,7 +40,8 @@ class BestGroups:
     """
 
     def __init__(self, board: Board, budget: Budget, rng: Generator) -> None:
-        self.board, self.budget, self.rng = board, budget, rng
+        self.board, self.budget, self.rng, self.rounds = board, budget, rng, affordable_rounds(board)
+        self._counted = True if board.free is None else ~board.free
         searches = _PLANS_A_ROUND // len(budget.speakers)
         self.groups: dict[int, Ints] = {}
         for speaker in budget.speakers:
@@ -54,15 +55,15 @@ class BestGroups:
         """Every line a few times, or as many as the budget of operations allows."""
         lines, others = self.board.shape[speaker], self.board.shape[1 - speaker]
         one_move = len(self.groups[speaker]) * others * self._count(speaker) + _MOVE_OVERHEAD
-        moves = _GAME_WORK // (affordable_rounds(self.board) * len(self.groups) * one_move)
+        moves = _GAME_WORK // (self.rounds * len(self.groups) * one_move)
         return np.concatenate([self.rng.permutation(lines) for _ in range(_SWEEPS)])[:moves]
 
     def __call__(self, weights: Floats) -> list[Plan]:
-        weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT)
+        weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT) * self._counted
         return [plan for speaker in self.groups for plan in self._plans(speaker, weights)]
 
     def _plans(self, speaker: int, weights: Floats) -> list[Plan]:
-        observed, groups = self.board.reduced.cells.swapaxes(0, speaker), self.groups[speaker]
+        observed, groups = self.board.observed.swapaxes(0, speaker), self.groups[speaker]
         count = self._count(speaker)
         if not self.budget.amount:
             return self._constants()
@@ -88,11 +89,13 @@ class BestGroups:
     def _constants(self) -> list[Plan]:
         """With no tile or no bit, nobody speaks."""
         labels = (0,) if self.budget.one_sided or not self.budget.tiles else (0, 1)
-        return [Plan(self.board.reduced.cells != label, partial(Output, label)) for label in labels]
+        return [
+            Plan((self.board.observed != label) & self._counted, partial(Output, label)) for label in labels
+        ]
 
     def _plan(self, speaker: int, groups: Ints, answers: Bools) -> Plan:
         output = answers[groups] & (groups != LEFT_OUT)[:, None]
-        wrong = output.swapaxes(0, speaker) != self.board.reduced.cells
+        wrong = (output.swapaxes(0, speaker) != self.board.observed) & self._counted
         asks = "all ones" if self.budget.one_sided else "mostly ones"
         return Plan(wrong, partial(_tree, self.board.classes, speaker, groups, answers, asks))
 

@@ -43,7 +43,7 @@ class _Kind:
     silent: bool = False
 
 
-def in_reach(shape: Shape, budget: Budget) -> bool:
+def fits_dynamic_program(shape: Shape, budget: Budget) -> bool:
     """Whether every tree within this budget can be gone through, on so many distinct rows and columns."""
     rows, columns = shape
     if max(shape) > 12:

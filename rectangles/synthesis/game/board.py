@@ -9,17 +9,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from protocols.function import Function
+from protocols.function import Function, accepts
 from protocols.masks.bands import BandMask, GridBandMask
 from protocols.masks.blocks import BlockMask
 from protocols.masks.explicit import FullMask
 from protocols.masks.mask import Mask
 from protocols.masks.monotone import MonotoneMask
 from protocols.masks.sparse import SparseMask
-from protocols.protocol import Protocol
 from protocols.support.arrays import Bools, Ints, Shape, show_shape
 from protocols.support.errors import InputError
 from protocols.tree import ALICE, BOB
+from rectangles.synthesis.game.candidate import Candidate
 from rectangles.tables.reduction import Reduced, reduce, reduce_function
 
 SEARCHED_CELLS = 2**17
@@ -50,10 +50,10 @@ class Budget:
         """Who may speak first."""
         return (ALICE,) if self.one_way else (ALICE, BOB)
 
-    def allows(self, protocol: Protocol) -> bool:
-        """Whether the tiles or bits that a protocol declares are within the amount."""
-        spent = protocol.one_leaves if self.unit == "tiles" else protocol.bits
-        return spent is not None and spent <= self.amount
+    def admits(self, candidate: Candidate) -> bool:
+        """Whether what a candidate states of its tiles or bits, and of its false 1s, is within the budget."""
+        spent = candidate.tiles if self.unit == "tiles" else getattr(candidate.source, "bits", None)
+        return spent is not None and spent <= self.amount and not (self.one_sided and candidate.false_one)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +112,22 @@ class Board:
         assert self.held is not None
         return self.held
 
+    @cached_property
+    def observed(self) -> Bools:
+        """The merged cells in which only 1 is right. A promise is thus read as a mask with `free` cells."""
+        if isinstance(self.target, Mask):
+            return self.reduced.cells
+        return ~self._accepts(0)
+
+    @cached_property
+    def free(self) -> Bools | None:
+        """The merged cells outside a promise, in which no output is wrong. A mask has None."""
+        return None if isinstance(self.target, Mask) else self._accepts(0) & self._accepts(1)
+
+    def _accepts(self, output: int) -> Bools:
+        right: Bools = accepts(self.target, output)[self.target.answer_numbers(self.firsts)]
+        return right
+
     @property
     def mask(self) -> Mask:
         """The mask, of a board that was made from one."""
@@ -126,13 +142,13 @@ class Board:
     def cells(self, rows: Ints, columns: Ints) -> Bools:
         """The merged mask on these merged lines."""
         if self.held:
-            return self.held.cells.take(rows, 0).take(columns, 1)
+            return self.observed.take(rows, 0).take(columns, 1)
         return self.mask.block((self.firsts[0][rows], self.firsts[1][columns]))
 
     def ones_within(self, axis: int, chosen: Bools) -> Ints:
         """For each merged line of the other axis, its observed cells among the chosen lines of this one."""
         if self.held:
-            counts: Ints = self.held.cells.compress(chosen, axis).sum(axis=axis)
+            counts: Ints = self.observed.compress(chosen, axis).sum(axis=axis)
             return counts
         picked = np.zeros((self.target.shape[axis], 1))
         picked[self.firsts[axis][chosen]] = 1

@@ -10,6 +10,9 @@ import numpy as np
 from protocols.support.arguments import stream
 from protocols.support.arrays import Bools, Floats
 
+CLIMBED_CELLS = 2**17
+"""The most cells that a climb can afford."""
+
 _SOFTNESS = (0.03, 0.01, 0.002, 0.0004)  # of the sum of the largest squares, in each stage, times the tiles
 _FEWEST_STEPS = 25  # in a stage
 _WORK = 5 * 10**8  # cells times the cost of a cell in a step, for a stage
@@ -25,19 +28,28 @@ class Certificate(NamedTuple):
 
 
 def climb(
-    observed: Bools, tiles: int, one_sided: bool, given: Floats | None = None, most_steps: int = 150
+    observed: Bools,
+    tiles: int,
+    one_sided: bool,
+    given: Floats | None = None,
+    most_steps: int = 150,
+    weightless: Bools | None = None,
 ) -> Certificate:
-    """Raise the proved error by L-BFGS, in stages. With `given`, the hard distribution stays that one."""
+    """Raise the proved error by L-BFGS, in stages.
+
+    With `given`, the hard distribution stays that one. It is 0 on the `weightless` cells, outside a promise.
+    """
     from scipy.optimize import minimize
 
     if len(observed) > observed.shape[1]:  # the Gram matrix of the rows should be the small one
-        hard, matrix, scales = climb(
-            observed.T, tiles, one_sided, None if given is None else given.T, most_steps
-        )
+        given, weightless = None if given is None else given.T, None if weightless is None else weightless.T
+        hard, matrix, scales = climb(observed.T, tiles, one_sided, given, most_steps, weightless)
         return Certificate(hard.T, matrix.T, (scales[1], scales[0]))
     hill = _Hill(observed, min(tiles, len(observed)), one_sided, given)
     point: Floats = np.append(hill.bound.astype(np.float64), np.zeros(sum(observed.shape)))
     point += 0.01 * stream(0, "climb").standard_normal(len(point))  # symmetry could hold it on a saddle
+    if weightless is not None:  # where z is 0, so are the weight and the slope, and z stays 0
+        point[np.flatnonzero(weightless)] = 0
     steps = int(np.clip(_WORK // (observed.size * (len(observed) + 200)), _FEWEST_STEPS, most_steps))
     options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 1e-12, "gtol": 1e-9}
     for softness in _SOFTNESS:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
 from operator import or_
@@ -15,6 +15,7 @@ from protocols.tree import ALICE, BOB, Node
 from rectangles.distribution import Distribution
 from rectangles.partition import Partition
 from rectangles.synthesis.game.board import Board
+from rectangles.synthesis.game.candidate import Candidate
 from rectangles.tables.bitsets import BitRectangle, flags
 from rectangles.tables.packing import line_by_line, packings
 from rectangles.tables.trees import Split, Tree, as_node
@@ -31,40 +32,40 @@ class ExactParts:
     def __init__(self, board: Board, rounds: int) -> None:
         self.board = board
         found: list[list[BitRectangle]] = []
-        if board.held and (rounds := min(rounds, _PACKING_WORK // board.held.cells.size)):
-            lines = len(line_by_line(board.held.cells))
+        if board.held and (rounds := min(rounds, _PACKING_WORK // board.observed.size)):
+            most = len(line_by_line(board.observed))
             found = sorted(
-                (tiles for tiles in packings(board.held.cells, rounds) if len(tiles) < lines), key=len
+                (tiles for tiles in packings(board.observed, rounds) if len(tiles) < most), key=len
             )
         self.fewest = found[0] if found else []
         trees = ((tiles, _tree(dict(enumerate(tiles, start=1)))) for tiles in found if len(tiles) < 256)
         self.leaves, self.tree = next((pair for pair in trees if pair[1] is not None), ([], None))
 
-    def protocol(self, tiles: int) -> Protocol | None:
-        """The tree, with all but so many of its tiles answered 0."""
-        if (tree := self.tree) is None or not tiles:
-            return None
+    def within(self, tiles: int, treeless: bool) -> Iterator[Candidate]:
+        """The tree with so many of its tiles kept, and if `treeless` the same for the fewest rectangles."""
+        if tiles and self.tree is not None:
+            yield Candidate(self._protocol(self.tree, tiles), min(tiles, len(self.leaves)))
+        if tiles and treeless and len(self.fewest) != len(self.leaves):
+            yield Candidate(self._partitions(tiles), min(tiles, len(self.fewest)))
+
+    def _protocol(self, tree: Tree, tiles: int) -> Protocol:
         name, coins, error = _runs(len(self.leaves), tiles)
 
         def root(kept: Sequence[int]) -> Node:
             return as_node(tree, self.board.reduced, self.board.target, outputs=(0, *kept))
 
-        kept = min(tiles, len(self.leaves))
         return Protocol(
             root,
             coins,
             name=name,
             false_zero=error,
             bits=_depth(tree),
-            one_leaves=kept,
+            one_leaves=min(tiles, len(self.leaves)),
             vectorized=True,
             indexed=True,
         )
 
-    def partitions(self, tiles: int) -> Distribution | None:
-        """The same for rectangles that no tree need have as its leaves. The theorem asks for no tree."""
-        if not self.fewest or not tiles:
-            return None
+    def _partitions(self, tiles: int) -> Distribution:
         reduced, (name, coins, error) = self.board.reduced, _runs(len(self.fewest), tiles)
 
         def partition(coin: int) -> Partition:

@@ -103,7 +103,9 @@ class Spectral(Proof):
 
     @cached_property
     def _errors(self) -> Floats:
-        observed = self.board.cells(self.rows, self.columns)
+        observed, free = self.board.cells(self.rows, self.columns), self.board.free
+        if free is not None and self.hard[free[np.ix_(self.rows, self.columns)]].any():
+            raise AssertionError("the hard distribution has weight outside the promise")
         return check_spectral(observed, self.hard, self.matrix, self.scales, self.one_sided)
 
     def error(self, tiles: int) -> Fraction:

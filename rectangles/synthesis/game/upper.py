@@ -1,210 +1,162 @@
-"""The upper end: the protocol with the least error that the closed forms and the game give."""
+"""The upper bound: one list of candidates for each budget, of which the least is taken and certified once."""
 
 from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
-from protocols.coins import Coins, whole_weights
 from protocols.hashing import as_fraction
 from protocols.masks.mask import Mask
 from protocols.protocol import Protocol
-from protocols.support.arguments import stream
-from protocols.support.arrays import Bools, show_shape
+from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
-from rectangles.synthesis.game.best_groups import BestGroups, affordable_rounds
-from rectangles.synthesis.game.best_tree import BestTree, in_reach
+from rectangles.compiler import whole
+from rectangles.synthesis.game.best_tree import fits_dynamic_program
 from rectangles.synthesis.game.board import Board, Budget
-from rectangles.synthesis.game.closed_forms import closed_forms, hedged, telling
+from rectangles.synthesis.game.built_in import built_ins
+from rectangles.synthesis.game.candidate import Candidate, recounted
+from rectangles.synthesis.game.closed_forms import closed_forms, hedged, sending_the_input
 from rectangles.synthesis.game.exact_parts import ExactParts
-from rectangles.synthesis.game.linear import LinearProgram
-from rectangles.synthesis.game.loop import Reply, Weigher, play
 from rectangles.synthesis.game.lower import Lower
-from rectangles.synthesis.game.multiplicative import MultiplicativeWeights
 from rectangles.synthesis.game.narrowing import narrow
-from rectangles.synthesis.game.recount import Count, recounted
+from rectangles.synthesis.game.playing import played
+from rectangles.synthesis.game.products import block_families
 
 LISTED_SIDE = 256
-"""Up to this side, a protocol has few enough coins for all its rectangles to be saved."""
+"""Up to this side, hashing has few enough coins for all its rectangles to be saved."""
 
-SEARCHED = "searched groups"
-EVERY_TREE = "a mixture of the best trees"
-
-_PROGRAM_CELLS = 100  # up to which a linear program weighs the cells
-PROGRAM_ROUNDS = 400
-_RECOUNTED_LEAVES = 2**15  # coins times lines
+_RECOUNTED_LEAVES = 2**15  # coins times rows and columns
 
 
 @dataclass
 class Upper:
     """The best protocols of one table. None depends on which others are asked for.
 
-    Without `search` there are only the closed forms. With `listed`, hashing with countless coins is left out.
+    Without `search` a mask has only hashing and exact partitions, which take milliseconds. With `listed`,
+    hashing is shortened to coins that can be saved. With `treeless`, random partitions count that no tree
+    need give. `given` offers further candidates within a budget, whose errors were counted.
     """
 
     lower: Lower
     seed: int
     search: bool = True
     listed: bool = False
+    treeless: bool = False
+    given: Callable[[Budget], Iterable[Candidate]] = field(default=lambda budget: ())
 
-    @property
-    def board(self) -> Board:
-        """The table."""
-        return self.lower.board
+    def __post_init__(self) -> None:
+        self.board = self.lower.board
+        self._played = cache(partial(played, self.board, seed=self.seed))
+        self._families = cache(partial(block_families, self.board)) if self.search else lambda label: []
 
-    @cached_property
-    def parts(self) -> ExactParts:
-        """Exact partitions with few rectangles."""
-        return ExactParts(self.board, rounds=100 if self.search else 2)
+    def candidates(self, budget: Budget, good_enough: Fraction = Fraction(0)) -> list[Candidate]:
+        """All that is offered within the budget.
 
-    def least_error(self, budget: Budget) -> Protocol:
-        """The protocol with the least error that was found within the budget."""
-        return self.certified(self._unchecked(budget, Fraction(0)), budget)
+        Two kinds take time to make: shortened hashing, and the game. Each has a *hope*, the least error that
+        it could have, and is made only if no other candidate is as good as that, or good enough.
+        """
+        found: list[Candidate] = []
+        dear: list[tuple[Fraction, Callable[[], Candidate]]] = []
+        for candidate in self._at_once(budget):
+            if self.listed and candidate.shortened:
+                dear.append((candidate.error, candidate.shortened))
+            else:
+                found.append(candidate)
+        if self.searches(budget):
+            dear.append((self.lower.at_once(budget).error, partial(self._played, budget)))
+        for hope, make in sorted(dear, key=lambda offer: max(offer[0], good_enough)):
+            if all(candidate.error > max(hope, good_enough) for candidate in found):
+                found.append(make())
+        return found
 
-    def fewest_tiles(self, eps: Fraction, rules: Budget) -> Protocol:
-        """The protocol with the fewest tiles that was found to err with probability at most eps."""
-        found: dict[int, Protocol] = {}
-
-        def error_at(tiles: int) -> Fraction:
-            found[tiles] = self._unchecked(replace(rules, amount=tiles), eps)
-            return Fraction(found[tiles].any_error)
-
-        def suffices(tiles: int) -> bool:
-            return self.closed_form(replace(rules, amount=tiles), listed=False).any_error <= eps
-
-        exact = self.board.shape[0] if rules.one_way else min(self.board.shape)
-        guess = bisect_left(range(exact), True, key=suffices)
-        enough = exact if self.listed and error_at(guess) > eps else guess
-        if self.board.searchable:
-            too_few = self.lower.too_few_at_once(eps, rules)
-            trials = 5 if math.prod(self.board.shape) > 2**12 else 12
-            if enough != guess:
-                too_few = guess
-            enough = narrow(error_at, eps, too_few, enough, guess, trials)[1]
-        if enough not in found:
-            error_at(enough)
-        protocol = self.certified(found[enough], replace(rules, amount=enough))
-        return min([protocol, *self._built_in(eps, rules)], key=lambda one: one.one_leaves or 0)
-
-    def closed_form(self, budget: Budget, listed: bool) -> Protocol:
-        """The best closed form of a mask. A tie goes to the one with fewer coins."""
-        forms = list(closed_forms(self.board, budget, listed))
-        if not budget.one_way and (part := self.parts.protocol(budget.tiles)):
-            forms += filter(budget.allows, [part])
-        form = min(forms, key=lambda form: (form.any_error, form.one_leaves, form.coins.size, form.bits))
-        return hedged(form, listed) if form.any_error and budget.tiles and not budget.one_sided else form
-
-    @property
-    def can_search(self) -> bool:
-        """Whether the game is played, and not only the closed forms are tried."""
-        return self.search and self.board.searchable
-
-    def certified(self, protocol: Protocol, budget: Budget) -> Protocol:
-        """Count afresh what a search found. A closed form has its formula, and is counted only if small."""
-        leaves = protocol.coins.size * sum(self.board.shape)
-        if protocol.name in (SEARCHED, EVERY_TREE) or (self.search and leaves <= _RECOUNTED_LEAVES):
-            protocol = recounted(protocol, Count(protocol, self.board), budget)
-        return protocol.on(self.board.target)
-
-    def _unchecked(self, budget: Budget, good_enough: Fraction) -> Protocol:
-        if not isinstance(self.board.target, Mask):
-            return self._for_function(budget)
-        goal = max(good_enough, self.lower.at_once(budget).error)
-        formula = self.closed_form(budget, listed=False)
-        closed = formula if not self.listed or formula.coins.size <= max(self.board.shape) + 1 else None
-        # Hashing with few coins takes a linear program, so it is built only where its formula shows promise.
-        if closed is None and (formula.any_error <= goal or not self.can_search):
-            closed = self.closed_form(budget, listed=True)
-        if closed and (closed.any_error <= goal or not self.can_search):
-            return closed
-        if in_reach(self.board.shape, budget):
-            searched = self._played(budget, BestTree(self.board, budget), PROGRAM_ROUNDS)
-        else:
-            reply = BestGroups(
-                self.board, budget, stream(self.seed, f"groups for {budget.amount} {budget.unit}")
+    def least(self, budget: Budget) -> Candidate:
+        """The candidate with the least error, certified. A tie goes to fewer tiles, then to fewer coins."""
+        if not (found := self.candidates(budget)):
+            raise InputError(
+                f"this {self.board.target.structure} has {show_shape(self.board.shape)} distinct rows and "
+                "columns, and beyond 8 x 8 only the outputs 0 and 1 are searched; "
+                f"{sending_the_input(self.board, budget).protocol.bits} bits make no error"
             )
-            searched = self._played(budget, reply, affordable_rounds(self.board))
-        if closed is None and formula.any_error < searched.any_error:
-            closed = self.closed_form(budget, listed=True)
-        return min(
-            closed or searched, searched, key=lambda protocol: (protocol.any_error, protocol.coins.size)
+        return self.certified(
+            min(found, key=lambda one: (one.error, one.tiles, one.source.coins.size)), budget
         )
 
-    def _for_function(self, budget: Budget) -> Protocol:
-        if in_reach(self.board.shape, budget) and contested(self.board, budget).any():
-            return self._played(budget, BestTree(self.board, budget), PROGRAM_ROUNDS)
-        if in_reach(self.board.shape, budget):
-            plan = BestTree(self.board, budget)(np.ones(self.board.shape))[0]
-            return Protocol(lambda _: plan.tree(), name=EVERY_TREE, vectorized=True, indexed=True)
-        exact = telling(self.board, budget)
-        if not budget.allows(exact):
-            raise InputError(
-                f"this {self.board.target.structure} has {show_shape(self.board.shape)} distinct lines, "
-                f"and only a mask is searched beyond 8 x 8; {exact.bits} bits make no error"
-            )
-        return exact
+    def certified(self, candidate: Candidate, budget: Budget) -> Candidate:
+        """Count afresh what a search found. What has a formula is counted only if it is small."""
+        target = self.board.target
+        # Only a built-in protocol may treat two equal rows, or columns, differently.
+        sides = (
+            whole(target.shape) if candidate.basis == "built-in" else tuple(map(np.sort, self.board.firsts))
+        )
+        small = self.search and candidate.source.coins.size * sum(map(len, sides)) <= _RECOUNTED_LEAVES
+        if candidate.basis == "search" or (small and candidate.basis != "count"):
+            stated, candidate = candidate, recounted(candidate.source, target, sides)
+            if not budget.admits(candidate) or candidate.error > stated.error:
+                raise AssertionError(f"{stated.source.name} does not do what was claimed for it")
+        if isinstance(candidate.source, Protocol):
+            return replace(candidate, source=candidate.source.on(target))
+        return candidate
 
-    def _played(self, budget: Budget, reply: Reply, rounds: int) -> Protocol:
-        cells = contested(self.board, budget)
-        weigher = LinearProgram(cells) if cells.size <= _PROGRAM_CELLS else MultiplicativeWeights(cells)
-        for _ in play(weigher, reply, rounds):
-            pass
-        if budget.unit == "bits" and isinstance(reply, BestTree) and isinstance(weigher, LinearProgram):
-            self.lower.take_prices(reply, weigher)
-        return mixture(weigher, EVERY_TREE if isinstance(reply, BestTree) else SEARCHED, budget)
+    def fewest_tiles(self, eps: Fraction, rules: Budget) -> Candidate:
+        """What `least` gives for the fewest tiles with which it was found to err at most eps."""
 
-    def _built_in(self, eps: Fraction, rules: Budget) -> Iterator[Protocol]:
-        """Past the search's reach, a two-sided protocol of the paper may need fewer tiles than hashing."""
-        if self.listed or rules.one_sided or rules.one_way:
-            return
-        for build in self.board.mask.protocols(float(eps)).values():
-            try:
-                protocol = build()
-            except InputError:
-                continue
-            if protocol.one_leaves and not protocol.nondeterministic and protocol.any_error <= eps:
-                yield protocol.on(self.board.target)
+        def error_at(tiles: int) -> Fraction:
+            return min(one.error for one in self.candidates(replace(rules, amount=tiles), good_enough=eps))
 
+        def suffices_at_once(tiles: int) -> bool:
+            return any(one.error <= eps for one in self._at_once(replace(rules, amount=tiles)))
 
-def contested(board: Board, budget: Budget) -> Bools:
-    """The merged cells in which a tree within the budget can be wrong."""
-    reduced = board.reduced
-    if budget.one_sided:
-        return reduced.right(1)
-    partly_wrong = np.array([len(answer) < len(reduced.outputs) for answer in reduced.answers])
-    return partly_wrong.take(reduced.cells)
+        exact = self.board.shape[0] if rules.one_way else min(self.board.shape)
+        enough = guess = bisect_left(range(exact), True, key=suffices_at_once)
+        if self.searches(rules):
+            too_few, cells = self.lower.too_few_at_once(eps, rules), math.prod(self.board.shape)
+            if error_at(guess) > eps:  # hashing erred more once it was shortened
+                too_few, enough = guess, exact
+            trials = 12 if cells <= 2**12 else 5 if cells <= 2**18 else 2
+            enough = narrow(error_at, eps, too_few, enough, guess, trials)[1]
+        found = self.least(replace(rules, amount=enough))
+        while found.tiles < enough and error_at(found.tiles) <= eps:
+            enough, found = found.tiles, self.least(replace(rules, amount=found.tiles))
+        return replace(found, tiles=enough)
 
+    def searches(self, budget: Budget) -> bool:
+        """Whether the game is played within this budget, unless another candidate cannot be beaten."""
+        if not isinstance(self.board.target, Mask) and fits_dynamic_program(self.board.shape, budget):
+            return True
+        return self.search and self.board.searchable and self.board.target.boolean
 
-def mixture(weigher: Weigher, name: str, budget: Budget) -> Protocol:
-    """The protocol whose coins are the plans of a game. What it declares is still to be checked."""
-    used = [
-        (plan, chance) for plan, chance in zip(weigher.plans, weigher.probabilities(), strict=True) if chance
-    ]
-    weights = whole_weights([chance for _, chance in used])
-    wrong = np.zeros(weigher.contested.shape, dtype=np.int64 if sum(weights) < 2**62 else object)
-    for (plan, _), weight in zip(used, weights, strict=True):
-        wrong[plan.wrong] += weight
-    error, trees = Fraction(int(wrong.max()), sum(weights)), [plan.tree for plan, _ in used]
-    return Protocol(
-        lambda coin: trees[coin](),
-        Coins.of(range(len(trees)), [chance for _, chance in used]),
-        name=name,
-        false_zero=error,
-        false_one=0 if budget.one_sided else error,
-        vectorized=True,
-        indexed=True,
-    )
+    def _at_once(self, budget: Budget) -> Iterator[Candidate]:
+        """The candidates whose errors are known without a game."""
+        yield from self.given(budget)
+        target = self.board.target
+        if not isinstance(target, Mask):
+            if fits_dynamic_program(self.board.shape, budget):
+                return  # the game is exact
+            yield from filter(budget.admits, [sending_the_input(self.board, budget)])
+        if target.boolean:
+            forms = list(closed_forms(self.board, budget, self._families))
+            if not budget.one_way:
+                forms += self._parts.within(budget.tiles, self.treeless)
+            if not budget.one_sided:
+                forms += [hedged(form) for form in forms if form.error and isinstance(form.source, Protocol)]
+            yield from (forms := list(filter(budget.admits, forms)))
+            if self.search and isinstance(target, Mask):
+                yield from built_ins(self.board, budget, to_beat=min(form.error for form in forms))
+
+    @cached_property
+    def _parts(self) -> ExactParts:
+        return ExactParts(self.board, rounds=100 if self.search else 2)
 
 
 @one_thread()
 def best_protocol(mask: Mask, eps: float) -> Protocol:
     """The protocol `best`: one-sided and good for all data, with the fewest tiles that are found at eps."""
     upper = Upper(Lower(Board.of(mask)), seed=0, listed=max(mask.shape) <= LISTED_SIDE)
-    return replace(upper.fewest_tiles(as_fraction(eps), Budget(0)), name="best")
+    return replace(upper.fewest_tiles(as_fraction(eps), Budget(0)).protocol, name="best")

@@ -36,8 +36,9 @@ def test_each_closed_form_errs_exactly_as_it_declares(seed):
     cells = (~cells if seed % 4 == 3 else cells)[[0, 1, 2, 3, 4, 0]]
     budget = Budget(1 + seed % 3, ("tiles", "bits")[seed // 3 % 2], one_sided=seed % 2 == 0)
     listed = seed // 6 % 2 == 1
-    protocols = list(forms.closed_forms(Board.of(recognize(cells)), budget, listed))
-    for protocol in [*protocols, *(forms.hedged(one, listed) for one in protocols[-2:] if one.any_error)]:
+    found = list(filter(budget.admits, forms.closed_forms(Board.of(recognize(cells)), budget, lambda _: [])))
+    found += [forms.hedged(one) for one in found[-2:] if one.error]
+    for protocol in [(one.shortened() if listed and one.shortened else one).protocol for one in found]:
         false_zero, false_one, tiles = counted(protocol, cells)
         assert max(false_zero, false_one) == protocol.any_error, protocol.name
         assert false_zero <= protocol.false_zero and false_one <= protocol.false_one
@@ -51,7 +52,7 @@ def test_a_mask_that_stays_implicit_gets_the_same_protocols(monkeypatch):
     for cells in (mask, named_mask("neq", (7, 4)), named_mask("diagonal", (5, 5))):
         board = Board.of(cells)
         assert board.held is None
-        for protocol in forms.closed_forms(board, Budget(2), listed=False):
+        for protocol in [form.protocol for form in forms.closed_forms(board, Budget(2), lambda _: [])]:
             false_zero, false_one, tiles = counted(protocol, cells.dense())
             assert false_zero == protocol.false_zero and not false_one and tiles <= 2
 
@@ -86,8 +87,8 @@ def test_part_of_a_tree_with_few_tiles():
     tall = np.repeat(np.eye(2, dtype=bool), 3, axis=0) @ (rng.random((2, 9)) < 0.5)
     cells = np.block([[tall, np.zeros((6, 6))], [np.zeros((9, 9)), tall.T]]).astype(bool)
     parts = ExactParts(Board.of(recognize(cells)), rounds=5)
-    assert counted(parts.protocol(4), cells) == (0, 0, 4)
-    assert counted(parts.protocol(3), cells) == (Fraction(1, 4), 0, 3)
+    assert counted(next(parts.within(4, treeless=False)).protocol, cells) == (0, 0, 4)
+    assert counted(next(parts.within(3, treeless=False)).protocol, cells) == (Fraction(1, 4), 0, 3)
 
 
 @pytest.mark.parametrize("leave_out", [False, True])
