@@ -28,7 +28,7 @@ from protocols.canvas.pictured import Picture, picture_of
 Style = dict[str, Any]
 
 _COLOURS = (*SERIES, "#117733", "#88ccee", "#aa4499", "#44aa99", "#999933", "#882255", "#777777")
-_SHAPES = "osDvph*<>P"
+_SHAPES = "osDP*phv8H"
 _DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (1, 4)))
 _SHARES: dict[str, Style] = {
     "bound/mass": {"label": "bound", "color": SERIES[1], "linestyle": "--", "marker": "_", "markersize": 12},
@@ -41,11 +41,11 @@ _DOTS: dict[str, Style] = {
     "done": {"markersize": 4},
     "vacuous": {"markerfacecolor": PAPER, "markersize": 6},
     "fails": {"marker": "X", "markeredgecolor": ALARM, "markersize": 8},
-    _ABOVE: {"marker": "^", "markersize": 9},
+    _ABOVE: {"marker": "^", "markersize": 10, "markerfacecolor": "none"},
 }
 _OFF_THE_SCALE: dict[str, Style] = {
-    "error": {"marker": "x", "markersize": 6, "markeredgewidth": 1.5},
-    _EMPTY: {"marker": "d", "markersize": 6, "markerfacecolor": PAPER},
+    "error": {"label": "ended in an error", "marker": "x", "markersize": 6, "markeredgewidth": 1.5},
+    _EMPTY: {"label": _EMPTY, "marker": "d", "markersize": 6, "markerfacecolor": PAPER},
 }
 _FLOOR = 1e-9  # 0 has no logarithm, and an exact fit would squeeze the other points together
 _STRIP = 7
@@ -63,7 +63,12 @@ def sweep_figure(plot: SweepPlot) -> Figure:
     across = 2 if len(shown) == 4 else min(3, len(shown))
     down = math.ceil(len(shown) / across)
     with house_style():
-        figure = Figure(figsize=(max(6.5, 3.6 * across), 1.4 + 2.8 * down), layout="constrained")
+        keys = _legend(plot, by_line, tints, off_the_scale)
+        width = max(6.5, 3.6 * across)
+        key_width = 0.75 + 0.075 * max((len(str(key.get_label())) for key in keys), default=0)  # in inches
+        columns = max(1, min(4, int(width / key_width)))
+        height = 0.8 + 2.8 * down + 0.22 * math.ceil(len(keys) / columns)
+        figure = Figure(figsize=(width, height), layout="constrained")
         grid = figure.subplots(down, across, sharey=True, squeeze=False)
         for panel, (key, members) in zip(grid.flat, shown, strict=False):
             horizontal = Horizontal(panel, plot, members)
@@ -80,10 +85,9 @@ def sweep_figure(plot: SweepPlot) -> Figure:
             panel.remove()
         for panel in grid[:, 0]:
             panel.set_ylabel(textwrap.fill(_vertical_words(plot), 32))
-        if notes := _notes(plot, off_the_scale):
-            figure.suptitle(textwrap.fill("; ".join(notes), 85 if across < 3 else 130), fontsize=10)
-        if keys := _legend(plot, by_line, tints, off_the_scale):
-            columns = 2 if across < 3 and max(len(str(key.get_label())) for key in keys) > 24 else 3
+        if notes := "; ".join(_notes(plot, off_the_scale)):
+            figure.suptitle(textwrap.fill(notes[0].upper() + notes[1:], int(12 * width)), fontsize=10)
+        if keys:
             figure.legend(
                 handles=keys, loc="outside lower center", ncols=columns, handlelength=3, frameon=False
             )
@@ -262,7 +266,7 @@ def _legend(
     styles += [dot | mark | {"label": kind} for kind, mark in _DOTS.items() if kind in kinds]
     for why in off_the_scale:
         colour = {"color": ALARM if why == "error" else INK} | neutral
-        styles.append({"linestyle": "", "label": why} | _OFF_THE_SCALE[why] | colour)
+        styles.append({"linestyle": ""} | _OFF_THE_SCALE[why] | colour)
     return [Line2D([], [], **style) for style in styles]
 
 

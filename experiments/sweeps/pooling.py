@@ -63,6 +63,11 @@ def reading(row: Mapping[str, Any], column: str) -> Reading | None:
     return None
 
 
+def may_be_above(column: str) -> bool:
+    """Whether a run's reading of this column can be a lower bound."""
+    return column.partition("/")[0] in _SOUGHT_RANKS
+
+
 def _was_sought_in_vain(row: Mapping[str, Any], name: str) -> bool:
     """An empty cell may also mean that nothing was sought: for a tensor, in another norm, or long ago."""
     if name not in _SOUGHT_RANKS or name not in row or row[name] is not None or row.get("rank") is None:

@@ -9,7 +9,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from experiments.files import csv_text
-from experiments.sweeps.pooling import Pooled, Reading, Rows, count_above, count_empty, pooled, standing
+from experiments.sweeps.pooling import (
+    Pooled,
+    Reading,
+    Rows,
+    count_above,
+    count_empty,
+    may_be_above,
+    pooled,
+    standing,
+)
 from experiments.sweeps.words import in_full, words_for
 from protocols.canvas.tikz import escape
 
@@ -36,15 +45,18 @@ class PlotTable:
         return _markdown(lines, sides) if kind == "md" else _latex(lines, sides)
 
     def _for_a_program(self) -> list[list[Any]]:
-        endings = ("", "_min", "_max", "_above", "_empty")
-        heads = [f"{column}{ending}" for column in self.figures for ending in endings]
+        heads = []
+        for column in self.figures:
+            heads += [column, f"{column}_min", f"{column}_max", f"{column}_empty"]
+            heads += [f"{column}_above"] if may_be_above(column) else []
         lines: list[list[Any]] = [[*self.settings, *heads, "runs", "errors", "vacuous_runs", "failing_runs"]]
         for key, rows in self.groups:
             line = [in_full(cell) if isinstance(cell, bool) else cell for cell in key]
             for column in self.figures:
                 found = pooled(rows, column)
                 line += map(_exactly, (found.median, found.least, found.most)) if found else [None] * 3
-                line += [count_above(rows, column), count_empty(rows, column)]
+                line.append(count_empty(rows, column))
+                line += [count_above(rows, column)] if may_be_above(column) else []
             counts = Counter(map(standing, rows))
             lines.append([*line, len(rows), *(counts[verdict] for verdict in _NOTED)])
         return lines
@@ -83,6 +95,8 @@ def _figure(found: Pooled | None) -> str:
     if found is None:
         return "none"
     least, median, most = map(_rounded, (found.least, found.median, found.most))
+    if found.least.relation and least != most:
+        return f"{median} (all {least})"
     return median if least == most else f"{median} ({least} to {most})"
 
 
@@ -104,8 +118,10 @@ def _markdown(lines: list[list[str]], sides: list[str]) -> str:
 
 def _latex(lines: list[list[str]], sides: list[str]) -> str:
     def spelled(line: list[str]) -> str:
+        text = " & ".join(map(escape, line))
+        text = re.sub(r"\\kern0pt\{\}(?![-'])", "", text)  # It is needed only between signs that would join.
         # At the start of a line, TeX would take [ or * for an argument of the command before it.
-        return re.sub(r"^\s*(?=[\[*])", "{}", " & ".join(map(escape, line))) + r" \\"
+        return re.sub(r"^\s*(?=[\[*])", "{}", text) + r" \\"
 
     heads, *body = map(spelled, lines)
     opening = [r"% This table needs \usepackage{booktabs}.", f"% {_LEGEND}"]

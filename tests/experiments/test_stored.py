@@ -6,8 +6,39 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 STORED = Path(__file__).parent / "stored"
+SWEPT_FILES = {
+    "d.csv": "a,b,c,d,junk\n1,2,3,4,9\n2,4,6,8,0\n3,6,gone,12,9\n4,8,12,17,0\n",
+    "m.csv": "0,1,1,1\n1,1,1,1\n1,1,0,1\n1,1,1,1\n",
+    "mine.py": "from protocols import inequality\ndef mine(n): return inequality(n, 0.5)\n",
+    "grid.toml": """
+        data = "d.csv"
+        drop = "junk"
+        missing = [["gone", "?"]]
+        mask = ["m.csv", "diagonal"]
+        protocol = ["auto", "mine.py:mine"]
+        norm = ["fro", "l1"]
+        rank = 2
+        k = 1
+    """,
+}
+"""What each release swept to write its table `sweep-*.csv`."""
+
+
+@pytest.mark.parametrize("release", ["0.1.0-first", "0.1.0-second", "0.2.0"])
+def test_the_sweep_of_every_release_resumes_whole(protile, tmp_path, release):
+    for name, text in SWEPT_FILES.items():
+        (tmp_path / name).write_bytes(text.encode())
+    stored = STORED / f"sweep-{release}.csv"
+    table = Path(shutil.copy(stored, tmp_path / "grid.csv"))
+    shown = "--y", "matching_rank", "--y", "baseline_bound", "--table", tmp_path / "t.md"
+    outcome = protile("sweep", tmp_path / "grid.toml", *shown)
+    assert outcome.says("8 already in the table", "baseline_bound has no value in 8 of 8 runs")
+    assert table.read_bytes() == stored.read_bytes()
+    # The first releases did not seek this rank, so their empty cells do not say that it is large.
+    assert release == "0.2.0" or outcome.says("matching_rank has no value in 8 of 8 runs")
 
 
 def test_a_format_1_sweep_resumes_with_nothing_to_do(protile, tmp_path):

@@ -211,6 +211,34 @@ def test_files_with_helpers_of_one_name_give_one_table_on_any_workers(cluster, t
     assert again.resumed == 3 and [row["eps1"] for row in again.rows[::3]] == [0.5, 0.2, 0.5, 0.2]
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "command = 'best'\nmask = ['banded:p=2', 'sparse:t=1']\nn = 6\ntiles = [2, 3]\nseed = [0, 1]",
+        "command = 'worst'\nmask = ['banded:p=2', 'sparse:t=1']\nn = 6\nk = 1\nrank = '1:2'\nstarts = [0, 1]",
+    ],
+    ids=["best", "worst"],
+)
+def test_best_and_worst_give_one_table_on_any_workers_and_after_a_kill(cluster, launch, tmp_path, lines):
+    grid, killed = tmp_path / "grid.toml", tmp_path / "killed.csv"
+    grid.write_text(lines)
+    program = (
+        "import sys, time; from experiments.sweeps import sweep; "
+        "sweep(*sys.argv[1:], workers=1, progress=lambda done, total: done == 4 and time.sleep(3600))"
+    )
+    command = launch("-c", program, grid, killed)
+    until(lambda: killed.exists() and killed.read_bytes().count(b"\n") == 5)
+    command.kill()
+    command.wait()
+    killed.write_bytes(killed.read_bytes()[:-40])
+    assert sweep(grid, killed, workers=1).resumed == 3
+    cluster.join("threaded", threads=2)
+    ways = {"one": {"workers": 1}, "two": {"workers": 2}, "dask": {"scheduler": cluster.address}}
+    for name, way in ways.items():
+        assert sweep(grid, tmp_path / f"{name}.csv", **way).verdicts == {"done": 8}
+        assert (tmp_path / f"{name}.csv").read_bytes() == killed.read_bytes()
+
+
 def test_a_lost_scheduler_gets_one_line(serial, cluster, tmp_path):
     words = ["sweep", serial[0], "--out", tmp_path / "lost.csv", "--scheduler", cluster.address]
     with subprocess.Popen([sys.executable, "-c", MAIN, *words], stderr=subprocess.PIPE, text=True) as child:
