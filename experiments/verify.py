@@ -7,10 +7,12 @@ from typing import Any
 from experiments.files.user_protocol import protocol_for
 from lowrank.proof.setting import pose
 from lowrank.proof.verification import Verification
-from lowrank.proof.verify import verify
+from lowrank.proof.verify import verify_setting
 from protocols.support.arguments import check_eps
+from protocols.support.threads import one_thread
 
 
+@one_thread()
 def verify_inputs(
     data: Any,
     mask: Any,
@@ -34,6 +36,6 @@ def verify_inputs(
     options: dict[str, Any] = {"model": model, "norm": norm, "rank": rank, "seed": seed}
     if data is None and instance is None:
         instance = "planted"
+    eps = check_eps(eps)
     setting = pose(data, mask, k, instance=instance, n=n, order=order, **options)
-    loaded = protocol_for(protocol, setting.problem.mask, check_eps(eps))
-    return verify(setting, None, k, eps=eps, protocol=loaded, project=project, **options)
+    return verify_setting(setting, eps, protocol_for(protocol, setting.problem.mask, eps), project)

@@ -19,13 +19,14 @@ from protocols.masks.mask import Mask
 from protocols.protocol import Probability, Protocol, inputs_at
 from protocols.support.arguments import Seed, check_kind, check_seed, cube, stream
 from protocols.support.arrays import Bools, Floats, Ints
-from protocols.support.labels import Labels, to_plain
+from protocols.support.labels import Labels
 from protocols.support.results import Result
 from rectangles.compiler import Sides, whole
 from rectangles.distribution import Distribution, Source, as_distribution, rectangles_on
+from rectangles.profile_keys import WorstCellKeys
 from rectangles.synthesis.resolver import as_target
 from rectangles.tally import Tally, coin_work, tally
-from rectangles.worst_cell import WorstCell, binomial_interval
+from rectangles.worst_cell import WorstCell, binomial_interval, exceeds
 
 FRESH_COINS = 2000
 _REFUTING_TAIL = 1e-12  # the most probability with which a sample refutes a true declaration
@@ -37,7 +38,7 @@ _SCREENING_COINS = 300
 
 
 @dataclass(frozen=True, eq=False)
-class ErrorProfile(Result, Pictured):
+class ErrorProfile(WorstCellKeys, Result, Pictured):
     """How often a protocol errs in each cell. `error_profile` makes one.
 
     Attributes
@@ -99,18 +100,18 @@ class ErrorProfile(Result, Pictured):
             return {"false 0": self.false_zero, "false 1": self.false_one}
         return {"wrong output": self.any}
 
+    @property
+    def cells(self) -> int:
+        """The number of cells that were tried."""
+        return self.wrong.size
+
     def to_json(self) -> dict[str, Any]:
-        result: dict[str, Any] = {"method": self.method, "coins": self.coins, "cells": self.wrong.size}
-        for name in ("false_zero", "false_one", "any"):
-            worst: WorstCell = getattr(self, name)
-            result[name] = float(worst)
-            result[f"{name}_cell"] = worst.cell
-            result[f"{name}_inputs"] = worst.example and to_plain(worst.example.inputs)
-            result[f"{name}_declared"] = float(worst.declared)
-            if self.method == "enumerated":
-                result[f"{name}_fraction"] = str(worst.probability)
-            else:
-                result[f"{name}_interval"] = worst.interval
+        result: dict[str, Any] = {"method": self.method, "coins": self.coins, "cells": self.cells}
+        exactness = "fraction" if self.method == "enumerated" else "interval"
+        for kind in ("false_zero", "false_one", "any"):
+            result[kind] = float(getattr(self, kind))
+            for part in ("cell", "inputs", "declared", exactness):
+                result[f"{kind}_{part}"] = getattr(self, f"{kind}_{part}")
         return result
 
 
@@ -197,21 +198,20 @@ def measure(
         cell = busiest_cell(errors, sides)
         measured = counts if counts.listed else afresh(cell)
         seen, trials = int(getattr(measured, kind).max()), measured.total
-        if measured.listed:
-            interval, least = (seen / trials, seen / trials), seen / trials
-        else:
-            interval, least = (
-                binomial_interval(seen, trials),
-                binomial_interval(seen, trials, _REFUTING_TAIL)[0],
-            )
-        refutes = declared == 0 or least > float(declared) * (1 + 1e-12)
+        probability = Fraction(seen, trials)
+        least: Probability = probability
+        interval = (float(probability), float(probability))
+        if not measured.listed:
+            interval = binomial_interval(seen, trials)
+            least, _ = binomial_interval(seen, trials, _REFUTING_TAIL)
+        refutes = declared == 0 or exceeds(least, declared)
         right = right_outputs(target, cell) or ()
         outputs = ((coin, output_at(distribution, coin, cell)) for coin in counts.coins)
         wrong = ((coin, output) for coin, output in outputs if output not in right and of_kind(output))
         coin, output = next(wrong, (None, None))
         protocol = distribution.protocol
         example = run(protocol, inputs_at(protocol, cell), coin) if protocol and coin is not None else None
-        return WorstCell(cell, Fraction(seen, trials), interval, declared, refutes, example, coin, output)
+        return WorstCell(cell, probability, interval, declared, refutes, example, coin, output)
 
     # A share of given weights promises nothing about one cell, so any chance of a false 0 there is allowed.
     weighted = distribution.weighted

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -10,6 +11,8 @@ from protocols.conversation import Transcript
 from protocols.protocol import Probability
 
 CONFIDENCE = 0.999
+_ROUNDING = Fraction(1, 10**12)
+"""The share by which a declared probability may be too low, as the float 1/3 is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,20 @@ class WorstCell(float):
 
     def __str__(self) -> str:
         return str(float(self))
+
+
+def exceeds(probability: Probability, declared: Probability) -> bool:
+    """Whether an error is likelier than it is declared to be. A float would take 10^-400 for 0.
+
+    >>> exceeds(Fraction(1, 3), 1 / 3), exceeds(Fraction(1, 10**400), 0)
+    (False, True)
+    """
+    return Fraction(probability) > Fraction(declared) * (1 + _ROUNDING)
+
+
+def never_as_zero(probability: Fraction) -> float:
+    """A probability as a float. If it is positive but too small for one, the least float stands for it."""
+    return max(float(probability), math.ulp(0.0)) if probability else 0.0
 
 
 def binomial_interval(errors: int, trials: int, tail: float = (1 - CONFIDENCE) / 2) -> tuple[float, float]:

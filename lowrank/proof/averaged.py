@@ -23,11 +23,19 @@ from lowrank.data.problem import Problem
 from lowrank.models.real import Real
 from lowrank.proof.comparison import build_comparison
 from lowrank.proof.setting import pose
-from lowrank.proof.theorem import Chain, Step, Terms, measure_terms, one_sided_chain, with_third_term
+from lowrank.proof.theorem import (
+    Chain,
+    MeasuredAnswer,
+    Step,
+    Terms,
+    measure_terms,
+    one_sided_chain,
+    with_third_term,
+)
 from lowrank.proof.verdict import judged, vacuity
 from lowrank.solvers.svd.kernels import full_svd
 from protocols.canvas.pictured import Pictured
-from protocols.support.arguments import Seed, check_rank, check_seed, stream
+from protocols.support.arguments import Seed, stream
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.results import Result
@@ -36,6 +44,7 @@ from rectangles.compiler import whole
 from rectangles.distribution import Distribution, Source, as_distribution
 from rectangles.partition import Partition
 from rectangles.tally import tally
+from rectangles.worst_cell import exceeds, never_as_zero
 
 _MOST_PARTITIONS = 2**12
 
@@ -86,17 +95,36 @@ class Averaged(Result, Pictured):
         """``holds``, ``fails``, or ``vacuous`` if the run shows nothing either way."""
         return self.certificate.verdict
 
+    @property
+    def heuristic_cost(self) -> float:
+        """The error of the heuristic on the observed cells."""
+        return self.certificate.conclusion.lhs
+
+    @property
+    def bound(self) -> float:
+        """The most that the theorem lets the heuristic cost."""
+        return self.certificate.conclusion.rhs
+
+    @property
+    def premises(self) -> list[dict[str, Any]]:
+        """What the links take for granted, as in the JSON. The ``certificate`` has each as a `Link`."""
+        return [link.to_json() for link in self.certificate.premises]
+
+    @property
+    def steps(self) -> list[dict[str, Any]]:
+        """The averaged links, as in the JSON. The ``certificate`` has each as a `Link`."""
+        return [link.to_json() for link in self.certificate.steps]
+
     def to_json(self) -> dict[str, Any]:
-        certificate, conclusion = self.certificate, self.certificate.conclusion
         return {
-            "format": 1,
+            "format": self.format,
             "verdict": self.verdict,
             "one_rectangles": float(self.one_rectangles),
             **{key: getattr(self, key) for key in ("k", "rank", "mass", "opt_lower", "opt_upper", "proved")},
-            "heuristic_cost": conclusion.lhs,
-            "bound": conclusion.rhs,
-            "premises": [link.to_json() for link in certificate.premises],
-            "steps": [link.to_json() for link in certificate.steps],
+            "heuristic_cost": self.heuristic_cost,
+            "bound": self.bound,
+            "premises": self.premises,
+            "steps": self.steps,
             "warnings": list(self.warnings),
         }
 
@@ -143,9 +171,8 @@ def verify_averaged(
     >>> verify_averaged(plant((60, 60), k=2), "blocks:sizes=20+20+20", best.witness, k=2).verdict
     'holds'
     """
-    k, seed = check_rank("k", k), check_seed(seed)
     setting = pose(data, mask, k, n=n, seed=seed)
-    problem, planted = setting.problem.densified(), setting.planted
+    problem, planted, k = setting.problem.densified(), setting.planted, setting.k
     distribution = _checked(distribution, problem)
     members = _members(distribution)
     eps1, eps2 = float(distribution.false_zero), float(distribution.false_one)
@@ -158,14 +185,16 @@ def verify_averaged(
     def truncated(terms: int) -> Factored:
         return Factored((left[:, :terms] * spectrum[:terms], right[:terms].T))
 
-    rng, model = stream(seed, "averaged"), Real()
+    rng, model = stream(setting.seed, "averaged"), Real()
     start = planted.factors if planted and planted.suits(model.name, k) else None
     fits = (model.fit(problem, min(k, len(spectrum)), rng, start), truncated(k))
-    witness = min(fits, key=lambda fit: float(np.dot(problem.errors(fit), (1, eps2))))
+    candidates = (MeasuredAnswer.of(fit, problem, FROBENIUS) for fit in fits)
+    witness = min(candidates, key=lambda fit: fit.cost + eps2 * fit.hidden if eps2 else fit.cost)
+    heuristic = MeasuredAnswer.of(truncated(rank), problem, FROBENIUS)
 
     def measured(partition: Partition) -> Terms:
-        comparison = build_comparison(problem, partition, model, k, witness, rng)
-        return measure_terms(problem, FROBENIUS, k, partition, comparison, truncated(rank), witness)
+        comparison = build_comparison(problem, partition, model, k, witness.matrix, rng)
+        return measure_terms(problem, FROBENIUS, k, partition, comparison, heuristic, witness)
 
     chances = np.array([chance for chance, _ in members], dtype=float)
     each = [measured(partition) for _, partition in members]
@@ -183,7 +212,7 @@ def verify_averaged(
     premises = (
         *_declared_errors(distribution, problem),
         Link.at_most("comparison rank", excess_rank, 0, formula="rank(Lbar) <= k |P1|"),
-        Link.at_most("witness rank", witness.rank, k, formula="rank(H) <= k"),
+        Link.at_most("witness rank", witness.matrix.rank, k, formula="rank(H) <= k"),
     )
     conclusion = rounding.at_most("conclusion", mean.heuristic_cost, bound, "cost(L) <= bound")
     vacuous = vacuity(model, problem, rank, bound, problem.mass())
@@ -236,17 +265,20 @@ def _members(distribution: Distribution) -> list[tuple[Fraction, Partition]]:
     return members
 
 
-def _declared_errors(distribution: Distribution, problem: Problem) -> tuple[Link, Link]:
-    """Each side's error in its worst cell, over all the coins, against what is declared."""
+def _declared_errors(distribution: Distribution, problem: Problem) -> list[Link]:
+    """Each error in its worst cell, over all the coins, held against its declaration as `verify` holds it."""
     counts = tally(distribution, problem.mask, whole(problem.shape), distribution.size, seed=0)
-    false_zero, false_one = (
-        int(errors.max()) / counts.total for errors in (counts.false_zeros, counts.false_ones)
-    )
-    eps1, eps2 = float(distribution.false_zero), float(distribution.false_one)
-    return (
-        Link.at_most("false zero", false_zero, eps1, eps1, "the worst one's error <= eps1"),
-        Link.at_most("false one", false_one, eps2, eps2, "the worst zero's error <= eps2"),
-    )
+    kinds = [
+        ("false zero", counts.false_zeros, distribution.false_zero, "the worst one's error <= eps1"),
+        ("false one", counts.false_ones, distribution.false_one, "the worst zero's error <= eps2"),
+    ]
+    if distribution.error is not None:
+        kinds.append(("wrong output", counts.wrong, distribution.error, "the worst cell's error <= error"))
+    links = []
+    for name, errors, declared, formula in kinds:
+        worst = Fraction(int(errors.max()), counts.total)
+        links.append(Link(name, never_as_zero(worst), float(declared), not exceeds(worst, declared), formula))
+    return links
 
 
 def _least_error(problem: Problem, partition: Partition, k: int) -> float:

@@ -11,7 +11,7 @@ from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Problem
 from lowrank.instances.named import make_instance
 from lowrank.instances.planted import Planted
-from protocols.support.arguments import cube
+from protocols.support.arguments import Seed, check_rank, check_seed, cube
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.options import option
@@ -22,13 +22,19 @@ DEFAULT_SIDE = 256
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
-    """`planted` is the known answer, if there is one, and `instance` its name, if it was made here.
+class RunSetting:
+    """The checked arguments that say what a run is about, before any protocol is chosen.
 
+    `planted` is the known answer, if there is one, and `instance` its name, if it was made here.
     `mask_given` says that the user has the mask's cells already, so that they need not be saved.
     """
 
     problem: Problem
+    k: int
+    rank: int | None
+    model: str
+    norm: str | Callable[[Any], Any]
+    seed: int
     planted: Planted | None
     instance: str | None
     mask_given: bool
@@ -52,11 +58,11 @@ def pose(
     rank: int | None = None,
     model: str = "real",
     norm: str | Callable[[Any], Any] = "fro",
-    seed: int = 0,
-) -> Setting:
+    seed: Seed = 0,
+) -> RunSetting:
     """Join data and a mask, as `verify` takes them. This is the one place where a run recognizes its mask."""
-    if isinstance(data, Setting):
-        return data
+    k, seed = check_rank("k", k), check_seed(seed)
+    rank = None if rank is None else check_rank("the rank", rank)
     if data is None and instance is None:
         raise InputError("there is no data: give some, or name an instance to make, such as planted")
     shape = cube(n, order)
@@ -74,4 +80,5 @@ def pose(
         raise InputError(
             f"{option('n', n)} is for planted data, but the data given is {show_shape(problem.shape)}"
         )
-    return Setting(problem, planted, instance, given, (*warnings, *label_warnings(problem.labels)))
+    warnings += label_warnings(problem.labels)
+    return RunSetting(problem, k, rank, model, norm, seed, planted, instance, given, tuple(warnings))

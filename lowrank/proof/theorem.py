@@ -76,31 +76,41 @@ class Terms:
     """|H o (1 - W)|, which is |H| on all the hidden cells."""
 
 
+class MeasuredAnswer(NamedTuple):
+    """A matrix X, with |Z - X| on the observed cells and on the hidden ones. Neither needs a partition."""
+
+    matrix: Factored
+    cost: float
+    hidden: float
+
+    @staticmethod
+    def of(matrix: Factored, problem: Problem, norm: Norm) -> MeasuredAnswer:
+        return MeasuredAnswer(matrix, *problem.errors(matrix, norm))
+
+
 def measure_terms(
     problem: Problem,
     norm: Norm,
     k: int,
     partition: Partition,
     comparison: Comparison,
-    heuristic: Factored,
-    witness: Factored,
+    heuristic: MeasuredAnswer,
+    witness: MeasuredAnswer,
 ) -> Terms:
     """Measure each term on its own. `problem.errors(X)` is |Z - X| on the observed and the hidden cells."""
-    heuristic_cost, heuristic_hidden = problem.errors(heuristic, norm)
-    witness_cost, witness_hidden = problem.errors(witness, norm)
     return Terms(
         mass=problem.mass(norm),
         missed=missed_mass(problem, partition, norm),
         rank=k * len(partition.ones),
         comparison_rank=comparison.matrix.rank,
-        heuristic_cost=heuristic_cost,
-        heuristic_error=heuristic_cost + heuristic_hidden,
+        heuristic_cost=heuristic.cost,
+        heuristic_error=heuristic.cost + heuristic.hidden,
         comparison_cost=sum(problem.errors(comparison.matrix, norm)),
         inside=comparison.error_on_tiles(problem, partition, norm),
-        opt_upper=witness_cost,
-        leaked=leaked_mass(problem, partition, witness, norm),
+        opt_upper=witness.cost,
+        leaked=leaked_mass(problem, partition, witness.matrix, norm),
         # H may overflow on the hidden cells. JSON has no infinity, so the largest float stands for it.
-        witness_hidden=min(witness_hidden, sys.float_info.max),
+        witness_hidden=min(witness.hidden, sys.float_info.max),
     )
 
 

@@ -17,7 +17,7 @@ from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.proof import theorem
 from lowrank.proof.evidence import Evidence
-from lowrank.proof.theorem import Chain, Step, Terms
+from lowrank.proof.theorem import Chain, MeasuredAnswer, Step, Terms
 from protocols.support.errors import InputError
 from rectangles.vacuity import why_vacuous
 
@@ -44,8 +44,10 @@ class Quantities(Terms):
 def measure(evidence: Evidence) -> Quantities:
     """Measure the terms, and settle the bound."""
     problem, partition, rounding = evidence.problem, evidence.partition, evidence.rounding
-    matrices = evidence.comparison, evidence.heuristic, evidence.witness
-    terms = theorem.measure_terms(problem, evidence.model.norm, evidence.k, partition, *matrices)
+    norm, comparison = evidence.model.norm, evidence.comparison
+    heuristic = MeasuredAnswer.of(evidence.heuristic, problem, norm)
+    witness = MeasuredAnswer.of(evidence.witness, problem, norm)
+    terms = theorem.measure_terms(problem, norm, evidence.k, partition, comparison, heuristic, witness)
     delta = terms.heuristic_error - terms.comparison_cost
     if delta <= rounding.slack(terms.comparison_cost) / 2:
         delta = 0.0
@@ -101,11 +103,20 @@ def judged(name: str, step: Step, rounding: Rounding) -> Link:
     return check(name, step.lhs, step.rhs, step.formula)
 
 
-def certify(
-    evidence: Evidence, quantities: Quantities | None = None, hypotheses: tuple[Link, ...] = ()
+def certify(evidence: Evidence) -> Certificate:
+    """Measure the evidence, and judge it."""
+    quantities = measure(evidence)
+    return judge(evidence, quantities, too_close_to_call(evidence, quantities))
+
+
+def judge(
+    evidence: Evidence, quantities: Quantities, doubt: str | None, hypotheses: tuple[Link, ...] = ()
 ) -> Certificate:
-    """The verdict. `hypotheses` are further premises, such as a declared error that was measured."""
-    quantities = quantities or measure(evidence)
+    """The verdict.
+
+    `doubt` is what `too_close_to_call` says. `hypotheses` are further premises, such as a declared error
+    that was measured.
+    """
     conclusion = evidence.rounding.at_most(
         "conclusion", quantities.heuristic_cost, quantities.bound, "cost(L) <= bound"
     )
@@ -116,7 +127,7 @@ def certify(
     if steps and evidence.unlucky and not steps[0].holds:
         # Only the conclusion rests on the coin being good. The other links are true of any partition.
         return Certificate(steps, conclusion, premises, evidence.unlucky, (steps[0].name, conclusion.name))
-    if doubt := too_close_to_call(evidence, quantities):
+    if doubt:
         return Certificate(steps, conclusion, premises, doubt, (conclusion.name,))
     return Certificate(steps, conclusion, premises, _vacuity(evidence, quantities))
 

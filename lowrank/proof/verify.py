@@ -14,10 +14,10 @@ from lowrank.instances.planted import Planted
 from lowrank.models import Model, choose_model
 from lowrank.proof.evidence import Evidence
 from lowrank.proof.prover import Attempt, Prover
-from lowrank.proof.setting import Setting, pose
-from lowrank.proof.verdict import Quantities, certify, measure, too_close_to_call
+from lowrank.proof.setting import RunSetting, pose
+from lowrank.proof.verdict import Quantities, judge, measure, too_close_to_call
 from lowrank.proof.verification import Verification
-from protocols.support.arguments import Seed, check_eps, check_rank, check_seed
+from protocols.support.arguments import Seed, check_eps
 from protocols.support.options import option
 from protocols.support.threads import one_thread
 from rectangles.distribution import Source
@@ -25,6 +25,7 @@ from rectangles.partition import longest_conversation
 from rectangles.profile import ErrorProfile
 from rectangles.synthesis.selection import Choice, Selection
 from rectangles.weighted import WeightedRectangles
+from rectangles.worst_cell import never_as_zero
 
 _DEFAULT_EPS = 0.1
 _DENSE_CELLS = 2**24
@@ -51,8 +52,9 @@ def verify(
     """Check, link by link, that "zero the hidden cells, take an SVD" competes with the best rank-k fit.
 
     A communication protocol for the mask cuts the grid into rectangles. The theorem says that the
-    heuristic, at k times as many terms as there are rectangles labelled 1, costs at most the optimum plus a
-    share eps of the mass (Theorems 1, 2 and 17). Both sides of every step are measured on the matrices.
+    heuristic, at k times as many terms as there are tiles (rectangles labelled 1), costs at most the optimum
+    plus a share eps of the mass (Theorems 1, 2 and 17). Both sides of every step are measured on the
+    matrices.
 
     Parameters
     ----------
@@ -110,19 +112,20 @@ def verify(
     >>> result.least_rank, verify(mask="diagonal", k=2, instance="crossed", n=60).least_rank
     (2, 4)
     """
-    k, eps, seed = check_rank("k", k), check_eps(eps), check_seed(seed)
-    rank = None if rank is None else check_rank("the rank", rank)
+    eps = check_eps(eps)
     setting = pose(
         data, mask, k, instance=instance, n=n, order=order, rank=rank, model=model, norm=norm, seed=seed
     )
-    problem, planted = setting.problem, setting.planted
-    kind = choose_model(model, norm, problem)
-    kind = kind.provable(eps) if project else kind
-    prover = _prover(problem, kind, k, eps, rank, seed, planted)
-    result = _run(prover, protocol, setting)
-    if too_close_to_call(result.evidence, result.quantities) and math.prod(problem.shape) <= _DENSE_CELLS:
-        return _run(replace(prover, problem=problem.densified()), protocol, setting)
-    return result
+    return verify_setting(setting, eps, protocol, project)
+
+
+def verify_setting(setting: RunSetting, eps: float, protocol: str | Source, project: bool) -> Verification:
+    """The rest of `verify`, for a caller that must see the mask before it can make the protocol."""
+    problem = setting.problem
+    model = choose_model(setting.model, setting.norm, problem)
+    model = model.provable(eps) if project else model
+    prover = _prover(problem, model, setting.k, eps, setting.rank, setting.seed, setting.planted)
+    return _run(prover, protocol, setting)
 
 
 def default_lower_bound(
@@ -140,11 +143,14 @@ def _prover(
     return Prover(problem if model.takes_sparse else problem.densified(), model, k, eps, rank, seed, known)
 
 
-def _run(prover: Prover, protocol: str | Source, setting: Setting) -> Verification:
+def _run(prover: Prover, protocol: str | Source, setting: RunSetting) -> Verification:
     attempt, passed_over = _choose(prover, protocol)
     evidence, lower = prover.evidence(attempt)
     quantities = measure(evidence)
-    certificate = certify(evidence, quantities, _refuted(attempt.profile))
+    doubt = too_close_to_call(evidence, quantities)  # Dense data leaves none.
+    if doubt and math.prod(prover.problem.shape) <= _DENSE_CELLS:
+        return _run(replace(prover, problem=prover.problem.densified()), protocol, setting)
+    certificate = judge(evidence, quantities, doubt, _refuted(attempt.profile))
     warnings = (
         *setting.warnings,
         *_protocol_warnings(evidence, attempt.profile),
@@ -200,10 +206,11 @@ def _refuted(profile: ErrorProfile | None) -> tuple[Link, ...]:
     refuted = {kind: worst for kind, worst in sides.items() if worst.refutes}
     if not refuted and profile.any.refutes:
         refuted = {"wrong output": profile.any}
-    return tuple(
-        Link("declared error", float(worst), float(worst.declared), False, f"{kind} in cell {worst.cell}")
-        for kind, worst in refuted.items()
-    )
+    links = []
+    for kind, worst in refuted.items():
+        measured, declared = never_as_zero(worst.probability), float(worst.declared)
+        links.append(Link("declared error", measured, declared, False, f"{kind} in cell {worst.cell}"))
+    return tuple(links)
 
 
 def _protocol_warnings(evidence: Evidence, profile: ErrorProfile | None) -> Iterator[str]:

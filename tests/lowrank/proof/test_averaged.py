@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from lowrank import plant
+from lowrank import plant, verify
 from lowrank.proof.averaged import verify_averaged
 from protocols import InputError, named_mask
 from rectangles import Distribution, Partition, Rectangle
@@ -57,6 +57,27 @@ def test_an_understated_error_fails_at_any_scale(scale):
     understated = replace(best(one_sided=True), false_zero=0.01)
     assert broken(verify_averaged(data, BLOCKS, understated, 2)) >= {"false zero", "average coin"}
     assert "false one" in broken(verify_averaged(data, BLOCKS, replace(best(), false_one=0), 2))
+
+
+@pytest.mark.parametrize(
+    ("declared", "verdict"), [(0, "fails"), (Fraction(1, 10**500), "fails"), (Fraction(1, 10**400), "holds")]
+)
+def test_a_leak_too_rare_for_a_float_gets_the_verdict_that_verify_gives(declared, verdict):
+    exact = bounds(BLOCKS, only="partition_number").partition_number.witness
+    leaky = Partition((60, 60), [Rectangle((np.arange(60), np.arange(60)), 1)])
+    rare = Fraction(1, 10**400)
+    distribution = Distribution("leaky", 2, [exact, leaky].__getitem__, 0, declared, (1 - rare, rare))
+    data = plant((60, 60), 1)
+    for result in (verify_averaged(data, BLOCKS, distribution), verify(data, BLOCKS, protocol=distribution)):
+        assert result.verdict == verdict
+        assert all(link.lhs > link.rhs for link in result.certificate.broken)
+
+
+def test_an_understated_error_of_any_kind_fails_as_it_does_in_verify():
+    honest, data = best(one_sided=True), plant((60, 60), 1)
+    understated = replace(honest, error=honest.false_zero / 2)
+    assert broken(verify(data, BLOCKS, protocol=understated)) == {"declared error"}
+    assert broken(verify_averaged(data, BLOCKS, understated)) == {"wrong output"}
 
 
 def test_a_rank_that_fits_anything_and_zero_data_are_vacuous():
