@@ -2,8 +2,8 @@
 
 from .compiler import compile_protocol as compile_protocol
 from .distribution import Distribution as Distribution
+from .inspecting.conversing import converse as converse
 from .inspecting.dialogue import Dialogue as Dialogue
-from .inspecting.dialogue import converse as converse
 from .inspecting.inspection import inspect as inspect
 from .inspecting.result import Inspection as Inspection
 from .measures import Bounds as Bounds

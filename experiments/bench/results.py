@@ -163,6 +163,21 @@ class Benchmark(Result):
     setting: Setting
     machine: tuple[tuple[str, str], ...]
 
+    @property
+    def quick(self) -> bool:
+        """Whether the rows ran on small inputs."""
+        return self.setting.quick
+
+    @property
+    def seed(self) -> int:
+        """The seed of the inputs."""
+        return self.setting.seed
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """Each outcome, as in the JSON."""
+        return [outcome.to_json() for outcome in self.outcomes]
+
     def to_json(self) -> dict[str, Any]:
         """Give what ``protile bench --json`` prints.
 
@@ -171,11 +186,10 @@ class Benchmark(Result):
         dict
             The keys are `format`, `quick`, `seed`, `machine` and `rows`.
         """
-        rows = [outcome.to_json() for outcome in self.outcomes]
         return {
             "format": 1,
-            "quick": self.setting.quick,
-            "seed": self.setting.seed,
+            "quick": self.quick,
+            "seed": self.seed,
             "machine": dict(self.machine),
-            "rows": rows,
+            "rows": self.rows,
         }

@@ -13,7 +13,19 @@ from protocols.support.results import Result
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Outcome(Result):
-    """One claim with its cases, the `checks` across them, and what they had to show (`needs`)."""
+    """The check of one claim.
+
+    Attributes
+    ----------
+    claim : Claim
+        What was checked.
+    cases : tuple of Case
+        Each instance, with its certificate.
+    checks : tuple of Link
+        What was checked across the cases.
+    needs : tuple of Need
+        What the cases had to show, if the claim is not to be vacuous.
+    """
 
     claim: Claim
     cases: tuple[Case, ...]
@@ -25,6 +37,7 @@ class Outcome(Result):
 
     @property
     def verdict(self) -> Verdict:
+        """``fails`` if anything is false, else ``vacuous`` if the cases leave a gap, else ``holds``."""
         if any(self._failures()):
             return "fails"
         return "vacuous" if any(self._gaps()) else "holds"
@@ -63,21 +76,66 @@ class Outcome(Result):
         remarks = {case.part: case.remark for case in self.cases if case.remark and case.verdict == "holds"}
         return [*self._failures(), *self._gaps(), *remarks.values(), *self._stand_ins(), *self._solver_loss()]
 
+    @property
+    def id(self) -> str:
+        """The claim's name, as ``protile paper`` takes it."""
+        return self.claim.id
+
+    @property
+    def paper(self) -> str:
+        """Where the paper states the claim."""
+        return self.claim.source
+
+    @property
+    def ours(self) -> bool:
+        """Whether the claim is protile's own, and not the paper's."""
+        return self.claim.ours
+
+    @property
+    def summary(self) -> str:
+        """The claim in one sentence."""
+        return self.claim.summary
+
+    @property
+    def statement(self) -> str:
+        """The claim in full."""
+        return self.claim.statement
+
+    @property
+    def instances(self) -> int:
+        """The number of cases."""
+        return len(self.cases)
+
+    @property
+    def non_vacuous(self) -> int:
+        """The number of cases that are not vacuous."""
+        return len(self.tested)
+
+    @property
+    def tightest_instance(self) -> str | None:
+        """The instance of the ``tightest`` case, if there is one."""
+        return self.tightest.instance if self.tightest else None
+
+    @property
+    def untested(self) -> list[str]:
+        """The parts of the statement that nothing checks."""
+        return list(self.claim.untested)
+
     def to_json(self) -> dict[str, Any]:
         tightest = self.tightest
         return {
-            "id": self.claim.id,
-            "paper": self.claim.source,
-            "ours": self.claim.ours,
-            "summary": self.claim.summary,
-            "statement": self.claim.statement,
+            "id": self.id,
+            "paper": self.paper,
+            "ours": self.ours,
+            "summary": self.summary,
+            "statement": self.statement,
             "verdict": self.verdict,
-            "instances": len(self.cases),
-            "non_vacuous": len(self.tested),
+            "instances": self.instances,
+            "non_vacuous": self.non_vacuous,
             "tightest": tightest.tightness if tightest else 0.0,
-            "tightest_instance": tightest and tightest.instance,
+            "tightest_instance": self.tightest_instance,
             "controls": [control.to_json() for control in self.controls],
-            "untested": list(self.claim.untested),
+            "untested": self.untested,
             "notes": self.notes,
             "needs": [{"what": need.what, "met": need.met} for need in self.needs],
             "checks": [link.to_json() for link in self.checks],

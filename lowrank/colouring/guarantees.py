@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lowrank.checks.certificate import Certificate, Link
+from lowrank.checks.certificate import Certificate, Link, Verdict
 from lowrank.colouring.extraction import tolerance
 from lowrank.colouring.instance import Instance, Round, as_instance
 from lowrank.data.factored import Factored
@@ -73,6 +73,26 @@ class Colouring(Result, Pictured):
         """What `check_colouring` makes of this colouring."""
         return check_colouring(self.graph, self)
 
+    @property
+    def verdict(self) -> Verdict:
+        """The verdict of the ``certificate``."""
+        return self.certificate.verdict
+
+    @property
+    def vacuous_because(self) -> str | None:
+        """Why the guarantee shows nothing on this graph, if it does not."""
+        return self.certificate.vacuous_because
+
+    @property
+    def steps(self) -> list[dict[str, Any]]:
+        """The links of the ``certificate``, as in the JSON."""
+        return [link.to_json() for link in self.certificate.steps]
+
+    @property
+    def conclusion(self) -> dict[str, Any]:
+        """The conclusion of the ``certificate``, as in the JSON."""
+        return self.certificate.conclusion.to_json()
+
     def to_json(self) -> dict[str, Any]:
         return {
             "format": 1,
@@ -81,10 +101,10 @@ class Colouring(Result, Pictured):
             "cost": self.cost,
             "k": self.k,
             "model": self.model,
-            "verdict": self.certificate.verdict,
-            "vacuous_because": self.certificate.vacuous_because,
-            "steps": [link.to_json() for link in self.certificate.steps],
-            "conclusion": self.certificate.conclusion.to_json(),
+            "verdict": self.verdict,
+            "vacuous_because": self.vacuous_because,
+            "steps": self.steps,
+            "conclusion": self.conclusion,
             "clique": self.clique.tolist(),
             "rounds": [
                 {"vertices": len(one.vertices), "cost": one.cost, "coloured": one.coloured}

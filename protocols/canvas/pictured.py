@@ -5,15 +5,17 @@ Each package's `drawing` extends `picture_of`. It is loaded when a picture is fi
 
 from __future__ import annotations
 
+import base64
 import importlib
 import importlib.util
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import singledispatch
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 from protocols.support.errors import InputError, suggestion
-from protocols.support.results import Portable
+from protocols.support.results import Portable, Summarized
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -128,6 +130,19 @@ class Pictured(Portable):
         from protocols.canvas.figures import inline_svg
 
         return inline_svg(self.figure())
+
+    def _repr_html_(self) -> str | None:
+        return self._repr_mimebundle_().get("text/html")
+
+    def _repr_mimebundle_(self, include: Collection[str] | None = None, **_: Any) -> dict[str, str]:
+        """A result that has a summary shows it above its picture, which is drawn once for both formats."""
+        if not isinstance(self, Summarized) or (include and "text/html" not in include):
+            return {}
+        drawing = self._repr_svg_()
+        # The sites that show notebooks strip a drawing that is written into HTML, but keep an image.
+        source = f"data:image/svg+xml;base64,{base64.b64encode(drawing.encode()).decode()}"
+        html = f'<pre>{escape(str(self))}</pre><img alt="The picture of this result" src="{source}">'
+        return {"text/html": html, "image/svg+xml": drawing}
 
 
 def _load_drawing(module: str) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import pickle
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from protocols.support.summary import Summary
 
@@ -50,10 +50,13 @@ class Result(Portable):
         """
         raise NotImplementedError
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in (keys := self.to_json()):
-            raise AttributeError(f"a {type(self).__name__} has no attribute {name!r}", name=name, obj=self)
-        return keys[name]
+    if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
+
+        def __getattr__(self, name: str) -> Any:
+            if name.startswith("_") or name not in (keys := self.to_json()):
+                message = f"a {type(self).__name__} has no attribute {name!r}"
+                raise AttributeError(message, name=name, obj=self)
+            return keys[name]
 
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *self.to_json()})

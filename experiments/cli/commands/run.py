@@ -49,7 +49,7 @@ def command(
     """
     from protocols.function import Function
     from protocols.limits import MAX_BITS
-    from rectangles.inspecting.dialogue import converse
+    from rectangles.inspecting.conversing import converse
 
     outputs = Outputs(json, save, plot, panels=panel)
     sys.set_int_max_str_digits(MAX_BITS)  # Python's own limit is 4,300 digits
@@ -74,7 +74,7 @@ def _loaded(
     from experiments.files.user_protocol import is_protocol_file, load_mask, load_protocol, offered_for
     from protocols.gallery.names import gallery_protocol, is_gallery_name
     from protocols.limits import DEFAULT_EPS
-    from rectangles.inspecting.dialogue import input_bits
+    from rectangles.inspecting.conversing import input_bits
 
     target = load_mask(function) if function else None
     if not is_protocol_file(protocol):
