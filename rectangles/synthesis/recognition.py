@@ -152,5 +152,21 @@ def _sparse(cells: Bools) -> Iterator[Mask]:
     yield SparseMask(keys, list_zeros(np.nonzero(~merged), merged.shape, owner), owner, structure)
 
 
+def why_not_sparse(mask: Mask) -> str | None:
+    """In words, the fullest row and column of gaps; or None if the mask is sparse after all.
+
+    It is sparse if each row, or each column, hides at most the square root of its length.
+    For a tensor that must be true of each face along the first axis.
+    """
+    hidden, reasons = ~mask.dense(), []
+    for axis, noun in enumerate(("row", "column") if hidden.ndim == 2 else ("face",)):
+        length = hidden.size // hidden.shape[axis]
+        most = int(np.moveaxis(hidden, axis, 0).reshape(-1, length).sum(axis=1).max())
+        if most**2 <= length:
+            return None
+        reasons.append(f"a {noun} hides {most:,} of its {length:,} cells (over {math.isqrt(length):,})")
+    return " and ".join(reasons)
+
+
 def _places(order: Ints) -> Ints:
     return np.argsort(order)

@@ -16,6 +16,7 @@ from rectangles.distribution import Distribution, Source, as_distribution
 from rectangles.synthesis.adaptive import adaptive
 from rectangles.synthesis.exact import exact
 from rectangles.synthesis.game.upper import best_protocol
+from rectangles.synthesis.recognition import why_not_sparse
 
 Attempt = TypeVar("Attempt")
 
@@ -84,9 +85,11 @@ class Selection:
         elif spec in (menu := self._menu(weights)):
             protocol = menu[spec]()
         else:
-            cause = "the paper has no protocol" if spec == "paper" else f"there is no protocol {spec!r}"
+            cause = f"there is no protocol {spec!r} for a {self.mask.structure} mask"
+            if spec == "paper":
+                cause = _why_the_paper_has_none(self.mask)
             names = ", ".join(["auto", *menu]) + or_own_protocol()
-            raise InputError(f"{cause} for a {self.mask.structure} mask; choose from {names}")
+            raise InputError(f"{cause}; choose from {names}")
         return self._check_guesses(protocol)
 
     def _check_guesses(self, protocol: Protocol) -> Protocol:
@@ -155,6 +158,16 @@ class Choice(Generic[Attempt]):
             raise self._refusals[0]
         attempt, own_note = self._chosen
         return attempt, tuple(note for note in self._passed_over if note != own_note)
+
+
+def _why_the_paper_has_none(mask: Mask) -> str:
+    cause = f"the paper has no protocol for a {mask.structure} mask"
+    if mask.structure != "general" or not (excess := why_not_sparse(mask)):
+        return cause
+    return (
+        f"{cause}: its gaps form no blocks, band or staircase, and are not sparse, since {excess}; "
+        f"{option('protocol', 'best')} suits a table with gaps"
+    )
 
 
 def _if_in_reach(build: Callable[[], Protocol] | None) -> Protocol | None:

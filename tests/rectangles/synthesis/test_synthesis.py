@@ -100,3 +100,13 @@ def test_the_short_side_speaks_in_a_lopsided_table(shape):
     partition = compile_protocol(adaptive(ArrayMask(cells), 0.1), shape)
     assert len(partition.ones) <= 4 and not (partition.output() & ~cells).any()
     assert partition.output().sum() >= 0.9 * cells.sum()
+
+
+def test_the_paper_says_why_it_refuses_a_table_whose_gaps_are_not_sparse():
+    cells = np.random.default_rng(0).random((30, 12)) < 0.6
+    in_a_row, in_a_column = (~cells).sum(axis=1).max(), (~cells).sum(axis=0).max()
+    with pytest.raises(InputError, match="not sparse") as refusal:
+        inspect(cells, protocol="paper")
+    assert f"a row hides {in_a_row} of its 12 cells (over 3)" in str(refusal.value)
+    assert f"a column hides {in_a_column} of its 30 cells (over 5)" in str(refusal.value)
+    assert "protocol='best'" in str(refusal.value)
