@@ -4,3 +4,5 @@ from experiments.bench.results import Benchmark
 from experiments.bench.suite import bench
 
 __all__ = ["Benchmark", "bench"]
+
+STEP = "Measuring speed"  # for the status line of the command

@@ -4,3 +4,5 @@ from experiments.claims.checking import check_paper, list_claims
 from experiments.claims.results import PaperCheck
 
 __all__ = ["PaperCheck", "check_paper", "list_claims"]
+
+STEP = "Checking a claim"  # for the status line of the command

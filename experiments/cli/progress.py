@@ -2,7 +2,7 @@
 
 Python raises `KeyboardInterrupt` only between two instructions, and one call to LAPACK can take minutes.
 The signal also writes a byte to a socket, which wakes the watcher. If the command has not ended a second
-later, the watcher ends the process.
+later, the watcher ends the process, unless the work is marked as `spared`.
 """
 
 from __future__ import annotations
@@ -18,7 +18,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO
 
-from experiments.cli.steps import describe, modules_on_stack
+from experiments.cli.steps import describe, lasting, modules_on_stack
+from experiments.files.interrupts import times_spared
 
 PATIENCE = 2.0
 """Seconds without output, after which the step is shown."""
@@ -26,11 +27,6 @@ GRACE = 1.0
 """Seconds that a step has to answer Ctrl-C."""
 _TICK = 0.2
 _BAR_WIDTH = 12
-
-WRITING = ("experiments.files.writing", "experiments.sweeps.results_table")
-"""A step in these modules is never cut short, or a file would be left half written."""
-FINISHING = ("experiments.cli.commands.bounds", "experiments.sweeps")
-"""These have brackets to give, or workers to stop, so only a second Ctrl-C cuts them short."""
 
 _bars: list[str] = []
 
@@ -73,20 +69,22 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
 def _watch(listener: socket.socket, line: _StatusLine) -> None:
     listener.settimeout(_TICK)
     started, deadline, interrupts = time.monotonic(), math.inf, 0
+    modules: list[str] = []
     while (signals := _received(listener)) is not None:
-        now, modules = time.monotonic(), modules_on_stack(threading.main_thread())
+        now, earlier, modules = time.monotonic(), modules, modules_on_stack(threading.main_thread())
         interrupts += signals.count(signal.SIGINT)
         if interrupts:
             deadline = min(deadline, now + GRACE)
-        spared = WRITING + FINISHING if interrupts < 2 else WRITING
-        if now >= deadline and not any(module.startswith(spared) for module in modules):
+        if now >= deadline and interrupts > times_spared():
             line.show("")
             with suppress(OSError, AttributeError):
                 sys.stdout.flush()
             os._exit(130)
         if _bars or now - line.last_output >= PATIENCE:
             minutes, seconds = divmod(int(now - started), 60)
-            step = "stopping (Ctrl-C again to force it)" if interrupts else describe(modules)
+            step = (
+                "stopping (Ctrl-C again to force it)" if interrupts else describe(lasting(earlier, modules))
+            )
             line.show("  ".join([f"{minutes}:{seconds:02}", *_bars, step]))
     line.show("")
 

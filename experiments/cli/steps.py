@@ -1,46 +1,18 @@
-"""What a thread is doing, read from its stack. The code that does the work needs no marker."""
+"""What a thread is doing, read from its stack.
+
+No table of modules is kept, since the words move with the code. A folder, or a module, may name its work in a
+constant ``STEP``, and the first clause of a module's docstring gives the detail. A new module needs nothing.
+"""
 
 from __future__ import annotations
 
+import re
 import sys
+from collections.abc import Sequence
 from threading import Thread
 
-STEPS = {
-    "experiments.bench": "measuring speed",
-    "experiments.claims": "checking a claim",
-    "experiments.cli.reports": "writing the report",
-    "experiments.files": "reading the input",
-    "experiments.files.user_protocol": "running the protocol's file",
-    "experiments.files.writing": "writing a file",
-    "experiments.lesson": "making the lesson",
-    "experiments.plots": "drawing the picture",
-    "experiments.sweeps": "running the sweep",
-    "lowrank.colouring": "colouring the graph",
-    "lowrank.data.inputs": "applying the mask",
-    "lowrank.fitting": "fitting",
-    "lowrank.instances": "making the data",
-    "lowrank.instances.ascent": "climbing the excess",
-    "lowrank.lower_bounds": "bounding the optimum from below",
-    "lowrank.proof": "verifying",
-    "lowrank.proof.coin": "looking for a good coin",
-    "lowrank.proof.comparison": "building the comparison matrix",
-    "lowrank.proof.verdict": "measuring the links",
-    "lowrank.recursion": "running the recursion",
-    "lowrank.solvers": "searching for factors",
-    "lowrank.solvers.alternating": "alternating least squares",
-    "lowrank.solvers.svd": "taking an SVD",
-    "lowrank.solvers.svd.tail_bound": "bounding singular values",
-    "lowrank.structural": "running the structural algorithm",
-    "lowrank.worst_case.ceiling": "proving the ceiling",
-    "rectangles.compiler": "compiling the protocol",
-    "rectangles.inspecting.inspection": "inspecting the protocol",
-    "rectangles.measures": "narrowing the brackets",
-    "rectangles.measures.sat": "asking the SAT solver",
-    "rectangles.profile": "measuring the protocol's errors",
-    "rectangles.synthesis.adaptive": "fitting a protocol to the data",
-    "rectangles.synthesis.recognition": "recognizing the mask",
-}
-"""The words for a module, or for all the modules of a package. The longest match counts."""
+_PACKAGES = ("protocols", "rectangles", "lowrank", "experiments")
+_END_OF_CLAUSE = re.compile(r"[.,:;](?:\s|$)| \(|\n")
 
 
 def modules_on_stack(thread: Thread) -> list[str]:
@@ -52,20 +24,49 @@ def modules_on_stack(thread: Thread) -> list[str]:
     return modules[::-1]
 
 
-def describe(modules: list[str]) -> str:
-    """The two innermost steps that have words.
+def lasting(earlier: Sequence[str], modules: Sequence[str]) -> list[str]:
+    """The part of a stack that was there at an earlier look too. Brief calls would make the words flicker.
 
-    >>> describe(["lowrank.proof.verify", "lowrank.proof.comparison", "lowrank.solvers.svd.krylov", "numpy"])
-    'building the comparison matrix: taking an SVD'
+    >>> lasting(["verify", "svd", "norms"], ["verify", "svd", "arrays", "norms"])
+    ['verify', 'svd']
+    """
+    shared = []
+    for before, now in zip(earlier, modules, strict=False):
+        if before != now:
+            break
+        shared.append(now)
+    return shared
+
+
+def headline(module: str) -> str:
+    """The first clause of a loaded module's docstring, or else the module's name."""
+    docstring = getattr(sys.modules.get(module), "__doc__", None) or module
+    return _END_OF_CLAUSE.split(docstring)[0].replace("`", "")
+
+
+def describe(modules: Sequence[str]) -> str:
+    """The innermost module that is part of a step, or else the innermost of protile's, in words.
+
+    >>> import lowrank.solvers.svd.krylov
+    >>> describe(["lowrank.proof.verify", "lowrank.solvers.svd.krylov", "lowrank.data.products", "numpy"])
+    'Taking an SVD: Block Krylov iteration'
+    >>> describe(["experiments.cli.steps", "numpy"])
+    'What a thread is doing'
     >>> describe(["importlib._bootstrap", "lowrank.proof.verify"])
-    'loading a library'
+    'Loading a library'
     """
     if "importlib._bootstrap" in modules:  # The modules after it are being defined, not run.
-        return "loading a library"
-    steps: dict[str, None] = {}
-    for module in modules:
-        while module and module not in STEPS:
-            module = module.rpartition(".")[0]
-        if module:
-            steps[STEPS[module]] = None
-    return ": ".join([*steps][-2:]) or "working"
+        return "Loading a library"
+    ours = [module for module in modules if module.partition(".")[0] in _PACKAGES]
+    for module in reversed(ours):
+        owner = module
+        while owner and not _step_of(owner):
+            owner = owner.rpartition(".")[0]
+        if owner:
+            return _step_of(owner) if owner == module else f"{_step_of(owner)}: {headline(module)}"
+    return headline(ours[-1]) if ours else "Starting"
+
+
+def _step_of(module: str) -> str:
+    """Asking a lazy package for an attribute could import something, so this reads its namespace."""
+    return str(getattr(sys.modules.get(module), "__dict__", {}).get("STEP", ""))

@@ -19,12 +19,14 @@ from typing import IO, Any
 
 import numpy as np
 
+from experiments.files.interrupts import ALWAYS, spared
 from lowrank.data.problem import dense
 from lowrank.data.table import as_table
 from protocols.support.arguments import check_dense, check_kind
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 
+STEP = "Writing a file"  # for the status line of the command
 TABLE_SUFFIXES = (".csv", ".tsv", ".npy")
 
 # Apostrophes that are there already count too, so that taking one off always gives the label back.
@@ -232,7 +234,7 @@ def _replacing(path: str | Path) -> Iterator[IO[bytes]]:
     check_writable(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".protile-{secrets.token_hex(8)}.part")
-    with _explained(path), _removed_if_terminated(draft):
+    with spared(ALWAYS), _explained(path), _removed_if_terminated(draft):
         try:
             with draft.open("xb") as file:
                 yield file

@@ -3,3 +3,5 @@
 from experiments.lesson.page import Lesson, teach
 
 __all__ = ["Lesson", "teach"]
+
+STEP = "Making the lesson"  # for the status line of the command

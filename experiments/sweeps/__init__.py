@@ -4,3 +4,5 @@ from experiments.sweeps.result import Sweep
 from experiments.sweeps.sweeping import sweep
 
 __all__ = ["Sweep", "sweep"]
+
+STEP = "Running the sweep"  # for the status line of the command

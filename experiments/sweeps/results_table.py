@@ -13,6 +13,7 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from experiments.files import check_writable, csv_text, write_atomically
+from experiments.files.interrupts import ALWAYS, spared
 from experiments.files.sources import check_bytes
 from experiments.sweeps.commands import VERIFY, SweptCommand
 from experiments.sweeps.parsing import KEY, parse_table
@@ -45,6 +46,7 @@ class ResultsTable:
                 self.rewrite(self.rows.values())
             self._held = stack.pop_all()
 
+    @spared(ALWAYS)
     def append(self, row: Row) -> None:
         if not set(self._wanted) <= set(self.header):
             self.header = in_order(self._command, [*self.header, *self._wanted])

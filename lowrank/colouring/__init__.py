@@ -14,3 +14,5 @@ __all__ = [
     "independent_set",
     "read_colours",
 ]
+
+STEP = "Colouring the graph"  # for the status line of the command

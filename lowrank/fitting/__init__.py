@@ -5,3 +5,5 @@ from lowrank.fitting.ranks import Fits
 from lowrank.fitting.results import Fit
 
 __all__ = ["Fit", "Fits", "fit", "fit_ranks"]
+
+STEP = "Fitting"  # for the status line of the command

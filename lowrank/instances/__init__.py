@@ -29,3 +29,5 @@ __all__ = [
     "tight_block",
     "tight_share",
 ]
+
+STEP = "Making the data"  # for the status line of the command

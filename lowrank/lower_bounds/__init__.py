@@ -3,3 +3,5 @@
 from lowrank.lower_bounds.bound import lower_bound, tightest
 
 __all__ = ["lower_bound", "tightest"]
+
+STEP = "Bounding the optimum"  # for the status line of the command

@@ -21,3 +21,5 @@ __all__ = [
     "differing_cells",
     "fit_in_span",
 ]
+
+STEP = "Running the recursion"  # for the status line of the command

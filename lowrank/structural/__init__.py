@@ -16,3 +16,5 @@ __all__ = [
     "reweight",
     "structural_route",
 ]
+
+STEP = "Running the structural algorithm"  # for the status line of the command

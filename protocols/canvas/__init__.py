@@ -1,1 +1,3 @@
 """Pictures as scenes of boxes, lines, pixels and text, which matplotlib or TikZ then draws."""
+
+STEP = "Drawing"  # for the status line of the command

@@ -4,3 +4,5 @@ from rectangles.measures.brackets import Bounds, Bracket
 from rectangles.measures.measuring import bounds
 
 __all__ = ["Bounds", "Bracket", "bounds"]
+
+STEP = "Narrowing the brackets"  # for the status line of the command

@@ -10,6 +10,7 @@ from experiments.cli.options import Json, Panels, Plot, Save, Seed, Side
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import console, print_json, working
 from experiments.files import ReadOptions
+from experiments.files.interrupts import ONCE, spared
 from protocols.support.errors import InputError
 from rectangles.measures.brackets import MEASURES
 
@@ -18,6 +19,7 @@ _PUBLIC_COIN = "public_coin_partition_bound"
 
 
 @with_data_options
+@spared(ONCE)
 def command(
     masks: Annotated[
         list[str],

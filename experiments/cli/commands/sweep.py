@@ -9,6 +9,7 @@ from typer import Argument, Exit, Option
 from experiments.cli.options import Json
 from experiments.cli.outputs import Outputs, check_apart
 from experiments.cli.progress import progress_bar
+from experiments.files.interrupts import ONCE, spared
 from protocols.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ def command(
     check_columns(grid.command, *columns)
     if table:
         check_apart([table], [str(out), *grid.paths()])
-    with progress_bar("Runs") as progress:
+    with spared(ONCE), progress_bar("Runs") as progress:
         result = sweep(grid, out, workers=workers, scheduler=scheduler, retry=retry, progress=progress)
     chosen, notes = result.plot(*columns), []
     Outputs(plot=plot).write(chosen)

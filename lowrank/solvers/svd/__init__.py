@@ -4,3 +4,5 @@ from lowrank.solvers.svd.tail_bound import tail_lower_bound
 from lowrank.solvers.svd.truncated import truncated_svd
 
 __all__ = ["tail_lower_bound", "truncated_svd"]
+
+STEP = "Taking an SVD"  # for the status line of the command

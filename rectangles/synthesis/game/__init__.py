@@ -6,3 +6,5 @@ Yao's principle, the best of each kind meet.
 
 Read `loop` first, which plays the game. `upper` and `lower` then gather the two bounds.
 """
+
+STEP = "Seeking the best protocol"  # for the status line of the command
