@@ -1,4 +1,4 @@
-"""The comparison matrix Lbar: a rank-k fit of Z on each 1-rectangle, and zero elsewhere."""
+"""The comparison matrix Lbar: a rank-k fit of Z on each tile, and zero elsewhere."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from rectangles.partition import Partition
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`tiles[r]` is the fit on the r-th 1-rectangle, and `matrix` is all of them put together."""
+    """`tiles[r]` is the fit on the r-th tile, and `matrix` is all of them put together."""
 
     tiles: tuple[Factored, ...]
     matrix: Factored

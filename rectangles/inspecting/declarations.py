@@ -15,12 +15,12 @@ from rectangles.worst_cell import WorstCell
 def false_claims(
     distribution: Distribution, target: Target, error: ErrorProfile, bits: int, ones: int
 ) -> tuple[str, ...]:
-    """Each declaration that is refuted, given the most bits and 1-leaves that were seen."""
+    """Each declaration that is refuted, given the most bits and tiles that were seen."""
     claims, protocol = _false_errors(error, target), distribution.protocol
     if protocol and protocol.bits is not None and bits > protocol.bits:
         claims.append(f"it declares {protocol.bits} bits, but sends {bits}")
     if protocol and protocol.one_leaves is not None and ones > protocol.one_leaves:
-        claims.append(f"it declares {protocol.one_leaves} 1-leaves, but reaches {ones}")
+        claims.append(f"it declares {protocol.one_leaves} tiles, but makes {ones}")
     return tuple(claims)
 
 
