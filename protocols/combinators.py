@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from protocols.coins import Coins
-from protocols.protocol import Protocol, in_order_of
+from protocols.protocol import Protocol, held_protocol, in_order_of
 from protocols.support.arguments import check_kind
 from protocols.support.errors import ProtocolError
 from protocols.support.labels import briefly
@@ -32,7 +32,8 @@ def graft(node: Node, at_leaf: Callable[[Any], Node]) -> Node:
 
 def _on_inputs(protocol: Protocol, what: str = "the protocol") -> Protocol:
     """A protocol that can do without its function, which alone knew the index of each input."""
-    function = check_kind(what, protocol, Protocol).function
+    protocol = check_kind(what, held_protocol(protocol), Protocol)
+    function = protocol.function
     if not (protocol.indexed and function and any(function.labels)):
         return protocol
     indices = [places.__getitem__ for places in function.places]
@@ -126,6 +127,7 @@ def map_inputs(protocol: Protocol, *maps: Message | None, vectorized: bool = Fal
 
 def swap_players(protocol: Protocol) -> Protocol:
     """The protocol for the transposed matrix."""
+    protocol = held_protocol(protocol)
     seats = (1, 0, *range(2, protocol.players))
     return replace(
         protocol,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 from protocols.canvas.pictured import Pictured
 from protocols.limits import MAX_NODES
 from protocols.mistakes import NodeError
-from protocols.protocol import Protocol, inputs_at
+from protocols.protocol import Protocol, held_protocol, inputs_at
 from protocols.support.arguments import check_count, check_inputs, check_kind
 from protocols.support.errors import InputError
 from protocols.support.labels import to_plain, without_numpy
@@ -132,7 +132,7 @@ def run(protocol: Protocol, inputs: Sequence[Any], coin: int = 0) -> Transcript:
     >>> transcript.path, transcript.bits, transcript.output
     ((5, 1), 4, 1)
     """
-    check_kind("the protocol", protocol, Protocol)
+    protocol = check_kind("the protocol", held_protocol(protocol), Protocol)
     if len(check_inputs(inputs)) != protocol.players:
         raise InputError(f"{protocol.name} takes {protocol.players} inputs, not {len(inputs)}")
     if protocol.function:

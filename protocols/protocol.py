@@ -230,6 +230,18 @@ class Protocol(DeclaresErrors, Pictured):
         return cast("Diagram", self._diagram(width, depth, coin))
 
 
+class HoldsProtocol:
+    """A result that stands wherever a protocol does. Its protocol computes its `mask`."""
+
+    protocol: Protocol
+    mask: Target
+
+
+def held_protocol(given: Any) -> Any:
+    """The protocol of a result that stands for one. Anything else comes back as it is."""
+    return given.protocol if isinstance(given, HoldsProtocol) else given
+
+
 def labels_of(protocol: Protocol) -> Labels:
     """The labels of the grid on which the protocol compiles. It is empty if that has none."""
     function = protocol.function

@@ -19,7 +19,7 @@ from protocols.canvas.pictured import Pictured
 from protocols.coins import Coins
 from protocols.function import Target
 from protocols.masks.mask import Mask
-from protocols.protocol import UNDECLARED, DeclaresErrors, Probability, Protocol, labels_of
+from protocols.protocol import UNDECLARED, DeclaresErrors, Probability, Protocol, held_protocol, labels_of
 from protocols.support.arguments import Seed, check_count, check_kind, check_seed
 from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError, ProtocolError, blame
@@ -126,7 +126,7 @@ class Distribution(DeclaresErrors, Pictured):
         InputError
             If the protocol is no `Protocol`.
         """
-        check_kind("the protocol", protocol, Protocol)
+        protocol = check_kind("the protocol", held_protocol(protocol), Protocol)
         if isinstance(shape, Target):
             protocol, shape = protocol.on(shape), shape.shape
         return Distribution(
@@ -191,7 +191,9 @@ def as_distribution(source: Source, target: Target, must_tile: bool = True) -> D
     that is not a function of its coin. A caller that has a verdict of its own for rectangles that do not
     tile the grid turns `must_tile` off.
     """
-    check_kind("the protocol", source, Source, "a Protocol, a Distribution or a Partition")
+    source = check_kind(
+        "the protocol", held_protocol(source), Source, "a Protocol, a Distribution or a Partition"
+    )
     if isinstance(source, Protocol):
         source = Distribution.of(source, target)
     elif isinstance(source, Partition):

@@ -16,7 +16,7 @@ from protocols.conversation import run
 from protocols.function import Function, Target, accepts, right_outputs
 from protocols.limits import DEFAULT_SIDE, MAX_ENUMERATED_COINS
 from protocols.masks.mask import Mask
-from protocols.protocol import Probability, Protocol, inputs_at
+from protocols.protocol import HoldsProtocol, Probability, Protocol, inputs_at
 from protocols.support.arguments import Seed, check_kind, check_seed, cube, stream
 from protocols.support.arrays import Bools, Floats, Ints
 from protocols.support.labels import Labels
@@ -159,6 +159,8 @@ def error_profile(
 
 def target_for(source: Source, mask: Any, n: int | None, seed: int) -> Mask | Function:
     """The mask or function to measure a source against. What the caller leaves out, the source supplies."""
+    if isinstance(source, HoldsProtocol):
+        source, mask = source.protocol, source.mask if mask is None else mask
     check_kind("the protocol", source, Source, "a Protocol, a Distribution or a Partition")
     if isinstance(source, Protocol):
         function, shape = source.function, (source.side or DEFAULT_SIDE,) * source.players

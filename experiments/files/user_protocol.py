@@ -11,7 +11,7 @@ from typing import Any
 from experiments.files.scripts import run_script
 from protocols.function import Target
 from protocols.gallery.names import gallery_protocol, gallery_protocol_on, is_gallery_name
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, held_protocol
 from protocols.support.arrays import Shape
 from protocols.support.errors import InputError, ProtocolError, blame
 from protocols.support.options import option
@@ -54,7 +54,7 @@ def load_protocol(spec: str, offered: Mapping[str, Any]) -> Protocol:
     if isinstance(made, Send | Guess | Output):
         root = made
         made = Protocol(lambda _: root, players=offered["players"], nondeterministic=isinstance(root, Guess))
-    if not isinstance(made, Protocol):
+    if not isinstance(made := held_protocol(made), Protocol):
         raise ProtocolError(
             f"{spec} must give a Protocol or the root node of a tree, not {type(made).__name__}"
         )

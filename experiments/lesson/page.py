@@ -17,7 +17,7 @@ from protocols.function import Target
 from protocols.masks.mask import Mask
 from protocols.pages.joining import colours, join
 from protocols.pages.page import in_frame
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, held_protocol
 from protocols.support.arguments import Seed, check_eps, check_kind, check_seed, cube
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
@@ -111,6 +111,7 @@ def teach(
     <lesson on banded>
     """
     eps, seed = check_eps(eps), check_seed(seed)
+    protocol = held_protocol(protocol)
     check_kind("the protocol", protocol, (str, Protocol), "a name or a Protocol")
     cases = [Case(name, one, eps, seed) for name, one in _offered(mask, n, protocol != "auto", seed)]
     data: dict[str, Any] = {

@@ -12,7 +12,7 @@ from protocols.function import Function, Target
 from protocols.gallery.names import gallery_protocol, gallery_protocol_on, is_gallery_name
 from protocols.limits import DEFAULT_EPS
 from protocols.masks.mask import Mask
-from protocols.protocol import Protocol
+from protocols.protocol import HoldsProtocol, Protocol, held_protocol
 from protocols.support.arguments import Seed, check_count, check_eps, check_kind, check_seed, cube
 from protocols.support.errors import InputError
 from protocols.support.options import or_own_protocol
@@ -89,6 +89,7 @@ def inspect(
     (Fraction(2, 5), Fraction(0, 1))
     """
     others: list[Any] = list(compare) if isinstance(compare, list | tuple) else [compare]
+    protocol, *others = map(held_protocol, [protocol, *others])
     for name, spec in [("the protocol", protocol), *(("a protocol to compare", other) for other in others)]:
         check_kind(name, spec, str | Source, "a name, a Protocol, a Distribution or a Partition")
     check_eps(DEFAULT_EPS if eps is None else eps)
@@ -96,6 +97,8 @@ def inspect(
     coin = None if coin is None else check_count("the coin", coin, least=0)
     if is_gallery_name(mask):
         mask, n = gallery_protocol(mask, n, eps), None
+    if isinstance(mask, HoldsProtocol) and protocol == "auto":
+        protocol = mask.protocol
     if isinstance(mask, Protocol):
         protocol = mask if protocol == "auto" else protocol
         mask = check_kind("the function of a protocol that is inspected alone", mask.function, Function)

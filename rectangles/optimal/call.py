@@ -35,7 +35,7 @@ from rectangles.optimal.rivals import Rivals
 from rectangles.synthesis.game.board import Board, Budget
 from rectangles.synthesis.game.candidate import Candidate
 from rectangles.synthesis.game.lower import Lower, LowerEnd
-from rectangles.synthesis.game.upper import LISTED_SIDE, Upper
+from rectangles.synthesis.game.upper import LISTED_SIDE, Upper, as_best
 from rectangles.synthesis.resolver import as_target
 
 DEFAULT_SIDE = 32
@@ -90,7 +90,7 @@ def best(
     inputs : array_like, optional
         A weight for each cell. The result is then the best deterministic protocol for inputs that are drawn
         with these weights, and its errors are shares of the weight.
-    protocol : str, Protocol or list of them, optional
+    protocol : str, Protocol, Best or list of them, optional
         Also try these. Each is measured on all its coins, and ``compared`` says how it fared. A name stands
         for the protocol that `verify` would take at `eps`, or at 0.1.
     seed : int, None or numpy.random.Generator, default 0
@@ -106,7 +106,7 @@ def best(
     Raises
     ------
     InputError
-        If there are two budgets, the mask is a tensor, or a function that is no mask is beyond reach.
+        If there are two budgets, the mask is a tensor, or a function that is no mask is past the size limit.
 
     Examples
     --------
@@ -161,7 +161,7 @@ class _Question:
             too_few = self.lower.too_few(eps, rules, enough=winner.tiles)
         found = self._result(replace(rules, amount=answered.winner.tiles), answered, eps)
         tiles_lower = too_few.tiles + 1 if too_few.error > eps else 0
-        return replace(found, tiles_lower=tiles_lower, lower_end=too_few)
+        return replace(found, tiles_lower=tiles_lower, _lower_end=too_few)
 
     def _with_lower_bound(self, winner: Candidate, budget: Budget) -> Answered:
         return Answered(winner, winner.error, self.lower.least_error(budget, reached=winner.error))
@@ -178,15 +178,15 @@ class _Question:
             name = f"the given protocol {name}"
         return Best(
             mask=target,
-            protocol=replace(winner.protocol, name="best", side=min(target.shape), one_leaves=winner.tiles),
+            protocol=as_best(winner, target),
             error=error,
             error_lower=lower.error,
             method=name,
             seed=self.seed,
             distributional=self.one_reply is not None,
             searched=self.upper.searches(budget),
-            limits=budget,
-            lower_end=lower,
+            _limits=budget,
+            _lower_end=lower,
             eps=eps,
             compared=compared,
         )

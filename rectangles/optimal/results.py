@@ -5,38 +5,37 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from protocols.function import Function
+from protocols.limits import MAX_DENSE_CELLS
 from protocols.masks.mask import Mask
 from protocols.pages.page import Explorable
-from protocols.protocol import Protocol
-from protocols.support.arguments import check_dense, check_kind
-from protocols.support.arrays import Floats, Shape
+from protocols.support.arguments import check_kind
 from protocols.support.errors import InputError
-from protocols.support.results import Result
-from protocols.support.text import whole_number
+from protocols.support.results import Summarized
+from protocols.support.summary import Summary
+from protocols.support.text import counted, whole_number
 from rectangles.measures.brackets import rounded
-from rectangles.optimal.rivals import Comparison
+from rectangles.optimal.record import LONGEST_NUMBER, BestRecord
 from rectangles.optimal.saved import errors_from, forced_by, lower_end_from, most_tiles, protocol_arrays
-from rectangles.synthesis.game.board import Budget
-from rectangles.synthesis.game.lower import LowerEnd
+from rectangles.optimal.summary import summarize
 from rectangles.synthesis.game.proofs import EveryTree, Fooling
 from rectangles.synthesis.game.upper import LISTED_SIDE
 
-_SAVED_FLAGS = 2**26  # in one table of rectangles
+_SAVED_FLAGS = 2**26  # in one table of rectangles, of a mask that is not small
 _SAVED_CELLS = 2**22
-_LONGEST_NUMBER = 10**300  # JSON readers hold no more
 _TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Best(Result, Explorable):
+class Best(BestRecord, Summarized, Explorable):
     """The best protocol found within one budget, and a proof of how much better any can be. `best` builds it.
+
+    It stands wherever a protocol does, and wherever a mask does. ``print`` gives its report.
 
     Attributes
     ----------
@@ -55,15 +54,14 @@ class Best(Result, Explorable):
     distributional : bool
         Whether the errors are those under the given ``inputs``.
     searched : bool
-        False if the table is past the search's reach, so that the protocol is a closed form.
-    limits : Budget
-        What a coin's tree may do: its ``amount`` of one ``unit``, ``one_sided`` and ``one_way``.
-    lower_end : LowerEnd
-        The proof that is saved, with the ``error`` that it proves for so many ``tiles``.
+        False if the table is past the search's size limit, so that no game was played.
     eps : fractions.Fraction or None
         The error that was asked for, if the tiles were sought.
     tiles_lower : int or None
         Under ``eps``, no protocol with that error has fewer tiles on every coin.
+    compared : tuple
+        For each given protocol: its ``name``, its measured ``tiles`` and ``error``, whether it ``won`` or was
+        ``passed_over``, and a ``sentence`` that says so.
 
     Examples
     --------
@@ -72,61 +70,6 @@ class Best(Result, Explorable):
     >>> found.tiles_lower, found.tiles, found.proof
     (15, 15, 'fooling set')
     """
-
-    mask: Mask | Function
-    protocol: Protocol = field(repr=False)
-    error: Fraction
-    error_lower: Fraction
-    method: str
-    seed: int
-    distributional: bool
-    searched: bool
-    limits: Budget = field(repr=False)
-    lower_end: LowerEnd = field(repr=False)
-    eps: Fraction | None = None
-    tiles_lower: int | None = None
-    compared: tuple[Comparison, ...] = ()
-
-    @property
-    def shape(self) -> Shape:
-        """The shape of the mask."""
-        return self.mask.shape
-
-    @property
-    def one_sided(self) -> bool:
-        """Whether only protocols that never answer 1 on a hidden cell took part."""
-        return self.limits.one_sided
-
-    @property
-    def tiles(self) -> int:
-        """The most non-empty rectangles labelled 1 on one coin. Where outputs are not 0 and 1, all count."""
-        return self.protocol.one_leaves or 0
-
-    @property
-    def bits(self) -> int:
-        """The length of the longest conversation."""
-        return self.protocol.bits or 0
-
-    @property
-    def coins(self) -> int:
-        """The number of coins."""
-        return self.protocol.coins.size
-
-    @property
-    def exact(self) -> bool:
-        """Whether the two ends meet: those of the tiles under ``eps``, and else those of the error."""
-        return self.error == self.error_lower if self.eps is None else self.tiles == self.tiles_lower
-
-    @property
-    def proof(self) -> str:
-        """What proves the lower end: under ``eps`` that of the tiles, and else that of the error."""
-        return self.lower_end.proof.method
-
-    @property
-    def hard(self) -> Floats:
-        """The distribution on the cells behind that lower end."""
-        check_dense((8, *self.shape), "the hard distribution")
-        return self.lower_end.proof.hard_on(*map(np.arange, self.shape))
 
     @property
     def unsaved(self) -> tuple[str, ...]:
@@ -141,53 +84,65 @@ class Best(Result, Explorable):
     @property
     def _saves_protocol(self) -> bool:
         flags = self.coins * (2 * self.tiles + 1) * max(self.shape)
-        return max(self.shape) <= LISTED_SIDE or flags <= _SAVED_FLAGS
+        return flags <= (2 * MAX_DENSE_CELLS if max(self.shape) <= LISTED_SIDE else _SAVED_FLAGS)
+
+    @property
+    def _saves_proof(self) -> bool:
+        return math.prod(self.shape) <= _SAVED_CELLS or isinstance(self.lower_end.proof, Fooling)
+
+    def _summarize(self, source: str | None) -> Summary:
+        return summarize([self], source)
 
     def to_json(self) -> dict[str, Any]:
         lower = float(self.error) if self.error == self.error_lower else rounded(self.error_lower, -math.inf)
-        budget = {self.limits.unit: self.limits.amount} if self.eps is None else {"eps": float(self.eps)}
         keys = {
-            "format": 1,
+            "format": self.format,
             "shape": list(self.shape),
-            "reduced": list(self.lower_end.proof.board.shape),
-            "structure": self.mask.structure,
+            "reduced": self.reduced,
+            "structure": self.structure,
             "one_sided": self.one_sided,
-            "one_way": self.limits.one_way,
+            "one_way": self.one_way,
             "distributional": self.distributional,
             "seed": self.seed,
-            "budget": budget,
+            "budget": self.budget,
             "tiles": self.tiles,
             "bits": self.bits,
-            "coins": self.coins if self.coins < _LONGEST_NUMBER else None,
+            "coins": self.coins if self.coins < LONGEST_NUMBER else None,
             "error": float(self.error),
-            "error_fraction": str(self.error) if self.error.denominator < _LONGEST_NUMBER else None,
+            "error_fraction": self.error_fraction,
             "error_lower": lower,
             "exact": self.exact,
             "method": self.method,
             "proof": self.proof,
             "searched": self.searched,
+            "vacuous": self.vacuous,
+            "any_data_from_k": self.any_data_from_k,
+            "compared": [comparison.to_json() for comparison in self.compared],
         }
         if self.eps is not None:
             keys |= {"eps": float(self.eps), "tiles_lower": self.tiles_lower}
         return keys
 
     def arrays(self) -> dict[str, Any]:
-        """Give the arrays that ``--save`` writes, from which NumPy alone redoes both ends.
+        """Give the arrays that ``--save`` writes, from which NumPy alone redoes both bounds.
 
         Returns
         -------
         dict of numpy.ndarray
-            The rectangles of all the coins, the hard distribution, and its proof. Above a side of 256, those
-            that are too large are left out with a warning.
+            The rectangles of all the coins, the hard distribution, and its proof. Those that are too large
+            are left out with a warning.
         """
         for sentence in self.unsaved:
             warnings.warn(sentence, stacklevel=2)
+        return self._kept_arrays()
+
+    def _kept_arrays(self) -> dict[str, Any]:
         _, proof, tiles = self.lower_end
         arrays = {"certificate_tiles": np.array(tiles), "one_sided": np.array(self.one_sided)}
         if self._saves_protocol:
             arrays |= protocol_arrays(self.protocol, self.mask)
         small = math.prod(self.shape) <= _SAVED_CELLS
-        if small or isinstance(proof, Fooling):
+        if self._saves_proof:
             arrays |= proof.arrays(tiles)
         if small:
             arrays["hard"] = self.hard
@@ -196,7 +151,7 @@ class Best(Result, Explorable):
         return arrays
 
     def check(self, arrays: Mapping[str, Any] | None = None) -> None:
-        """Redo both ends from saved arrays, and refuse them unless they prove what this result says.
+        """Redo both bounds from saved arrays, and refuse them unless they prove what this result says.
 
         Parameters
         ----------
@@ -206,22 +161,36 @@ class Best(Result, Explorable):
         Raises
         ------
         InputError
-            If an array is missing or wrong. The message says what is wrong.
+            If an array is missing or wrong, or was too large to keep. The message says which.
         """
-        arrays = self.arrays() if arrays is None else check_kind("the arrays", arrays, Mapping)
+        if arrays is None:
+            arrays = self._kept_arrays()
+        check_kind("the arrays", arrays, Mapping)
         try:
-            errors = errors_from(arrays, self.mask, self.one_sided)
-            error = (errors * self.hard).sum() if self.distributional else errors.max()
-            too_many = isinstance(self.mask, Mask) and most_tiles(arrays) > self.tiles
-            proved, claimed = self._proved_by(arrays), float(self.lower_end.error)
+            if "mask" in arrays and not np.array_equal(arrays["mask"], ~self.mask.right(0)):
+                raise InputError("the saved mask is not the mask of this result")
+            if self._saves_protocol:
+                self._check_upper_bound(arrays)
+            if self._saves_proof:
+                self._check_lower_bound(arrays)
         except InputError:
             raise
         except (KeyError, IndexError, TypeError, ValueError) as fault:
             raise InputError(f"an array is missing or has the wrong form: {fault}") from None
-        if too_many:
-            raise InputError(f"a coin has more than {self.tiles:,} tiles")
+        if not (self._saves_protocol and self._saves_proof):
+            causes = " and ".join(self.unsaved)
+            raise InputError(f"nothing was found wrong, but not all could be checked, since {causes}")
+
+    def _check_upper_bound(self, arrays: Mapping[str, Any]) -> None:
+        errors = errors_from(arrays, self.mask, self.one_sided)
+        error = (errors * self.hard).sum() if self.distributional else errors.max()
+        if isinstance(self.mask, Mask) and most_tiles(arrays) > self.tiles:
+            raise InputError(f"a coin has more than {counted(self.tiles, 'tile')}")
         if not error <= self.error + _TOLERANCE:
             raise InputError(f"the rectangles err with probability {error:.9g}, not {float(self.error):.9g}")
+
+    def _check_lower_bound(self, arrays: Mapping[str, Any]) -> None:
+        proved, claimed = self._proved_by(arrays), float(self.lower_end.error)
         if not proved >= claimed - _TOLERANCE:
             raise InputError(f"the arrays prove an error of {proved:.9g}, not {claimed:.9g}")
 
@@ -238,7 +207,7 @@ class Best(Result, Explorable):
 
 
 @dataclass(frozen=True, eq=False)
-class BestCurve(Result, Explorable):
+class BestCurve(Summarized, Explorable):
     """The best protocol at each of several budgets. ``curve[budget]`` is one, and a loop gives them all.
 
     Attributes
@@ -260,6 +229,39 @@ class BestCurve(Result, Explorable):
     def mask(self) -> Mask | Function:
         """What the protocols compute."""
         return self.points[0].mask
+
+    @property
+    def shape(self) -> list[int]:
+        """The shape of the mask."""
+        return list(self.mask.shape)
+
+    @property
+    def reduced(self) -> list[int]:
+        """The shape once equal rows, and equal columns, are merged."""
+        return self.points[0].reduced
+
+    @property
+    def structure(self) -> str:
+        """The kind of mask or function, such as ``"diagonal"``."""
+        return self.mask.structure
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether only protocols that never answer 1 on a hidden cell took part."""
+        return self.points[0].one_sided
+
+    @property
+    def one_way(self) -> bool:
+        """Whether only protocols in which Alice speaks and Bob then gives the output took part."""
+        return self.points[0].one_way
+
+    @property
+    def seed(self) -> int:
+        """The seed of the searches."""
+        return self.points[0].seed
+
+    def _summarize(self, source: str | None) -> Summary:
+        return summarize(self.points, source)
 
     def __iter__(self) -> Iterator[Best]:
         return iter(self.points)

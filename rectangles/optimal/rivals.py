@@ -10,7 +10,7 @@ from typing import Any
 
 from protocols.function import Function
 from protocols.masks.mask import Mask
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, held_protocol
 from protocols.support.arguments import check_kind
 from protocols.support.errors import InputError
 from protocols.support.text import counted, whole_number
@@ -30,7 +30,7 @@ _ROUNDING = Fraction(1, 10**12)  # of a declared error that was given as a float
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Standing:
     """How one given protocol fared. Its `tiles` and `error` are measured, and None if they could not be."""
 
     name: str
@@ -67,14 +67,16 @@ class Rival:
             return f"it errs on the wrong side: it answers 1 on a hidden cell with probability {chance}"
         if budget.one_way and self.one_way_bits is None:
             return "it is not one-way: Alice speaks after Bob"
-        spent = found.tiles
-        if budget.unit == "bits":
-            spent = (self.one_way_bits if budget.one_way else found.protocol.bits) or 0
-        if spent > budget.amount:
+        if (spent := self._spent(found, budget)) > budget.amount:
             return f"it takes {counted(spent, budget.unit[:-1])}, past the budget of {budget.amount:,}"
         return ""
 
-    def compared(self, budget: Budget, winner: Candidate, eps: Fraction | None = None) -> Comparison:
+    def _spent(self, found: Candidate, budget: Budget) -> int:
+        if budget.unit == "tiles":
+            return found.tiles
+        return (self.one_way_bits if budget.one_way else found.protocol.bits) or 0
+
+    def compared(self, budget: Budget, winner: Candidate, eps: Fraction | None = None) -> Standing:
         """Set it beside the winner within a budget, or under `eps` beside that with the fewest tiles."""
         found = self.candidate
         # Under eps no number of tiles is too many.
@@ -83,20 +85,21 @@ class Rival:
         if found is None or objection:
             outcome = f"is passed over, since {objection}"
         else:
-            outcome = f"has {counted(found.tiles, 'tile')} and an error of {at_most(found.error)}"
+            size = counted(self._spent(found, budget), budget.unit[:-1])
+            outcome = f"has {size} and an error of {at_most(found.error)}"
             if won:
                 outcome += ", and wins"
             elif eps is not None and found.error > eps:
                 outcome += f", which is above {exactly(eps)}"
             elif eps is not None and found.tiles > winner.tiles:
-                outcome += f", where {whole_number(winner.tiles)} tiles are enough"
+                outcome += f", where the winner has {counted(winner.tiles, 'tile')}"
             elif found.error == winner.error:
                 outcome += ", and so ties with the winner"
             else:
                 outcome += f", against the winner's {at_most(winner.error)}"
         sentence = f"{self.name} {outcome}. {self.understated}".rstrip()
         tiles, error = (found.tiles, found.error) if found else (None, None)
-        return Comparison(self.name, tiles, error, won, bool(objection), sentence)
+        return Standing(self.name, tiles, error, won, bool(objection), sentence)
 
 
 @dataclass(frozen=True)
@@ -123,15 +126,20 @@ class Rivals:
 
     def compared(
         self, budget: Budget, winner: Candidate, eps: Fraction | None = None
-    ) -> tuple[Comparison, ...]:
+    ) -> tuple[Standing, ...]:
         """For each, how it compares with the winner, or why it was passed over."""
         return tuple(one.compared(budget, winner, eps) for one in self.each)
 
 
 def _measured(given: Any, target: Mask | Function, eps: float, one_way: bool, treeless: bool) -> Rival:
+    given = held_protocol(given)
     check_kind("the protocol", given, str | Source, "a name, a Protocol, a Distribution or a Partition")
     distribution = as_distribution(_named(given, target, eps) if isinstance(given, str) else given, target)
     name, protocol, sides = distribution.name, distribution.protocol, whole(target.shape)
+    if isinstance(given, str):  # a name says nothing of eps, and may stand for a protocol of another name
+        name = (
+            f"{given} at eps {float(eps):g}" if given == name else f"{given} ({name} at eps {float(eps):g})"
+        )
     if flaw := _flaw(distribution, target, treeless):
         return Rival(name, flaw=flaw)
     coins = range(distribution.size)

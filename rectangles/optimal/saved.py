@@ -1,4 +1,4 @@
-"""The arrays that hold both ends of a result, and how both ends are redone from them alone."""
+"""The arrays that hold both bounds of a result, and how both bounds are redone from them alone."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from protocols.function import Target
+from protocols.function import Target, accepts
 from protocols.protocol import Protocol
 from protocols.support.arrays import Floats
 from protocols.support.errors import InputError
 from protocols.support.labels import shown
 from rectangles.compiler import compile_protocol
+from rectangles.partition import Partition
 from rectangles.synthesis.game.best_tree import BestTree
 from rectangles.synthesis.game.board import Budget
 from rectangles.synthesis.game.proofs import EveryTree, check_fooling, check_spectral
@@ -24,11 +25,25 @@ Arrays: TypeAlias = Mapping[str, Any]
 def protocol_arrays(protocol: Protocol, target: Target) -> dict[str, Any]:
     """The rectangles of all the coins, the coin of each rectangle, and the probability of each coin."""
     coins = range(protocol.coins.size)
-    each = [compile_protocol(protocol, target, coin).arrays() for coin in coins]
+    quoted = _look_alike(target)
+    each = [_coin_arrays(compile_protocol(protocol, target, coin), quoted) for coin in coins]
     return {name: np.concatenate([arrays[name] for arrays in each]) for name in each[0]} | {
         "coin": np.repeat(coins, [len(arrays["labels"]) for arrays in each]),
         "probabilities": np.array([float(protocol.coins.probability(coin)) for coin in coins]),
     }
+
+
+def _coin_arrays(partition: Partition, quoted: bool) -> dict[str, Any]:
+    """Outputs that would be printed alike are written as in Python, with their quotes."""
+    arrays = partition.arrays()
+    if quoted:
+        arrays["labels"] = np.array([repr(rectangle.label) for rectangle in partition])
+    return arrays
+
+
+def _look_alike(target: Target) -> bool:
+    """Whether two outputs, such as 1 and "1", are printed alike."""
+    return len(set(map(shown, target.outputs))) < len(target.outputs)
 
 
 def errors_from(arrays: Arrays, target: Target, one_sided: bool) -> Floats:
@@ -39,7 +54,8 @@ def errors_from(arrays: Arrays, target: Target, one_sided: bool) -> Floats:
     if chances.min() < 0 or not abs(chances.sum() - 1) <= 1e-9:
         raise InputError("the probabilities of the coins are no distribution")
     outputs = (0, 1) if target.boolean else target.outputs
-    wrong_as = {shown(output): ~target.right(output) for output in outputs}
+    written = repr if _look_alike(target) else shown
+    wrong_as = {written(output): ~target.right(output) for output in outputs}
     order = coin.argsort(kind="stable")
     of_each_coin = np.split(order, np.searchsorted(coin[order], range(1, len(chances))))
     errors = np.zeros(target.shape)
@@ -65,15 +81,19 @@ def most_tiles(arrays: Arrays) -> int:
 
 def lower_end_from(arrays: Arrays, target: Target, one_sided: bool) -> float:
     """The error that the saved fooling set or certificate proves for `certificate_tiles` tiles."""
-    observed, tiles = target.right(1), int(arrays["certificate_tiles"])
+    tiles = int(arrays["certificate_tiles"])
     if "fooling" in arrays:
-        rows, columns = np.asarray(arrays["fooling"]).T
+        rows, columns = (cells := np.asarray(arrays["fooling"])).T
+        if ((cells < 0) | (cells >= target.shape)).any():
+            raise InputError("a cell of the fooling set lies outside the table")
         if not one_sided and len(rows) > 1:
             raise InputError("a fooling set says nothing of a two-sided protocol")
-        check_fooling(observed[np.ix_(rows, columns)])
+        check_fooling(~accepts(target, 0)[target.answer_numbers((rows, columns))])
         return 1 - tiles / len(rows) if tiles < len(rows) else 0.0
+    if np.asarray(arrays["hard"])[target.right(0) & target.right(1)].any():
+        raise InputError("the hard distribution must have no weight outside the promise")
     scales = arrays["row_scales"], arrays["column_scales"]
-    errors = check_spectral(observed, arrays["hard"], arrays["certificate"], scales, one_sided)
+    errors = check_spectral(~target.right(0), arrays["hard"], arrays["certificate"], scales, one_sided)
     return max(0.0, float(errors[min(tiles, len(errors) - 1)]))
 
 
@@ -82,7 +102,9 @@ def forced_by(hard: Floats, proof: EveryTree, budget: Budget) -> float:
     merged = np.zeros(proof.board.shape)
     np.add.at(merged, np.ix_(*proof.board.classes), hard)
     if not np.isfinite(merged).all() or merged.min() < 0 or not np.allclose(proof.spread(merged), hard):
-        raise InputError("the hard distribution must have no negative weight, and be even on equal lines")
+        raise InputError(
+            "the hard distribution must have no negative weight, and be even on equal rows and columns"
+        )
     if not proof.forced:
         return 0.0
     weights = [Fraction(round(weight * 2**48)) for weight in merged.ravel() / merged.sum()]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
 from protocols.masks.mask import Mask, Menu
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, held_protocol
 from protocols.support.arguments import check_eps, check_kind
 from protocols.support.errors import InputError
 from protocols.support.options import option, or_own_protocol
@@ -22,7 +22,7 @@ Attempt = TypeVar("Attempt")
 
 
 @dataclass(frozen=True)
-class Candidate:
+class Contender:
     """One source of partitions to try. `own` says that it is the user's, and so is not to be trusted.
 
     `note` tells of a protocol that was passed over untried, just before this one.
@@ -50,24 +50,25 @@ class Selection:
     def __post_init__(self) -> None:
         check_eps(self.eps)
 
-    def candidates(self, spec: str | Source) -> Iterator[Candidate]:
+    def candidates(self, spec: str | Source) -> Iterator[Contender]:
         """What to try for the argument `protocol=`, the best first. Only `auto` gives more than one."""
+        spec = held_protocol(spec)
         check_kind("the protocol", spec, str | Source, "a name, a Protocol, a Distribution or a Partition")
         if spec != "auto":
-            yield Candidate("the protocol", spec, own=not isinstance(spec, str))
+            yield Contender("the protocol", spec, own=not isinstance(spec, str))
             return
         paper, note = _if_in_reach(self._menu().get("paper")), None
         if paper and paper.one_sided:
-            yield Candidate("the paper's protocol", paper)
+            yield Contender("the paper's protocol", paper)
         elif paper:
             note = f"the paper's protocol ({paper.name}) is two-sided"
-        yield Candidate("adaptive", "adaptive", note=note)
+        yield Contender("adaptive", "adaptive", note=note)
         built_in = (_if_in_reach(build) for build in self.mask.protocols(self.eps).values())
         two_sided = [protocol for protocol in built_in if protocol and not protocol.one_sided]
         if two_sided:
-            yield Candidate("the two-sided protocol", min(two_sided, key=lambda one: one.one_leaves or 0))
+            yield Contender("the two-sided protocol", min(two_sided, key=lambda one: one.one_leaves or 0))
 
-    def distribution(self, candidate: Candidate, weights: Any = None, must_tile: bool = True) -> Distribution:
+    def distribution(self, candidate: Contender, weights: Any = None, must_tile: bool = True) -> Distribution:
         """The partitions of a candidate. `must_tile` is as for `as_distribution`."""
         source = candidate.source
         if isinstance(source, str | Protocol):
@@ -118,7 +119,7 @@ class Choice(Generic[Attempt]):
 
     >>> choice = Choice()
     >>> for title, why in [("one", "it is too fine"), ("two", None), ("three", None)]:
-    ...     with choice.trying(Candidate(title, title)):
+    ...     with choice.trying(Contender(title, title)):
     ...         if choice.accepts(title.upper(), title, why):
     ...             break
     >>> choice.result()
@@ -131,7 +132,7 @@ class Choice(Generic[Attempt]):
     _chosen: tuple[Attempt, str | None] | None = None
 
     @contextmanager
-    def trying(self, candidate: Candidate) -> Iterator[None]:
+    def trying(self, candidate: Contender) -> Iterator[None]:
         """Pass over a candidate that is refused inside the block, such as one that is too large."""
         self._title = candidate.title
         if candidate.note:

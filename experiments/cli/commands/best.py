@@ -53,12 +53,12 @@ def command(
 
     $ protile best diagonal --n 32 --eps 0.1
     $ protile best eq --n 4 --bits 2 --two-sided
+    $ protile best banded:p=3 --tiles 8 --protocol paper
     $ protile best triangular --n 16 --tiles 1:16 --plot best.svg
     """
     from experiments.arguments import open_target, read_one_or_range
     from experiments.best import best_inputs
     from experiments.cli.progress import progress_bar
-    from experiments.cli.reports.best import report
     from experiments.cli.terminal import working
     from rectangles.optimal.call import checked_budgets
     from rectangles.optimal.results import BestCurve
@@ -85,4 +85,4 @@ def command(
     notes = (*given.warnings, *unsaved)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".* to save$")  # the report says so
-        outputs.deliver(result, lambda: report(given.source, points, notes), notes)
+        outputs.deliver_summary(result, given.source, notes)

@@ -19,7 +19,7 @@ _WORK = 5 * 10**8  # cells times the cost of a cell in a step, for a stage
 _LARGEST_LOG = 30
 
 
-class Certificate(NamedTuple):
+class SpectralArrays(NamedTuple):
     """The hard distribution, the matrix X, and the scales u and v."""
 
     hard: Floats
@@ -34,7 +34,7 @@ def climb(
     given: Floats | None = None,
     most_steps: int = 150,
     weightless: Bools | None = None,
-) -> Certificate:
+) -> SpectralArrays:
     """Raise the proved error by L-BFGS, in stages.
 
     With `given`, the hard distribution stays that one. It is 0 on the `weightless` cells, outside a promise.
@@ -44,7 +44,7 @@ def climb(
     if len(observed) > observed.shape[1]:  # the Gram matrix of the rows should be the small one
         given, weightless = None if given is None else given.T, None if weightless is None else weightless.T
         hard, matrix, scales = climb(observed.T, tiles, one_sided, given, most_steps, weightless)
-        return Certificate(hard.T, matrix.T, (scales[1], scales[0]))
+        return SpectralArrays(hard.T, matrix.T, (scales[1], scales[0]))
     hill = _Hill(observed, min(tiles, len(observed)), one_sided, given)
     point: Floats = np.append(hill.bound.astype(np.float64), np.zeros(sum(observed.shape)))
     point += 0.01 * stream(0, "climb").standard_normal(len(point))  # symmetry could hold it on a saddle
@@ -73,23 +73,23 @@ class _Hill:
         # A scale acts on a whole line, so its steps are shortened to match those of a cell.
         self.pace = np.repeat([1 / math.sqrt(columns), 1 / math.sqrt(rows)], [rows, columns])
 
-    def _unpack(self, point: Floats) -> tuple[Floats, Certificate]:
+    def _unpack(self, point: Floats) -> tuple[Floats, SpectralArrays]:
         cells = point[: self.observed.size].reshape(self.observed.shape)
         scales = np.exp(np.clip(point[self.observed.size :] * self.pace, -_LARGEST_LOG, _LARGEST_LOG))
         rows, columns = np.split(scales, [len(cells)])
         outer = np.outer(rows, columns)
         hard = cells**2 * outer * self.bound if self.given is None else self.given
         matrix = np.where(self.bound, (self.sign * hard / outer + outer) / 2, cells)
-        return cells, Certificate(hard, matrix, (rows, columns))
+        return cells, SpectralArrays(hard, matrix, (rows, columns))
 
-    def certificate(self, point: Floats) -> Certificate:
+    def certificate(self, point: Floats) -> SpectralArrays:
         """The certificate at a point, scaled so that its weights add up to 1."""
         hard, matrix, (rows, columns) = self._unpack(point)[1]
         total = hard.sum()
         hard, rows, columns = hard / total, rows / total**0.25, columns / total**0.25
         outer = np.outer(rows, columns)
         matrix = np.where(self.bound, (self.sign * hard / outer + outer) / 2, matrix / math.sqrt(total))
-        return Certificate(hard, matrix, (rows, columns))
+        return SpectralArrays(hard, matrix, (rows, columns))
 
     def depth(self, point: Floats, softness: float) -> tuple[float, Floats]:
         """The negative of the smoothed error, times the number of cells, and its gradient."""

@@ -8,15 +8,18 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, cached_property, partial
+from typing import Any
 
 import numpy as np
 
+from protocols.function import Target
 from protocols.hashing import as_fraction
 from protocols.masks.mask import Mask
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, heard_inputs
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
+from protocols.tree import recast
 from rectangles.compiler import whole
 from rectangles.synthesis.game.best_tree import fits_dynamic_program
 from rectangles.synthesis.game.board import Board, Budget
@@ -90,13 +93,15 @@ class Upper:
 
     def certified(self, candidate: Candidate, budget: Budget) -> Candidate:
         """Count afresh what a search found. What has a formula is counted only if it is small."""
+        if candidate.basis == "count":
+            return candidate
         target = self.board.target
         # Only a built-in protocol may treat two equal rows, or columns, differently.
         sides = (
             whole(target.shape) if candidate.basis == "built-in" else tuple(map(np.sort, self.board.firsts))
         )
         small = self.search and candidate.source.coins.size * sum(map(len, sides)) <= _RECOUNTED_LEAVES
-        if candidate.basis == "search" or (small and candidate.basis != "count"):
+        if candidate.basis == "search" or small:
             stated, candidate = candidate, recounted(candidate.source, target, sides)
             if not budget.admits(candidate) or candidate.error > stated.error:
                 raise AssertionError(f"{stated.source.name} does not do what was claimed for it")
@@ -159,4 +164,18 @@ class Upper:
 def best_protocol(mask: Mask, eps: float) -> Protocol:
     """The protocol `best`: one-sided and good for all data, with the fewest tiles that are found at eps."""
     upper = Upper(Lower(Board.of(mask)), seed=0, listed=max(mask.shape) <= LISTED_SIDE)
-    return replace(upper.fewest_tiles(as_fraction(eps), Budget(0)).protocol, name="best")
+    return as_best(upper.fewest_tiles(as_fraction(eps), Budget(0)), mask)
+
+
+def as_best(winner: Candidate, target: Target) -> Protocol:
+    """The winner under the name `best`. It refuses an index outside the table that it was found for."""
+
+    def inside(length: int, index: Any) -> Any:
+        if np.max(index) >= length:
+            raise InputError(f"this protocol was found for a table of {show_shape(target.shape)}")
+        return index
+
+    found = winner.protocol
+    checks = [None if heard_inputs(found) else partial(inside, length) for length in target.shape]
+    guarded = replace(found, tree=lambda coin: recast(found.tree(coin), checks))
+    return replace(guarded, name="best", side=min(target.shape), one_leaves=winner.tiles)

@@ -21,8 +21,11 @@ def test_a_mask_file_gives_json_and_arrays_that_redo_both_ends(protile, tmp_path
 
 
 def test_the_report_says_what_follows(protile):
-    one_sided = protile("best", "triangular", "--n", 8, "--eps", 0.25)
-    assert one_sided.says("Rank 6 k is safe for all data", "fewer than 6 tiles on every coin")
+    one_sided = protile("best", "diagonal", "--n", 12, "--eps", 0.25)
+    assert one_sided.says("Rank 4 k is safe for all data", "From k = 3 on", "worst --eps 0.25")
+    trivial = protile("best", "triangular", "--n", 8, "--eps", 0.25, "--one-way")
+    assert trivial.says("vacuous", "top 6 of 8 singular values", "holds for all protocols")
+    assert not trivial.says("is safe")
     two_sided = protile("best", "eq", "--n", 4, "--bits", 2, "--two-sided")
     assert two_sided.says("exactly 3/13", "third term", "not safe")
 
@@ -37,9 +40,9 @@ def test_a_range_gives_points_and_draws_the_curve_with_the_papers_protocol(proti
 
 
 @pytest.mark.slow
-def test_past_the_reach_of_the_search_the_report_says_so(protile, tmp_path):
+def test_past_the_size_limit_of_the_search_the_report_says_so(protile, tmp_path):
     outcome = protile("best", "banded:p=2", "--n", 3000, "--tiles", 50, "--save", tmp_path / "b.npz")
-    assert outcome.says("past the search's reach", "too many to save")
+    assert outcome.says("too large for the search", "too many to save")
 
 
 def test_inspect_points_to_best_where_it_falls_back_on_adaptive(protile):
@@ -61,7 +64,7 @@ def test_a_bad_budget_gets_one_line(protile, options, cause):
 
 def test_the_report_never_rounds_eps_and_a_range_of_bits_names_the_tiles(protile):
     assert protile("best", "triangular", "--n", 3, "--eps", "0.6666666").says(
-        "an error of at most 0.6666666."
+        "an error of at most 0.6666666 in"
     )
     assert protile("best", "diagonal", "--n", 4, "--eps", "1/3").says("an error of at most 1/3 in every cell")
-    assert protile("best", "diagonal", "--n", 4, "--bits", "2:3").says("bits tiles lower end")
+    assert protile("best", "diagonal", "--n", 4, "--bits", "2:3").says("bits tiles lower bound")
