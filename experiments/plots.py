@@ -11,7 +11,9 @@ from protocols.canvas.figures import inline_svg, to_bytes
 from protocols.canvas.pictured import Pictured
 from protocols.canvas.tikz import document
 from protocols.pages.page import Explorable
+from protocols.pages.report import PageReport, report_page
 from protocols.support.errors import InputError
+from protocols.support.results import Summarized
 
 PLOT_SUFFIXES = (".svg", ".png", ".pdf", ".html", ".tex", ".dot")
 
@@ -34,7 +36,7 @@ def write_plot(path: str | Path, result: Any, panels: str | Sequence[str] = ()) 
     ----------
     path : str or Path
         Its ending gives the format: .svg, .png, .pdf, .html, .tex for TikZ, or .dot for the tree alone.
-        For a result that has an explorer, .html is that page, unless `panels` are named.
+        Unless `panels` are named, .html is a result's explorer, or else its summary with its picture.
     result : object
         A result, a mask, a function, a protocol, a partition or a diagram.
     panels : str or sequence of str, optional
@@ -75,6 +77,9 @@ def _content(kind: str, result: Any, name: str, panels: str | Sequence[str]) -> 
         return str(tree.dot())
     if kind == "html" and isinstance(result, Explorable) and not panels:
         return result.explore().html
+    if kind == "html" and isinstance(result, Summarized) and isinstance(result, Pictured) and not panels:
+        summary = result.summary()
+        return report_page(PageReport(summary, [inline_svg(result.figure(), summary.title)])).html
     if kind == "html":
         title = f"protile: {name.lower()}"
         return _PAGE.format(title=title, picture=inline_svg(result.figure(panels), title))

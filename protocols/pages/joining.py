@@ -15,17 +15,30 @@ import numpy as np
 
 from protocols.canvas import palette
 from protocols.canvas.grids import shades
+from protocols.support.text import printable
 
 _SHARED = "protocols/pages"
 _SHARED_STYLES = ("base", "controls", "trees", "grids")
+_OPTIONAL_STYLES = ("summary",)
 _IMPORT = re.compile(r'^import (\{[^}]*\}) from "([^"]+)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?=(?:const|(?:async )?function) (\w+))", re.MULTILINE)
 _EXPORT_LIST = re.compile(r"^export \{([^}]*)\};\n", re.MULTILINE)
 _SHADES = 65
 
 
-def join(package: str, template: str, styles: Sequence[str], title: str, data: dict[str, Any]) -> str:
-    """The page, whose script starts at ``main.js``. Users' text reaches it escaped, or inside the JSON."""
+def join(
+    package: str, template: str, styles: Sequence[str], title: str, data: dict[str, Any], **context: Any
+) -> str:
+    """The page, whose script starts at ``main.js``. Users' text reaches it escaped, or inside the JSON.
+
+    The scripts and the template get `data`, and the template alone gets `context`.
+    """
+    script = bundle(f"{package.replace('.', '/')}/scripts", "main.js")
+    return render(package, template, styles, title=title, data=data, script=script, **context)
+
+
+def render(package: str, template: str, styles: Sequence[str], **context: Any) -> str:
+    """A template with its `styles`, each of which is the package's own or one of ours that few pages need."""
     from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
     environment = Environment(
@@ -34,21 +47,22 @@ def join(package: str, template: str, styles: Sequence[str], title: str, data: d
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    environment.filters["zip"] = zip
+    environment.filters |= {"zip": zip, "printable": printable}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     folder = package.replace(".", "/")
-    sheets = [f"{_SHARED}/styles/{name}.css" for name in _SHARED_STYLES]
-    sheets += [f"{folder}/styles/{name}.css" for name in styles]
-    style, script = "".join(map(_read, sheets)), bundle(f"{folder}/scripts", "main.js")
+    ours = [*_SHARED_STYLES, *(name for name in styles if name in _OPTIONAL_STYLES)]
+    sheets = [f"{_SHARED}/styles/{name}.css" for name in ours]
+    sheets += [f"{folder}/styles/{name}.css" for name in styles if name not in _OPTIONAL_STYLES]
     page = environment.get_template(template)
-    return page.render(data=data, title=title, palette=palette, style=style, script=script).lstrip()
+    return page.render(palette=palette, style="".join(map(_read, sheets)), **context).lstrip()
 
 
 def colours() -> dict[str, Any]:
     """The library's palette, as the scripts use it."""
     scales = {"signed": palette.SIGNED, "rising": palette.RISING, "grey": ("#000000", "#ffffff")}
     plain = ("INK", "MUTED", "RULE", "PAPER", "ACCENT", "ALARM", "HIDDEN", "TILES")
-    return {name.lower(): getattr(palette, name) for name in plain} | {
+    named = {name.lower(): getattr(palette, name) for name in plain} | {"gold": palette.SERIES[1]}
+    return named | {
         name: [f"#{bytes(colour).hex()}" for colour in shades(np.linspace(0, 1, _SHADES), stops)]
         for name, stops in scales.items()
     }

@@ -8,6 +8,8 @@ from html import escape
 
 from protocols.canvas.pictured import Pictured
 
+_FRAME_HEIGHT = 760
+
 
 @dataclass(frozen=True, repr=False)
 class Page:
@@ -25,7 +27,9 @@ class Page:
 
 def in_frame(html: str, title: str) -> str:
     """A page as a notebook shows it, in a frame that keeps its scripts and styles apart."""
-    frame = f'title="{escape(title)}" sandbox="allow-scripts" style="width: 100%; height: 85vh; border: 0"'
+    # VS Code and Colab size an output's window to its content, so a share of that window means nothing.
+    style = f"width: 100%; height: {_FRAME_HEIGHT}px; border: 0"
+    frame = f'title="{escape(title)}" sandbox="allow-scripts" style="{style}"'
     return f'<iframe {frame} srcdoc="{escape(html)}"></iframe>'
 
 

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from protocols.canvas.figures import inline_svg, to_figure
 from protocols.pages.page import Page, page_of
+from protocols.pages.report import Lead, PageReport
+from protocols.support.options import option
+from protocols.support.summary import Section, Summary, SummaryTable, TableRow
 from protocols.support.text import counted
 from rectangles.distribution import Distribution
-from rectangles.explorer.boards import Board
-from rectangles.explorer.page import explorer
-from rectangles.inspecting.record import bits_in_words
+from rectangles.drawing.best_protocols import curve_panel, hard_panel
+from rectangles.explorer.cells import MATRIX_CELLS
+from rectangles.explorer.page import Budgets, explorer
+from rectangles.explorer.shown import ShownProtocol
 from rectangles.inspecting.result import Inspection
 from rectangles.optimal.results import Best, BestCurve
 from rectangles.profile import measure
 
-_MOST_POINTS = 4
+_FEWEST_OPENED, _MOST_OPENED = 4, 32  # budgets, of which a larger table has room for fewer
 
 
 @page_of.register
@@ -24,44 +30,60 @@ def inspection_page(found: Inspection) -> Page:
     cells = [found.cell.index] if found.cell else []
     if found.false_claims and found.error.any.cell:
         cells.append(found.error.any.cell)
-    return explorer(found.mask, [_board(one) for one in (found, *found.compared)], cells)
-
-
-def _board(found: Inspection) -> Board:
-    facts = ""
-    if found.rounds is not None:
-        facts = f"{bits_in_words(found).capitalize()}, in {counted(found.rounds, 'round')}."
-    erring = found.cell.erring_coins[:1] if found.cell else ()
-    return Board(found.distribution, found.coin, found.error, found.seed, facts, found.false_claims, erring)
+    protocols = [
+        ShownProtocol(one.distribution, one.coin, one.error, one.seed, one.cell)
+        for one in (found, *found.compared)
+    ]
+    return explorer("inspect", PageReport(found.summary()), found.mask, protocols, cells)
 
 
 @page_of.register
 def best_page(found: Best) -> Page:
-    return explorer(found.mask, [_best_board(found)])
+    return _budgets_page([found], _interim([found]))
 
 
 @page_of.register
 def curve_page(curve: BestCurve) -> Page:
-    """The protocols of a few budgets side by side, among them the least and the greatest."""
-    places = np.linspace(0, len(curve) - 1, min(len(curve), _MOST_POINTS)).round().astype(int)
-    note = f"The page shows {len(places)} of the {len(curve)} budgets." if len(places) < len(curve) else ""
-    return explorer(curve.mask, [_best_board(curve.points[place]) for place in places], note=note)
+    return _budgets_page(curve.points, _interim(curve.points))
 
 
-def _best_board(found: Best) -> Board:
+def _interim(points: Sequence[Best]) -> Summary:
+    rows = [
+        TableRow([_budget_name(one), f"{float(one.error):.4g}"], str(one.limits.amount)) for one in points
+    ]
+    table = SummaryTable(("left", "right"), rows, ("budget", "error"))
+    return Summary("The best protocol", [Section("bounds", [table])])
+
+
+def _budgets_page(points: Sequence[Best], summary: Summary) -> Page:
+    """The curve of all the budgets, and the protocols of as many as there is room for, evenly spread."""
+    mask = points[0].mask
+    room = max(_FEWEST_OPENED, min(_MOST_OPENED, _FEWEST_OPENED * MATRIX_CELLS // math.prod(mask.shape)))
+    places = np.linspace(0, len(points) - 1, min(len(points), room)).round().astype(int)
+    held = [points[place] for place in places]
+    amounts = [found.limits.amount for found in held]
+    note = ""
+    if len(held) < len(points):
+        other = next(found.limits for found in points if found.limits.amount not in amounts)
+        note = (
+            f"The page has room for the protocols of {len(held)} of the {len(points)} budgets. To open "
+            f"another, run best with that budget alone, such as {option(other.unit, other.amount)}."
+        )
+    hard = [inline_svg(to_figure(hard_panel(found)), "The hard distribution") for found in held]
+    curve = inline_svg(to_figure(curve_panel(points)), "The error against the budget")
+    leads = {str(amount): [Lead("open", "openBudget", str(amount))] for amount in amounts}
+    budgets = Budgets(amounts, hard, len(held) // 2, note)
+    return explorer(
+        "best", PageReport(summary, [curve], leads), mask, list(map(_shown, held)), budgets=budgets
+    )
+
+
+def _shown(found: Best) -> ShownProtocol:
     distribution = Distribution.of(found.protocol, found.mask)
-    facts = f"At most {counted(found.tiles, 'tile')} and {counted(found.bits, 'bit')}. {_lower_end(found)}"
     coin = next(distribution.coins.draws(1, found.seed))
-    return Board(distribution, coin, measure(distribution, found.mask, found.seed)[0], found.seed, facts)
+    profile = measure(distribution, found.mask, found.seed)[0]
+    return ShownProtocol(distribution, coin, profile, found.seed, name=_budget_name(found))
 
 
-def _lower_end(found: Best) -> str:
-    """What is proved of every protocol that could have taken part."""
-    kinds = [word for word, so in (("one-sided", found.one_sided), ("one-way", found.limits.one_way)) if so]
-    rivals = " ".join(["Any", *kinds, "protocol"])
-    if found.tiles_lower is not None:
-        return f"{rivals} with the error asked for needs {counted(found.tiles_lower, 'tile')}."
-    budget = counted(found.limits.amount, found.limits.unit.removesuffix("s"))
-    percent = math.floor(1000 * found.error_lower) / 10  # rounded down, so that it stays a lower bound
-    where = "under the given inputs" if found.distributional else "in some cell"
-    return f"{rivals} with {budget} errs at least {percent:g}% {where}."
+def _budget_name(found: Best) -> str:
+    return counted(found.limits.amount, found.limits.unit.removesuffix("s"))

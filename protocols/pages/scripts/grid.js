@@ -2,13 +2,13 @@
 
 import { element } from "./dom.js";
 import { colours } from "./given.js";
+import { shortForms } from "./labels.js";
 import { range } from "./lists.js";
 
 const PIXELS = 768; // along the longer side
 const FAINT = 0.55;
 const LEAST_DETAILED = 8; // pixels, below which a cell shows its fill alone
 const MOST_LABELS = 64;
-const LONGEST_LABEL = 14;
 const STROKES = {
   cross: [
     [0.35, 0.35, 0.65, 0.65],
@@ -108,13 +108,6 @@ function edges(rows, columns, group) {
   return lines;
 }
 
-/** A long label loses its middle, since labels often differ only at one end. */
-function shortened(label) {
-  const letters = [...label];
-  if (letters.length <= LONGEST_LABEL) return label;
-  return `${letters.slice(0, LONGEST_LABEL / 2).join("")}…${letters.slice(1 - LONGEST_LABEL / 2).join("")}`;
-}
-
 /** Show every label, or every second or third, so that none runs into its neighbour. */
 function thinLabels(axis) {
   const labels = [...axis.children];
@@ -129,6 +122,8 @@ const axisWatcher = new ResizeObserver((entries) => {
   for (const { target } of entries) thinLabels(target);
 });
 
+const knownForms = new WeakMap(); // of each list of labels
+
 function drawLabels(axis, lines, labels) {
   // Of many lines, each label is that of the line in the middle of its stretch.
   const count = lines.length > MOST_LABELS ? MOST_LABELS / 2 : lines.length;
@@ -138,7 +133,9 @@ function drawLabels(axis, lines, labels) {
   axis.classList.toggle("words", !labels.every((label) => /^\d{1,2}$/.test(label)));
   if (axis.dataset.texts === `${texts}`) return;
   axis.dataset.texts = texts;
-  const spanFor = (text) => element("span", { title: text }, element("span", {}, shortened(text)));
+  if (!knownForms.has(labels)) knownForms.set(labels, shortForms(labels));
+  const forms = knownForms.get(labels);
+  const spanFor = (text) => element("span", { title: text }, element("span", {}, forms.get(text)));
   axis.replaceChildren(...texts.map(spanFor));
   axisWatcher.unobserve(axis); // so that the new labels are thinned even if the axis keeps its size
   axisWatcher.observe(axis);

@@ -21,15 +21,17 @@ import {
   chanceOf,
   drawChances,
   drawStrip,
+  hasBars,
   listErring,
   percent,
   runningSum,
   shortCoin,
   soFar,
 } from "./errors.js";
-import { drawFit, fitWords, hasFit } from "./fits.js";
 import { drawFolded } from "./folding.js";
 import { listen } from "./pointing.js";
+import { proofIn } from "./proof.js";
+import { keepRoom } from "./room.js";
 import { followed, showCoin, state, update } from "./state.js";
 import { drawOutline, drawTiles } from "./tiles.js";
 import { givenOrders, placeCursor, windowOf } from "./window.js";
@@ -84,21 +86,21 @@ export function boardIn(section, place) {
     );
     for (const other of state.views) Object.assign(other, { picked: null, seeking: true });
     view().picked = again ? null : number;
-    update({ cell, hover: null });
+    update({ cell, hover: null, spotlight: null });
   }
 
+  const proof = content.fits && proofIn(section, { choose, pick });
   const actions = {
+    ...proof?.actions,
     back: () => choose(view().coin - 1),
     next: () => choose(view().coin + 1),
     coin: choose,
-    verified: () => choose(board.first),
     erring() {
       const erring = erringCoins(state.cell);
       choose(erring.find((coin) => coin > view().coin) ?? erring[0]);
     },
     play() {
-      if (player === undefined)
-        return playFrom(state.running && view().coin + 1 < count ? view().coin + 1 : 0);
+      if (player === undefined) return playFrom(view().coin + 1 < count ? view().coin : 0);
       stop();
       return update();
     },
@@ -127,6 +129,7 @@ export function boardIn(section, place) {
       play: player === undefined ? "▶ Play" : "❚❚ Pause",
       someErr: erring.length > 0,
       highest: highest ? percent(highest) : "no errors",
+      barred: hasBars(lines),
       soFar: soFar(board, erring, coin),
     };
   }
@@ -151,17 +154,20 @@ export function boardIn(section, place) {
     const node = tree()[number];
     lines = windowOf(view(), orders());
     const windowKey = [state.regrouped && coin, state.zoom, view().corner, slice()];
-    once("tiles", [windowKey, coin, picked], () => {
+    once("tiles", [windowKey, coin, picked, state.spotlight], () => {
       const owners = once("owners", [coin, slice(), picked], () => ownersIn(tree(), cell, picked));
-      drawTiles(part(".tiles"), lines, { tree: tree(), owners, cell, picked: tree()[picked] });
+      drawTiles(part(".tiles"), lines, {
+        tree: tree(),
+        owners,
+        cell,
+        picked: tree()[picked],
+        spotlight: state.spotlight,
+      });
     });
     once("outline", [windowKey, coin, number], () => drawOutline(part(".tiles"), lines, node, cell));
     placeCursor(part(".tiles"), lines, cell);
     once("messages", [coin, leaf], () => listMessages(part(".messages"), tree(), leaf));
     once("inputs", [coin, number], () => listInputs(part(".reach"), node));
-    const verified = Boolean(content.fits) && coin === board.first;
-    const fitted = verified && hasFit(node, cell);
-    if (fitted) once("fit", [number, slice()], () => drawFit(part(".fit"), node, cell));
     const words = cellWords(tree(), leaf, cell);
     part(".outcome").classList.toggle("wrong", !words.right);
     fill(section, {
@@ -169,14 +175,14 @@ export function boardIn(section, place) {
       ...words,
       ...reachWords(node),
       ...(board.flips && drawErrors(cell, windowKey)),
-      ...(fitted && fitWords(node, cell)),
+      ...proof?.draw(coin, number, cell),
       coin,
-      fitted,
-      otherCoin: !verified,
+      veiled: picked !== null,
       running: state.running,
     });
-    const treeKey = [coin, leaf, picked, view().folds, innerWidth];
+    const treeKey = [coin, leaf, picked, view().folds, innerWidth, section.parentNode.className];
     once("tree", treeKey, () => drawFolded(part(".tree"), tree(), view(), leaf, pick));
+    keepRoom(section);
   }
 
   const depths = [];
@@ -188,7 +194,7 @@ export function boardIn(section, place) {
 
   const step = (change) => choose(view().coin + change);
   for (const canvas of section.querySelectorAll("canvas[tabindex]")) {
-    listen(canvas, { view, orders, lines: () => lines, step });
+    listen(canvas, { view, orders, lines: () => lines, step, card: part(".talk") });
   }
   return { draw, actions, stop };
 }

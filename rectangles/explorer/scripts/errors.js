@@ -17,25 +17,24 @@ const ROUNDING = 1e-12;
 export const errorColours = colours.rising.slice(0, 42); // the light part, which can carry dark figures
 const SHADES = errorColours.map((fill) => prepared({ fill }));
 const PERCENT = new Intl.NumberFormat("en", { style: "percent", maximumSignificantDigits: 3 });
-const ROUGHLY = new Intl.NumberFormat("en", { style: "percent", maximumSignificantDigits: 1 });
 export const percent = (share) => PERCENT.format(share < ROUNDING ? 0 : share);
 const divisor = (a, b) => (b ? divisor(b, a % b) : a);
 
-/** The chance of a cell in words, and how it was measured. */
+/** The chance of a cell in words, and how it was measured. Python words those that come from a sample. */
 export function chanceOf(board, cell) {
   const [wrong, total] = [board.wrong[offsetOf(cell)], board.total];
   if (!board.exact) {
-    const share = wrong / total;
-    const scatter = Math.max(1, Math.sqrt(total * share * (1 - share))) / total; // the standard error
-    const chanceNote = `${wrong} of ${total} sampled coins, give or take ${ROUGHLY.format(scatter)}.`;
-    return { chance: `about ${percent(share)}`, chanceNote };
+    const [, chance, chanceNote] = (board.measured[cell] ?? board.sampled[wrong]).match(
+      /^(.*?)((?: \(|, ).*)$/,
+    );
+    return { chance, chanceNote };
   }
   const common = total > 1 ? divisor(total, wrong) : 1;
   const fraction =
     total > common && total / common <= LARGEST_DENOMINATOR ? `${wrong / common}/${total / common} = ` : "";
   return {
     chance: `${fraction}${percent(wrong / total)}`,
-    chanceNote: `That is exact, over all ${board.tried}.`,
+    chanceNote: `, exactly, over all ${board.tried}`,
   };
 }
 
@@ -75,9 +74,12 @@ export function runningSum(board, cell) {
   return { advance, count: () => count, at: (i, j) => sums[i * lengths[1] + j] };
 }
 
+const longerSide = ({ rows, columns }) => Math.max(rows.length, columns.length);
+export const hasBars = (lines) => longerSide(lines) > MOST_NUMBERED && longerSide(lines) <= MOST_BARRED;
+
 /** Draw `chance(i, j)` from white at 0 to orange at `top`, and as a number or a bar where there is room. */
 export function drawChances(figure, lines, chance, top) {
-  const count = Math.max(lines.rows.length, lines.columns.length);
+  const count = longerSide(lines);
   function look(i, j) {
     const value = chance(i, j);
     const share = value < ROUNDING ? 0 : Math.min(1, value / top);

@@ -1,62 +1,99 @@
-// After `verify`: a tile's block of the data, its rank-k fit, and its share of the error inside all the tiles.
-// Python gives the data on the page's cells, and the tiles' fits one after another, in units of `top`.
+// After `verify`: a tile's block of Z, its rank-k fit, and their difference.
+// Python gives Z on the page's cells in units of `unit`, and the tiles' differences one after another in units
+// of `top`.
 
-import { number } from "../../../protocols/pages/scripts/dom.js";
+import { all, number } from "../../../protocols/pages/scripts/dom.js";
 import { colours, content, shade } from "../../../protocols/pages/scripts/given.js";
 import { drawCells, prepared } from "../../../protocols/pages/scripts/grid.js";
 import { range, sum } from "../../../protocols/pages/scripts/lists.js";
-import { holds, offsetOf, offsetsIn, placeIn, sidesOf } from "./cells.js";
+import { cellName, holds, names, offsetOf, offsetsIn, placeIn, sidesOf } from "./cells.js";
 import { percent } from "./errors.js";
-import { cellSize, shapeFigure } from "./window.js";
+import { cellSize, placeCursor, shapeFigure } from "./window.js";
 
-const PIXELS = 320;
+const [PIXELS, LARGE_PIXELS] = [320, 1024];
 const ROUNDING = 1e-20; // the share of the data's mass below which an error is only rounding
+const SURE_DIGITS = 6; // which a float of 32 bits always keeps
+const TYPED_DIGITS = 13; // a number with more was computed, and is shown rounded
 
 const SHADES = colours.signed.map((fill) => prepared({ fill }));
+const [IN_FULL, ROUNDED, SCIENTIFIC] = [
+  { maximumSignificantDigits: 16 },
+  { maximumSignificantDigits: SURE_DIGITS },
+  { maximumSignificantDigits: SURE_DIGITS, notation: "scientific" },
+].map((options) => new Intl.NumberFormat("en", options));
 
-/** A function from a row and a column of a tile to its fit, in the slice of this cell. */
-function fitOf(tile, cell) {
-  const sides = sidesOf(tile);
+const withMinus = (text) => text.replaceAll("-", "−");
+
+/** A value to the digits that are sure, given the `scale` of what it was worked out from. No zero pads it. */
+function rounded(value, scale = value) {
+  const size = Math.max(Math.abs(value), Math.abs(scale));
+  const step = 10 ** (Math.floor(Math.log10(size)) + 1 - SURE_DIGITS);
+  const sure = step * Math.round(value / step);
+  if (!sure) return "0";
+  return withMinus((Math.abs(sure) < 1e-4 || size >= 10 ** SURE_DIGITS ? SCIENTIFIC : ROUNDED).format(sure));
+}
+
+/** A value of Z. It is written in full if the page has its very value, and a person could have typed it. */
+function datum(value) {
+  const size = Math.abs(value);
+  const short = Number.isSafeInteger(value) || Number(value.toPrecision(TYPED_DIGITS)) === value;
+  const inFull = content.fits.exact && short && size >= 1e-6 && size < 1e16;
+  return inFull ? withMinus(IN_FULL.format(value)) : rounded(value);
+}
+
+/** The three matrices of a tile in the slice of this cell, each a function of a row and a column. */
+function matricesOf(tile, cell) {
+  const { data, unit, differences, starts, top } = content.fits;
+  const [sides, offset] = [sidesOf(tile), offsetsIn(cell)];
   const shape = sides.map((side) => side.length);
-  const corner = [
-    0,
-    0,
-    ...range(cell.length)
-      .slice(2)
-      .map((axis) => placeIn(sides[axis], cell[axis])),
-  ];
-  const start = content.fits.starts[tile.tile] + offsetOf(corner, shape);
+  const corner = range(cell.length).map((axis) => (axis < 2 ? 0 : placeIn(sides[axis], cell[axis])));
+  const start = starts[tile.tile] + offsetOf(corner, shape);
   const step = shape.slice(2).reduce((product, length) => product * length, 1);
-  return (p, q) => content.fits.blocks[start + (p * shape[1] + q) * step];
+  const block = (i, j) => unit * data[offset(i, j)];
+  function residual(i, j) {
+    const [row, column] = [placeIn(tile.rows, i), placeIn(tile.columns, j)];
+    return top * differences[start + (row * shape[1] + column) * step];
+  }
+  return { block, residual, fitting: (i, j) => block(i, j) - residual(i, j) };
 }
 
 export const hasFit = (node, cell) => node?.output === 1 && holds(node, cell, 2);
 
 export function drawFit(card, tile, cell) {
-  const [offset, fit] = [offsetsIn(cell), fitOf(tile, cell)];
-  const data = (p, q) => content.fits.data[offset(tile.rows[p], tile.columns[q])];
-  const counts = [tile.rows.length, tile.columns.length];
-  const lines = { rows: range(counts[0]), columns: range(counts[1]) };
-  const matrices = { block: data, fitting: fit, residual: (p, q) => data(p, q) - fit(p, q) };
-  for (const [name, value] of Object.entries(matrices)) {
-    const figure = card.querySelector(`.${name}`);
-    const look = (p, q) => shade(SHADES, (1 + value(p, q)) / 2);
-    drawCells(figure, lines, look, { cell: cellSize(counts, PIXELS) });
+  const { top, tops } = content.fits;
+  const size = cellSize(
+    [tile.rows.length, tile.columns.length],
+    card.closest("dialog") ? LARGE_PIXELS : PIXELS,
+  );
+  for (const [name, value] of Object.entries(matricesOf(tile, cell))) {
+    const [figure, scale] = [card.querySelector(`.${name}`), name === "residual" ? tops[tile.tile] : top];
+    const look = (i, j) => shade(SHADES, (1 + value(i, j) / scale) / 2);
+    drawCells(figure, tile, look, { labels: names, cell: size });
     shapeFigure(figure);
   }
 }
 
+export function placeFitCursors(card, tile, cell) {
+  for (const figure of all("figure", card)) placeCursor(figure, tile, cell);
+}
+
+function valuesAt(tile, cell) {
+  const { block, residual } = matricesOf(tile, cell);
+  const [z, difference] = [block(...cell), residual(...cell)];
+  const fit = difference ? rounded(z - difference, z) : datum(z);
+  return `Z is ${datum(z)}, the fit ${fit}, the difference ${rounded(difference)}.`;
+}
+
 export function fitWords(tile, cell) {
-  const { top, errors, data, mass } = content.fits;
+  const { top, tops, errors, mass } = content.fits;
   const [inside, error] = [sum(errors), errors[tile.tile]];
-  const words = {
+  const values = holds(tile, cell) ? valuesAt(tile, cell) : "";
+  return {
     top: number(top, 0),
-    lowest: number(-top, 0),
-    tileError: number(error > ROUNDING * mass ? error : 0, 0),
+    differenceTop: number(tops[tile.tile], 0),
+    tileError: rounded(error),
     share: inside > ROUNDING * mass ? percent(error / inside) : "none",
+    values: values && `This cell: ${values}`,
+    largeValues: values && `Cell ${cellName(cell)}: ${values}`,
   };
-  if (!holds(tile, cell)) return words;
-  const fit = fitOf(tile, cell)(placeIn(tile.rows, cell[0]), placeIn(tile.columns, cell[1]));
-  const values = `This cell: ${number(top * data[offsetOf(cell)], top)}, fitted as ${number(top * fit, top)}.`;
-  return { ...words, values };
 }

@@ -37,7 +37,7 @@ function tellingCell(board, tree, owners, spot) {
 
 /** Choose a cell unless Python named one, and regroup if the given order would show only a blur. */
 export function chooseOpening() {
-  const [board] = content.boards;
+  const board = content.boards[content.opened];
   const tree = board.trees[board.first];
   const spot = content.cell ?? lengths.map((length, axis) => Math.floor((length * (axis === 1 ? 2 : 1)) / 3));
   const owners = ownersIn(tree, spot);

@@ -7,20 +7,22 @@ const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRi
 const LONG_MOVE = 10;
 const LEAST_DRAG = 6; // pixels, below which a press is a click
 
-/** `board` gives the `view` that the grid belongs to, its `orders`, its `lines`, and a way to `step` coins. */
-export function listen(canvas, board) {
-  let press = null;
+const oneColumn = matchMedia("(width < 64rem)");
 
-  function under({ clientX, clientY }) {
-    const { top, left, width, height } = canvas.getBoundingClientRect();
-    const at = (lines, share) => lines[clamp(Math.floor(share * lines.length), 0, lines.length - 1)];
-    const { rows, columns } = board.lines();
-    return [
-      at(rows, (clientY - top) / height),
-      at(columns, (clientX - left) / width),
-      ...state.cell.slice(2),
-    ];
-  }
+/** The cell of these rows and columns that a pointer is over. */
+export function cellUnder({ clientX, clientY }, canvas, { rows, columns }) {
+  const { top, left, width, height } = canvas.getBoundingClientRect();
+  const at = (places, share) => places[clamp(Math.floor(share * places.length), 0, places.length - 1)];
+  return [at(rows, (clientY - top) / height), at(columns, (clientX - left) / width), ...state.cell.slice(2)];
+}
+
+/**
+ * `board` gives the `view` that the grid belongs to, its `orders`, its `lines`, a way to `step` coins, and the
+ * `card` that tells of the cell.
+ */
+export function listen(canvas, board) {
+  let [press, released] = [null, null];
+  const under = (event) => cellUnder(event, canvas, board.lines());
 
   function drag({ clientX, clientY }) {
     const moved = [clientY - press.y, clientX - press.x];
@@ -60,11 +62,16 @@ export function listen(canvas, board) {
       update({ hover: under(event) });
   });
   canvas.addEventListener("pointerleave", () => state.hover && update({ hover: null }));
-  // A click would round its place to whole pixels, and a cell may be little more than one. If a finger
-  // scrolls the page, the press is cancelled and never comes up.
+  // A click rounds its place to whole pixels, and a cell may be little more than one, so the place is taken
+  // from the release. But only the click counts: a touch that stops a flick is released too, and gives none.
   canvas.addEventListener("pointerup", (event) => {
-    if (press && !press.dragged) goTo(under(event));
+    released = press && !press.dragged ? under(event) : null;
     press = null;
+  });
+  canvas.addEventListener("click", () => {
+    if (!released) return;
+    goTo(released);
+    if (oneColumn.matches) board.card.scrollIntoView({ block: "nearest" });
   });
   canvas.addEventListener("keydown", (event) => {
     if (event.altKey || event.ctrlKey || event.metaKey || !(event.key in MOVES || event.key in keys)) return;

@@ -5,7 +5,8 @@ import { lengths, placeIn } from "./cells.js";
 
 const FEWEST_LINES = 4;
 const ORDERS = ["given", "regrouped"];
-const ADDRESS_DELAY = 150; // milliseconds, since browsers limit how often the address may change
+const SPOTLIGHTS = content.fits ? ["tiles", "missed", "leaked"] : [];
+const ADDRESS_DELAY = 320; // milliseconds, since browsers limit how often the address may change
 
 export const longest = Math.max(lengths[0], lengths[1]);
 export const mostZoom = 2 ** Math.max(0, Math.floor(Math.log2(longest / FEWEST_LINES)));
@@ -14,6 +15,8 @@ export const mostZoom = 2 ** Math.max(0, Math.floor(Math.log2(longest / FEWEST_L
  * `cell` is the cell that is kept, and `hover` one that the mouse is passing over. Each protocol has a view:
  * the place of its `coin` among those held, the node that is `picked`, the `corner` of the zoomed window,
  * and in `folds` how many children each node shows, where the reader has chosen that.
+ * Of the protocols of several budgets, only those at the places `budget` and `beside` are open.
+ * `spotlight` names the only kind of cells that is lit.
  */
 const opening = () => ({
   cell: content.cell,
@@ -21,11 +24,15 @@ const opening = () => ({
   regrouped: content.regrouped,
   running: false,
   zoom: 1,
+  budget: content.opened,
+  beside: null,
+  spotlight: null,
   views: content.boards.map((board) => ({ coin: board.first, picked: null, corner: null, folds: {} })),
 });
 
 export const state = opening();
 export const followed = () => state.hover ?? state.cell;
+export const isOpen = (place) => !content.budgets || place === state.budget || place === state.beside;
 
 const listeners = [];
 export const onChange = (listener) => listeners.push(listener);
@@ -34,8 +41,7 @@ let timer;
 export function update(changes = {}) {
   Object.assign(state, changes);
   for (const listener of listeners) listener();
-  clearTimeout(timer);
-  timer = setTimeout(writeAddress, ADDRESS_DELAY);
+  if (timer === undefined) timer = setTimeout(writeAddress, ADDRESS_DELAY);
 }
 
 /** Follow another cell. Each zoomed window stays where it is, unless it would lose the cell. */
@@ -63,7 +69,11 @@ function address() {
   parts.push(`order=${ORDERS[+state.regrouped]}`);
   if (state.running) parts.push("running");
   if (state.zoom > 1) parts.push(`zoom=${state.zoom}`);
+  if (state.spotlight) parts.push(`lit=${state.spotlight}`);
+  if (content.budgets) parts.push(`budget=${content.budgets[state.budget]}`);
+  if (state.beside !== null) parts.push(`beside=${content.budgets[state.beside]}`);
   for (const [place, { coin, picked, corner, folds }] of state.views.entries()) {
+    if (!isOpen(place)) continue;
     const [board, suffix] = [content.boards[place], place ? place + 1 : ""];
     if (board.flips) parts.push(`coin${suffix}=${encodeURIComponent(board.names[coin])}`);
     if (picked !== null) parts.push(`node${suffix}=${picked}`);
@@ -74,6 +84,7 @@ function address() {
 }
 
 function writeAddress() {
+  timer = undefined;
   if (location.protocol === "about:" || location.hash === address()) return; // a notebook's frame has none
   history.replaceState(null, "", address());
 }
@@ -102,6 +113,13 @@ export function readAddress(url) {
   fresh.regrouped =
     read("order", (_, name) => valid(name === ORDERS[1], ORDERS.includes(name))) ?? fresh.regrouped;
   fresh.zoom = read("zoom", ([zoom]) => valid(zoom, zoom <= mostZoom && Math.log2(zoom) % 1 === 0)) ?? 1;
+  fresh.spotlight = read("lit", (_, name) => valid(name, SPOTLIGHTS.includes(name))) ?? null;
+  for (const name of ["budget", "beside"]) {
+    const place = read(name, ([amount]) =>
+      valid(content.budgets?.indexOf(amount), content.budgets?.includes(amount)),
+    );
+    fresh[name] = place ?? fresh[name];
+  }
   for (const [place, view] of fresh.views.entries()) {
     const [board, suffix] = [content.boards[place], place ? place + 1 : ""];
     const coin = read(`coin${suffix}`, (_, name) =>

@@ -2,7 +2,7 @@
 
 import { colours, content, letter, tileColour } from "../../../protocols/pages/scripts/given.js";
 import { drawCells, isDark, prepared, scaled, stroke } from "../../../protocols/pages/scripts/grid.js";
-import { holds, kindsIn, lengths, names, outputOf } from "./cells.js";
+import { holds, kindsIn, lengths, names, outputOf, WRONG } from "./cells.js";
 import { shapeFigure } from "./window.js";
 
 const LEAST_LETTER = 20; // pixels of the canvas, as is the next
@@ -30,17 +30,26 @@ function paler(colour, share) {
     .join("")}`;
 }
 
+/** Whether a `spotlight` falls on the cells of one `kind` in a leaf, which may be a tile. */
+function isLit(spotlight, isTile, kind) {
+  if (spotlight === "missed") return !isTile && kind === WRONG;
+  if (spotlight === "leaked") return isTile && kind === WRONG;
+  return isTile || !spotlight;
+}
+
 /** How the cells of one leaf look where they are `RIGHT`, `WRONG` and `FREE`. */
-function looksOf(leaf, veiled) {
+function looksOf(leaf, veiled, spotlight) {
   const colour = leafColour(leaf);
+  const missed = spotlight === "missed" ? colours.gold : colours.paper; // white would not stand out from pale
   const looks = [
     { fill: colour ?? colours.hidden },
-    colour ? { fill: colours.alarm, mark: "cross" } : { fill: colours.paper, mark: "hatch" },
+    colour ? { fill: colours.alarm, mark: "cross" } : { fill: missed, mark: "hatch" },
     { fill: paler(colour ?? colours.rule, 0.65), text: "·" },
   ];
-  return looks.map((look) =>
-    prepared(veiled ? { ...look, fill: paler(look.fill, VEIL), faint: true } : look),
-  );
+  return looks.map((look, kind) => {
+    const pale = veiled || !isLit(spotlight, Boolean(colour), kind);
+    return prepared(pale ? { ...look, fill: paler(look.fill, VEIL), faint: true } : look);
+  });
 }
 
 /** The window cut into boxes that each lie in one leaf, as [top, left, height, width, leaf]. */
@@ -139,7 +148,7 @@ function membersOf(node, cell) {
 }
 
 /** Draw the slice of `cell`. If a node is `picked`, all but its rectangle is pale. */
-export function drawTiles(figure, lines, { tree, owners, cell, picked }) {
+export function drawTiles(figure, lines, { tree, owners, cell, picked, spotlight }) {
   const [kinds, [inRows, inColumns]] = [kindsIn(tree, owners, cell), membersOf(picked, cell)];
   // The looks of each leaf are made when first needed, and stand at the leaf's number plus one.
   const [plain, veiled] = [new Array(tree.length + 1).fill(null), new Array(tree.length + 1).fill(null)];
@@ -147,7 +156,7 @@ export function drawTiles(figure, lines, { tree, owners, cell, picked }) {
   function look(i, j) {
     const at = i * width + j;
     const looks = picked && !(inRows[i] && inColumns[j]) ? veiled : plain;
-    looks[owners[at] + 1] ??= looksOf(tree[owners[at]], looks === veiled);
+    looks[owners[at] + 1] ??= looksOf(tree[owners[at]], looks === veiled, spotlight);
     return looks[owners[at] + 1][kinds[at]];
   }
   const pen = drawCells(figure, lines, look, { labels: names, cell: lines.cell });

@@ -41,6 +41,6 @@ export async function unpack() {
   }
   if (content.fits) {
     content.fits.data = await unpackedArray(content.fits.data);
-    content.fits.blocks = await unpackedArray(content.fits.blocks);
+    content.fits.differences = await unpackedArray(content.fits.differences);
   }
 }

@@ -81,7 +81,8 @@ def test_both_pages_work_from_a_file(firefox, tmp_path):
     firefox.open(tmp_path / "explorer.html", page.html)
     eventually(lambda: firefox.text("[data-show=coinName]") == "3")
     firefox.click("[data-does=next]")
-    firefox.click(".tiles canvas")  # a click goes to the middle
+    firefox.ask("ExecuteScript", script="document.querySelector('.tiles').scrollIntoView()", args=[])
+    firefox.click(".tiles canvas")  # a click goes to the middle of what is in view
     assert firefox.text("[data-show=cell]") == "(4, 4)"
     assert firefox.text(".messages .said") == str(run(found.protocol, (4, 4), 4).path[0])
     eventually(lambda: "cell=4,4" in firefox.ask("GetCurrentURL"))

@@ -2,12 +2,18 @@
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 from io import BytesIO
 from urllib.request import urlopen
 
 import numpy as np
 import pytest
 from matplotlib.image import imread
+
+
+@lru_cache(maxsize=4)
+def html_of(result):
+    return result.explore().html
 
 
 def commonest(pixels):
@@ -22,8 +28,8 @@ class Reader:
         page.wait_for_selector("main:visible")
         self.page, self.board = page, page.locator(".board").nth(place)
 
-    def beside(self):
-        return Reader(self.page, 1)
+    def beside(self, place=1):
+        return Reader(self.page, place)
 
     def shown(self, name):
         return self.board.locator(f"[data-show={name}]").inner_text()
@@ -81,11 +87,21 @@ class Reader:
     def chance(self):
         """The cell's chance, as the fraction or the count in a sample that the page writes."""
         chance = self.shown("chance")
-        if chance.startswith("about"):
-            return Fraction(*map(int, re.match(r"(\d+) of (\d+)", self.shown("chanceNote")).groups()))
+        if chance.startswith("between"):
+            return Fraction(*map(int, re.search(r"as (\d+) of (\d+)", self.shown("chanceNote")).groups()))
         return Fraction(chance.partition(" = ")[0]) if "=" in chance else Fraction(chance[:-1]) / 100
+
+    def values(self):
+        """The cell's value in Z, its fit and their difference, as the card of its tile writes them."""
+        pattern = r"This cell: Z is (.*), the fit (.*), the difference (.*)\."
+        return re.fullmatch(pattern, self.shown("values")).groups()
+
+    def in_view(self, selector):
+        box, height = self.board.locator(selector).bounding_box(), self.page.viewport_size["height"]
+        return box["y"] >= -1 and box["y"] + box["height"] <= height + 1
 
 
 @pytest.fixture
 def explore(tab):
-    return lambda result, width=1920: Reader(tab(result.explore().html, width))
+    """Open the page of a result. It is made once, however many tests open it."""
+    return lambda result, width=1920: Reader(tab(html_of(result), width))

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from protile import Distribution, best, compile_protocol, inspect, read_table, run, verify
+from protile import Distribution, best, compile_protocol, inspect, read_table, run
 from protocols.canvas import palette
 from protocols.protocol import inputs_at
 from protocols.support.labels import index_name
 from protocols.tree import player_name
-from rectangles.explorer import boards
+from rectangles.drawing import exploring
+from rectangles.explorer import shown
 from rectangles.tiling import tile_name
 
 CASES = {
@@ -27,10 +28,6 @@ CASES = {
 
 def content_of(result):
     return json.loads(re.search(r'type="application/json">(.*?)</script>', result.explore().html)[1])
-
-
-def number_in(text):
-    return float(text.replace(",", "").replace("\u2212", "-"))
 
 
 def check_cell(reader, found, cell, coin):
@@ -109,7 +106,7 @@ def test_unequal_coins_add_up_by_their_probabilities_without_a_tree(explore):
 
 @pytest.mark.slow
 def test_a_sample_of_the_cells_and_coins_keeps_the_true_sizes_and_the_measured_chances(explore, monkeypatch):
-    monkeypatch.setattr(boards, "MOST_COINS", 5)
+    monkeypatch.setattr(shown, "MOST_COINS", 5)
     found = inspect("diagonal", 700, eps=0.25, cell=(123, 698), coin=31337)
     reader, rectangle = explore(found), found.partition[123, 698]
     text = reader.text()
@@ -117,43 +114,31 @@ def test_a_sample_of_the_cells_and_coins_keeps_the_true_sizes_and_the_measured_c
     assert (reader.shown("cell"), reader.shown("coinName")) == ("(123, 698)", "31337")
     assert reader.shown("reachSize").startswith(" \u00d7 ".join(map(str, rectangle.shape)))
     assert all(set(map(int, a)) < set(b) for a, b in zip(reader.sides(), rectangle.sides, strict=True))
-    assert reader.chance() == Fraction(int(found.error.wrong[123, 698]), found.error.total)
     reader.press("A coin that errs here")
     assert run(found.protocol, (123, 698), int(reader.shown("coinName"))).output == 0
+    reader.follow("cell=0,698")
+    assert reader.chance() == Fraction(int(found.error.wrong[0, 698]), found.error.total)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("scale", [1, 1e-100])
-def test_a_tile_shows_its_fit_and_its_share_of_inside(explore, scale):
-    data = np.random.default_rng(0).normal(size=(12, 12)) * np.arange(1, 13)[:, None]
-    result = verify(scale * data, "diagonal", 1, eps=0.34, protocol="paper")
-    reader, ones = explore(result), result.evidence.partition.ones
-    decompositions = [np.linalg.svd(data[one.index]) for one in ones]
-    errors = [np.sum(values[1:] ** 2) for _, values, _ in decompositions]
-    for number, (one, (left, values, right)) in enumerate(zip(ones, decompositions, strict=True)):
-        row, column = one.sides[0][-1], one.sides[1][2]
+def test_a_sampled_chance_has_the_reports_interval_and_the_luckiest_cells_hold_the_truth(
+    explore, monkeypatch
+):
+    monkeypatch.setattr(shown, "MOST_COINS", 5)
+    found = inspect("diagonal", 512, cell=(7, 300))
+    reader, report = explore(found), " ".join(str(found).split())
+    for row, column in (found.error.false_zero.cell, (7, 300)):
         reader.follow(f"cell={row},{column}")
-        numbers = re.findall(r"-?\d[\d.E-]*\d", reader.shown("values").replace("\u2212", "-"))
-        wanted = np.array([data[row, column], left[-1, 0] * values[0] * right[0, 2]])
-        assert np.array(numbers, float) / scale == pytest.approx(wanted, rel=1e-3)
-        assert number_in(reader.shown("tileError")) / scale**2 == pytest.approx(errors[number], rel=1e-3)
-        assert float(reader.shown("share")[:-1]) == pytest.approx(100 * errors[number] / sum(errors), abs=0.1)
-    reader.press("Next coin")
-    assert "Its data" not in reader.text()
-    reader.press("Show that coin")
-    assert "Its data" in reader.text()
-
-
-@pytest.mark.slow
-def test_a_tensors_fit_is_shown_in_the_cells_own_slice(explore):
-    data = np.random.default_rng(0).normal(size=(5, 5, 5))
-    result = verify(data, "diagonal", 1, eps=0.5, protocol="paper")
-    reader, comparison = explore(result), result.evidence.comparison.matrix.dense()
-    for one in result.evidence.partition.ones:
-        cell = tuple(int(side[-1]) for side in one.sides)
-        reader.follow(f"cell={','.join(map(str, cell))}")
-        shown = re.fullmatch(r"This cell: (.*), fitted as (.*)\.", reader.shown("values")).groups()
-        assert list(map(number_in, shown)) == pytest.approx([data[cell], comparison[cell]], rel=1e-3)
+        assert re.match(
+            r"about .* interval .* to .*\)", words := reader.page.inner_text(".chance").split(": ")[1]
+        )
+        assert words.partition(", from")[0] in report
+    # Each pair of different indices collides under the same share of the hashes.
+    truth = float(found.distribution.false_zero)
+    for offset in np.argsort(found.error.wrong, axis=None)[-4:]:
+        reader.follow("cell={},{}".format(*divmod(offset, 512)))
+        low, high = re.search(r"([\d.]+) (?:and|to) ([\d.]+)", reader.page.inner_text(".chance")).groups()
+        assert float(low) < 0.98 * truth < float(high) and found.error.chances.flat[offset] > 1.5 * truth
 
 
 @pytest.mark.slow
@@ -191,12 +176,28 @@ def test_html_is_the_explorer_unless_a_panel_is_named(protile, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_best_protocols_of_several_budgets_stand_side_by_side(explore):
-    curve = best("not-disj", n=8, tiles=range(2, 4))
-    first = explore(curve)
-    for reader, found in zip((first, first.beside()), curve, strict=True):
-        coins = found.protocol.coins
+def test_any_budget_can_be_opened_and_another_beside_it(explore):
+    curve = best("not-disj", n=8, tiles=range(2, 7))
+    reader = explore(curve)
+    page = reader.page
+    for place, found in enumerate(curve):
+        coins, opened = found.protocol.coins, reader.beside(place)
         wrong = [coin for coin in range(coins.size) if run(found.protocol, (5, 3), coin).output == 0]
         reader.follow("cell=5,3")
-        assert reader.chance() == sum(map(coins.probability, wrong))
-    assert len(set(coins.probabilities)) > 1 and wrong
+        page.locator("[data-does=openBudget]").nth(place).click()
+        assert page.locator(".board:visible .name").all_inner_texts() == [f"{place + 2} tiles"]
+        assert opened.chance() == sum(map(coins.probability, wrong))
+        curve_picture, hard = page.locator(".picture:visible").all_text_contents()
+        assert "Error in the worst cell" in curve_picture and f"distribution for {place + 2} tiles" in hard
+    assert len(set(curve[3].protocol.coins.probabilities)) > 1
+    page.get_by_label("Beside it").select_option("3 tiles")
+    page.wait_for_url("**budget=6&beside=3*")
+    page.reload()
+    page.wait_for_selector("main:visible")
+    assert page.locator(".board:visible .name").all_inner_texts() == ["3 tiles", "6 tiles"]
+
+
+def test_a_page_without_room_for_every_budget_says_how_to_get_another(monkeypatch):
+    monkeypatch.setattr(exploring, "_MOST_OPENED", 4)
+    html = best("triangular", n=6, tiles=range(1, 6)).explore().html
+    assert "4 of the 5 budgets" in html and "such as tiles=3." in html

@@ -77,6 +77,7 @@ def test_regrouping_and_zooming_show_the_same_cells_with_their_labels(explore):
     reader.page.keyboard.press("Enter")
     assert reader.shown("cell").startswith("(town 47,") and "town 47" in axis_labels(reader)[0]
     before = axis_labels(reader)
+    reader.canvas.scroll_into_view_if_needed()
     box = reader.canvas.bounding_box()
     reader.page.mouse.move(box["x"] + 50, box["y"] + 50)
     reader.page.mouse.down()
@@ -134,17 +135,22 @@ def test_the_keyboard_reaches_everything(explore):
 
 def test_a_finger_picks_a_cell_and_the_page_fits_a_phone(explore, hashed):
     reader = explore(hashed, width=390)
+    reader.canvas.evaluate("canvas => canvas.scrollIntoView({ block: 'end' })")
+    assert not reader.in_view(".talk")
     reader.canvas.tap(position=reader.position((8, 3), (10, 10)))
-    assert reader.shown("cell") == "(8, 3)"
+    assert reader.shown("cell") == "(8, 3)" and reader.in_view(".talk")
     assert reader.page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
 def test_it_works_in_a_notebooks_frame(tab, hashed):
     page = tab(f'<!doctype html><link rel="icon" href="data:,">{hashed.explore()._repr_html_()}')
     frame = page.frame_locator("iframe")
+    page.set_viewport_size({"width": 1000, "height": 100})  # as an editor's window for one output begins
+    assert page.locator("iframe").bounding_box()["height"] > 600
+    page.set_viewport_size({"width": 1000, "height": 1000})
     frame.get_by_role("button", name="Next coin").click()
     expect(frame.locator("[data-show=coinName]")).to_have_text(str(hashed.coin + 1))
-    page.wait_for_timeout(300)  # by now it would have failed to write its address
+    page.wait_for_timeout(500)  # by now it would have failed to write its address
 
 
 def test_a_finger_scrolls_the_page_until_the_grid_is_zoomed_and_then_drags_it(explore, hashed):
@@ -152,17 +158,18 @@ def test_a_finger_scrolls_the_page_until_the_grid_is_zoomed_and_then_drags_it(ex
     fingers = reader.page.context.new_cdp_session(reader.page)
 
     def swipe_up():
+        """Gives how far the page was scrolled before."""
         reader.canvas.scroll_into_view_if_needed()
-        box = reader.canvas.bounding_box()
+        box, scrolled = reader.canvas.bounding_box(), reader.page.evaluate("scrollY")
         for kind, share in [("Start", 0.9), ("Move", 0.7), ("Move", 0.5), ("End", None)]:
             points = [{"x": box["x"] + 50, "y": box["y"] + share * box["height"]}] if share else []
             fingers.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+        return scrolled
 
     reader.press("Zoom in")
-    swipe_up()
+    scrolled = swipe_up()
     expect(reader.board.locator(".tiles .axis.rows > span")).to_have_text(list("23456"))
-    assert reader.page.evaluate("scrollY") == 0
+    assert reader.page.evaluate("scrollY") == scrolled
     reader.press("Zoom out")
-    swipe_up()
-    reader.page.wait_for_function("() => scrollY > 0")
+    reader.page.wait_for_function("before => scrollY > before", arg=swipe_up())
     assert reader.shown("cell") == "(2, 7)"

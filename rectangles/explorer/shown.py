@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from protocols.tree import Output
 from rectangles.compiler import Sides, whole
 from rectangles.distribution import Distribution
 from rectangles.explorer.packing import packed, packed_array
+from rectangles.inspecting.cell_chances import sampled_chances
+from rectangles.inspecting.following import FollowedCell
 from rectangles.partition import Partition
 from rectangles.profile import ErrorProfile
 from rectangles.reach import outline
@@ -27,7 +29,6 @@ from rectangles.rectangle import Rectangle
 from rectangles.tally import tally
 
 MOST_COINS = 4096
-_MOST_WORK = 120_000  # in nodes, each of which takes some tens of microseconds
 _INDICES_A_NODE = 60  # so many indices are as much work as one node
 
 Outputs = dict[Hashable, int]
@@ -35,45 +36,53 @@ Outputs = dict[Hashable, int]
 
 
 @dataclass(frozen=True, eq=False)
-class Board:
+class ShownProtocol:
     """Random partitions to explore, with the errors that were measured under `seed`.
 
-    The page opens on `coin`, and holds the coins in `also` even if it has room for only a sample.
-    `facts` and `alarms` are sentences for the heading.
+    The page opens on `coin`. A cell that was `followed` has a measurement of its own, and the page holds a
+    coin that errs on it. `name` takes the place of the protocol's own name.
     """
 
     distribution: Distribution
     coin: int
     profile: ErrorProfile
     seed: int
-    facts: str = ""
-    alarms: tuple[str, ...] = ()
-    also: tuple[int, ...] = ()
+    followed: FollowedCell | None = None
+    name: str = ""
 
 
-def board_content(board: Board, target: Target, sides: Sides, outputs: Outputs, room: int) -> dict[str, Any]:
-    """All that the page needs, in about `room` bytes. The coins are those that the profile tried."""
-    distribution, profile = board.distribution, board.profile
-    errors = _errors(board, target, sides)
+class Allowance(NamedTuple):
+    """What one protocol's coins may take: bytes of the page, and work counted in nodes."""
+
+    bytes: int
+    work: int
+
+
+def protocol_content(
+    shown: ShownProtocol, target: Target, sides: Sides, outputs: Outputs, allowance: Allowance
+) -> dict[str, Any]:
+    """All that the page needs. The coins are those that the profile tried, as far as they are allowed."""
+    distribution, profile = shown.distribution, shown.profile
+    errors = _errors(shown, target, sides) | _sampled_words(shown, sides)
     listed = profile.every_coin
-    tried = Counter(distribution.coins.draws(_count(board), board.seed))
-    first = [coin for coin in (board.coin, *board.also, profile.any.coin) if coin is not None]
-    trees = _trees(distribution, [*first, *tried], sides, outputs, room - len(errors["wrong"]["bytes"]))
+    tried = Counter(distribution.coins.draws(_count(shown), shown.seed))
+    erring = shown.followed.erring_coins[:1] if shown.followed else ()
+    first = [coin for coin in (shown.coin, *erring, profile.any.coin) if coin is not None]
+    left = Allowance(allowance.bytes - len(json.dumps(errors)), allowance.work)
+    trees = _trees(distribution, [*first, *tried], sides, outputs, left)
     coins = sorted(trees)
     # The profile weighs listed coins by their probabilities, and a sample by how often each was drawn.
     weights = [distribution.probability(coin) if listed else Fraction(tried[coin]) for coin in coins]
     total = sum(weights) or 1
     return {
-        "name": printable(distribution.name),
-        "facts": printable(f"{board.facts} {_worst_errors(board)}"),
-        "alarms": list(map(printable, board.alarms)),
+        "name": printable(shown.name or distribution.name),
         "flips": distribution.size > 1,
         "size": whole_number(distribution.size),
         "tried": counted(profile.coins, "coin"),
         "exact": listed,
         "leaks": bool(profile.false_one.cell or distribution.false_one),
         "complete": all(coin in trees for coin in tried),
-        "first": coins.index(board.coin),
+        "first": coins.index(shown.coin),
         "names": _names(coins),
         "weights": [float(weight / total) for weight in weights],
         "probabilities": _probabilities(distribution, coins),
@@ -82,38 +91,31 @@ def board_content(board: Board, target: Target, sides: Sides, outputs: Outputs, 
     }
 
 
-def _count(board: Board) -> int:
+def _count(shown: ShownProtocol) -> int:
     """How many coins to ask for, to get those of the profile again."""
-    return board.distribution.size if board.profile.every_coin else board.profile.coins
+    return shown.distribution.size if shown.profile.every_coin else shown.profile.coins
 
 
-def _worst_errors(board: Board) -> str:
-    """A sentence on the errors that were measured, beside those that are declared."""
-    profile = board.profile
-    if board.distribution.weighted:
-        return "The protocol is made for given weights, and promises nothing of any one cell."
-    about = "about " if profile.method == "sampled" else ""
-    kinds = [
-        f"a {name} has chance {about}{_percent(worst)} (declared {_percent(worst.declared)})"
-        for name, worst in profile.kinds.items()
-        if worst.cell
-    ]
-    if not kinds:
-        return "No error was seen." if about else "The protocol never errs."
-    return f"{'In the cell that looked worst' if about else 'At worst'}, {' and '.join(kinds)}."
+def _sampled_words(shown: ShownProtocol, sides: Sides) -> dict[str, Any]:
+    """The report's words for chances that come from a sample: by a cell's count, and for some cells."""
+    chances = sampled_chances(shown.profile, shown.followed)
+    if chances is None:
+        return {}
+    measured = {}
+    for cell, words in chances.by_cell.items():
+        if all(index in side for index, side in zip(cell, sides, strict=True)):
+            places = map(np.searchsorted, sides, cell)
+            measured[",".join(map(str, places))] = words
+    return {"sampled": chances.by_count, "measured": measured}
 
 
-def _percent(share: float | Fraction) -> str:
-    return f"{100 * float(share):.3g}%"
-
-
-def _errors(board: Board, target: Target, sides: Sides) -> dict[str, Any]:
+def _errors(shown: ShownProtocol, target: Target, sides: Sides) -> dict[str, Any]:
     """Each cell's chance of an error, as `wrong` over `total`."""
-    profile = board.profile
+    profile = shown.profile
     if all(np.isin(side, tried).all() for side, tried in zip(sides, profile.sides, strict=True)):
         wrong = profile.wrong[np.ix_(*map(np.searchsorted, profile.sides, sides))]
     else:  # the profile of a huge grid leaves cells out, so the same coins are tried on these
-        wrong = tally(board.distribution, target, sides, _count(board), board.seed).wrong
+        wrong = tally(shown.distribution, target, sides, _count(shown), shown.seed).wrong
     if profile.total >= 2**32:
         return {"wrong": packed_array(np.asarray(wrong / profile.total, dtype=np.float64)), "total": 1}
     return {"wrong": packed_array(wrong), "total": profile.total}
@@ -132,12 +134,12 @@ def _probabilities(distribution: Distribution, coins: list[int]) -> list[float] 
 
 
 def _trees(
-    distribution: Distribution, coins: list[int], sides: Sides, outputs: Outputs, room: int
+    distribution: Distribution, coins: list[int], sides: Sides, outputs: Outputs, allowance: Allowance
 ) -> dict[int, bytes]:
     """Each coin's nodes as a line of JSON, for as many as there is room and time. The first always fits."""
     trees: dict[int, bytes] = {}
     shape = distribution.partition(coins[0]).shape
-    gauge, work = zlib.compressobj(), 0
+    gauge, room, work = zlib.compressobj(), allowance.bytes, 0
     for coin in dict.fromkeys(coins):
         nodes, coin_work = _nodes(distribution, coin, whole(shape), sides, outputs)
         line = json.dumps(nodes, separators=(",", ":")).encode()
@@ -146,7 +148,7 @@ def _trees(
             break
         trees[coin] = line
         work += coin_work
-        if work > _MOST_WORK or len(trees) == MOST_COINS:
+        if work > allowance.work or len(trees) == MOST_COINS:
             break
     return trees
 
