@@ -11,7 +11,7 @@ from protocols.canvas.figures import inline_svg, to_figure
 from protocols.pages.page import Page, page_of
 from protocols.pages.report import Lead, PageReport
 from protocols.support.options import option
-from protocols.support.summary import Section, Summary, SummaryTable, TableRow
+from protocols.support.summary import Summary
 from protocols.support.text import counted
 from rectangles.distribution import Distribution
 from rectangles.drawing.best_protocols import curve_panel, hard_panel
@@ -39,20 +39,12 @@ def inspection_page(found: Inspection) -> Page:
 
 @page_of.register
 def best_page(found: Best) -> Page:
-    return _budgets_page([found], _interim([found]))
+    return _budgets_page([found], found.summary())
 
 
 @page_of.register
 def curve_page(curve: BestCurve) -> Page:
-    return _budgets_page(curve.points, _interim(curve.points))
-
-
-def _interim(points: Sequence[Best]) -> Summary:
-    rows = [
-        TableRow([_budget_name(one), f"{float(one.error):.4g}"], str(one.limits.amount)) for one in points
-    ]
-    table = SummaryTable(("left", "right"), rows, ("budget", "error"))
-    return Summary("The best protocol", [Section("bounds", [table])])
+    return _budgets_page(curve.points, curve.summary())
 
 
 def _budgets_page(points: Sequence[Best], summary: Summary) -> Page:
