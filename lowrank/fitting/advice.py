@@ -104,8 +104,8 @@ def stray_warnings(problem: Problem, answer: Factored) -> list[str]:
     enough = observed.sum(axis=0) >= 10
     low = np.where(enough, values.min(axis=0, where=observed, initial=np.inf), 0)
     high = np.where(enough, values.max(axis=0, where=observed, initial=-np.inf), 0)
-    reach = (high - low) / 2 + 1e-6 * problem.scale
-    stray = ~observed & enough & ((filled < low - reach) | (filled > high + reach))
+    margin = (high - low) / 2 + 1e-6 * problem.scale
+    stray = ~observed & enough & ((filled < low - margin) | (filled > high + margin))
     if not stray.any():
         return []
     columns = name_indices(problem, 1, np.flatnonzero(stray.any(axis=0)))

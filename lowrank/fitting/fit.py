@@ -84,6 +84,7 @@ def fit(
         Also measure the error on this share of the observed cells, which a second fit is not shown.
     starts : int, optional
         The number of starts of the search. By default a budget decides, and allows more where they disagree.
+        In the non-negative model the later starts anneal, and they end early at an exact fit.
     n : int, optional
         The side of a mask that is given by name. The data fixes it, so any other is refused.
 
@@ -199,9 +200,9 @@ def fit_ranks(
             problem.cost(answer, solver.norm),
             warnings=(*warnings, *method.warnings(held)),
             uniquenesses=solver.uniquenesses(answer),
-            generated_mask=named,
+            _generated_mask=named,
             source=source,
-            race=race,
+            _race=race,
             scaling=scaling,
             holdout=held,
             validation_error=validation_error,

@@ -21,7 +21,7 @@ class FitRecord(Result):
     """The fields of a `Fit`, and the figures that follow from them."""
 
     problem: Problem
-    solver: Model
+    _solver: Model
     k: int
     seed: int
     answer: Factored
@@ -30,17 +30,56 @@ class FitRecord(Result):
     lower: WeightedRectangles | None = None
     warnings: tuple[str, ...] = ()
     uniquenesses: Floats | None = None
-    generated_mask: bool = field(default=False, kw_only=True)
+    _generated_mask: bool = field(default=False, kw_only=True)
     source: Problem = field(kw_only=True)
     scaling: Scaling | None = field(default=None, kw_only=True)
     holdout: Holdout | None = field(default=None, kw_only=True)
     validation_error: float | None = field(default=None, kw_only=True)
-    race: Race = field(default_factory=Race, kw_only=True)
+    _race: Race = field(default_factory=Race, kw_only=True)
+
+    @property
+    def solver(self) -> Model:
+        """The kind of factors, with the norm and the ridge.
+
+        :meta private:
+        """
+        return self._solver
+
+    @property
+    def race(self) -> Race:
+        """Where each start of the search ended, in the search's own units and with any ridge.
+
+        :meta private:
+        """
+        return self._race
+
+    @property
+    def generated_mask(self) -> bool:
+        """Whether the mask came from a name, and so is saved with the arrays.
+
+        :meta private:
+        """
+        return self._generated_mask
 
     @property
     def model(self) -> str:
         """The name of the model."""
         return self.solver.name
+
+    @property
+    def norm(self) -> str:
+        """The name of the norm in which costs are measured, such as ``"fro"``."""
+        return self.solver.norm.name
+
+    @property
+    def standardize(self) -> bool:
+        """Whether each column was centred and scaled."""
+        return self.scaling is not None
+
+    @property
+    def shrink(self) -> float:
+        """The ridge that was used, whether it was given or chosen by cross-validation."""
+        return self.solver.ridge
 
     @property
     def shape(self) -> Shape:

@@ -32,8 +32,6 @@ class Fit(FitRecord, Pictured):
     ----------
     problem : Problem
         The observed cells that were fitted, standardized if that was asked for. Every cost is in its units.
-    solver : Model
-        The kind of factors, with the norm and the ridge.
     k : int
         The rank.
     seed : int
@@ -52,8 +50,6 @@ class Fit(FitRecord, Pictured):
         In a factor analysis, the variance that each variable keeps to itself.
     applied : Fit or None
         A result of `apply`, to be reported along with this one.
-    generated_mask : bool
-        Whether the mask came from a name, and so is saved with the arrays.
     source : Problem
         The observed cells in the data's own units.
     scaling : Scaling or None
@@ -63,8 +59,6 @@ class Fit(FitRecord, Pictured):
         both in standard deviations of the column.
     validation_error : float or None
         The same error in the cross-validation that chose the ridge.
-    race : Race
-        Its ``costs`` say where each start of the search ended, in the search's own units and with any ridge.
 
     Examples
     --------
@@ -117,7 +111,7 @@ class Fit(FitRecord, Pictured):
         """
         if self.structure in ("diagonal", "full"):
             return ()
-        method = Method(self.solver, self.seed, standardize=self.scaling is not None)
+        method = Method(self.solver, self.seed, standardize=self.standardize)
         found = None if self.holdout else method.cross_validated(self.source, self.k)
         return (*method.warnings(found), *stray_warnings(self.problem, self.answer))
 
@@ -147,7 +141,7 @@ class Fit(FitRecord, Pictured):
         problem = self.scaling.standardized(source) if self.scaling else source
         scores = self.solver.fit_rows(problem, self.answer)
         answer = Factored((scores, *self.factors[1:]), self.answer.boolean)
-        thin = thin_indices(problem, 0 if self.solver.ridge else self.k, 0)
+        thin = thin_indices(problem, 0 if self.shrink else self.k, 0)
         cost = problem.cost(answer, self.solver.norm)
         return Fit(
             problem,
@@ -175,7 +169,7 @@ class Fit(FitRecord, Pictured):
             "observed": int(self.observed),
             "structure": self.structure,
             "model": self.model,
-            "norm": self.solver.norm.name,
+            "norm": self.norm,
             "k": self.k,
             "seed": self.seed,
             "mass": self.mass,
@@ -185,8 +179,8 @@ class Fit(FitRecord, Pictured):
             "agreeing": self.agreeing,
             "opt_lower": self.opt_lower,
             "opt_problem": self.opt_problem,
-            "standardize": self.scaling is not None,
-            "shrink": self.solver.ridge,
+            "standardize": self.standardize,
+            "shrink": self.shrink,
             "warnings": list(self.warnings),
         }
         measured = {"holdout": self.holdout and dict(self.holdout), "validation_error": self.validation_error}

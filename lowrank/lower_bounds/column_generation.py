@@ -37,12 +37,12 @@ _NEGLIGIBLE = 1e-7
 
 
 @dataclass(frozen=True)
-class _Plan:
-    """The work that a size allows. Single lines and exact weights matter only to small data."""
+class _Schedule:
+    """The work that a size allows. Toggles and exact weights matter only to small data."""
 
     rounds: int
     toggles: int
-    """The moves of a single line that follow each choice of a whole side."""
+    """The moves of a single row or column that follow each choice of a whole side."""
     fresh: int
     """The climbers of a round that start from seeds. The others start from rectangles of the packing."""
     steps: int
@@ -53,13 +53,13 @@ class _Plan:
     """The sharpnesses at which the program is then solved."""
 
     @staticmethod
-    def of(cells: int, k: int) -> _Plan:
+    def of(cells: int, k: int) -> _Schedule:
         if cells > _SMALL_CELLS:
             rounds = min(14, 2**25 // (cells * (k + 10)))
             steps = 30 if cells <= 2**20 else 15
-            return _Plan(rounds, toggles=0, fresh=40, steps=steps, sharpest=20, finish=(20, 40, 80, 160))
+            return _Schedule(rounds, toggles=0, fresh=40, steps=steps, sharpest=20, finish=(20, 40, 80, 160))
         rounds, toggles = (28, 5) if cells <= 2**10 else (14, 2)
-        return _Plan(
+        return _Schedule(
             rounds, toggles, fresh=12, steps=60, sharpest=60, finish=tuple(np.geomspace(60, 3000, 12))
         )
 
@@ -77,7 +77,7 @@ def generated_packing(
 ) -> WeightedRectangles:
     """A packing that grows out of `start` and some seeds. `cost` is that of a fit, or infinite."""
     values, seeds = dense(problem.values) / problem.scale, Seeds(problem.mask, k, rng)
-    plan = _Plan.of(values.size, k)
+    plan = _Schedule.of(values.size, k)
     largest = sorted(start, key=lambda pair: -pair[1].cells)[: _GIVEN_WORK // values.size]
     given_rows, given_columns, given_weights = WeightedRectangles.of(largest, start.shape).arrays().values()
     rows, columns = seeds.draw(_FIRST_SEEDS)

@@ -1,8 +1,9 @@
 """A local search for rectangles whose tail exceeds the price of their cells.
 
 Many rectangles, the *climbers*, move at once, so that a move is a few matrix products. There are two moves.
-One adds or drops a single line, which is what small data needs. The other fits rank k on the rectangle and
-chooses a whole side again: it keeps each line whose error under that fit exceeds the line's price.
+One adds or drops a single row or column, which is what small data needs. The other fits rank k on the
+rectangle and chooses a whole side again: it keeps each row, or each column, whose error under that fit
+exceeds its price.
 
 Tails are only estimated here, by subspace iteration. That can cost tightness, but never soundness.
 """
@@ -33,7 +34,7 @@ class Climbers:
     def climb(self, rows: Bools, columns: Bools, prices: Floats, choices: int, toggles: int) -> list[Bools]:
         """The rectangles that end with a profit, after `choices` of a side, each followed by `toggles`."""
         self._prices = _both_ways(prices)
-        # A little noise revives a vector of a basis whose lines have all been dropped.
+        # A little noise revives a vector of a basis whose indices have all been dropped.
         self._noise = 0.01 * self._rng.standard_normal((self._k, *columns.shape))
         self._sides = [rows, columns]
         self._scores, self._bases = self._assess(self._sides, self._noise, passes=2 + toggles)
@@ -70,28 +71,28 @@ class Climbers:
         return np.where(tails > prices, tails - prices, tails / prices - 1), [left, right]
 
     def _chosen_again(self, axis: int) -> list[Bools]:
-        """Keep the other side, and take the lines of this axis that it allows and that pay their price."""
+        """Keep the other side, and take the indices of this axis that it allows and that pay their price."""
         side, other = self._sides[axis], self._sides[1 - axis]
         squares = _times(self._bases[1 - axis], self._values[1 - axis]) ** 2
         errors = other @ self._squares[1 - axis] - squares.sum(axis=0)
-        # As in a regression, a line with a high leverage bends the fit towards itself once it is inside.
+        # As in a regression, an index with high leverage bends the fit towards itself once it is inside.
         leverages = np.einsum("kij,ki->ij", squares, 1 / (np.einsum("kij,ij->ki", squares, side) + _TINY))
         gains = errors / np.where(side, np.maximum(1 - leverages, 0.05), 1 + leverages)
         discounts = np.minimum(1, 1 + self._scores)[:, None]
         wanted = (gains > discounts * (other @ self._prices[1 - axis])) & self._allowed(other, 1 - axis)
-        # Changing every line at once often overshoots, so each climber changes a random share of them.
+        # Changing every index at once often overshoots, so each climber changes a random share of them.
         changing = self._rng.random(side.shape) < self._rng.uniform(0.2, 1.2, (len(side), 1))
         return _in_order(axis, np.where(changing, wanted, side), other)
 
     def _toggled(self, axis: int) -> list[Bools]:
-        """Add or drop one line. The other side loses what that forbids, and gains what it frees."""
+        """Add or drop one row or column. The other side loses what that forbids, and gains what it frees."""
         side, other = self._sides[axis], self._sides[1 - axis]
         changed = side.copy()
         changed[np.arange(len(side)), self._rng.integers(side.shape[1], size=len(side))] ^= True
         return _in_order(axis, changed, (other | ~self._allowed(side, axis)) & self._allowed(changed, axis))
 
     def _allowed(self, side: Bools, axis: int) -> Bools:
-        """The lines of the other axis that are observed on all of this side."""
+        """The indices of the other axis that are observed on all of this side."""
         return np.asarray(side @ self._hidden[axis] == 0)
 
 

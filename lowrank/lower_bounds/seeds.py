@@ -1,7 +1,7 @@
 """Rectangles from which the search for a packing starts. They come from the mask alone.
 
-Each is a set of lines on one side, with all the lines of the other side that are observed on them. A set of
-*alike* lines allows many. A *comb* is runs of lines that repeat with a period. Smooth data is nearly of low
+Each is a set of rows with all the columns that are observed on them, or the other way round. A set of
+*alike* rows allows many. A *comb* is runs of rows that repeat with a period. Smooth data is nearly of low
 rank on any contiguous rectangle, and only a comb comes close to a hidden band often enough to show an error.
 """
 
@@ -16,7 +16,7 @@ from protocols.support.arrays import Bools, Floats, Ints
 
 
 class Seeds:
-    """Draws rectangles inside the support of a matrix's mask, with more than k lines on each side."""
+    """Draws rectangles inside the support of a matrix's mask, with more than k rows and k columns."""
 
     def __init__(self, mask: Mask, k: int, rng: Generator) -> None:
         self._observed, self._k, self._rng = mask.dense().astype(np.float32), k, rng

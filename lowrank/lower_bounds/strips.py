@@ -15,13 +15,13 @@ _STRIPS = 12
 
 
 def strip_bound(problem: Problem, k: int, rng: Generator) -> WeightedRectangles:
-    """The sum of the optima on disjoint strips inside the support, each as wide as is in reach."""
+    """The sum of the optima on disjoint strips inside the support, each as wide as enumeration allows."""
     axis = int(np.argmin(problem.shape))
     widths = [width for width in range(k + 1, 21) if enumerable((max(problem.shape), width), k)]
     strips, total = [], 0.0
     if len(problem.shape) == 2 and widths:
-        lines = rng.permutation(problem.shape[axis])[: _STRIPS * widths[-1]]
-        for chosen in np.split(lines, range(widths[-1], len(lines), widths[-1])):
+        indices = rng.permutation(problem.shape[axis])[: _STRIPS * widths[-1]]
+        for chosen in np.split(indices, range(widths[-1], len(indices), widths[-1])):
             sides = [np.arange(side) for side in problem.shape]
             sides[axis] = np.sort(chosen)
             sides[1 - axis] = np.flatnonzero(problem.mask.block(sides).all(axis=axis))

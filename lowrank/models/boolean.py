@@ -12,12 +12,12 @@ from lowrank.data.factored import Factored
 from lowrank.data.inputs import name_cell
 from lowrank.data.problem import Problem, Values
 from lowrank.models.binary import Binary
-from lowrank.solvers.exhaustive import REACH, enumerable, exact_boolean, least_mismatches
+from lowrank.solvers.exhaustive import MOST_OPERATIONS, enumerable, exact_boolean, least_mismatches
 from lowrank.solvers.race import Race
 from protocols.support.arrays import Shape
 from protocols.support.errors import InputError
 
-_QUICK_REACH = 2**20
+_QUICK_OPERATIONS = 2**20
 """The operations that an enumeration may take where there is one for each of many rectangles."""
 
 
@@ -60,9 +60,9 @@ class Boolean(Binary):
         thorough: bool = False,
         race: Race | None = None,
     ) -> Factored:
-        exact = exact_boolean(problem, k, REACH if thorough else _QUICK_REACH)
+        exact = exact_boolean(problem, k, MOST_OPERATIONS if thorough else _QUICK_OPERATIONS)
         return exact or super().fit(problem, k, rng, start, thorough, race)
 
     def error_bound(self, values: Values, k: int) -> float:
         """The optimum where it is quickly enumerated, else 0: singular values bound no Boolean optimum."""
-        return least_mismatches(Problem.unmasked(values), k, _QUICK_REACH)
+        return least_mismatches(Problem.unmasked(values), k, _QUICK_OPERATIONS)

@@ -15,7 +15,7 @@ from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.models.random_factors import gaussian_noise
 from lowrank.solvers.alternating.equations import Ridge
-from lowrank.solvers.alternating.search import AlternatingSearch, Effort, Point
+from lowrank.solvers.alternating.search import AlternatingSearch, Point, SearchEffort
 from lowrank.solvers.annealing import EXACT, Annealing, affordable_rounds, most_together
 from lowrank.solvers.race import Race
 from lowrank.solvers.starts import best_of, fibres
@@ -29,7 +29,7 @@ _LEAST_SWEEPS = 100
 
 
 class _NonnegativeSearch(AlternatingSearch):
-    efforts = Effort(2, 1e9, 1e-4, 1e-5), Effort(60, 3e10, 1e-6, 1e-11)
+    efforts = SearchEffort(2, 1e9, 1e-4, 1e-5), SearchEffort(60, 3e10, 1e-6, 1e-11)
     signed = False
 
     def run(self, given: Factored | None, race: Race | None = None) -> Factored:

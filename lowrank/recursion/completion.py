@@ -13,8 +13,8 @@ from typing import Any, TypeAlias
 
 from lowrank.recursion.polynomials import (
     CaseBudget,
-    Piece,
     Poly,
+    SolutionPiece,
     System,
     UndecidedError,
     pieces,
@@ -97,7 +97,7 @@ class _CompletionSearch:
         except UndecidedError as doubt:
             self.doubt = doubt
 
-    def _valid(self, piece: Piece) -> bool:
+    def _valid(self, piece: SolutionPiece) -> bool:
         from sympy.polys.matrices import DomainMatrix
 
         rows = DomainMatrix.from_Matrix(self.matrix).convert_to(piece.field).to_list()

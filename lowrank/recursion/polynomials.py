@@ -72,7 +72,7 @@ class System:
 
 
 @dataclass(frozen=True)
-class Piece:
+class SolutionPiece:
     """A family of solutions: one point of it, in `field`, and the unknowns that may vary along it."""
 
     field: Any
@@ -108,7 +108,7 @@ def plain_unknown(poly: Poly) -> int | None:
     return None
 
 
-def pieces(system: System, budget: CaseBudget) -> Iterator[Piece]:
+def pieces(system: System, budget: CaseBudget) -> Iterator[SolutionPiece]:
     """Families that together hold every real solution."""
     budget.spend()
     while not system.contradictory:
@@ -162,7 +162,7 @@ def _factors(poly: Poly) -> tuple[Poly, ...]:
     return tuple(factor.set_ring(poly.ring).monic() for factor, _ in poly.set_ring(small).factor_list()[1])
 
 
-def _roots(system: System) -> Iterator[Piece]:
+def _roots(system: System) -> Iterator[SolutionPiece]:
     """Finish a system whose equations are irreducible, each in one unknown of its own."""
     from sympy import QQ, real_roots
 
@@ -177,7 +177,7 @@ def _roots(system: System) -> Iterator[Piece]:
             yield piece
 
 
-def _piece(system: System, field: Any, values: dict[int, Any]) -> Piece | None:
+def _piece(system: System, field: Any, values: dict[int, Any]) -> SolutionPiece | None:
     """Give small whole values to the free unknowns, and work back through the eliminated ones."""
     ring = system.ring.clone(domain=field)
     nonzero = [_at(poly.set_ring(ring), values) for poly in system.nonzero]
@@ -195,7 +195,7 @@ def _piece(system: System, field: Any, values: dict[int, Any]) -> Piece | None:
         values[unknown] = _at(top.set_ring(ring), values).LC / _at(bottom.set_ring(ring), values).LC
         if moving.intersection(unknowns(top) + unknowns(bottom)):
             moving.add(unknown)
-    return Piece(field, tuple(values[unknown] for unknown in range(ring.ngens)), frozenset(moving))
+    return SolutionPiece(field, tuple(values[unknown] for unknown in range(ring.ngens)), frozenset(moving))
 
 
 def _at(poly: Poly, values: dict[int, Any]) -> Poly:

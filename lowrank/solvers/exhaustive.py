@@ -14,12 +14,12 @@ from lowrank.solvers.unfolding import khatri_rao, unfold
 from lowrank.solvers.zero_one import patterns
 from protocols.support.arrays import Shape, full_rank
 
-REACH = 2**27
+MOST_OPERATIONS = 2**27
 """The most operations that one enumeration may take."""
 
 
-def enumerable(shape: Shape, k: int, reach: int = REACH) -> bool:
-    """Whether `exact_boolean` reaches this size.
+def enumerable(shape: Shape, k: int, operations: int = MOST_OPERATIONS) -> bool:
+    """Whether `exact_boolean` can try every answer at this size within so many operations.
 
     >>> enumerable((9, 9), 2), enumerable((10, 10), 2)
     (True, False)
@@ -29,10 +29,10 @@ def enumerable(shape: Shape, k: int, reach: int = REACH) -> bool:
         return True
     if sum(short) > 20 or k > 12:
         return False
-    return math.comb((1 << sum(short)) + k - 1, k) * (longest + 8 * math.prod(short)) << k <= reach
+    return math.comb((1 << sum(short)) + k - 1, k) * (longest + 8 * math.prod(short)) << k <= operations
 
 
-def exact_boolean(problem: Problem, k: int, reach: int = REACH) -> Factored | None:
+def exact_boolean(problem: Problem, k: int, operations: int = MOST_OPERATIONS) -> Factored | None:
     """An optimal masked Boolean factorization, or None if the input is too large to enumerate.
 
     Every choice of k terms on the short axes is tried, and each index of the longest axis takes its best
@@ -40,7 +40,7 @@ def exact_boolean(problem: Problem, k: int, reach: int = REACH) -> Factored | No
     """
     if k >= full_rank(problem.shape):
         return fibres(problem.densified().values, boolean=True)
-    if not enumerable(problem.shape, k, reach):
+    if not enumerable(problem.shape, k, operations):
         return None
     longest = int(np.argmax(problem.shape))
     short = [side for axis, side in enumerate(problem.shape) if axis != longest]
@@ -59,7 +59,7 @@ def exact_boolean(problem: Problem, k: int, reach: int = REACH) -> Factored | No
     return Factored(tuple(factors), boolean=True)
 
 
-def least_mismatches(problem: Problem, k: int, reach: int = REACH) -> float:
+def least_mismatches(problem: Problem, k: int, operations: int = MOST_OPERATIONS) -> float:
     """The optimum where it can be enumerated, and else 0."""
-    best = exact_boolean(problem, k, reach)
+    best = exact_boolean(problem, k, operations)
     return 0.0 if best is None else problem.cost(best)

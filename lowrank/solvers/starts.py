@@ -16,7 +16,7 @@ from protocols.support.arrays import Floats
 
 
 def fibres(values: Floats, boolean: bool = False) -> Factored:
-    """The array itself, with one term for each line of cells along its longest axis."""
+    """The array itself, with one term for each fibre along its longest axis."""
     longest = int(np.argmax(values.shape))
     others = [side for axis, side in enumerate(values.shape) if axis != longest]
     places = np.unravel_index(np.arange(math.prod(others)), others)

@@ -29,7 +29,7 @@ def small_set_disjointness(n: int = 20, s: int = 2, eps: float = 0.25) -> Protoc
     Returns
     -------
     Protocol
-        It has at most one 1-rectangle for each set of 1 to s buckets, whatever n is.
+        It has at most one tile for each set of 1 to s buckets, whatever n is.
 
     Raises
     ------

@@ -12,7 +12,7 @@ from protocols.support.arguments import check_count
 from protocols.tree import ALICE, BOB, Node, Output, Send, bits_for
 
 
-def tell_and_answer(name: str, n: int, function: Callable[[Any, Any], Any], question: str) -> Protocol:
+def send_and_answer(name: str, n: int, function: Callable[[Any, Any], Any], question: str) -> Protocol:
     """Compute `function(x, y)` for x below n, with no error."""
     check_count("the number of inputs", n)
 
@@ -63,12 +63,12 @@ def disjointness(n: int) -> Protocol:
     >>> run(disjointness(8), (0b101, 0b010)).output
     1
     """
-    return tell_and_answer("disj", n, disjoint, "are our sets disjoint?")
+    return send_and_answer("disj", n, disjoint, "are our sets disjoint?")
 
 
 def intersection(n: int) -> Protocol:
     """Do the sets whose bits are x and y meet?"""
-    return tell_and_answer("not-disj-deterministic", n, intersect, "do our sets meet?")
+    return send_and_answer("not-disj-deterministic", n, intersect, "do our sets meet?")
 
 
 def inner_product(n: int) -> Protocol:
@@ -95,4 +95,4 @@ def inner_product(n: int) -> Protocol:
     >>> run(inner_product(8), (0b101, 0b111)).output
     0
     """
-    return tell_and_answer("ip", n, odd_overlap, "is the inner product odd?")
+    return send_and_answer("ip", n, odd_overlap, "is the inner product odd?")

@@ -30,7 +30,7 @@ def equality(n: int, eps: float = 0, players: int = 2) -> Protocol:
     Returns
     -------
     Protocol
-        It has ceil(1/eps) 1-rectangles at most.
+        It has ceil(1/eps) tiles at most.
 
     Raises
     ------

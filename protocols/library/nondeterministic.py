@@ -1,4 +1,4 @@
-"""Protocols that guess a proof (Theorems 13 and 14). Their 1-rectangles cover the mask, and may overlap."""
+"""Protocols that guess a proof (Theorems 13 and 14). Their tiles cover the mask, and may overlap."""
 
 from __future__ import annotations
 

@@ -105,8 +105,8 @@ class GridBandMask(_Band):
         running = np.zeros((side, side + 1, columns.shape[1]))
         np.cumsum(columns.reshape(side, side, -1), axis=1, out=running[:, 1:])
         near = np.zeros((side, side, columns.shape[1]))
-        for down, reach in self._diamond():
-            run = running[:, np.minimum(line + reach + 1, side)] - running[:, np.maximum(line - reach, 0)]
+        for down, radius in self._diamond():
+            run = running[:, np.minimum(line + radius + 1, side)] - running[:, np.maximum(line - radius, 0)]
             near[max(0, -down) : side - max(0, down)] += run[max(0, down) : side - max(0, -down)]
         far: Floats = columns.sum(axis=0) - near.reshape(columns.shape)
         return far
@@ -115,9 +115,9 @@ class GridBandMask(_Band):
         points = np.arange(self.shape[0])
         row, column = np.divmod(points, self.side)
         runs = []
-        for down, reach in self._diamond():
+        for down, radius in self._diamond():
             start = (row + down) * self.side
-            first, last = np.maximum(column - reach, 0), np.minimum(column + reach, self.side - 1)
+            first, last = np.maximum(column - radius, 0), np.minimum(column + radius, self.side - 1)
             runs.append(cells_between(points, start + first, start + last + 1))
         return tuple(np.concatenate(axis) for axis in zip(*runs, strict=True))
 

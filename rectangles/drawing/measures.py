@@ -30,8 +30,8 @@ _MOST_RECTANGLES = 2**12
 
 def bracket_scene(bracket: Bracket) -> Scene:
     if bracket.exact:
-        return label(_end(bracket.lower, upwards=None), bold=True)
-    return label(f"from {_end(bracket.lower, False)} to {_end(bracket.upper, True)} ({bracket.status})")
+        return label(_bound(bracket.lower, upwards=None), bold=True)
+    return label(f"from {_bound(bracket.lower, False)} to {_bound(bracket.upper, True)} ({bracket.status})")
 
 
 def measures_panel(bounds: Bounds) -> Scene:
@@ -75,7 +75,7 @@ def bounds_scene(bounds: Bounds) -> Scene:
     return headed(f"Measures of {bounds.mask}", "; ".join(facts) + ".", measures_panel(bounds), witnesses)
 
 
-def _end(value: int | Fraction, upwards: bool | None) -> str:
+def _bound(value: int | Fraction, upwards: bool | None) -> str:
     """A long fraction is rounded outwards, so that the bracket stays true."""
     if value.denominator < 1000:
         return str(value)

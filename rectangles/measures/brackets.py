@@ -8,7 +8,6 @@ from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from protocols.canvas.pictured import Pictured
-from protocols.coins import meant_fraction
 from protocols.function import Target
 from protocols.outline import Outline
 from protocols.protocol import Protocol
@@ -18,7 +17,7 @@ from protocols.support.results import Result
 from protocols.tree import Output
 from rectangles.compiler import whole
 from rectangles.distribution import Distribution
-from rectangles.measures.implied import Implied, implied_bits
+from rectangles.measures.implied import Implied
 from rectangles.partition import Partition
 from rectangles.reach import outline
 from rectangles.rectangle import Rectangle
@@ -53,11 +52,14 @@ class Bracket(Pictured):
     lower, upper : int or fractions.Fraction
         The measure lies between them.
     status : str
-        ``exact`` if they are equal. Else why they differ: ``out of reach``, ``time limit``, ``step limit`` or
-        ``interrupted``.
+        ``exact`` if they are equal. Else why they differ: ``out of reach`` (the table is beyond the size
+        limit of the exact search), ``time limit``, ``step limit`` or ``interrupted``.
     witness : object or None
         It attains `lower` for the fooling set and the discrepancy, and `upper` for the other measures. That
         of a measure that counts bits is a `Protocol`, and that of ``partition_number`` a `Partition`.
+    implies : tuple or None
+        For a measure that does not count bits: the ``measure`` that does, and the least ``bits`` that this
+        bracket proves for it.
 
     Examples
     --------
@@ -70,11 +72,17 @@ class Bracket(Pictured):
     upper: int | Fraction
     status: Status
     witness: Any = field(default=None, repr=False, compare=False)
+    implies: Implied | None = field(default=None, repr=False, compare=False)
 
     @property
     def exact(self) -> bool:
         """Whether the two bounds are equal."""
         return self.lower == self.upper
+
+    @property
+    def fraction(self) -> str | None:
+        """The exact value of a measure that need not be whole, as text such as ``"7/64"``. Else None."""
+        return str(self.lower) if isinstance(self.lower, Fraction) and self.exact else None
 
 
 @dataclass(frozen=True)
@@ -105,6 +113,8 @@ class Bounds(Result, Pictured):
         The measures that were asked for but have no meaning, because the function is not a mask.
     target : Mask or Function
         What was measured.
+    warnings : tuple of str
+        What the command warns of, such as a doubt about the file that it read. `bounds` itself has none.
 
     Examples
     --------
@@ -132,6 +142,7 @@ class Bounds(Result, Pictured):
     target: Target | None = field(default=None, repr=False, compare=False)
     randomized: Bracket | None = None
     randomized_one_way: Bracket | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def brackets(self) -> dict[str, Bracket]:
@@ -141,9 +152,7 @@ class Bounds(Result, Pictured):
     @property
     def implied(self) -> dict[str, Implied]:
         """For each measure that does not count bits: the ``measure`` that does, and its least ``bits``."""
-        eps = meant_fraction(self.eps)
-        found = {name: implied_bits(name, at.lower, at.upper, eps) for name, at in self.brackets.items()}
-        return {name: implied for name, implied in found.items() if implied}
+        return {name: bracket.implies for name, bracket in self.brackets.items() if bracket.implies}
 
     def to_json(self) -> dict[str, Any]:
         head = {"format": 1, "mask": self.mask, "shape": list(self.shape), "reduced": list(self.reduced)}
@@ -151,34 +160,34 @@ class Bounds(Result, Pictured):
         measures = {name: self._bracket(name, bracket) for name, bracket in self.brackets.items()}
         for name, implied in self.implied.items():
             measures[name]["implies"] = implied._asdict()
-        return head | options | measures
+        return head | options | measures | {"warnings": list(self.warnings)}
 
     def _bracket(self, name: str, bracket: Bracket) -> dict[str, Any]:
-        ends: dict[str, Any] = {"lower": bracket.lower, "upper": bracket.upper}
-        if isinstance(bracket.lower, Fraction) and bracket.exact:
-            ends = {
+        keys: dict[str, Any] = {"lower": bracket.lower, "upper": bracket.upper}
+        if bracket.fraction is not None:
+            keys = {
                 "lower": float(bracket.lower),
                 "upper": float(bracket.upper),
-                "fraction": str(bracket.lower),
+                "fraction": bracket.fraction,
             }
         elif isinstance(bracket.lower, Fraction):
-            ends = {"lower": rounded(bracket.lower, -math.inf), "upper": rounded(bracket.upper, math.inf)}
-        ends |= {"exact": bracket.exact, "status": bracket.status}
+            keys = {"lower": rounded(bracket.lower, -math.inf), "upper": rounded(bracket.upper, math.inf)}
+        keys |= {"exact": bracket.exact, "status": bracket.status}
         if (witness := bracket.witness) is None:
-            return ends
+            return keys
         if (
             isinstance(witness, Protocol)
             and witness.coins.size * 2**bracket.upper * sum(self.shape) > MOST_INDICES
         ):
-            return ends
+            return keys
         if name.startswith("randomized"):
             coins = witness.coins
             trees = [
                 {"probability": float(coins.probability(coin)), "nodes": self._nodes(witness, coin)}
                 for coin in range(coins.size)
             ]
-            return ends | {"witness": trees}
-        return ends | {"witness": self._plain(witness)}
+            return keys | {"witness": trees}
+        return keys | {"witness": self._plain(witness)}
 
     def arrays(self) -> dict[str, Any]:
         """Give the arrays that ``--save`` writes.
@@ -193,8 +202,8 @@ class Bounds(Result, Pictured):
         for name, bracket in self.brackets.items():
             saved[name] = [rounded(bracket.lower, -math.inf), rounded(bracket.upper, math.inf)]
             if name in ("boolean_rank", "binary_rank", "partition_number") and bracket.witness is not None:
-                tiles = Partition(self.shape, tuple(bracket.witness)).arrays()
-                saved |= {f"{name}_{key}": array for key, array in tiles.items()}
+                tables = Partition(self.shape, tuple(bracket.witness)).arrays()
+                saved |= {f"{name}_{key}": array for key, array in tables.items()}
         return saved
 
     def _nodes(self, protocol: Protocol, coin: int) -> list[dict[str, Any]]:

@@ -14,27 +14,27 @@ from rectangles.tables.bitsets import BitRectangle, flags, members, row_sets
 from rectangles.tables.cheap import staircase, steps_down
 from rectangles.tables.elimination import modular_rank, parity_rank
 from rectangles.tables.reduction import Reduced
-from rectangles.tables.trees import Lines, Split, Tree, narrowed
+from rectangles.tables.trees import BitTable, Split, Tree, narrowed
 
 _SIZE_LIMIT, _WORTH_A_TRY = 48, 256  # in rows plus columns
-_REACH_WITHOUT_RANKS = 24
+_SIZE_LIMIT_WITHOUT_RANKS = 24
 _SHORT_TRY, _LONGER_TRY = 10, 40  # in steps
-_STEP = 20_000  # in lines looked at
+_STEP = 20_000  # in rows and columns looked at
 _REMEMBERED = 2**20
 
 _Planning: TypeAlias = Generator[None, None, Tree | None]
 
 
 class Deterministic(BracketSearch):
-    """Each depth in turn, from what the leaves of each label demand to what it costs one player to tell all.
+    """Each depth in turn, from what the leaves of each label demand to the cost of sending a whole input.
 
     The leaves with one label are at least the rank of that label's cells. Under a promise, or for a relation,
     the players may choose those cells, so a fooling set stands in for the rank.
     """
 
     def __init__(self, reduced: Reduced) -> None:
-        self.reduced, self.lines = reduced, Lines(reduced)
-        self.room, tree = self.lines.telling(self.lines.whole)
+        self.reduced, self.table = reduced, BitTable(reduced)
+        self.room, tree = self.table.sending_the_input(self.table.whole)
         self.known = Known((self.room > 1) * bits_for(max(2, len(reduced.needed))), bits_for(self.room), tree)
         self._planned: dict[tuple[BitRectangle, int], Tree | None] = {}
         self._leaves: dict[BitRectangle, int] = {}
@@ -52,18 +52,18 @@ class Deterministic(BracketSearch):
                 self.at_least(bits_for(max(1, leaves + floor)))
                 yield
             leaves += floor
-        if (lines := sum(reduced.cells.shape)) <= _WORTH_A_TRY:
-            reach = _SIZE_LIMIT if reduced.total else _REACH_WITHOUT_RANKS
+        if (size := sum(reduced.cells.shape)) <= _WORTH_A_TRY:
+            limit = _SIZE_LIMIT if reduced.total else _SIZE_LIMIT_WITHOUT_RANKS
             work, a_try = self._try_depths(lambda known: known.lower), _SHORT_TRY
             # With a choice of outputs, or many of them, sending the whole input may be far from the best.
             if not reduced.total or len(reduced.outputs) > 2:
                 work, a_try = in_turn(work, self._try_depths(lambda known: known.upper - 1)), _LONGER_TRY
-            yield from islice(work, None if lines <= reach else a_try)
+            yield from islice(work, None if size <= limit else a_try)
 
     def _try_depths(self, choose: Callable[[Known], Number]) -> Steps:
         while True:
             depth = int(choose(self.known))
-            tree = yield from self._plan(self.lines.whole, depth)
+            tree = yield from self._plan(self.table.whole, depth)
             if tree is None:
                 self.at_least(depth + 1)
             else:
@@ -76,50 +76,52 @@ class Deterministic(BracketSearch):
         right = self.reduced.right
         return [(row_sets(right(label, alone=True)), row_sets(right(label))) for label in self.reduced.needed]
 
-    def _too_many_leaves(self, tile: BitRectangle, depth: int) -> bool:
+    def _too_many_leaves(self, rectangle: BitRectangle, depth: int) -> bool:
         """Whether the labels together need more than 2^depth leaves."""
-        inside, most = list(members(tile[0])), 1 << depth
+        inside, most = list(members(rectangle[0])), 1 << depth
         self._work += len(inside) * max(1, len(self._rows) - 1)
-        if len(self._rows) * min(len(inside), tile[1].bit_count()) <= most:
+        if len(self._rows) * min(len(inside), rectangle[1].bit_count()) <= most:
             return False
         if not self.reduced.total:
-            parts = ([[rows[row] & tile[1] for row in inside] for rows in pair] for pair in self._rows)
+            parts = ([[rows[row] & rectangle[1] for row in inside] for rows in pair] for pair in self._rows)
             return sum(1 for part in parts for _ in steps_down(*part)) > most
-        distinct = [{rows[row] & tile[1] for row in inside} - {0} for rows, _ in self._rows]
+        distinct = [{rows[row] & rectangle[1] for row in inside} - {0} for rows, _ in self._rows]
         if sum(map(len, distinct)) <= most:
             return False
         if sum(map(parity_rank, distinct)) > most:
             return True
-        if tile not in self._leaves:
+        if rectangle not in self._leaves:
             self._work += 10 * sum(map(len, distinct))
             if len(self._leaves) >= _REMEMBERED:
                 self._leaves.clear()
             cells = self.reduced.cells
-            part = cells[inside][:, flags(tile[1], cells.shape[1])]
-            self._leaves[tile] = sum(modular_rank(part == answer) for answer in set(part.flat))
-        return self._leaves[tile] > most
+            part = cells[inside][:, flags(rectangle[1], cells.shape[1])]
+            self._leaves[rectangle] = sum(modular_rank(part == answer) for answer in set(part.flat))
+        return self._leaves[rectangle] > most
 
-    def _plan(self, tile: BitRectangle, depth: int) -> _Planning:
+    def _plan(self, rectangle: BitRectangle, depth: int) -> _Planning:
         """A tree of at most this depth for a rectangle, or None if there is none."""
-        if (tile, depth) in self._planned:
-            return self._planned[tile, depth]
-        room, told = self.lines.telling(tile)
-        self._work += 4 * (tile[0].bit_count() + tile[1].bit_count())
-        tree = told if room <= 2**depth else None
+        if (rectangle, depth) in self._planned:
+            return self._planned[rectangle, depth]
+        room, sent = self.table.sending_the_input(rectangle)
+        self._work += 4 * (rectangle[0].bit_count() + rectangle[1].bit_count())
+        tree = sent if room <= 2**depth else None
         # For a total function, one bit cannot beat sending the whole input, so the search starts at two.
         least_depth = 2 if self.reduced.total else 1
-        if tree is None and depth >= least_depth and not self._too_many_leaves(tile, depth):
+        if tree is None and depth >= least_depth and not self._too_many_leaves(rectangle, depth):
             for speaker in (ALICE, BOB):
-                first, *others = self.lines.groups(tile, speaker).values()
-                if (tree := (yield from self._deal(tile, depth, speaker, (first, 0), others))) is not None:
+                first, *others = self.table.groups(rectangle, speaker).values()
+                if (
+                    tree := (yield from self._deal(rectangle, depth, speaker, (first, 0), others))
+                ) is not None:
                     break
         if len(self._planned) >= _REMEMBERED:
             self._planned.clear()
-        self._planned[tile, depth] = tree
+        self._planned[rectangle, depth] = tree
         return tree
 
     def _deal(
-        self, tile: BitRectangle, depth: int, speaker: int, halves: tuple[int, int], rest: list[int]
+        self, rectangle: BitRectangle, depth: int, speaker: int, halves: tuple[int, int], rest: list[int]
     ) -> _Planning:
         """Deal the `rest` of the speaker's inputs to the two messages. A half that is too hard stays so."""
         self._work += 1
@@ -129,18 +131,18 @@ class Deterministic(BracketSearch):
         if not rest:
             trees = []
             for half in halves:
-                part = narrowed(tile, speaker, half)
+                part = narrowed(rectangle, speaker, half)
                 if not all(halves) or (tree := (yield from self._plan(part, depth - 1))) is None:
                     return None
                 trees.append(tree)
             return Split(speaker, halves[1], trees.__getitem__)
         for grown, dealt in enumerate([(halves[0] | rest[0], halves[1]), (halves[0], halves[1] | rest[0])]):
-            part = narrowed(tile, speaker, dealt[grown])
+            part = narrowed(rectangle, speaker, dealt[grown])
             if self.reduced.total and self._too_many_leaves(part, depth - 1):
                 continue
             # Ranks bound only a total function. Otherwise, prune by solving the half that has just grown.
             if not self.reduced.total and (yield from self._plan(part, depth - 1)) is None:
                 continue
-            if (found := (yield from self._deal(tile, depth, speaker, dealt, rest[1:]))) is not None:
+            if (found := (yield from self._deal(rectangle, depth, speaker, dealt, rest[1:]))) is not None:
                 return found
         return None

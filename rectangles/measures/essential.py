@@ -20,7 +20,7 @@ _WEIGHING = 2**31
 def essential_ones(cells: Bools) -> Ints:
     """The ones (i, j) that no other forces, the loneliest first. The matrix must be reduced.
 
-    If row a lies within row i, and column b within column j, then every maximal 1-rectangle that holds (a, b)
+    If row a lies within row i, and column b within column j, then every maximal tile that holds (a, b)
     holds (i, j). So a cover need not think of (i, j), and a fooling set may as well take (a, b).
 
     >>> essential_ones(np.tri(3, dtype=bool)).tolist()
@@ -36,7 +36,7 @@ def essential_ones(cells: Bools) -> Ints:
 
 
 def widened(rows: list[int], chosen: int) -> BitRectangle:
-    """The maximal 1-rectangle on all the columns that the chosen rows share."""
+    """The maximal tile on all the columns that the chosen rows share."""
     shared = -1
     for index in members(chosen):
         shared &= rows[index]

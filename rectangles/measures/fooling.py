@@ -1,4 +1,4 @@
-"""The largest fooling set: ones of which no two lie in one 1-rectangle."""
+"""The largest fooling set: ones of which no two lie in one tile."""
 
 from __future__ import annotations
 
@@ -31,7 +31,8 @@ class FoolingSet(BracketSearch):
 
     def work(self) -> Steps:
         cells = self.cells
-        # Each pair in a fooling set of size s needs a zero of its own, so s (s - 1) / 2 <= s zeros a line.
+        # Each pair in a fooling set of size s needs a zero of its own. So s (s - 1) / 2 <= s z, if each row,
+        # or each column, has at most z zeros.
         self.at_most(2 * min(int((~cells).sum(axis=axis).max()) for axis in (0, 1)) + 1)
         self._found(staircase(cells))
         yield

@@ -126,7 +126,8 @@ def bounds(
         status: Status = "exact" if search.closed else "out of reach" if search.finished else stopped
         kind = Fraction if name == "discrepancy" or name.endswith("bound") else int
         witness = lifted(name, search.known, reduced, target)
-        return Bracket(kind(search.known.lower), kind(search.known.upper), status, witness)
+        lower, upper = kind(search.known.lower), kind(search.known.upper)
+        return Bracket(lower, upper, status, witness, implied_bits(name, lower, upper, error))
 
     return Bounds(
         mask if isinstance(mask, str) else (target.function and target.function.name) or target.structure,
@@ -204,9 +205,9 @@ class _Searches:
 
     @cached_property
     def fooling_set(self) -> BracketSearch:
-        lines = line_by_line(self.cells)
-        one = [(rows & -rows, columns & -columns) for rows, columns in lines[:1]]
-        return ByComponent(self.cells, FoolingSet, Known(len(one), len(lines), one))
+        tiles = line_by_line(self.cells)
+        one = [(rows & -rows, columns & -columns) for rows, columns in tiles[:1]]
+        return ByComponent(self.cells, FoolingSet, Known(len(one), len(tiles), one))
 
     @cached_property
     def boolean_rank(self) -> BracketSearch:

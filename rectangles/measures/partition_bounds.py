@@ -41,14 +41,14 @@ class _RectangleProgram(Program):
         return answers.ravel() >= 0
 
     def witness(self, weights: dict[Labelled, Fraction]) -> list[tuple[Fraction, BitRectangle, int]]:
-        return [(weight, tile, label) for ((tile, label),), weight in weights.items()]
+        return [(weight, rectangle, label) for ((rectangle, label),), weight in weights.items()]
 
     def price(self, rewards: Whole, fines: Whole, unit: int) -> tuple[Fraction, list[Labelled]]:
         found = [
-            (weight, ((tile, label),))
+            (weight, ((rectangle, label),))
             for label, right in enumerate(self.right)
             for block in heaviest(rewards.reshape(fines.shape) - np.where(right, 0, fines), _FRESH)
-            for weight, tile in block
+            for weight, rectangle in block
         ]
         most = max(unit, *(weight for weight, _ in found))
         return (int(rewards.sum()) - self.owed(fines)) / most, [c for weight, c in found if weight > unit]
@@ -122,8 +122,8 @@ class PublicCoinPartitionBound(Program):
         as_zero, as_one = (grid.cells @ np.where(self.cells == label, 0, fines).ravel() for label in (0, 1))
         found = grid.cheapest(unit + np.minimum(as_zero, as_one), _FRESH)
         fresh = [
-            tuple((grid.tiles[tile], int(as_one[tile] < as_zero[tile])) for tile in tiles)
-            for cost, tiles in found
+            tuple((grid.rectangles[number], int(as_one[number] < as_zero[number])) for number in numbers)
+            for cost, numbers in found
             if cost < rewards[0]
         ]
         return (found[0][0] - self.owed(fines)) / unit, fresh
@@ -139,19 +139,19 @@ def _submatrices(cells: Bools, side: int) -> Iterator[Reduced]:
 
 
 def faultless_partition(cells: Bools) -> Labelled:
-    return tuple((tile, label) for label in (0, 1) for tile in line_by_line(cells == label))
+    return tuple((rectangle, label) for label in (0, 1) for rectangle in line_by_line(cells == label))
 
 
 def lazily(reduced: Reduced, partition: Labelled, errors: Errors) -> Known:
-    """The upper bound from one error-free partition: as often as is allowed, answer 0, or 1, unheard."""
+    """The upper bound from an error-free partition, mixed with as many constant answers as errors allow."""
     cells = reduced.cells
     whole = 2 ** cells.shape[0] - 1, 2 ** cells.shape[1] - 1
     zero = errors.false_zero if cells.any() else Fraction(1)
     one = min(errors.false_one if not cells.all() else Fraction(1), 1 - zero)
     chances = {partition: 1 - zero - one}
     for label, chance in enumerate((zero, one)):
-        unheard = ((whole, label),)
-        chances[unheard] = chances.get(unheard, Fraction(0)) + chance
+        constant = ((whole, label),)
+        chances[constant] = chances.get(constant, Fraction(0)) + chance
     chances = {column: chance for column, chance in chances.items() if chance}
     rectangles = sum(chance * len(column) for column, chance in chances.items())
     return Known(1, rectangles, _distribution(reduced, chances, errors))
@@ -169,11 +169,11 @@ def _distribution(reduced: Reduced, chances: dict[Labelled, Fraction], errors: E
 
 
 def by_hashing(cells: Bools, errors: Errors) -> int | float:
-    """The rectangles of a protocol, and so an upper bound, where each line has at most z zeros (Cor 20).
+    """A protocol's rectangles, an upper bound where each row, or each column, has at most z zeros (Cor 20).
 
-    One player sends which of g random buckets their input is in, and the other says 1 if their line has no
-    zero in that bucket. A one is missed with probability at most z / g. With two-sided error, the
-    same goes for few ones.
+    One player sends which of g random buckets their input is in, and the other says 1 if their own row or
+    column has no zero in that bucket. A one is missed with probability at most z / g. With two-sided error,
+    the same goes for few ones.
     """
     ones = [cells.sum(axis=axis, dtype=np.int32) for axis in (0, 1)]
     zeros = [length - counts for length, counts in zip(cells.shape, ones, strict=True)]

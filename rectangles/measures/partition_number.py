@@ -1,4 +1,4 @@
-"""The partition number: the fewest rectangles that tile the grid, each with a right output."""
+"""The partition number: the fewest rectangles that partition the grid, each with a right output."""
 
 from __future__ import annotations
 
@@ -107,5 +107,5 @@ class WithChoice(FewestTiles):
 
     def _take_leaves(self) -> None:
         if self.trees.room * sum(self.reduced.cells.shape) <= MOST_INDICES:
-            tiles = tuple(leaves(self.trees.known.witness, self.trees.lines.whole))
-            self.at_most(len(tiles), tiles)
+            labelled = tuple(leaves(self.trees.known.witness, self.trees.table.whole))
+            self.at_most(len(labelled), labelled)

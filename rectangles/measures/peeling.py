@@ -18,7 +18,7 @@ from rectangles.tables.elimination import PRIME, eliminate
 from rectangles.tables.packing import line_by_line
 from rectangles.tables.reduction import reduce
 
-_LONGEST_LINE = 14
+_MOST_ONES = 14
 _MOST_PAIRS = 2**20
 _STEP = 50_000  # in cells and subsets looked at
 _REMEMBERED = 2**19
@@ -88,11 +88,11 @@ def _annihilator(cells: Bools) -> Ints:
     return work[sum(1 for _ in eliminate(work, width)) :, width:].T
 
 
-def _sides(line: Bools, held: int, checks: Ints, slack: int) -> tuple[Ints, Bools, Ints]:
-    """A line's ones, the subsets of them with `held` that the slack allows, and the slack that each uses."""
-    others = np.flatnonzero(line)
+def _sides(cells: Bools, held: int, checks: Ints, slack: int) -> tuple[Ints, Bools, Ints]:
+    """A row's or column's ones, their subsets with `held` that the slack allows, and the slack of each."""
+    others = np.flatnonzero(cells)
     others = others[others != held]
-    if len(others) > _LONGEST_LINE:
+    if len(others) > _MOST_ONES:
         raise TooManyRectanglesError
     costs = ((subset_sums(checks[others]) + checks[held]) % PRIME).any(axis=1).astype(np.int64)
     allowed = np.flatnonzero(costs <= slack)

@@ -15,7 +15,7 @@ from rectangles.tables.cheap import MODULAR_SIDE, PARITY_SIDE, rank_floor
 from rectangles.tables.elimination import PRIME, eliminate, parity_ranks, primes
 
 _SIZE_LIMIT = 2**33  # in multiplications
-_PARITY_REACH = 2**26  # in cells
+_PARITY_CELLS = 2**26
 
 
 class RealRank(BracketSearch):
@@ -88,10 +88,10 @@ def rank_floors(cells: Bools) -> Iterator[int]:
 
 def _quick_floors(cells: Bools) -> Iterator[int]:
     yield rank_floor(cells)
-    if cells.size <= _PARITY_REACH and max(cells.shape) > PARITY_SIDE:
-        lines = row_sets(cells if len(cells) <= len(cells.T) else cells.T)
-        ranks = enumerate(parity_ranks(lines), 1)
-        yield from (rank for seen, rank in ranks if seen % 256 == 0 or seen == len(lines))
+    if cells.size <= _PARITY_CELLS and max(cells.shape) > PARITY_SIDE:
+        rows = row_sets(cells if len(cells) <= len(cells.T) else cells.T)
+        ranks = enumerate(parity_ranks(rows), 1)
+        yield from (rank for seen, rank in ranks if seen % 256 == 0 or seen == len(rows))
 
 
 def _ranks_so_far(work: Ints, width: int, prime: int) -> Iterator[int]:

@@ -40,7 +40,7 @@ def satisfy(clauses: Iterator[Clause]) -> Generator[None, None, set[int] | None]
 def tiles_by_sat(
     cells: Bools, ones: Ints, size: int, fooling: Sequence[BitRectangle], *, disjoint: bool
 ) -> Generator[None, None, list[BitRectangle] | None]:
-    """At most `size` 1-rectangles that hold all of `ones`, or None if there are none.
+    """At most `size` tiles that hold all of `ones`, or None if there are none.
 
     `cells` may also be a stack of tables, one a label. Each rectangle then lies in the ones of any one table.
     Symmetry is broken twice: the t-th cell of a fooling set goes to rectangle t, and the other rectangles
@@ -71,10 +71,10 @@ def tiles_by_sat(
         for t, after in pairwise(range(len(fooling), size)):
             tied = next(fresh)
             yield [tied]
-            for line in rows:
+            for row_in in rows:
                 still = next(fresh)
-                yield [-tied, line[t], -line[after]]
-                yield from ([-tied, line[t], still], [-tied, -line[after], still])
+                yield [-tied, row_in[t], -row_in[after]]
+                yield from ([-tied, row_in[t], still], [-tied, -row_in[after], still])
                 tied = still
 
     true = yield from satisfy(clauses())
@@ -82,6 +82,6 @@ def tiles_by_sat(
         return None
 
     def side(variables: list[list[int]], t: int) -> int:
-        return as_set(index for index, line in enumerate(variables) if line[t] in true)
+        return as_set(index for index, inside in enumerate(variables) if inside[t] in true)
 
     return [tile for t in range(size) if all(tile := (side(rows, t), side(columns, t)))]

@@ -28,7 +28,7 @@ class Known(NamedTuple):
 
 
 class BracketSearch(ABC):
-    """One measure of one matrix. If `work` ends with the bracket open, the measure is out of reach."""
+    """One measure of one matrix. If `work` ends with the bracket open, more time would not help."""
 
     known: Known
     finished = False

@@ -1,4 +1,4 @@
-"""Small covers of the ones, by a weighted local search over the maximal tiles. It proves upper bounds only.
+"""Small found of the ones, by a weighted local search over the maximal tiles. It proves upper bounds only.
 
 The search holds one tile fewer than the best cover so far. A move swaps one tile for another, and then adds 1
 to the weight of each one that is still uncovered. So the ones that are hard to cover come to count for more,
@@ -25,7 +25,7 @@ _MOST_EXTENSIONS = 7
 """Each smaller cover shows that the search suits the matrix, and earns it as much patience again."""
 
 
-class _Choice:
+class _PartialCover:
     """Some of the tiles, the oldest first. `holds` has a row for each one and a column for each tile."""
 
     def __init__(self, holds: Bools, chosen: list[int]) -> None:
@@ -76,18 +76,18 @@ def cover_by_swapping(search: BracketSearch, rows: list[int], ones: Ints) -> Ste
     tiles, holds = table
     yield
     start = {widened(rows, chosen_rows) for chosen_rows, _ in search.known.witness}
-    choice = _Choice(holds, [number for number, tile in enumerate(tiles) if tile in start])
+    cover = _PartialCover(holds, [number for number, tile in enumerate(tiles) if tile in start])
     patience = min(_PATIENCE, _MOVES_A_ONE * _MOVE * len(ones))
-    covers, give_up, next_step = 0, patience, _STEP
-    while not search.closed and choice.work < give_up:
-        if choice.depths.all():
-            search.at_most(len(choice.chosen), [tiles[number] for number in choice.chosen])
-            choice.drop(len(choice.chosen))
-            give_up = choice.work + patience * (1 + min(covers, _MOST_EXTENSIONS))
-            covers += 1
+    found, give_up, next_step = 0, patience, _STEP
+    while not search.closed and cover.work < give_up:
+        if cover.depths.all():
+            search.at_most(len(cover.chosen), [tiles[number] for number in cover.chosen])
+            cover.drop(len(cover.chosen))
+            give_up = cover.work + patience * (1 + min(found, _MOST_EXTENSIONS))
+            found += 1
         else:
-            choice.swap()
-        if choice.work >= next_step:
+            cover.swap()
+        if cover.work >= next_step:
             next_step += _STEP
             yield
     yield

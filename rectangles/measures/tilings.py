@@ -19,9 +19,9 @@ from rectangles.tables.bitsets import BitRectangle, flags
 
 @dataclass(frozen=True, eq=False)
 class Tilings:
-    """`cells[r]` is rectangle `tiles[r]`, flattened. A layer is sorted (state, rectangle, next state)."""
+    """`cells[r]` is `rectangles[r]`, flattened. A layer is sorted (state, rectangle, next state)."""
 
-    tiles: list[BitRectangle]
+    rectangles: list[BitRectangle]
     cells: Bools
     layers: list[tuple[Ints, Ints, Ints]]
 
@@ -50,9 +50,9 @@ class Tilings:
 def tilings(shape: Shape) -> Tilings:
     """All the states and moves of a grid."""
     height, width = shape
-    tiles = [(rows, columns) for rows in range(1, 2**height) for columns in range(1, 2**width)]
+    rectangles = [(rows, columns) for rows in range(1, 2**height) for columns in range(1, 2**width)]
     cells = np.array(
-        [np.outer(flags(rows, height), flags(columns, width)).ravel() for rows, columns in tiles]
+        [np.outer(flags(rows, height), flags(columns, width)).ravel() for rows, columns in rectangles]
     )
     sets, firsts = cells @ 2 ** np.arange(height * width), cells.argmax(axis=1)
     reached = np.zeros(2 ** (height * width), dtype=bool)
@@ -65,4 +65,4 @@ def tilings(shape: Shape) -> Tilings:
         after = states[state] ^ sets[moves[move]]
         reached[after] = True
         layers.append((states[state], moves[move], after))
-    return Tilings(tiles, cells, layers)
+    return Tilings(rectangles, cells, layers)

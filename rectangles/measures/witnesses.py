@@ -42,7 +42,7 @@ def lifted(name: str, known: Known, reduced: Reduced, target: Target) -> Any:
         case "partition_bound" if isinstance(found, Distribution):
             return WeightedRectangles.of(_appearances(found), reduced.shape, float(known.upper))
         case "partition_bound":
-            pairs = ((weight, reduced.lift(tile, label)) for weight, tile, label in found)
+            pairs = ((weight, reduced.lift(sets, label)) for weight, sets, label in found)
             return WeightedRectangles.of(pairs, reduced.shape, float(known.upper))
         case "public_coin_partition_bound":
             return with_labels(found, target.labels)

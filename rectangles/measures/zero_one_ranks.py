@@ -1,4 +1,4 @@
-"""The fewest 1-rectangles that cover the ones (the Boolean rank) or partition them (the binary rank)."""
+"""The fewest tiles that cover the ones (the Boolean rank) or partition them (the binary rank)."""
 
 from __future__ import annotations
 
@@ -112,7 +112,7 @@ class BooleanRank(_Rank):
 
 
 class BinaryRank(_Rank):
-    """The fewest disjoint 1-rectangles. Peeling raises the lower bound while SAT lowers the upper."""
+    """The fewest disjoint tiles. Peeling raises the lower bound while SAT lowers the upper."""
 
     def work(self) -> Steps:
         for rank in rank_floors(self.cells):
@@ -139,8 +139,8 @@ class BinaryRank(_Rank):
 
 def rank_search(cells: Bools, search: type[BinaryRank | BooleanRank]) -> BracketSearch:
     """Either rank of a reduced matrix, one connected part at a time."""
-    lines = line_by_line(cells)
-    return ByComponent(cells, search, Known(min(1, len(lines)), len(lines), lines))
+    tiles = line_by_line(cells)
+    return ByComponent(cells, search, Known(min(1, len(tiles)), len(tiles), tiles))
 
 
 def _head_start(first: Steps, second: Steps) -> Steps:
@@ -154,7 +154,7 @@ def _sperner(sets: int) -> int:
 
 
 def _antichain_cover(cells: Bools) -> list[BitRectangle]:
-    """A cover of a matrix with at most one zero a line, such as the diagonal mask.
+    """A cover of a matrix with at most one zero in each row and column, such as the diagonal mask.
 
     Each zero gets a set from an antichain. Rectangle t takes the rows whose zero's set has t, and the columns
     whose zero's set has not.

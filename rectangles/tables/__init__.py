@@ -1,1 +1,1 @@
-"""Tools that synthesis and the measures share: a table with equal lines merged, sets as integers, trees."""
+"""Tools that synthesis and the measures share: reduced tables, sets as integers, and trees."""

@@ -49,6 +49,6 @@ def flags(chosen: int, length: int) -> Bools:
     return np.unpackbits(packed, count=length, bitorder="little").view(np.bool_)
 
 
-def flipped(tiles: Iterable[BitRectangle]) -> list[BitRectangle]:
+def flipped(rectangles: Iterable[BitRectangle]) -> list[BitRectangle]:
     """The same rectangles in the transposed matrix."""
-    return [(columns, rows) for rows, columns in tiles]
+    return [(columns, rows) for rows, columns in rectangles]

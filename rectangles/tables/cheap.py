@@ -16,7 +16,7 @@ MODULAR_SIDE = 200
 
 
 def rectangles_needed(cells: Bools) -> int:
-    """No error-free partition of this matrix has fewer 1-rectangles: the larger of a rank and a fooling set.
+    """No error-free partition of this matrix has fewer tiles: the larger of a rank and a fooling set.
 
     >>> rectangles_needed(~np.eye(5, dtype=bool))
     5
@@ -42,7 +42,7 @@ def loneliest_first(cells: Bools) -> Ints:
 
 
 def greedy_fooling_set(cells: Bools, candidates: Ints) -> list[tuple[int, int]]:
-    """Take each candidate that shares no 1-rectangle with one taken before."""
+    """Take each candidate that shares no tile with one taken before."""
     rows, columns = candidates.T
     taken = []
     while len(rows):

@@ -19,13 +19,14 @@ def line_by_line(cells: Bools) -> list[BitRectangle]:
 def packings(cells: Bools, rounds: int) -> Iterator[list[BitRectangle]]:
     """Build each row from the column sets of the rectangles so far, by rows and by columns in turn."""
     rng = random.Random(0)
-    lines = [
-        sorted(enumerate(row_sets(side)), key=lambda line: line[1].bit_count()) for side in (cells, cells.T)
+    orders = [
+        sorted(enumerate(row_sets(side)), key=lambda numbered: numbered[1].bit_count())
+        for side in (cells, cells.T)
     ]
     for _ in range(rounds):
-        yield _pack(lines[0])
-        yield flipped(_pack(lines[1]))
-        for order in lines:
+        yield _pack(orders[0])
+        yield flipped(_pack(orders[1]))
+        for order in orders:
             rng.shuffle(order)
 
 

@@ -60,27 +60,27 @@ class Reduced:
         found: Bools = self.cells == wanted.index(True) if sum(wanted) == 1 else np.take(wanted, self.cells)
         return found
 
-    def sides(self, tile: BitRectangle) -> tuple[Ints, ...]:
+    def sides(self, rectangle: BitRectangle) -> tuple[Ints, ...]:
         """The table's own rows and columns in a rectangle of the reduced one."""
-        sides = zip(tile, self.cells.shape, self.classes, strict=True)
+        sides = zip(rectangle, self.cells.shape, self.classes, strict=True)
         return tuple(np.flatnonzero(flags(side, n)[classes]) for side, n, classes in sides)
 
-    def spread(self, tile: BitRectangle) -> BitRectangle:
+    def spread(self, rectangle: BitRectangle) -> BitRectangle:
         """The same rectangle, as sets."""
-        rows, columns = tile if self.cells.shape == self.shape else map(as_set, self.sides(tile))
+        rows, columns = rectangle if self.cells.shape == self.shape else map(as_set, self.sides(rectangle))
         return rows, columns
 
-    def lift(self, tile: BitRectangle, label: int = 1) -> Rectangle:
+    def lift(self, rectangle: BitRectangle, label: int = 1) -> Rectangle:
         """A rectangle of the reduced table, as one of the table itself."""
-        return Rectangle(self.sides(tile), self.outputs[label])
+        return Rectangle(self.sides(rectangle), self.outputs[label])
 
     def partition(self, labelled: Iterable[tuple[BitRectangle, int]]) -> Partition:
-        """Labelled rectangles that tile the reduced table, as a partition of the table itself."""
-        return Partition(self.shape, tuple(self.lift(tile, label) for tile, label in labelled))
+        """Labelled rectangles of the reduced table, as a partition of the table itself."""
+        return Partition(self.shape, tuple(self.lift(rectangle, label) for rectangle, label in labelled))
 
 
 def reduce(cells: NDArray[Any]) -> Reduced:
-    """Merge equal rows and equal columns. No measure but discrepancy can tell.
+    """Merge equal rows and equal columns. That changes no measure but the discrepancy.
 
     >>> reduce(np.array([[1, 1, 0], [1, 1, 0], [0, 0, 1]], dtype=bool)).classes
     (array([0, 0, 1]), array([0, 0, 1]))
@@ -108,7 +108,7 @@ def reduce_function(function: Function) -> Reduced:
 
 
 def components(cells: Bools) -> Iterator[tuple[Ints, Ints]]:
-    """The rows and columns of each connected part of the ones. No 1-rectangle meets two parts."""
+    """The rows and columns of each connected part of the ones. No tile meets two parts."""
     rows, columns = row_sets(cells), row_sets(cells.T)
     placed = 0
     for start, row in enumerate(rows):

@@ -1,4 +1,4 @@
-"""Trees of one-bit messages on a reduced table, and the one in which a player tells all."""
+"""Trees of one-bit messages on a reduced table, and the one in which a player sends their whole input."""
 
 from __future__ import annotations
 
@@ -36,20 +36,20 @@ _Branch: TypeAlias = tuple[int, int, Callable[[], Tree]]
 """The room that it takes, a power of two; the speaker's inputs; and the tree that follows."""
 
 
-def narrowed(tile: BitRectangle, speaker: int, inputs: int) -> BitRectangle:
-    return (inputs, tile[1]) if speaker == ALICE else (tile[0], inputs)
+def narrowed(rectangle: BitRectangle, speaker: int, inputs: int) -> BitRectangle:
+    return (inputs, rectangle[1]) if speaker == ALICE else (rectangle[0], inputs)
 
 
-def leaves(tree: Tree, tile: BitRectangle) -> Iterator[tuple[BitRectangle, int]]:
-    """The rectangles into which a tree cuts `tile`, each with its label."""
+def leaves(tree: Tree, rectangle: BitRectangle) -> Iterator[tuple[BitRectangle, int]]:
+    """The rectangles into which a tree cuts `rectangle`, each with its label."""
     if isinstance(tree, int):
-        yield tile, tree
+        yield rectangle, tree
         return
-    for bit, inputs in enumerate((tile[tree.speaker] & ~tree.ones, tile[tree.speaker] & tree.ones)):
-        yield from leaves(tree.then(bit), narrowed(tile, tree.speaker, inputs))
+    for bit, inputs in enumerate((rectangle[tree.speaker] & ~tree.ones, rectangle[tree.speaker] & tree.ones)):
+        yield from leaves(tree.then(bit), narrowed(rectangle, tree.speaker, inputs))
 
 
-class Lines:
+class BitTable:
     """The rows and columns of a table, each as one number: its cells' lowest bits, then their next, ..."""
 
     def __init__(self, reduced: Reduced) -> None:
@@ -57,21 +57,21 @@ class Lines:
         self.widths, self.planes = cells.shape[::-1], range(max(1, bits_for(len(self.answers))))
         planes = [cells] if cells.dtype == bool else [cells >> plane & 1 == 1 for plane in self.planes]
         wide, tall = (np.concatenate(planes, axis) if len(planes) > 1 else planes[0] for axis in (1, 0))
-        self.lines = row_sets(wide), row_sets(tall.T)
+        self.contents = row_sets(wide), row_sets(tall.T)
         self.whole = 2 ** cells.shape[0] - 1, 2 ** cells.shape[1] - 1
         self._copies = [sum(1 << plane * width for plane in self.planes) for width in self.widths]
 
-    def groups(self, tile: BitRectangle, speaker: int) -> dict[int, int]:
-        """The speaker's inputs in a rectangle, by what their line of it holds."""
+    def groups(self, rectangle: BitRectangle, speaker: int) -> dict[int, int]:
+        """The speaker's inputs in a rectangle, by what their row or column of it holds."""
         groups: dict[int, int] = {}
-        within, lines = tile[1 - speaker] * self._copies[speaker], self.lines[speaker]
-        for index in members(tile[speaker]):
-            line = lines[index] & within
-            groups[line] = groups.get(line, 0) | 1 << index
+        within, contents = rectangle[1 - speaker] * self._copies[speaker], self.contents[speaker]
+        for index in members(rectangle[speaker]):
+            held = contents[index] & within
+            groups[held] = groups.get(held, 0) | 1 << index
         return groups
 
-    def telling(self, tile: BitRectangle) -> tuple[int, Tree]:
-        """The tree in which one player names their line and the other answers, after a bound on its leaves.
+    def sending_the_input(self, rectangle: BitRectangle) -> tuple[int, Tree]:
+        """A bound on the leaves of the tree in which one player sends their whole input, and that tree.
 
         The tree's depth is at most the bits of that bound. If one label is right throughout, it is a leaf.
         """
@@ -79,22 +79,22 @@ class Lines:
         for speaker in (ALICE, BOB):
             branches: list[_Branch] = []
             found: set[int] = set()
-            for line, inputs in self.groups(tile, speaker).items():
-                parts = self._parts(speaker, line, tile[1 - speaker])
+            for held, inputs in self.groups(rectangle, speaker).items():
+                parts = self._parts(speaker, held, rectangle[1 - speaker])
                 found.update(parts)
                 room = 1 << bits_for(len(set(self._labels(parts))))
-                branches.append((room, inputs, partial(self._answer, speaker, line, tile[1 - speaker])))
+                branches.append((room, inputs, partial(self._answer, speaker, held, rectangle[1 - speaker])))
             if speaker == ALICE and (common := frozenset.intersection(*(self.answers[n] for n in found))):
                 return 1, min(common)
             plans.append((sum(room for room, *_ in branches), speaker, branches))
         room, speaker, branches = min(plans, key=lambda plan: plan[0])
         return room, _halve(speaker, sorted(branches, key=lambda branch: -branch[0]))
 
-    def _parts(self, speaker: int, line: int, others: int) -> dict[int, int]:
-        """The other player's inputs, by the answer that this line has for them."""
+    def _parts(self, speaker: int, held: int, others: int) -> dict[int, int]:
+        """The other player's inputs, by their answers in a row or column that holds this."""
         parts = {0: others}
         for plane in self.planes:
-            ones, split = line >> plane * self.widths[speaker], {}
+            ones, split = held >> plane * self.widths[speaker], {}
             for number, inputs in parts.items():
                 if (high := inputs & ones) != inputs:
                     split[number] = inputs ^ high
@@ -106,8 +106,8 @@ class Lines:
     def _labels(self, parts: dict[int, int]) -> list[int]:
         return _few_labels(tuple(self.answers[number] for number in parts))
 
-    def _answer(self, speaker: int, line: int, others: int) -> Tree:
-        parts, inputs = self._parts(speaker, line, others), Counter[int]()
+    def _answer(self, speaker: int, held: int, others: int) -> Tree:
+        parts, inputs = self._parts(speaker, held, others), Counter[int]()
         for label, part in zip(self._labels(parts), parts.values(), strict=True):
             inputs[label] += part
         return _halve(1 - speaker, [(1, inputs[label], partial(int, label)) for label in sorted(inputs)])
@@ -126,8 +126,8 @@ def _halve(speaker: int, branches: list[_Branch]) -> Tree:
     """A balanced tree over branches that come in order of falling room."""
     if len(branches) == 1:
         return branches[0][2]()
-    ends = list(accumulate(room for room, *_ in branches))
-    middle = 1 + bisect_left(ends, 2 ** (bits_for(ends[-1]) - 1))
+    totals = list(accumulate(room for room, *_ in branches))
+    middle = 1 + bisect_left(totals, 2 ** (bits_for(totals[-1]) - 1))
     halves = branches[:middle], branches[middle:]
     return Split(speaker, sum(inputs for _, inputs, _ in halves[1]), lambda bit: _halve(speaker, halves[bit]))
 

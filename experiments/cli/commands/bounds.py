@@ -100,14 +100,15 @@ def command(
             else:
                 averaged = verify_averaged(data, mask, distribution, k, seed)
                 failed |= averaged.verdict == "fails"
-        outputs.write(replace(result, mask=spec))
+        result = replace(result, mask=spec, warnings=tuple(warnings))
+        outputs.write(result)
         if json:
             chain = {"averaged": averaged.to_json()} if averaged else {}
-            print_json(result.to_json() | {"mask": spec, "warnings": list(warnings)} | chain)
+            print_json(result.to_json() | chain)
         else:
             if number:
                 console().print()
-            console().print(report(given.source, result, averaged, warnings))
+            console().print(report(given.source, result, averaged))
         if result.interrupted:
             raise Exit(130)
     if failed:

@@ -1,9 +1,8 @@
-"""A mask's measures, one a line: the value or its bracket, and what it counts."""
+"""A mask's measures, as a table: the value or its bracket, and what it counts."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from fractions import Fraction
 
@@ -20,10 +19,10 @@ from rectangles.measures import Bounds, Bracket
 
 _MEANINGS = {
     "real_rank": "the rank over the reals",
-    "fooling_set": "ones, no two in one 1-rectangle",
-    "boolean_rank": "1-rectangles that cover the ones",
-    "binary_rank": "disjoint 1-rectangles that do so",
-    "partition_number": "rectangles that tile the grid",
+    "fooling_set": "ones, no two in one tile",
+    "boolean_rank": "tiles that cover the ones",
+    "binary_rank": "disjoint tiles that do so",
+    "partition_number": "rectangles of a whole partition",
     "deterministic": "bits until both know the answer",
     "discrepancy": "a rectangle's largest imbalance",
     "partition_bound": "rectangles, counted by weight",
@@ -34,7 +33,7 @@ _MEANINGS = {
 _SYMBOLS = {"deterministic": "D", "randomized": "R"}
 
 
-def report(source: str, result: Bounds, averaged: Averaged | None, warnings: Sequence[str]) -> RenderableType:
+def report(source: str, result: Bounds, averaged: Averaged | None) -> RenderableType:
     if result.reduced != result.shape:
         source += f"; {show_shape(result.reduced)} once equal rows and columns are merged"
     is_function = isinstance(result.target, Function)
@@ -44,7 +43,7 @@ def report(source: str, result: Bounds, averaged: Averaged | None, warnings: Seq
         head.append(
             ("Error", f"at most {result.eps:g} a cell for the partition bounds and with coins, {sides}")
         )
-    head += [("Warning", warning) for warning in warnings]
+    head += [("Warning", warning) for warning in result.warnings]
     table = Table.grid(padding=(0, 2))
     for justify in ("left", "right", "left", "left"):
         table.add_column(justify=justify, overflow="fold")
@@ -100,7 +99,7 @@ def _chain(averaged: Averaged) -> RenderableType:
         meaning = f"Nothing is shown: {certificate.vacuous_because}."
     elif averaged.verdict == "fails":
         meaning = f"False: {', '.join(link.name for link in certificate.broken)}."
-    expected = f"{float(averaged.one_rectangles):.6g} expected 1-rectangles"
+    expected = f"{float(averaged.one_rectangles):.6g} expected tiles"
     rank = f"k' = ceil({averaged.k} x {expected}) = {averaged.rank}"
     setting = [("Data", f"planted: rank {averaged.k} with noise, mass {averaged.mass:.6g}"), ("Rank", rank)]
     verdict = Text.assemble((averaged.verdict, VERDICT_STYLES[averaged.verdict]), ". ", meaning)

@@ -21,7 +21,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, dense
 from lowrank.solvers.alternating.equations import apply_grams, pairs, symmetric
 from lowrank.solvers.alternating.newton import Iterate, damped_newton
-from lowrank.solvers.alternating.search import CALL, AlternatingSearch, Effort, Point
+from lowrank.solvers.alternating.search import CALL, AlternatingSearch, Point, SearchEffort
 from lowrank.solvers.race import Race
 from protocols.support.arrays import Floats
 
@@ -35,8 +35,8 @@ class LoadingSearch(AlternatingSearch):
     """Both factors are the loadings, so a descent cannot alternate."""
 
     efforts = (
-        Effort(40, 5e8, 1e-10, 1e-16, least_sweeps=20),
-        Effort(40, 1.5e10, 1e-10, 1e-16, least_sweeps=30),
+        SearchEffort(40, 5e8, 1e-10, 1e-16, least_sweeps=20),
+        SearchEffort(40, 1.5e10, 1e-10, 1e-16, least_sweeps=30),
     )
 
     def __init__(self, problem: Problem, k: int, rng: Generator, thorough: bool, caps: Floats) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from lowrank.data.factored import Factored
 from lowrank.solvers.alternating.equations import Ridge, solve_each
 from lowrank.solvers.alternating.newton import FIRST_DAMPING, damped_newton
-from lowrank.solvers.alternating.search import AlternatingSearch, Effort, Point
+from lowrank.solvers.alternating.search import AlternatingSearch, Point, SearchEffort
 from lowrank.solvers.alternating.variable_projection import RIDGE, VariableProjection, least_step_work
 from lowrank.solvers.race import AGREEMENT
 from lowrank.solvers.svd.kernels import full_svd, orthonormal
@@ -32,8 +32,8 @@ class MatrixSearch(AlternatingSearch):
     """
 
     efforts = (
-        Effort(3, 2e9, 1e-7, 1e-8, least_sweeps=3),
-        Effort(59, 4e10, 1e-8, 1e-9, least_sweeps=20, reserve=7e11),
+        SearchEffort(3, 2e9, 1e-7, 1e-8, least_sweeps=3),
+        SearchEffort(59, 4e10, 1e-8, 1e-9, least_sweeps=20, reserve=7e11),
     )
     _pulls: Sequence[float] = ()
     """The pulls under which the latest start descends."""

@@ -27,7 +27,7 @@ _CONVINCING = 6
 
 
 @dataclass(frozen=True)
-class Effort:
+class SearchEffort:
     """The starts race until `operations` are spent, and then the leader may spend as many again.
 
     The first start is a given one or the heuristic, and up to `restarts` more follow. While they disagree
@@ -62,7 +62,7 @@ class Point:
 class AlternatingSearch:
     """The search for k real terms of any order. A constraint overrides `update`, the step on one factor."""
 
-    efforts = Effort(0, 1e9, 1e-4, 1e-5), Effort(24, 3e10, 1e-6, 1e-11)
+    efforts = SearchEffort(0, 1e9, 1e-4, 1e-5), SearchEffort(24, 3e10, 1e-6, 1e-11)
     """The quick one, and the thorough one."""
     signed = True
 

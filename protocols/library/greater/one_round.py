@@ -1,4 +1,4 @@
-"""Greater-Than with one hashed test: more bits than a search, but only about 2 sqrt(n/eps) 1-rectangles."""
+"""Greater-Than with one hashed test: more bits than a search, but only about 2 sqrt(n/eps) tiles."""
 
 from __future__ import annotations
 

@@ -65,3 +65,13 @@ def test_the_report_says_how_sure_the_search_is(protile, tmp_path):
     ranged = protile("fit", path, "--mask", "diagonal", "-k", "1:2", "--starts", 2, "--no-bound")
     assert ranged.says("agreeing", "2 of 2") and "0.00%" not in ranged.out
     assert protile("fit", path, "-k", 1, "--starts", 0).refused("starts")
+
+
+def test_each_key_of_a_fit_is_a_declared_attribute():
+    data = plant((12, 9), 2).data
+    fits = fit_ranks(data, None, [1], standardize=True, shrink=0.5, holdout=0.1, bound=False, starts=1)
+    for result in (fits, fits[1]):
+        for key in result.to_json():
+            object.__getattribute__(result, key)  # which never falls back on the JSON
+    assert (fits[1].norm, fits[1].standardize, fits[1].shrink) == ("fro", True, 0.5)
+    assert (fits[1].solver.ridge, len(fits[1].race.costs), fits[1].generated_mask) == (0.5, 1, False)

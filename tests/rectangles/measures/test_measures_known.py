@@ -119,3 +119,13 @@ def test_the_textbook_functions_up_to_5_bits(known, function):
         assert exact(function.lower(), "deterministic", shape=shape) == expected
         tiles = known["monochromatic_partition_number"]["values"][function][bits]
         assert exact(function.lower(), "partition_number", shape=shape) == tiles
+
+
+def test_each_key_of_the_json_is_a_declared_attribute():
+    found = bounds("ip", n=4, only="real_rank,discrepancy")
+    keys = found.to_json()
+    for result, own in ((found, keys), (found.discrepancy, keys["discrepancy"])):
+        for key in own:
+            object.__getattribute__(result, key)  # which never falls back on the JSON
+    assert (found.real_rank.implies, found.real_rank.fraction) == (("deterministic", 3), None)
+    assert found.discrepancy.fraction == keys["discrepancy"]["fraction"] == "5/16"
