@@ -44,7 +44,7 @@ class _NonnegativeSearch(AlternatingSearch):
         yield from islice(plain, _PLAIN_STARTS)
         price = self.spent / _PLAIN_STARTS
         while race.wanted is None or min(race.costs) > EXACT * self.mass:
-            yield from self._annealed(race, price) or [next(plain)]
+            yield from self._annealed(race, price) or islice(plain, 1)
 
     def _annealed(self, race: Race, price: float) -> list[Point]:
         """The next starts, the best first, at about the `price` of a plain one each; none if that cannot pay.

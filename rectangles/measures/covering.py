@@ -62,7 +62,7 @@ def cover_by_branching(search: BracketSearch, rows: list[int], ones: Ints) -> St
         if (work := work + _STEP // 16 + table.size) > _STEP:
             work = 0
             yield
-        useful = total - held <= (search.known.upper - len(taken) - 2) * dearest
+        useful = total - held <= (int(search.known.upper) - len(taken) - 2) * dearest
         allowed, shares, table = allowed[useful], shares[useful], table[:, useful]
         through = np.flatnonzero(table[table.sum(axis=1).argmin()])
         untried = np.ones(len(allowed), dtype=bool)

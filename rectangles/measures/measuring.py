@@ -139,6 +139,7 @@ def bounds(
         **{name: bracket(name, search) for name, search in asked.items()},
         not_applicable=tuple(name for name in names if name not in applying),
         target=target,
+        warnings=(),
     )
 
 
