@@ -141,8 +141,8 @@ class Pictured(Portable):
         drawing = self._repr_svg_()
         # The sites that show notebooks strip a drawing that is written into HTML, but keep an image.
         source = f"data:image/svg+xml;base64,{base64.b64encode(drawing.encode()).decode()}"
-        html = f'<pre>{escape(str(self))}</pre><img alt="The picture of this result" src="{source}">'
-        return {"text/html": html, "image/svg+xml": drawing}
+        image = f'<img alt="The picture of this result" style="max-width: 100%" src="{source}">'
+        return {"text/html": f"<pre>{escape(str(self))}</pre>{image}", "image/svg+xml": drawing}
 
 
 def _load_drawing(module: str) -> None:

@@ -181,7 +181,7 @@ def test_ctrl_c_ends_quietly(protile, monkeypatch):
     def interrupt(*arguments, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("experiments.verify.verify", interrupt)
+    monkeypatch.setattr("experiments.verify.verify_setting", interrupt)
     done = protile("verify", "-k", 1, "--n", 8)
     assert (done.status, done.out, done.err.strip()) == (130, "", "")
 
