@@ -13,7 +13,7 @@ import numpy as np
 from experiments.arguments import open_target
 from experiments.files import ReadOptions
 from experiments.files.loading import Loaded, load
-from experiments.files.scripts import neighbours_of
+from experiments.files.scripts import can_travel
 from experiments.files.shipped import is_shipped
 from experiments.files.user_protocol import is_protocol_file, load_mask, load_target
 from experiments.sweeps.commands import COMMANDS, VERIFY, Point, SweptCommand
@@ -154,7 +154,7 @@ def _one_or_all(masks: list[Any]) -> Any:
 
 def _for_travel(spec: str, mask: Any) -> Any:
     """What a worker is sent for the mask that was loaded from `spec`."""
-    if is_protocol_file(spec) and neighbours_of(file_of(spec)):
+    if is_protocol_file(spec) and not can_travel(mask, file_of(spec)):
         return _MaskScript(spec, digest(script_of(spec)))
     return mask
 
