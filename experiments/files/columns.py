@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from experiments.files.naming import (
     EDGE_ENDS,
     IDENTIFIER,
     MARGIN,
+    PADDED,
     ROW_NAMES,
     TIME,
     counts,
@@ -85,7 +88,8 @@ def _label_column(grid: Grid, remarks: Remarks) -> int | None:
     else:
         # R calls its row numbers X once a file has been written, read and written again.
         resaved = name == "X" and counts(first) and len(first) > 4
-        doubtful = resaved or (stands_out(first, rest) and (is_binary(rest[:200]) if name else counts(first)))
+        apart = stands_out(first, rest) and (is_binary(rest[:200]) if name else counts(first))
+        doubtful = resaved or apart or (identifies(first) and _padded(grid, range(len(grid.values.T))) == [0])
         if not doubtful:
             return None
     if doubtful:
@@ -93,6 +97,17 @@ def _label_column(grid: Grid, remarks: Remarks) -> int | None:
             f"{grid.title(0)} was read as row labels; if it is data, give {option('labels', False)}"
         )
     return 0
+
+
+def _padded(grid: Grid, columns: Iterable[int]) -> list[int]:
+    """The columns whose least number is written with a leading zero, as a shorter id is."""
+    least, found, cells_of = np.fmin.reduce(grid.values), [], cache(grid.row)
+    for column in columns:
+        if least[column] >= 0 and least[column].is_integer():
+            cells = cells_of(int((grid.values[:, column] == least[column]).argmax()))
+            if PADDED.fullmatch(cells[column]):
+                found.append(column)
+    return found
 
 
 def _moved_labels(grid: Grid) -> int | None:
@@ -173,6 +188,8 @@ def warn_of_keys(
         named_so = not chosen and IDENTIFIER.fullmatch(grid.title(column))
         if counting or (named_so and is_whole(values[:, column])):
             suspects.append(column)
+    if not chosen and len(padded := _padded(grid, columns)) < len(columns):
+        suspects += padded
     suspects = [column for column in suspects if column or options.labels is None]
     if not chosen and (listed := _long_form(grid, columns)):
         remarks.warnings.append(f"if each line gives one cell of a matrix, give {option('long', listed)}")

@@ -68,6 +68,8 @@ def parse_text(text: str, options: ReadOptions, remarks: Remarks) -> Grid:
         )
     if mark == ",":
         remarks.notes.append("decimal commas")
+    start = remarks.dialect.start + (f"sep={separator}{remarks.dialect.newline}" if hint else "")
+    remarks.dialect = dataclasses.replace(remarks.dialect, separator=separator, decimal=mark, start=start)
     rows = _rows(text, separator)
     if separator == " " and not options.long:
         rows = _with_whole_labels(rows, [_split(x, " ") for x in sample if len(x) < 1000])

@@ -13,6 +13,7 @@ from experiments.files.layout import Layout
 from experiments.files.naming import (
     EDGE_ENDS,
     IDENTIFIER,
+    PADDED,
     ROW_NAMES,
     counts,
     identifies,
@@ -212,11 +213,23 @@ def _numbers_name_columns(layout: Layout, row: int, options: ReadOptions, remark
     run = telling and len(line) >= least and (increases(line) if corner == NUMBER else is_ordered(line))
     if sure:
         remarks.warnings.append(_as_header(grid, row))
-    elif complete and (run or (corner != NUMBER and _lies_apart(line, rest[:200]))):
+    elif complete and (
+        run or (corner != NUMBER and _lies_apart(line, rest[:200])) or _spelt_apart(grid, row)
+    ):
         remarks.warnings.append(
             f"{grid.quote(row)} was read as data; if it names the columns, give {option('header', True)}"
         )
     return bool(sure)
+
+
+def _spelt_apart(grid: Grid, row: int) -> bool:
+    """Whether a row alone is written as names are: with a leading zero or a plus, or with no decimal mark."""
+    cells = grid.row(row)[1:200]
+    below = [cell for other in range(row + 1, len(grid.lines))[:20] for cell in grid.row(other)[1:200]]
+    marked = [any(PADDED.fullmatch(cell) or cell.startswith("+") for cell in part) for part in (cells, below)]
+    whole = [[cell.lstrip("+-").isdigit() for cell in part] for part in (cells, below)]
+    only_whole_ones = len(below) > len(cells) > 0 and all(whole[0]) and not any(whole[1])
+    return identifies(grid.values[row, 1:200]) and (marked == [True, False] or only_whole_ones)
 
 
 def _lies_apart(line: Floats, rest: Floats) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from experiments.files.options import ReadOptions
+from experiments.files.options import Dialect, ReadOptions
 from experiments.files.reader import Reading, read_table
 from experiments.files.shipped import is_shipped
 from experiments.files.sources import split_variable
@@ -34,6 +34,7 @@ class Loaded:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     label_title: str = ""
+    dialect: Dialect | None = None
 
 
 def load(data: str | None, masks: str | Sequence[str] | None, options: ReadOptions) -> Loaded:
@@ -54,7 +55,7 @@ def load(data: str | None, masks: str | Sequence[str] | None, options: ReadOptio
     # What is said of the data's labels travels with them, and so comes back in the result's own warnings.
     own = [warning for warning in reading.warnings if warning not in label_warnings(reading.table.labels)]
     warnings = (*own, *(f"in the mask file, {warning}" for warning in warnings))
-    return Loaded(reading.table, mask, reading.notes, warnings, reading.label_title)
+    return Loaded(reading.table, mask, reading.notes, warnings, reading.label_title, reading.dialect)
 
 
 def _read_mask(spec: str, options: ReadOptions) -> Any:

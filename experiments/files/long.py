@@ -18,10 +18,15 @@ from protocols.support.errors import InputError
 from protocols.support.options import option
 from rectangles.inputs.table import Table
 
-_YEAR_FIRST = re.compile(r"\d{4}([-/.]\d\d?([-/.]\d\d?([T ]\d(?!.*[AaPp]\.?[Mm]).*)?)?|[- ]?[QWM]\d\d?)")
+_YEAR_FIRST = re.compile(
+    r"\d{4}([-/.]\d\d?([-/.]\d\d?([T ]\d(?!.*[AP]\.?M).*)?)?|[-:_ ]?[HQMW]\d\d?)", re.IGNORECASE
+)
+_MONTH = "(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*"
 _UNSORTED = re.compile(
-    r"(\d\d?[-/. ])?(\d\d?|q[1-4]|(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*)"
-    r"( \d\d?,)?[-/. ]\d{2,4}( .*)?|\d{4}[-/.]\d.*[ap]\.?m\.?",
+    rf"(\d\d?[-/. ])?(\d\d?|[hq][1-4]|{_MONTH})( \d\d?,)?[-/. ]\d{{2,4}}( .*)?"  # Jan 2020, 1/2/20
+    rf"|(\d?\d?{_MONTH}|q[1-4]|[1-4]q)\d{{2,4}}([ :].*)?"  # 01jan2020, 1Q20
+    rf"|\d{{4}}[-/. ]?{_MONTH}([-/. ]?\d\d?)?"  # 2020-Jan
+    r"|\d{4}[-/.]\d.*[ap]\.?m\.?",
     re.IGNORECASE,
 )
 
@@ -95,7 +100,10 @@ def _may_be_header(grid: Grid, keys: list[int]) -> bool:
 
 
 def _axis(grid: Grid, keys: list[int], remarks: Remarks) -> tuple[tuple[str, ...], Ints]:
-    """The names in those columns, and each cell's place among them. Numbers and ISO dates are sorted."""
+    """The names in those columns, and each cell's place among them. Numbers and dates are sorted.
+
+    A date counts only if it starts with its year, as 2020-03-01 and 2020q1 do.
+    """
     cells = [cell for key in keys for cell in grid.column(key)]
     if (grid.kinds[:, keys] == NUMBER).all() and np.abs(grid.values[:, keys]).max() < 2**53:
         # The keys 1981.0 and 1981 are one. But 1.10 and 1.1 are two, and then all are taken as text.

@@ -19,6 +19,8 @@ IDENTIFIER = re.compile(
     r"(?i:#|rows?|row[._ ]?(number|num|no)|index|idx|no\.?|nr\.?|obs|case|subject|name|label|variables?"
     r"|measures?|year|date|(.*[\W_])?id)|.*[a-z]I[dD]"
 )
+PADDED = re.compile(r"0\d+")
+"""A whole number with a leading zero, as a postcode has. A measurement is not written so."""
 MARGIN = re.compile(
     rf"(.*{LEVELS})?(all({LEVELS}.*)?|(grand |row |column |sub)?totals?|sum|overall):?", re.IGNORECASE
 )

@@ -117,6 +117,20 @@ class ReadOptions:
         return next((name for name, value in vars(self).items() if value != defaults[name]), None)
 
 
+@dataclass(frozen=True)
+class Dialect:
+    """How a text table was written, so that another can be written for the same program to open.
+
+    `start` is what stands before the first row: a byte-order mark, and Excel's line that names the separator.
+    """
+
+    separator: str = ","
+    decimal: str = "."
+    encoding: str = "utf-8"
+    newline: str = "\n"
+    start: str = ""
+
+
 @dataclass
 class Remarks:
     """Gathered while a file is read: plain facts, and the guesses that the user must not miss."""
@@ -124,6 +138,7 @@ class Remarks:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     label_title: str = ""
+    dialect: Dialect = field(default_factory=Dialect)
 
 
 def some(names: Sequence[str], most: int = 6) -> str:

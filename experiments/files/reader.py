@@ -26,7 +26,7 @@ from experiments.files.long import long_table
 from experiments.files.market import BANNER, read_market
 from experiments.files.matlab import has_mat_header, read_mat
 from experiments.files.naming import EDGE_ENDS, ROW_NAMES, is_binary
-from experiments.files.options import ReadOptions, Remarks
+from experiments.files.options import Dialect, ReadOptions, Remarks
 from experiments.files.selection import narrowed
 from experiments.files.shipped import is_shipped, shipped
 from experiments.files.sources import check_bytes, decode, opened, parsing, peek, read_all, split_variable
@@ -76,6 +76,8 @@ class Reading:
         The reader's guesses, each with the option that settles it.
     label_title : str
         The name of the column of row labels, if it has one.
+    dialect : object
+        The separator, decimal mark, encoding and line ends of a text table, for `write_table`.
 
     Examples
     --------
@@ -87,6 +89,7 @@ class Reading:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     label_title: str = ""
+    dialect: Dialect = dataclasses.field(default_factory=Dialect)
 
 
 @dataclass(frozen=True)
@@ -129,7 +132,8 @@ def read_table(source: str | Path, options: ReadOptions = _DEFAULTS) -> Reading:
     with _opened(source, options, remarks) as content:
         table = _table(content, options, remarks)
     notes = (show_shape(table.values.shape), *remarks.notes)
-    return Reading(table, notes, (*remarks.warnings, *label_warnings(table.labels)), remarks.label_title)
+    warnings = (*remarks.warnings, *label_warnings(table.labels))
+    return Reading(table, notes, warnings, remarks.label_title, remarks.dialect)
 
 
 def read_graph(source: str | Path, options: ReadOptions = _DEFAULTS) -> GraphReading:

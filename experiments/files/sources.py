@@ -17,7 +17,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from experiments.files.options import Remarks
+from experiments.files.options import Dialect, Remarks
 from protocols.support.arguments import check_kind
 from protocols.support.errors import InputError
 from protocols.support.options import option
@@ -31,10 +31,10 @@ _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
 }
 # The marks of UTF-32 come first, because one of them starts with a mark of UTF-16.
 _BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
 _CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
@@ -154,12 +154,15 @@ def decode(raw: bytes | bytearray, encoding: str | None, remarks: Remarks) -> st
         if known:
             raise InputError(f"it is not valid {known} text ({error})") from None
         text, guess = _guessed(raw)
+        known = guess if guess in _CODE_PAGES else None
         remarks.warnings.append(
             f"the text is not UTF-8 and was read as {guess}; {option('encoding')} names another"
         )
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"it is neither text nor a known format: line {line} holds a NUL byte")
+    newline = "\r\n" if text[: text.find("\n") + 1].endswith("\r\n") else "\n"
+    remarks.dialect = Dialect(encoding=known or "utf-8", newline=newline, start="\ufeff" if marked else "")
     # Ctrl-Z ends a DOS file; files that were joined hold a byte-order mark each.
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").removesuffix("\x1a")
 

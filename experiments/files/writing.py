@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
 import math
@@ -14,12 +15,15 @@ import threading
 import zipfile
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from experiments.files.interrupts import ALWAYS, spared
+from experiments.files.options import Dialect
 from lowrank.data.problem import dense
 from lowrank.data.table import as_table
 from protocols.support.arguments import check_dense, check_kind
@@ -31,6 +35,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".npy")
 
 # Apostrophes that are there already count too, so that taking one off always gives the label back.
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+_SIGNED_NUMBER = re.compile(r"[+-]([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def check_writable(path: str | Path, suffixes: Collection[str] = ()) -> None:
@@ -174,7 +179,7 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def write_table(path: str | Path, table: Any, label_title: str = "") -> None:
+def write_table(path: str | Path, table: Any, label_title: str = "", dialect: Dialect | None = None) -> None:
     r"""Write a matrix as .csv or .tsv with its labels, or a tensor of any order as .npy.
 
     Parameters
@@ -185,6 +190,9 @@ def write_table(path: str | Path, table: Any, label_title: str = "") -> None:
         A `Table`, a DataFrame, an array, or any other form of data.
     label_title : str, optional
         The name of the column of row labels.
+    dialect : optional
+        The ``dialect`` of a `Reading`. The text then has that file's separator, decimal mark, encoding and
+        line ends. The default is UTF-8 with commas and decimal points.
 
     Raises
     ------
@@ -211,20 +219,46 @@ def write_table(path: str | Path, table: Any, label_title: str = "") -> None:
     if values.ndim != 2:
         raise InputError(f"cannot write {path}: a tensor of {show_shape(values.shape)} needs .npy")
     row_labels, column_labels = table.labels
-    separator = "," if suffix == ".csv" else "\t"
+    names = column_labels or [f"V{column + 1}" for column in range(values.shape[1])]
+    # The corner marks row labels that look like numbers as labels.
+    header = [label_title or "rownames", *names] if row_labels else column_labels or ()
+    given = check_kind("the dialect", dialect or Dialect(), Dialect, "that of a Reading")
+    form = _suited(given, suffix, "".join(chain(header, row_labels or ())))
+    encoder = codecs.getincrementalencoder(form.encoding)()
+
+    def line(cells: Iterable[Any]) -> bytes:
+        return encoder.encode(csv_text([cells], form.separator).removesuffix("\n") + form.newline)
+
     with _replacing(path) as file:
-        if column_labels or row_labels:  # the corner marks row labels that look like numbers as labels
-            names = column_labels or [f"V{column + 1}" for column in range(values.shape[1])]
-            header = [label_title or "rownames", *names] if row_labels else names
-            file.write(csv_text([header], separator).encode())
+        file.write(encoder.encode(form.start) + (line(header) if header else b""))
         for index, row in enumerate(values):
             cells = ["NA" if math.isnan(value) else value for value in row.tolist()]
-            file.write(csv_text([[row_labels[index], *cells] if row_labels else cells], separator).encode())
+            if form.decimal == ",":
+                cells = [str(cell).replace(".", ",") for cell in cells]
+            file.write(line([row_labels[index], *cells] if row_labels else cells))
+
+
+def _suited(dialect: Dialect, suffix: str, labels: str) -> Dialect:
+    """As much of a dialect as a file with this ending and these labels can keep."""
+    separator = dialect.separator
+    # Tabs in a .csv file are what a spreadsheet writes along with UTF-16.
+    is_csv = separator in (",", ";") or (separator == "\t" and "16" in dialect.encoding)
+    if suffix == ".tsv":
+        separator = "\t"
+    elif not is_csv:
+        separator = ";" if dialect.decimal == "," else ","
+    if separator != dialect.separator:
+        dialect = replace(dialect, separator=separator, start=dialect.start.partition("sep=")[0])
+    try:
+        labels.encode(dialect.encoding)
+    except UnicodeError:
+        return replace(dialect, encoding="utf-8", start="\ufeff" + dialect.start.removeprefix("\ufeff"))
+    return dialect
 
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        return "'" + value if _FORMULA.match(value) else value
+        return "'" + value if _FORMULA.match(value) and not _SIGNED_NUMBER.fullmatch(value) else value
     return None if isinstance(value, float | np.floating) and math.isnan(value) else value
 
 

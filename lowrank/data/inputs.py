@@ -63,6 +63,8 @@ def as_problem(data: Any, mask: Any = None, seed: Seed = 0) -> Problem:
     resolved = as_mask(mask, seed=seed, data=table, warn=guesses.append)
     parts = mask if are_several(mask, resolved.shape) else (mask,)
     by_position = any(isinstance(part, str | Mask) and part != MISSING for part in parts)
+    if len(parts) == 1 and not by_position and not isinstance(mask, str) and not callable(mask):
+        guesses += _reversed_warning(table, resolved)
     labels = Axes(table.labels, warnings=(*label_warnings(table.labels, by_position), *guesses))
     problem = Problem(_select(table, resolved), resolved, labels)
     if problem.scale and not _SMALLEST <= problem.scale <= _LARGEST:
@@ -82,6 +84,25 @@ def name_cell(cell: tuple[int, ...], labels: Labels = ()) -> str:
     axes = zip(("row", "column"), labels, cell, strict=False)
     named = ", ".join(f"{axis} {names[index]!r}" for axis, names, index in axes if names)
     return f"{tuple(map(int, cell))} (counting from 0{'; ' + named if named else ''})"
+
+
+def _reversed_warning(table: Table, mask: Mask) -> list[str]:
+    """A table of treatments marks the few cells to hide with 1, where a mask marks them with 0.
+
+    A thin sample of the cells looks different: it meets most rows and columns, or the rest holds no data.
+    """
+    size = math.prod(mask.shape)
+    if not isinstance(table.values, np.ndarray) or not 0 < 4 * mask.observed < size:
+        return []
+    cells, axes = mask.dense(), range(len(mask.shape))
+    unseen = max(1 - cells.any(axis=tuple({*axes} - {axis})).mean() for axis in axes)
+    holds_data = np.count_nonzero(np.isfinite(table.values) & (table.values != 0) & ~cells)
+    if unseen < 0.25 or 2 * holds_data < size - mask.observed:
+        return []
+    return [
+        f"the mask observes only {mask.observed:,} of {size:,} cells; "
+        "1 means observed, so the mask may be reversed"
+    ]
 
 
 def _select(table: Table, mask: Mask) -> Any:

@@ -105,11 +105,11 @@ def command(
     result = fits if ranged else first
 
     # Whatever may still be refused comes before the first file is touched.
-    wanted = ((completed, first), (applied, first.applied))
-    tables = {path: Table(fit.completed(), fit.labels) for path, fit in wanted if path and fit}
+    wanted = ((completed, first, loaded), (applied, first.applied, new))
+    tables = [(path, Table(fit.completed(), fit.labels), read) for path, fit, read in wanted if path and fit]
     outputs.write(result)
-    for path, table in tables.items():
-        write_table(path, table, loaded.label_title)
+    for path, table, read in tables:
+        write_table(path, table, loaded.label_title, read.dialect)
     Outputs(json).deliver(result, lambda: report(result, loaded, bound), loaded.warnings)
 
 

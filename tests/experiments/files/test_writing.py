@@ -83,7 +83,8 @@ def test_no_label_starts_like_a_formula():
         io.StringIO(csv_text([[*LABELS, " =1", "\t=1", "a\r=1"], [-1.5, None, np.nan]]))
     )
     assert len(labels) == len(LABELS) + 3
-    assert not any(label.lstrip().startswith(tuple("=+-@")) for label in labels)
+    signed = [label for label in labels if label.lstrip().startswith(tuple("=+-@"))]
+    assert all(label.lstrip("+-").isdigit() for label in signed)
     assert numbers == ["-1.5", "", ""]
 
 
