@@ -15,6 +15,7 @@ from lowrank.structural.leverage import as_answer
 from protocols.support.arguments import check_dense, check_shape
 from protocols.support.arrays import Bools, Floats, Ints, show_shape
 from protocols.support.errors import InputError
+from protocols.support.labels import Labels
 from rectangles.inputs.containers import is_a
 
 
@@ -23,6 +24,7 @@ class Instance:
     """`adjacency` is a symmetric CSR array of ones with an empty diagonal. W itself is never built."""
 
     adjacency: Any
+    labels: Labels = ()
 
     @property
     def n(self) -> int:
@@ -48,7 +50,7 @@ class Instance:
 
     def accept(self, answer: Any) -> Factored:
         """An n x n answer, as factors."""
-        return as_answer(answer, (self.n, self.n))
+        return as_answer(answer, (self.n, self.n), self)
 
     def residuals(self, answer: Factored) -> tuple[Floats, Floats]:
         """L - A on the diagonal, and on the arcs."""
@@ -83,11 +85,13 @@ def as_instance(graph: Any) -> Instance:
             raise InputError("the graph has no vertices")
         check_shape((len(names), len(names)))
         cells = nx.to_scipy_sparse_array(graph, weight=None)
+        labels: Labels = (tuple(map(str, names)),) * 2
     else:
         table = as_table(graph, "the adjacency matrix")
         if len(shape := table.values.shape) != 2 or shape[0] != shape[1]:
             raise InputError(f"an adjacency matrix must be square, not {show_shape(shape)}")
-        cells = with_columns_as_rows(table).values
+        table = with_columns_as_rows(table)
+        cells, labels = table.values, table.labels
     cells = csr_array(cells)
     if not np.isfinite(cells.data).all():
         raise InputError("the adjacency matrix has a missing or infinite cell")
@@ -95,7 +99,7 @@ def as_instance(graph: Any) -> Instance:
         name = names[loops[0]] if names else int(loops[0])
         raise InputError(f"vertex {name!r} is joined to itself, so no colouring is proper")
     joined = cells != 0
-    return Instance(csr_array(joined + joined.T, dtype=np.float64))
+    return Instance(csr_array(joined + joined.T, dtype=np.float64), labels)
 
 
 def graph_problem(graph: Any) -> tuple[Floats, Bools]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from protocols.canvas.pictured import Pictured
 from protocols.support.arguments import check_dense
 from protocols.support.arrays import Floats, Ints, Shape, frozen
 from protocols.support.errors import InputError
+from protocols.support.labels import Labels
+from protocols.support.matching import Axes, keeps_order, meeting
+from rectangles.inputs.containers import is_more_than_cells, unpack
+from rectangles.inputs.table import Table, align
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +25,8 @@ class Factored(Pictured):
     Parameters
     ----------
     factors : sequence of arrays
-        One array for each axis, with a row for each index of that axis and a column for each term.
+        One array for each axis, with a row for each index of that axis and a column for each term. The
+        index of a DataFrame labels its axis.
     boolean : bool, default False
         Whether the factors hold 0 and 1, and the sum is an OR.
 
@@ -38,8 +44,12 @@ class Factored(Pictured):
 
     factors: tuple[Floats, ...]
     boolean: bool = False
+    labels: Labels = field(default=(), init=False, repr=False)
+    """The labels of the axes, if the factors came with any."""
 
     def __post_init__(self) -> None:
+        if isinstance(self.factors, Sequence) and any(map(_has_labels, self.factors)):
+            self._take_labels([unpack(factor, "a factor") for factor in self.factors])
         try:
             factors = tuple(frozen(np.asarray(factor, dtype=np.float64)) for factor in self.factors)
         except (TypeError, ValueError):
@@ -47,6 +57,14 @@ class Factored(Pictured):
         if len(factors) < 2 or any(f.ndim != 2 or f.shape[1] != factors[0].shape[1] for f in factors):
             raise InputError(f"factors must each be length x rank, not {[f.shape for f in factors]}")
         object.__setattr__(self, "factors", factors)
+
+    def _take_labels(self, tables: list[Table]) -> None:
+        """Keep the labels of each factor's rows, and pair the terms by name if they have the same names."""
+        axes = [Axes(table.labels) for table in tables]
+        if len({frozenset(one.spelled(1) or ()) for one in axes}) == 1:
+            tables = [align(table, axes[0], "one factor", "another", first_axis=1) for table in tables]
+        names, indexes, dims = zip(*((one[0], one.indexes[0], one.dims[0]) for one in axes), strict=True)
+        vars(self).update(factors=[table.values for table in tables], labels=Axes(names, indexes, dims=dims))
 
     @staticmethod
     def zeros(shape: Shape, rank: int = 0, boolean: bool = False) -> Factored:
@@ -145,3 +163,16 @@ class Factored(Pictured):
                 terms *= factor.take(where[start : start + step], axis=0)
             total[start : start + step] = terms.sum(axis=1)
         return np.minimum(total, 1) if self.boolean else total
+
+
+def _has_labels(factor: Any) -> bool:
+    return not isinstance(factor, np.ndarray) and is_more_than_cells(factor)
+
+
+def factors_in_order(matrix: Factored, own: Labels, labels: Labels, what: str) -> Factored:
+    """A matrix whose axes have the labels `own`, in the order of the data's. A refusal calls it `what`."""
+    order, places = meeting(labels, own, "the data", what)
+    if keeps_order(order, places):
+        return matrix
+    turned = Factored(tuple(matrix.factors[axis] for axis in order), matrix.boolean)
+    return turned.restrict([slice(None) if at is None else np.asarray(at) for at in places])

@@ -10,6 +10,7 @@ import numpy as np
 from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Labels, Problem
 from lowrank.data.table import as_table
+from protocols.function import Target
 from protocols.masks.mask import Mask
 from protocols.support.arguments import Seed, check_seed
 from protocols.support.arrays import frozen
@@ -62,8 +63,8 @@ def as_problem(data: Any, mask: Any = None, seed: Seed = 0) -> Problem:
     guesses: list[str] = []
     resolved = as_mask(mask, seed=seed, data=table, warn=guesses.append)
     parts = mask if are_several(mask, resolved.shape) else (mask,)
-    by_position = any(isinstance(part, str | Mask) and part != MISSING for part in parts)
-    if len(parts) == 1 and not by_position and not isinstance(mask, str) and not callable(mask):
+    by_position = any(map(_goes_by_position, parts))
+    if len(parts) == 1 and not isinstance(mask, str | Target) and not callable(mask):
         guesses += _reversed_warning(table, resolved)
     labels = Axes(table.labels, warnings=(*label_warnings(table.labels, by_position), *guesses))
     problem = Problem(_select(table, resolved), resolved, labels)
@@ -84,6 +85,11 @@ def name_cell(cell: tuple[int, ...], labels: Labels = ()) -> str:
     axes = zip(("row", "column"), labels, cell, strict=False)
     named = ", ".join(f"{axis} {names[index]!r}" for axis, names, index in axes if names)
     return f"{tuple(map(int, cell))} (counting from 0{'; ' + named if named else ''})"
+
+
+def _goes_by_position(mask: Any) -> bool:
+    """Whether this is a name such as `diagonal`, or a mask that was built without labels."""
+    return mask != MISSING if isinstance(mask, str) else isinstance(mask, Mask) and not mask.labels
 
 
 def _reversed_warning(table: Table, mask: Mask) -> list[str]:

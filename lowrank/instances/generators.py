@@ -14,7 +14,8 @@ from lowrank.solvers.svd import truncated_svd
 from protocols.support.arguments import Seed, check_kind, with_side
 from protocols.support.arrays import Ints, Shape, frozen, show_shape
 from protocols.support.errors import InputError
-from rectangles.partition import Partition
+from rectangles.inputs.table import Table
+from rectangles.partition import Partition, matched
 from rectangles.synthesis.resolver import as_mask
 
 
@@ -220,7 +221,8 @@ def confined(planted: Planted, sides: Sequence[Ints | slice]) -> Planted:
         ) from None
     factors = tuple(f * indicator for f, indicator in zip(planted.factors.factors, inside, strict=True))
     data = planted.data * Factored(tuple(inside)).dense()
-    return Planted(frozen(data), Factored(factors, planted.factors.boolean), planted.model)
+    table: Any = Table(frozen(data), planted.labels) if planted.labels else frozen(data)
+    return Planted(table, Factored(factors, planted.factors.boolean), planted.model)
 
 
 def ambush(planted: Planted, mask: Any, partition: Partition, *, n: int | None = None) -> Planted:
@@ -262,7 +264,8 @@ def ambush(planted: Planted, mask: Any, partition: Partition, *, n: int | None =
         raise InputError(
             f"the partition is {show_shape(partition.shape)}, but the data is {show_shape(shape)}"
         )
-    mask = as_mask(mask, with_side(shape, n))
+    mask = as_mask(mask, with_side(shape, n), labels=planted.labels)
+    partition = matched(partition, mask.labels or planted.labels)
     wrong = {one: one.cells - mask.hidden_in(one.sides) for one in partition if not one.label}
     if partition.cover or not any(wrong.values()):
         return planted

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lowrank.data.factored import Factored
+from lowrank.data.factored import Factored, factors_in_order
 from lowrank.data.problem import Problem
 from lowrank.data.table import as_table
 from lowrank.models import choose_model
@@ -64,7 +64,9 @@ class Planted(Pictured):
         if not isinstance(self.data, np.ndarray):
             table = as_table(self.data)
             vars(self).update(data=table.values, labels=table.labels)
-        if check_kind("factors", self.factors, Factored).shape != self.data.shape:
+        own = check_kind("factors", self.factors, Factored).labels
+        vars(self).update(factors=factors_in_order(self.factors, own, self.labels, "the factors"))
+        if self.factors.shape != self.data.shape:
             ours, theirs = show_shape(self.factors.shape), show_shape(self.data.shape)
             raise InputError(f"the factors are {ours}, but the data is {theirs}")
 

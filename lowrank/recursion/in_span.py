@@ -106,12 +106,12 @@ def check_span(
     k, eps = check_rank("k", k), check_eps(eps)
     span = _span(data, diagonal, opened, k, eps)
     target, n = span.target, len(span.target)
-    low_rank = as_answer(answer, target.shape)
+    low_rank = as_answer(answer, target.shape, data)
     fixed = np.setdiff1d(np.arange(n), span.opened)
     floor = max(_floor(cells, fixed, span.opened, k) for cells in (target, target.T))
     rival, premises = None, []
     if witness is not None:
-        known = as_answer(witness, target.shape)
+        known = as_answer(witness, target.shape, data)
         rival, premises = span.cost(known), feasible("the witness", known, k, False)
     counted = span.residual(Factored.zeros(target.shape))
     mass, rounding = FROBENIUS(counted), rounding_of(counted)
@@ -133,5 +133,5 @@ def _floor(cells: Floats, fixed: Ints, opened: Ints, k: int) -> float:
 def _span(data: Any, diagonal: Any, opened: Any, k: int, eps: float) -> Span:
     as_square(data, psd=False)
     values = as_matrix(data)
-    held = as_vector("the diagonal", diagonal, len(values))
+    held = as_vector("the diagonal", diagonal, len(values), data)
     return Span.of(values, held, as_indices(opened, len(values)), span_width(k, eps))

@@ -57,7 +57,7 @@ def as_square_table(data: Any, largest: int, kind: str) -> Table:
     table = as_table(data)
     check_square(table.values.shape, largest, kind)
     if is_shuffled(table.labels):
-        raise InputError(label_warnings(table.labels)[0])
+        raise InputError(label_warnings(table.labels, numbers_too=True)[0])
     return table
 
 

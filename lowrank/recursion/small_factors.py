@@ -82,7 +82,7 @@ def check_bounded_factors(data: Any, k: int, answer: Factored) -> Certificate:
     """
     k = check_rank("k", k)
     values = as_matrix(data)
-    low_rank = as_answer(answer, values.shape)
+    low_rank = as_answer(answer, values.shape, data)
     mass, limit = FROBENIUS(values), _entry_limit(values)
     error, least = FROBENIUS(values - low_rank.dense()), FROBENIUS(full_svd(values, vectors=False)[k:])
     largest = max(np.abs(factor).max(initial=0) for factor in low_rank.factors)

@@ -47,7 +47,7 @@ def differing_cells(first: Any, second: Any, eps: float) -> Ints:
     array([0])
     """
     one = as_factored(first)
-    other = as_answer(second, one.shape)
+    other = as_answer(second, one.shape, first)
     difference = Factored((np.hstack([one.left, -other.left]), np.hstack([one.right.T, other.right.T])))
     return np.flatnonzero(reweight(difference, _share(check_eps(eps))) < 1)
 
@@ -91,7 +91,7 @@ def check_sparse_difference(
     """
     eps, values = check_eps(eps), as_square(data, psd)
     n = len(values)
-    one, other = as_answer(first, values.shape), as_answer(second, values.shape)
+    one, other = as_answer(first, values.shape, data), as_answer(second, values.shape, data)
     worse = max(split_cost(values, one, psd), split_cost(values, other, psd))
     chosen = as_indices(cells, n)
     allowed = 2 * max(terms(one), terms(other)) / _share(eps)

@@ -9,6 +9,7 @@ import numpy as np
 from lowrank.checks.certificate import Certificate, Link
 from lowrank.checks.tolerance import Rounding
 from lowrank.data.factored import Factored
+from lowrank.data.labels import carried_labels
 from lowrank.data.norms import FROBENIUS
 from lowrank.recursion.approximate import as_square, optimum_floor, rounding_of, zero_cost
 from lowrank.recursion.exact import MAX_EXACT_SIDE, ExactDecomposition
@@ -16,6 +17,7 @@ from lowrank.recursion.rationals import Exact, as_rational, in_field, is_negativ
 from lowrank.recursion.span import split_cost, truncate
 from lowrank.structural.leverage import as_answer, check_answer_shape, terms
 from protocols.support.arguments import Seed, check_eps, check_kind, check_rank, check_seed
+from protocols.support.matching import meeting, picked
 from protocols.support.threads import one_thread
 
 
@@ -57,7 +59,7 @@ def check_exact(data: Any, answer: ExactDecomposition, witness: Any = None) -> C
     k, psd = answer.k, answer.psd
     matrix = as_rational(data, psd, MAX_EXACT_SIDE)
     if answer.low_rank is None or answer.diagonal is None:
-        return _check_absence(matrix, answer, witness)
+        return _check_absence(matrix, answer, witness, data)
     n, low_rank = matrix.rows, Matrix(answer.low_rank)
     check_answer_shape(low_rank.shape, matrix.shape)
     check_answer_shape((len(answer.diagonal),) * 2, matrix.shape)
@@ -84,7 +86,7 @@ def _exact_links(matrix: Exact, low_rank: Exact, k: int, psd: bool) -> list[Link
     return links
 
 
-def _check_absence(matrix: Exact, answer: ExactDecomposition, witness: Any) -> Certificate:
+def _check_absence(matrix: Exact, answer: ExactDecomposition, witness: Any, data: Any) -> Certificate:
     from sympy import QQ, Matrix, diag, symbols
     from sympy.polys.matrices import DomainMatrix
 
@@ -99,6 +101,10 @@ def _check_absence(matrix: Exact, answer: ExactDecomposition, witness: Any) -> C
     exists = False
     if witness is not None:
         known = Matrix(as_rational(witness, False, MAX_EXACT_SIDE))
+        if own := carried_labels(witness):
+            order, places = meeting(carried_labels(data), own, "the data", "the witness")
+            known = known.T if order[0] else known
+            known = known.extract(*(list(picked(range(known.rows), at)) for at in places))
         check_answer_shape(known.shape, matrix.shape)
         links = _exact_links(matrix, known, answer.k, answer.psd)
         exists = (matrix - known).is_diagonal() and all(link.holds for link in links)
@@ -154,11 +160,11 @@ def check_approximate(
     k, eps = check_rank("k", k), check_eps(eps)
     seed = check_seed(seed)
     values = as_square(data, psd)
-    low_rank = as_answer(answer, values.shape)
+    low_rank = as_answer(answer, values.shape, data)
     cost, mass = split_cost(values, low_rank, psd), zero_cost(values, psd)
     rival, premises = None, []
     if witness is not None:
-        known = as_answer(witness, values.shape)
+        known = as_answer(witness, values.shape, data)
         rival, premises = split_cost(values, known, psd), feasible("the witness", known, k, psd)
     floor = optimum_floor(values, k, seed)
     conclusion, vacuous = against_optimum(cost, 1 + eps, floor, rival, mass, rounding_of(values))

@@ -125,7 +125,7 @@ def structural_route(
     k, eps, seed = check_rank("k", k), check_eps(eps), check_seed(seed)
     problem = _as_matrix_problem(data, mask, seed, n)
     rng = stream(seed)
-    known = Real().fit(problem, k, rng) if witness is None else as_answer(witness, problem.shape)
+    known = Real().fit(problem, k, rng) if witness is None else as_answer(witness, problem.shape, problem)
     heavy = np.flatnonzero(reweight(known, eps / 5 / zeros_a_column(problem.mask)) < 1)
     check_dense((max(problem.shape), known.rank + len(heavy)), "a factor")
     left = np.hstack([known.left, np.zeros((problem.shape[0], len(heavy)))])
@@ -180,7 +180,8 @@ def check_bicriteria(
     problem = _as_matrix_problem(data, mask, check_seed(seed), n)
     k, eps, mass = route.k, route.eps, problem.mass()
     witness, comparison, heuristic = (
-        as_answer(matrix, problem.shape) for matrix in (route.witness, route.comparison, route.heuristic)
+        as_answer(matrix, problem.shape, problem)
+        for matrix in (route.witness, route.comparison, route.heuristic)
     )
     heavy = as_indices(route.heavy, problem.shape[0])
     rank, allowed = paper_rank(problem, k, eps), 5 * k * zeros_a_column(problem.mask) / eps

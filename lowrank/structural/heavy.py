@@ -9,6 +9,7 @@ import numpy as np
 
 from lowrank.checks.certificate import Certificate, Link
 from lowrank.data.factored import Factored
+from lowrank.data.labels import carried_labels
 from lowrank.data.norms import FROBENIUS
 from lowrank.data.problem import Problem
 from lowrank.structural.leverage import as_factored, reweight, true_rank
@@ -72,7 +73,7 @@ def heavy_rows(matrix: Any, mask: Any, eps: float, seed: Seed = 0, *, n: int | N
     """
     eps, seed = check_eps(eps), check_seed(seed)
     low_rank = as_factored(matrix)
-    cells = as_mask(mask, with_side(low_rank.shape, n), seed)
+    cells = as_mask(mask, with_side(low_rank.shape, n), seed, labels=carried_labels(matrix))
     return np.flatnonzero(reweight(low_rank, eps / zeros_a_column(cells)) < 1)
 
 
@@ -124,7 +125,7 @@ def check_heavy_rows(
     """
     eps, seed = check_eps(eps), check_seed(seed)
     low_rank = as_factored(matrix)
-    cells = as_mask(mask, with_side(low_rank.shape, n), seed)
+    cells = as_mask(mask, with_side(low_rank.shape, n), seed, labels=carried_labels(matrix))
     height = low_rank.shape[0]
     heavy = as_indices(rows, height)
     allowed = zeros_a_column(cells) * true_rank(low_rank) / eps

@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 
 from lowrank.checks.certificate import Certificate, Link
-from lowrank.data.factored import Factored
+from lowrank.data.factored import Factored, factors_in_order
 from lowrank.data.inputs import as_problem
+from lowrank.data.labels import carried_labels
 from lowrank.solvers.svd.kernels import full_svd
 from protocols.support.arrays import Floats, Shape, show_shape
 from protocols.support.errors import InputError
+from protocols.support.matching import Axes, meeting, picked
 from protocols.support.threads import one_thread
+from rectangles.inputs.containers import is_more_than_cells, unpack
 
 RANK_TOLERANCE = 1e-10
 """A singular value below this share of the largest is rounding, and adds nothing to the rank."""
@@ -30,7 +33,12 @@ def as_matrix(data: Any) -> Floats:
     return values
 
 
-def as_vector(name: str, given: Any, length: int) -> Floats:
+def as_vector(name: str, given: Any, length: int, data: Any) -> Floats:
+    """One number for each row of the data. Those of a Series meet the rows by label."""
+    if getattr(given, "ndim", None) == 1 and is_more_than_cells(given) and (labels := carried_labels(data)):
+        row = unpack([given], name)
+        _, [places] = meeting(Axes(labels).turned([0]), Axes(row.labels).turned([1]), "the data", name)
+        given = picked(row.values[0], places)
     try:
         vector = np.asarray(given, dtype=np.float64)
     except (TypeError, ValueError):
@@ -55,9 +63,11 @@ def as_factored(matrix: Any) -> Factored:
     return matrix
 
 
-def as_answer(answer: Any, shape: Shape) -> Factored:
-    """A low-rank matrix of the data's shape."""
+def as_answer(answer: Any, shape: Shape, data: Any) -> Factored:
+    """A low-rank matrix of the data's shape. If both have labels, it is put in the data's order."""
     low_rank = as_factored(answer)
+    if own := carried_labels(answer):
+        low_rank = factors_in_order(low_rank, own, carried_labels(data), "the answer")
     check_answer_shape(low_rank.shape, shape)
     return low_rank
 
@@ -195,7 +205,7 @@ def check_reweighting(matrix: Any, beta: float, weights: Floats) -> Certificate:
     """
     beta = _check_beta(beta)
     basis = column_basis(as_factored(matrix))
-    weights = as_vector("the weights", weights, len(basis))
+    weights = as_vector("the weights", weights, len(basis), matrix)
     allowed = basis.shape[1] / beta
     vacuous = None
     if allowed >= len(basis):

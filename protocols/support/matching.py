@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from protocols.support.errors import InputError
 
 Names: TypeAlias = tuple[str, ...] | None
+Warn: TypeAlias = Callable[[str], None]
 
 
 class Axes(tuple[Names, ...]):
@@ -87,6 +88,23 @@ def has_labels(labels: Sequence[Names]) -> bool:
     """Whether there is anything to match by: labels, a default index, or the names of xarray's axes."""
     axes = Axes(labels)
     return any(axes) or any(axes.dims) or any(index is not None for index in axes.indexes)
+
+
+def meeting(
+    ours: Sequence[Names], theirs: Sequence[Names], we: str, they: str, warn: Warn = warnings.warn
+) -> tuple[list[int], list[Places]]:
+    """For each of our axes, which of theirs it is, and where each of our labels stands on it.
+
+    `warn` is told of every guess. If the axes are not as many, nothing moves, and the caller refuses that.
+    """
+    mine, other = Axes(ours), Axes(theirs)
+    if len(mine) != len(other):
+        return list(range(len(other))), [None] * len(other)
+    order = axis_order(mine, other, we, they)
+    places, guesses = match_axes(mine, other.turned(order), we, they)
+    for guess in guesses:
+        warn(guess)
+    return order, places
 
 
 def places_in(made_for: Sequence[Names], labels: Sequence[Names], we: str) -> tuple[list[int], list[Places]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import reduce
 from numbers import Number
 from typing import Any, TypeAlias
@@ -23,7 +23,7 @@ from protocols.support.arguments import check_shape
 from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError
 from protocols.support.labels import Labels
-from protocols.support.matching import Axes, axis_order, first_labels, keeps_order, match_axes
+from protocols.support.matching import Axes, Warn, first_labels, keeps_order, meeting
 from protocols.support.options import option
 from rectangles.inputs.containers import unpack
 from rectangles.inputs.table import Table, taken, turned
@@ -33,7 +33,6 @@ from rectangles.synthesis.recognition import recognize
 MISSING = "missing"
 """The name of the mask that hides the data's missing cells."""
 
-Warn: TypeAlias = Callable[[str], None]
 _Shaped: TypeAlias = Mask | Function | Table
 
 
@@ -173,10 +172,9 @@ def _in_order(part: Any, labels: Axes, owner: str, other: str, warn: Warn) -> An
     if not isinstance(part, _Shaped) or len(part.labels) != len(labels):
         return part
     own = Axes(part.labels)
-    order = axis_order(labels, own, owner, other)
-    places, guesses = match_axes(labels, own.turned(order), owner, other)
-    for guess in (*own.warnings, *guesses):
+    for guess in own.warnings:
         warn(guess)
+    order, places = meeting(labels, own, owner, other, warn)
     if keeps_order(order, places):
         return part
     if isinstance(part, Table):
