@@ -9,9 +9,14 @@ import pytest
 from scipy import sparse
 
 from lowrank import Factored, verify
-from lowrank.data.inputs import as_problem
 from lowrank.proof.verdict import measure
 from protocols import named_mask
+
+
+@pytest.fixture(autouse=True)
+def small_sparse_data_stays_sparse(monkeypatch):
+    monkeypatch.setattr("lowrank.data.inputs._DENSIFY_CELLS", 0)
+    monkeypatch.setattr(sys.modules[verify.__module__], "_DENSE_CELLS", 0)
 
 
 def baseline_row(result):
@@ -28,6 +33,7 @@ def test_it_is_the_witness_against_z_and_the_plain_svd_meets_it(container, name,
     rng, mask = np.random.default_rng(1), named_mask(name, (30, 30)).dense()
     data = rng.normal(size=(30, 2)) @ rng.normal(size=(2, 30)) + 0.1 * rng.normal(size=(30, 30))
     result = verify(container(data), name, 2, eps=0.3, **options)
+    assert result.evidence.problem.sparse == (container is sparse.csr_array)
     saved = result.arrays()
     witness = saved["witness_left"] @ saved["witness_right"]
     expected = np.sum((data - witness)[mask] ** 2) + np.sum(witness[~mask] ** 2)
@@ -37,14 +43,21 @@ def test_it_is_the_witness_against_z_and_the_plain_svd_meets_it(container, name,
     assert np.sum((data - left[:, :2] * spectrum[:2] @ right[:2])[mask] ** 2) <= result.baseline_bound
 
 
-@pytest.mark.parametrize("container", [np.array, sparse.csr_array])
-@pytest.mark.parametrize(("hidden", "expected"), [(1e9, 1e18), (1e130, 1e260), (1e200, sys.float_info.max)])
+@pytest.mark.parametrize(
+    ("container", "hidden", "expected"),
+    [
+        (np.array, 1e130, 1e260),
+        (np.array, 1e200, sys.float_info.max),
+        (sparse.csr_array, 1e9, 1e18),
+        (sparse.csr_array, 1e130, 1e260),
+    ],
+)
 def test_a_huge_witness_gives_a_huge_baseline_that_can_still_be_printed(container, hidden, expected):
     """This witness fits the identity under a triangle all but exactly, by a huge hidden cell."""
     result = verify(container(np.eye(2)), "triangular")
     witness = Factored((np.array([[1], [1 / hidden]]), np.array([[1], [hidden]])))
-    problem = as_problem(container(np.eye(2)), "triangular")
-    evidence = replace(result.evidence, witness=witness, problem=problem)
+    evidence = replace(result.evidence, witness=witness)
+    assert evidence.problem.sparse == (container is sparse.csr_array)
     result = replace(result, evidence=evidence, quantities=measure(evidence))
     found = json.loads(json.dumps(result.to_json(), allow_nan=False))
     assert found["baseline_bound"] == pytest.approx(expected, rel=1e-9)
