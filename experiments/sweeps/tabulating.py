@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ from protocols.canvas.tikz import escape
 TABLE_KINDS = ("md", "tex", "csv")
 
 _NOTED = {"error": "with an error", "vacuous": "vacuous", "fails": "failing"}
+_WIDEST = 16
 _LEGEND = "Each figure is the median over the runs, with their range in brackets where they differ."
 
 
@@ -117,13 +119,29 @@ def _markdown(lines: list[list[str]], sides: list[str]) -> str:
 
 
 def _latex(lines: list[list[str]], sides: list[str]) -> str:
-    def spelled(line: list[str]) -> str:
-        text = " & ".join(map(escape, line))
-        text = re.sub(r"\\kern0pt\{\}(?![-'])", "", text)  # It is needed only between signs that would join.
-        # At the start of a line, TeX would take [ or * for an argument of the command before it.
-        return re.sub(r"^\s*(?=[\[*])", "{}", text) + r" \\"
-
-    heads, *body = map(spelled, lines)
+    """A page is narrow, so long heads and remarks are wrapped."""
+    heads = [_stacked(head, side) for head, side in zip(lines[0], sides, strict=True)]
+    if sides[-1] == "l" and max(len(line[-1]) for line in lines) > _WIDEST:
+        sides = [*sides[:-1], "p{8em}"]
+    body = [" & ".join(map(_in_tex, line)) + r" \\" for line in lines[1:]]
     opening = [r"% This table needs \usepackage{booktabs}.", f"% {_LEGEND}"]
-    opening += [rf"\begin{{tabular}}{{{''.join(sides)}}}", r"\toprule", heads, r"\midrule"]
+    opening += [
+        rf"\begin{{tabular}}{{{''.join(sides)}}}",
+        r"\toprule",
+        " & ".join(heads) + r" \\",
+        r"\midrule",
+    ]
     return "\n".join([*opening, *body, r"\bottomrule", r"\end{tabular}", ""])
+
+
+def _stacked(head: str, side: str) -> str:
+    parts = [_in_tex(part) for part in textwrap.wrap(head, _WIDEST, break_long_words=False)]
+    if len(parts) < 2:
+        return "".join(parts)
+    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}" + r"\\".join(parts) + r"\end{tabular}"
+
+
+def _in_tex(cell: str) -> str:
+    text = re.sub(r"\\kern0pt\{\}(?![-'])", "", escape(cell))  # Only signs that would join need the kern.
+    # At the start of a line, TeX would take [ or * for an argument of the command before it.
+    return re.sub(r"^\s*(?=[\[*])", "{}", text)

@@ -44,6 +44,7 @@ def as_flags(options):
         ("best", "eq", {"n": 4, "bits": 2, "two_sided": True, "one_way": True}),
         ("best", "median", {"n": 2, "bits": 1}),
         ("best", "mine.py:far", {"n": 5, "eps": "1/3"}),
+        ("best", "diagonal", {"n": 6, "tiles": 2, "protocol": [["mine.py:halves", "paper"]]}),
         ("best", "gaps.csv", {"drop": "junk", "tiles": 1}),
         ("worst", "sparse:t=1", {"n": 6, "k": 1, "rank": 2, "starts": 1, "seed": 3}),
         ("worst", "gaps.csv", {"drop": "junk", "k": 1, "rank": 1, "starts": 0}),
