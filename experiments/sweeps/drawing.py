@@ -152,7 +152,7 @@ class _Pen:
             style = style | {"marker": ""}
         exact = [None if one is None or one.relation else one for one in medians]
         if exact != medians:
-            self.panel.plot(xs, _numbers(medians), **style | {"alpha": 0.3})
+            self.panel.plot(xs, _numbers(medians), alpha=0.3, **style)
         self.panel.plot(xs, _numbers(exact), **style)
 
     def _dots(self, rows: Rows, column: str, style: Style) -> None:
