@@ -1,7 +1,9 @@
 // Show one step at a time, and hand each control to the action that it names.
 
 import { all, byId, element, fill } from "../../../protocols/pages/scripts/dom.js";
+import { steadySliders } from "../../../protocols/pages/scripts/sliders.js";
 import { showReplies } from "./page/exercises.js";
+import { redo, undo } from "./page/history.js";
 import { findGoodCoin } from "./page/luck.js";
 import { migrate } from "./page/migration.js";
 import { followAddress, sharing } from "./page/sharing.js";
@@ -28,17 +30,30 @@ const STEPS = [
 ];
 const sections = all("main > section");
 
+const focusTitle = () => sections[state.step - 1].querySelector("h2").focus({ preventScroll: true });
+
 function go(step) {
   if (!sections[step - 1]) return;
   update({ step, notice: "", marked: [] });
   scrollTo(0, 0);
-  sections[step - 1].querySelector("h2").focus({ preventScroll: true });
+  focusTitle();
+}
+
+/** Undo or redo. If that shows another step, the focus stays on the control unless the control is now hidden. */
+function travel(action) {
+  const [left, focused] = [state.step, document.activeElement];
+  action();
+  if (state.step === left) return;
+  scrollTo(0, 0);
+  if (!focused.offsetParent) focusTitle();
 }
 
 const ACTIONS = {
   ...toolbar.actions,
   ...sharing.actions,
   go,
+  undo: () => travel(undo),
+  redo: () => travel(redo),
   findGoodCoin,
   skip: () => update(achieved()),
 };
@@ -67,8 +82,10 @@ function act(name, value, control) {
   else update({ [name]: value });
 }
 
-document.addEventListener("click", ({ target }) => {
+steadySliders();
+document.addEventListener("click", ({ target, detail }) => {
   const button = target.closest("[data-does]");
+  if (detail > 1 && button?.hasAttribute("data-once")) return; // the second click of a double click
   if (button) act(button.dataset.does, JSON.parse(button.value || "null"), button);
 });
 document.addEventListener("input", ({ target }) => {

@@ -143,40 +143,6 @@ def test_another_size_or_mask_keeps_the_painting(default_lesson, visit):
     assert student.case() == small
 
 
-def test_undo_acts_only_on_what_is_shown(lesson, visit):
-    student = visit(lesson.html)
-    opening = student.case()
-    student.go(3)
-    student.press("Finish for me")
-    painted = paint(student)
-    for step in (1, 4, 6, 8):
-        student.go(step)
-        student.page.keyboard.press("Control+z")
-        assert student.case() == painted
-    student.go(3)
-    for _ in range(2):
-        student.page.keyboard.press("Control+z")
-    assert student.case() == painted | {"splits": []}
-    student.press("Redo")
-    student.go(2)
-    for _ in range(2):
-        student.page.keyboard.press("Control+z")
-    assert student.case() == opening | {"splits": painted["splits"]}
-
-
-def test_what_is_written_at_the_blackboard_is_kept(lesson, visit):
-    student = visit(lesson.html)
-    other_tab = visit(lesson.html, same_browser=True)
-    for writer, box in [(student, "#draft-claim"), (other_tab, "#draft-chain")]:
-        writer.go(8)
-        writer.find(box).press_sequentially(f"<b>{box}")
-    student.page.reload()
-    for box in ("#draft-claim", "#draft-chain"):
-        assert student.find(box).input_value() == f"<b>{box}"
-    assert student.find("textarea").count() == student.find(".proof summary").count() == 7
-    assert "cost(L) ≤ OPT" not in student.text()
-
-
 def test_a_link_shows_its_case_with_its_rank_and_never_goes_stale(lesson, visit):
     lecturer, student = visit(lesson.html), visit(lesson.html)
     lecturer.go(7)
@@ -191,10 +157,49 @@ def test_a_link_shows_its_case_with_its_rank_and_never_goes_stale(lesson, visit)
     assert lecturer.page.input_value("#link") == ""
 
 
-def test_a_link_of_the_first_release_opens_whole(lesson, visit):
+def test_a_link_pasted_from_a_sentence_opens(lesson, visit):
     student = visit(lesson.html)
+    student.case()
+    for rank, sentence in enumerate(["{}.", "(see {}), and try it", "<{}>", "“{}”. ", " {} "], 1):
+        link = "file:///lesson.html" + student.link(DIAGONAL, np.tri(8), rank=rank).rstrip("=")
+        student.page.fill("#link", sentence.format(link))
+        if rank % 2:
+            student.press("Open this link")
+        else:
+            student.page.keyboard.press("Enter")
+        expect(student.find("#case .cases b")).to_contain_text(f"link {rank}")
+        assert student.case() == student.unpacked(link) | {"budget": 2}
+
+
+def test_the_default_lesson_saves_under_the_name_that_it_was_released_with(default_lesson):
+    assert default_lesson.data["id"] == "f01d41572cc2893e"
+
+
+def test_a_link_of_the_first_release_opens_whole(default_lesson, visit):
+    student = visit(default_lesson.html)
     assert "case is open" in student.follow(LINK_OF_VERSION_0_1)
     assert student.case() == student.unpacked(LINK_OF_VERSION_0_1) | {"budget": 2}
+
+
+def test_the_released_link_and_storage_open_whole(default_lesson, visit, reference):
+    released = reference.parent / "released"
+    storage = json.loads((released / "5aec011-lesson-storage.json").read_text("utf-8"))
+    saved = {key.partition("/")[2]: json.loads(text) for key, text in storage.items()}
+    record = saved[f"case {saved['own']}"]
+    page = visit("<!doctype html><link rel=icon href=data:,>").page
+    page.evaluate("storage => { Object.assign(localStorage, storage) }", storage)
+    student = visit(default_lesson.html, same_browser=True)
+    assert student.find("#draft-claim").input_value() == saved["drafts"]["draft-claim"]
+    assert not student.find("#notice").count() and student.find("nav .done b").all_inner_texts() == ["2"]
+    case = student.case()
+    assert len(case) == 7 and case.items() <= record.items()
+    student.go(2)
+    assert student.find("#crossed input").input_value() == "16" and "keeps the larger" in student.text()
+    student.press("Undo")
+    assert "4 cells of the data" in student.text() and student.case() == case | record["past"][0]["values"]
+    link = (released / "4985690-lesson-link.txt").read_text("utf-8").strip()
+    assert "case is open" in student.follow(link)
+    assert student.case() == student.unpacked(link) | {"budget": 2}
 
 
 def test_work_saved_by_the_first_release_is_brought_over(lesson, visit):

@@ -8,7 +8,7 @@ import { patterns, rootOf, SIDES, speak, tilesOf } from "./trees.js";
 
 export const bitsFor = (count) => Math.ceil(Math.log2(count));
 
-/** One player's view of the mask: the pattern of each line, and the most patterns that hide one crossing line. */
+/** One player's view of the mask: the pattern of each of their inputs, and the most that hide one of the other's. */
 function viewOf(mask, speaker) {
   const lines = speaker ? transpose(mask) : mask;
   const kinds = patterns(lines);
@@ -18,7 +18,7 @@ function viewOf(mask, speaker) {
   return { speaker, lines, kinds, count: distinct.length, spoilers };
 }
 
-/** The speaker names a bucket, and the other says whether their own line is observed all across it. */
+/** The speaker names a bucket, and the other says whether their own row or column is observed all across it. */
 function bucketTree(mask, { speaker, lines }, bucketOf, buckets) {
   const tree = [rootOf(mask)];
   const naming = { speaker, message: bucketOf, bits: bitsFor(buckets), says: "my bucket" };

@@ -82,5 +82,5 @@ export function chain(problem, k, tiles, best, errors) {
   return { ...lost, fitted, rank, answer, inside, sides, bound: sides.at(-1) };
 }
 
-/** The share of the mass that the heuristic can lose at most, on any data, if `cover` lines hold all of it. */
+/** The share of the mass that the heuristic can lose at most, if `cover` rows and columns hold all of it. */
 export const shareLeft = (rank, cover) => (rank >= cover ? 0 : 1 - rank / cover);

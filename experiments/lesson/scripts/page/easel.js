@@ -4,19 +4,19 @@ import { number } from "../../../../protocols/pages/scripts/dom.js";
 import { mapCells } from "../maths/matrix.js";
 import { rootOf } from "../maths/trees.js";
 import { drawGrid } from "./figures.js";
-import { edit } from "./history.js";
+import { editByDragging } from "./history.js";
 import { heat, masked } from "./looks.js";
 import { listen } from "./pointing.js";
 import { achieved, state } from "./state.js";
 
 /** Make a figure paintable with the tool that `tool()` names. Return the function that draws it. */
 export function easel(figure, tool) {
-  function paint(cells, continued) {
+  function paint(cells) {
     const [key, value] = { data: ["data", state.brush], hide: ["mask", 0], observe: ["mask", 1] }[tool()];
     const painted = mapCells(state[key], (x, i, j) =>
       cells.some(([p, q]) => p === i && q === j) ? value : x,
     );
-    edit({ [key]: painted }, achieved(), continued);
+    editByDragging({ [key]: painted }, achieved());
   }
   listen(figure, paint, ([i, j]) => (state.mask[i][j] ? number(state.data[i][j]) : "hidden"));
   return (top) => {

@@ -42,8 +42,12 @@ export function showReplies(root) {
 for (const form of all("form.exercise")) {
   const check = (event) => {
     event.preventDefault();
+    answered.delete(form); // so that the reply returns even if the answer is the one that was last checked
     update({ answers: { ...state.answers, [form.id]: form.elements.answer.value } });
   };
   form.querySelector("button").addEventListener("click", check);
+  form.addEventListener("input", () => {
+    for (const reply of all("[data-reply], details", form)) reply.hidden = true; // they spoke of another answer
+  });
   form.addEventListener("keydown", (event) => event.key === "Enter" && event.target.name && check(event));
 }

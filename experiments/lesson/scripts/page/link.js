@@ -4,6 +4,7 @@ import { caseOf } from "./schema.js";
 
 const MARK = "#case=";
 const LONGEST = 60000;
+const LETTERS = /^[\w\s+/=-]*/; // a link in a sentence ends at the full stop, bracket or comma after it
 
 const through = (bytes, stream) => new Response(new Blob([bytes]).stream().pipeThrough(stream));
 export const isLink = (text) => text.includes(MARK);
@@ -18,7 +19,8 @@ export async function linkTo(state) {
 
 /** The case in a link. It throws if the link is damaged. */
 export async function caseIn(link) {
-  const letters = link.split(MARK)[1].trim().slice(0, LONGEST).replaceAll("-", "+").replaceAll("_", "/");
+  const [ending] = link.split(MARK)[1].slice(0, LONGEST).match(LETTERS);
+  const letters = ending.trim().replaceAll("-", "+").replaceAll("_", "/");
   const bytes = Uint8Array.from(atob(letters), (letter) => letter.charCodeAt(0));
   return caseOf(await through(bytes, new DecompressionStream("deflate")).json());
 }

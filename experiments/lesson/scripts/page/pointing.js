@@ -21,7 +21,7 @@ function between(from, to) {
 /**
  * Call `act(cells, continued)` when a stroke begins, and again as it goes on. On the keyboard the arrows move
  * a cursor, Space or Enter begins a stroke, and Shift with an arrow continues it. `describe` words a cell,
- * and `cellAt` gives the cell at a place on the grid, if its lines are not drawn in their own order.
+ * and `cellAt` gives the cell at a place on the grid, if its rows and columns are drawn in another order.
  */
 export function listen(figure, act, describe, cellAt = (place) => place) {
   const [canvas, cursor, status] = ["canvas", ".cursor", ".status"].map((part) => figure.querySelector(part));
@@ -50,12 +50,13 @@ export function listen(figure, act, describe, cellAt = (place) => place) {
     announce();
   }
 
-  // A finger that lands may be about to scroll or to pinch. So its stroke begins only when it lifts, which is
-  // a tap, or when it has moved some way alone while fingers paint. The browser cancels it if it scrolls.
-  let [pressed, waiting] = [null, false];
+  // A finger that lands may be about to scroll or to pinch, or may be stopping a flick. Only the browser can
+  // tell a tap from those, and it then sends a click. So a finger's stroke begins with that click, or when it
+  // has moved some way alone while fingers paint.
+  let [pressed, waiting, lifted] = [null, false, null];
   addEventListener("pointerdown", (event) => {
     const counts = event.target === canvas && event.isPrimary && !event.button;
-    [pressed, waiting] = [counts ? event : null, event.pointerType === "touch"];
+    [pressed, waiting, lifted] = [counts ? event : null, event.pointerType === "touch", null];
     if (!counts) return;
     canvas.setPointerCapture(event.pointerId);
     if (!waiting) begin(event);
@@ -78,8 +79,12 @@ export function listen(figure, act, describe, cellAt = (place) => place) {
     pressed = null;
   }
   canvas.addEventListener("pointerup", (event) => {
-    if (waiting && event.pointerId === pressed?.pointerId) begin(pressed);
+    if (waiting && event.pointerId === pressed?.pointerId) lifted = pressed;
     release();
+  });
+  canvas.addEventListener("click", () => {
+    if (lifted) begin(lifted);
+    lifted = null;
   });
   canvas.addEventListener("pointercancel", release);
   canvas.addEventListener("keydown", (event) => {

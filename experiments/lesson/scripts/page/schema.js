@@ -32,7 +32,8 @@ export const CASE = {
   budget: oneOf(content.budgets), // in step 7, the rank over k
 };
 
-const edits = listOf((edit) => Object.keys(edit.values).every((part) => part in CASE));
+const step = whole(1, document.querySelectorAll("main > section").length);
+const edits = listOf((edit) => step(edit.step) && Object.keys(edit.values).every((part) => part in CASE));
 
 /** A case with all that is saved beside it. It is `kept` in view if it holds work, or came by a link. */
 export const RECORD = {
@@ -48,7 +49,7 @@ export const RECORD = {
 
 /** What belongs to no one case. All tabs share it. */
 export const PROGRESS = {
-  step: whole(1, document.querySelectorAll("main > section").length),
+  step,
   own: text,
   done: listOf(Number.isInteger),
   answers: record(text),
@@ -59,9 +60,9 @@ export const PROGRESS = {
 };
 
 /** What one tab shows. A new tab starts from the last `step` and `own` that any tab saved. */
-export const VIEW = { step: PROGRESS.step, own: text, shown: text };
+export const VIEW = { step, own: text, shown: text };
 
-/** Whether each split parts the lines of a leaf in two. */
+/** Whether each split parts the rows, or the columns, of a leaf in two. */
 function grows({ mask, splits }) {
   const tree = [rootOf(mask)];
   return splits.every(({ node, speaker, ones }) => {

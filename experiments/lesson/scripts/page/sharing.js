@@ -34,6 +34,8 @@ function dropStaleLink() {
   if (isStale && byId("link").value === made.link) byId("link").value = "";
 }
 
+byId("link").addEventListener("keydown", ({ key, target }) => key === "Enter" && openLink(target.value));
+
 export const sharing = {
   actions: {
     async makeLink() {

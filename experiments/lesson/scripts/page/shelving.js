@@ -24,8 +24,16 @@ export function unusedName(kind) {
 /** Show the student's case on a ready mask. If it is shown already, put back the mask that was painted over. */
 export function showReady(ready, others) {
   const name = nameOf(ready);
-  if (name === state.shown) edit({ mask: ready.ones }, others);
-  else showCase(name, shelf.get(name) ?? freshRecord(opening(ready, state.k)), others);
+  if (name === state.shown) {
+    const notice = `The mask “${ready.name}” has replaced the one that you painted. Undo brings yours back.`;
+    if (!same(state.mask, ready.ones)) edit({ mask: ready.ones }, { ...others, notice });
+    return;
+  }
+  const record = shelf.get(name) ?? freshRecord(opening(ready, state.k));
+  const notice = same(record.mask, ready.ones)
+    ? ""
+    : `This is the mask that you painted from “${ready.name}”.`;
+  showCase(name, record, { ...others, notice });
 }
 
 /** Show someone else's case beside the student's own. It replaces only a borrowed case that is not `kept`. */

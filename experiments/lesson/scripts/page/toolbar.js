@@ -1,10 +1,10 @@
-// The controls that all steps share: the ready masks and data, k, Undo, and the other cases.
+// The controls that all steps share: the ready masks and data, k, and the other cases.
 
 import { same, shapeOf, sum } from "../maths/matrix.js";
 import { nameOf, READY_DATA } from "./cases.js";
 import { content } from "./content.js";
 import { problem, ready, source, sources } from "./derived.js";
-import { canRedo, canUndo, edit, redo, undo } from "./history.js";
+import { edit } from "./history.js";
 import { drawShelf, showOwn, showReady } from "./shelving.js";
 import { achieved, state, update } from "./state.js";
 
@@ -33,8 +33,6 @@ export const toolbar = {
     readyData: (name) => edit({ data: READY_DATA[name](state) }, picked()),
     source: (chosen) => update({ source: chosen, fitted: [] }),
     theirs: (theirs) => update({ theirs, flips: Math.min(1, state.flips), fitted: [] }),
-    undo,
-    redo,
     showOwn,
   },
   show() {
@@ -44,8 +42,8 @@ export const toolbar = {
       maskSide: sideOf(state.mask),
       isReady: Boolean(ready()),
       sampledFrom: ready()?.sampled_from,
-      canUndo: canUndo(),
-      canRedo: canRedo(),
+      canUndo: state.past.length > 0,
+      canRedo: state.future.length > 0,
       otherCases: drawShelf(),
       noneObserved: observed === 0,
       noneHidden: observed === state.mask.flat().length,

@@ -9,7 +9,7 @@ import { drawChart } from "../page/charts.js";
 import { labelsFor } from "../page/content.js";
 import { best, coinTree, counts, lecturers, problem, protocol, ready } from "../page/derived.js";
 import { drawGrid } from "../page/figures.js";
-import { edit } from "../page/history.js";
+import { editByDragging } from "../page/history.js";
 import { chances, hasRoomForNumbers, masked, tiling } from "../page/looks.js";
 import { listen } from "../page/pointing.js";
 import { MOST_FLIPS } from "../page/schema.js";
@@ -75,7 +75,7 @@ export const flippingStep = {
       update({ flips, source: "coin", fitted: [], ...(flips >= MANY && achieved()) });
     },
     recount: () => update({ flips: 0, fitted: [] }),
-    buckets: (buckets) => edit({ buckets }, { flips: Math.min(1, state.flips) }),
+    buckets: (buckets) => editByDragging({ buckets }, { flips: Math.min(1, state.flips) }),
   },
   show() {
     const [{ mask, flips }, tree, { eps, leak, speaker, spoilers }] = [state, coinTree(), protocol()];

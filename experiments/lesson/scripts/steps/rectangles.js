@@ -23,7 +23,7 @@ const chosenLines = () => ownTree()[chosenLeaf()][SIDES[state.speaker]];
 const corner = ({ rows, columns }) => [rows[0], columns[0]];
 const bracket = ([lower, upper]) => (lower === upper ? `${lower}` : `${lower} to ${upper}`);
 
-/** A stroke that begins outside the chosen rectangle chooses another. Inside, it marks or unmarks lines. */
+/** A stroke that begins outside the chosen rectangle chooses another. Inside, it marks or unmarks rows or columns. */
 let marking = null;
 function touch(cells, continued) {
   const inside = cells.filter((cell) => holds(ownTree()[chosenLeaf()], cell));
