@@ -117,7 +117,7 @@ class Coins(Pictured):
             return iter(rng.sample(range(self.size), self.size))
         # Each coin waits a random time that is inverse to its probability, which draws without replacement.
         possible = {index: chance for index in range(self.size) if (chance := self.probability(index))}
-        return iter(sorted(possible, key=lambda index: Fraction(rng.expovariate(1)) / possible[index]))
+        return iter(sorted(possible, key=lambda index: _log(rng.expovariate(1)) - _log(possible[index])))
 
     def _draw(self, rng: random.Random) -> int:
         if self.probabilities is None:
@@ -217,6 +217,12 @@ class _Independent:
         return Fraction(math.prod(space.probability(digit) for space, digit in _digits(self.spaces, index)))
 
 
+def _log(number: Fraction | float) -> float:
+    """The logarithm, even of a probability that is too small for a float."""
+    top, bottom = number.as_integer_ratio()
+    return math.log(top) - math.log(bottom) if top else -math.inf
+
+
 def _digits(spaces: Sequence[Coins], index: int) -> Iterator[tuple[Coins, int]]:
     """Each space of a product, with the number of its own coin within coin `index` of the product."""
     for space in spaces:
@@ -246,6 +252,8 @@ def _exact(probabilities: Any, size: int) -> tuple[Fraction, ...]:
             )
     chances = meant_fractions(given)
     total = sum(chances)
+    if total == 1:
+        return tuple(chances)
     if abs(float(total) - 1) > 1e-9:
         raise ProtocolError(f"the probabilities must add up to 1, not to {float(total):.10g}")
     return tuple(chance / total for chance in chances)

@@ -106,6 +106,7 @@ def test_an_argument_of_the_wrong_kind_is_refused(name, tmp_path, monkeypatch):
 def test_a_result_has_its_keys_as_attributes_and_pickles(name):
     result = getattr(protile, name)(*CALLS[name])
     keys = result.to_json()
+    assert len(repr(result)) < 160 and "\n" not in repr(result)
     assert [key for key in keys if not hasattr(result, key)] == []
     assert json.dumps(pickle.loads(pickle.dumps(result)).to_json()) == json.dumps(keys)
     with pytest.raises(AttributeError, match="no_such_key"):

@@ -5,8 +5,10 @@ from __future__ import annotations
 import io
 import pickle
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
+from protocols.support.labels import briefly
 from protocols.support.summary import Summary
 
 
@@ -34,6 +36,20 @@ class Result(Portable):
     """What a command's Python call returns. Each key of `to_json()` is also an attribute."""
 
     __slots__ = ()
+
+    def __init_subclass__(cls) -> None:
+        # `dataclass` writes a repr with every array in it, unless the class has one of its own.
+        if "__repr__" not in vars(cls):
+            cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        """One short line, with the first of the fields that are numbers or words."""
+        words = []
+        for name, value in vars(self).items():
+            if isinstance(value, Real | str) and not isinstance(value, bool) and not name.startswith("_"):
+                text = briefly(value) if isinstance(value, int | str) else f"{float(value):.6g}"
+                words.append(f"{name}={text}")
+        return f"<{type(self).__name__}: {', '.join(words[:5])}>" if words else f"<{type(self).__name__}>"
 
     @property
     def format(self) -> int:

@@ -56,5 +56,5 @@ def test_a_repr_is_one_short_line():
     repeated = protile.repeat(protile.equality(2**64, 1e-3), 1001)
     distribution = protile.Distribution.of(found.protocol, found.mask)
     for thing in (found, found.protocol, found.protocol.coins, distribution, repeated, repeated.coins):
-        assert len(repr(thing)) < 250 and "\n" not in repr(thing)
+        assert len(repr(thing)) < 160 and "\n" not in repr(thing)
     assert repr(protile.inequality(5, 0.5)) == "<protocol neq: 20 coins, false 0 <= 0.5, false 1 <= 0>"
