@@ -80,7 +80,7 @@ class Protocol(DeclaresErrors, Pictured):
     bits : int, optional
         The length of the longest conversation.
     one_leaves : int, optional
-        The most leaves labelled 1 that inputs reach under one coin.
+        The most tiles, which are leaves labelled 1 that some inputs lead to, under one coin.
     paper_leaves : int, optional
         The paper's own count of rectangles, such as 32/eps, where that is not 2^bits.
     function : Function, optional

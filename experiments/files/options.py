@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from experiments.files.dialect import Dialect
 from protocols.support.arguments import check_kind
 from protocols.support.errors import InputError
 from protocols.support.options import option
@@ -115,20 +116,6 @@ class ReadOptions:
         """
         defaults = vars(ReadOptions())
         return next((name for name, value in vars(self).items() if value != defaults[name]), None)
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """How a text table was written, so that another can be written for the same program to open.
-
-    `start` is what stands before the first row: a byte-order mark, and Excel's line that names the separator.
-    """
-
-    separator: str = ","
-    decimal: str = "."
-    encoding: str = "utf-8"
-    newline: str = "\n"
-    start: str = ""
 
 
 @dataclass

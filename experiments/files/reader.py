@@ -20,13 +20,14 @@ from experiments.files.block import find_block
 from experiments.files.cells import COMMENT, NUMBER, missing_numbers
 from experiments.files.columns import warn_of_missing_codes
 from experiments.files.delimited import parse_text
+from experiments.files.dialect import Dialect
 from experiments.files.graphs import adjacency_graph, is_dimacs, read_dimacs
 from experiments.files.grid import Grid
 from experiments.files.long import long_table
 from experiments.files.market import BANNER, read_market
 from experiments.files.matlab import has_mat_header, read_mat
 from experiments.files.naming import EDGE_ENDS, ROW_NAMES, is_binary
-from experiments.files.options import Dialect, ReadOptions, Remarks
+from experiments.files.options import ReadOptions, Remarks
 from experiments.files.selection import narrowed
 from experiments.files.shipped import is_shipped, shipped
 from experiments.files.sources import check_bytes, decode, opened, parsing, peek, read_all, split_variable

@@ -17,7 +17,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from experiments.files.options import Dialect, Remarks
+from experiments.files.dialect import Dialect
+from experiments.files.options import Remarks
 from protocols.support.arguments import check_kind
 from protocols.support.errors import InputError
 from protocols.support.options import option

@@ -15,15 +15,14 @@ import threading
 import zipfile
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
+from experiments.files.dialect import Dialect, suited
 from experiments.files.interrupts import ALWAYS, spared
-from experiments.files.options import Dialect
 from lowrank.data.problem import dense
 from lowrank.data.table import as_table
 from protocols.support.arguments import check_dense, check_kind
@@ -223,7 +222,7 @@ def write_table(path: str | Path, table: Any, label_title: str = "", dialect: Di
     # The corner marks row labels that look like numbers as labels.
     header = [label_title or "rownames", *names] if row_labels else column_labels or ()
     given = check_kind("the dialect", dialect or Dialect(), Dialect, "that of a Reading")
-    form = _suited(given, suffix, "".join(chain(header, row_labels or ())))
+    form = suited(given, suffix, "".join(chain(header, row_labels or ())))
     encoder = codecs.getincrementalencoder(form.encoding)()
 
     def line(cells: Iterable[Any]) -> bytes:
@@ -236,24 +235,6 @@ def write_table(path: str | Path, table: Any, label_title: str = "", dialect: Di
             if form.decimal == ",":
                 cells = [str(cell).replace(".", ",") for cell in cells]
             file.write(line([row_labels[index], *cells] if row_labels else cells))
-
-
-def _suited(dialect: Dialect, suffix: str, labels: str) -> Dialect:
-    """As much of a dialect as a file with this ending and these labels can keep."""
-    separator = dialect.separator
-    # Tabs in a .csv file are what a spreadsheet writes along with UTF-16.
-    is_csv = separator in (",", ";") or (separator == "\t" and "16" in dialect.encoding)
-    if suffix == ".tsv":
-        separator = "\t"
-    elif not is_csv:
-        separator = ";" if dialect.decimal == "," else ","
-    if separator != dialect.separator:
-        dialect = replace(dialect, separator=separator, start=dialect.start.partition("sep=")[0])
-    try:
-        labels.encode(dialect.encoding)
-    except UnicodeError:
-        return replace(dialect, encoding="utf-8", start="\ufeff" + dialect.start.removeprefix("\ufeff"))
-    return dialect
 
 
 def _cell(value: Any) -> Any:

@@ -43,12 +43,14 @@ class Result(Portable):
             cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
 
     def __repr__(self) -> str:
-        """One short line, with the first of the fields that are numbers or words."""
+        """One short line, with the first of the fields that are numbers, words or lists of results."""
         words = []
         for name, value in vars(self).items():
             if isinstance(value, Real | str) and not isinstance(value, bool) and not name.startswith("_"):
                 text = briefly(value) if isinstance(value, int | str) else f"{float(value):.6g}"
                 words.append(f"{name}={text}")
+            elif isinstance(value, tuple) and value and isinstance(value[0], Result):
+                words.append(f"{len(value):,} {name}")
         return f"<{type(self).__name__}: {', '.join(words[:5])}>" if words else f"<{type(self).__name__}>"
 
     @property

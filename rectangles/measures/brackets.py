@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
@@ -143,6 +144,13 @@ class Bounds(Result, Pictured):
     randomized: Bracket | None = None
     randomized_one_way: Bracket | None = None
     warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        found = (
+            f"{name}={one.lower}" if one.exact else f"{name}={float(one.lower):.4g}..{float(one.upper):.4g}"
+            for name, one in self.brackets.items()
+        )
+        return f"<Bounds: {textwrap.shorten(', '.join(found), 140, placeholder=' ...')}>"
 
     @property
     def brackets(self) -> dict[str, Bracket]:

@@ -141,7 +141,7 @@ class Choice(Generic[Attempt]):
             yield
         except InputError as refusal:
             self._refusals.append(refusal)
-            self._passed_over.append(f"{candidate.title} is out of reach: {refusal}")
+            self._passed_over.append(f"{candidate.title} is refused: {refusal}")
 
     def accepts(self, attempt: Attempt, name: str, vacuous_because: str | None) -> bool:
         """Record what came of the current candidate, whose protocol has this name. True ends the search."""
