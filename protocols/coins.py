@@ -291,7 +291,7 @@ def meant_fractions(numbers: Iterable[Any]) -> list[Fraction]:
             guesses[number] = meant_fraction(number)
             unit = math.lcm(unit, guesses[number].denominator)
             if unit >= _LARGEST_GUESSED_DENOMINATOR:
-                return list(map(Fraction, given))
+                return [Fraction(one) for one in given]
     return [guesses[number] if isinstance(number, float) else number for number in given]
 
 

@@ -102,8 +102,8 @@ def _check_absence(matrix: Exact, answer: ExactDecomposition, witness: Any, data
     if witness is not None:
         known = Matrix(as_rational(witness, False, MAX_EXACT_SIDE))
         if own := carried_labels(witness):
-            order, places = meeting(carried_labels(data), own, "the data", "the witness")
-            known = known.T if order[0] else known
+            axes, places = meeting(carried_labels(data), own, "the data", "the witness")
+            known = known.T if axes[0] else known
             known = known.extract(*(list(picked(range(known.rows), at)) for at in places))
         check_answer_shape(known.shape, matrix.shape)
         links = _exact_links(matrix, known, answer.k, answer.psd)
