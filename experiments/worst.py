@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from experiments.arguments import Given, OpenedTarget
 from lowrank.instances.worst_data import STARTS
-from lowrank.worst_case.results import WorstCase, WorstCases
+from lowrank.worst_case.curve import WorstCases
+from lowrank.worst_case.results import WorstCase
 from lowrank.worst_case.worst import DEFAULT_SIDE, worst
 
 
@@ -16,7 +17,10 @@ def worst_inputs(
     *,
     n: int | None = None,
     k: int,
-    rank: int | range,
+    rank: int | range | None = None,
+    eps: float | None = None,
+    hidden_mass: float | None = None,
+    protocol: Sequence[str] | None = None,
     starts: int = STARTS,
     seed: int = 0,
 ) -> tuple[Given, WorstCase | WorstCases]:
@@ -27,4 +31,14 @@ def worst_inputs(
     """
     given = mask.resolve(n, DEFAULT_SIDE, seed)
     given.check_side(n)
-    return given, worst(given.target, k, rank, seed=seed, starts=starts, progress=progress)
+    return given, worst(
+        given.target,
+        k,
+        rank,
+        eps=eps,
+        hidden_mass=hidden_mass,
+        protocol=given.protocols(protocol, eps),
+        seed=seed,
+        starts=starts,
+        progress=progress,
+    )

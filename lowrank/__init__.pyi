@@ -19,6 +19,7 @@ from .proof.averaged import Averaged as Averaged
 from .proof.averaged import verify_averaged as verify_averaged
 from .proof.verification import Verification as Verification
 from .proof.verify import verify as verify
+from .worst_case.curve import WorstCases as WorstCases
+from .worst_case.results import SafeRank as SafeRank
 from .worst_case.results import WorstCase as WorstCase
-from .worst_case.results import WorstCases as WorstCases
 from .worst_case.worst import worst as worst

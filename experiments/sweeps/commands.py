@@ -13,6 +13,7 @@ from experiments.files.loading import Loaded
 from experiments.sweeps.keys import FILE_KEYS, Key, keys_of
 from experiments.verify import verify_inputs
 from experiments.worst import worst_inputs
+from lowrank.worst_case.worst import check_question
 from protocols.limits import DEFAULT_EPS
 from protocols.support.errors import InputError
 from protocols.support.results import Result
@@ -72,14 +73,15 @@ def _settle_best(point: Point) -> Point:
 
 
 def _settle_worst(point: Point) -> Point:
-    if (point["rank"] is None) == (point.get("eps") is None):
+    if (point["rank"] is None) == (point["eps"] is None):
         raise InputError("a sweep of worst needs either the key rank or the key eps")
+    check_question(point["rank"], point["eps"], point["hidden_mass"])
     return point
 
 
 VERIFY = SweptCommand("verify", verify_inputs, {"n": 4, "k": 1}, "heuristic_cost", _settle_verify, True)
 BEST = SweptCommand("best", best_inputs, {"n": 2, "eps": 0.5}, "protocol_error", _settle_best)
 WORST = SweptCommand(
-    "worst", worst_inputs, {"n": 4, "k": 1, "rank": 1, "starts": 0}, "ceiling", _settle_worst
+    "worst", worst_inputs, {"n": 4, "k": 1, "eps": 0.5, "starts": 0}, "ceiling", _settle_worst
 )
 COMMANDS = {command.name: command for command in (VERIFY, BEST, WORST)}

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from lowrank.data.factored import Factored
-from lowrank.instances.ascent import climb, excess
+from lowrank.instances.ascent import climb, excess, within_cap, witness_hidden
 from lowrank.instances.hard import PATTERNS, TIE_BREAK, Piece, joined, single_cells
+from lowrank.instances.patterns import Pattern, disjoint, triangle
 from protocols.support.arrays import Bools, Ints
 from protocols.support.errors import InputError
 from rectangles.tables.classes import slice_classes
@@ -23,6 +26,7 @@ _STAGES = (  # how many of the starts go on, under which barrier, for how many s
     (1 / 12, 1e-3, 400),
     (1 / 24, 1e-4, 400),
 )
+_LARGEST_TRIANGLE = 128
 _NOTICEABLE = 1e-9
 
 
@@ -34,22 +38,35 @@ class Found(NamedTuple):
     piece: Piece
 
 
-def worst_data(cells: Bools, k: int, rank: int, most: int, rng: Generator, starts: int = STARTS) -> Found:
-    """The greatest excess found. The work is counted in steps, so one seed gives one result."""
-    if not cells.any():
-        raise InputError("the mask hides every cell, so all data has a mass of 0 and there is no worst")
+def worst_data(
+    cells: Bools, k: int, rank: int, most: int, rng: Generator, starts: int = STARTS, cap: float | None = None
+) -> Found:
+    """The greatest excess found. The work is counted in steps, so one seed gives one result.
+
+    A pattern has at most `most` cells. The witness's hidden cells hold at most `cap` times the mass.
+    """
+    check_some_observed(cells)
     found = []
-    for source, build in {"single cells": single_cells, **PATTERNS}.items():
-        with suppress(InputError):
-            piece = joined(build(cells, k, rank, most, rng), k)
-            found.append(Found(excess(piece, cells, rank), source, piece))
+    # A witness of ones around m crossed cells has m - 1 times the mass in its hidden cells.
+    near_cap = [] if cap is None else [size for size in (int(cap) + 1, int(cap) + 2) if size < most]
+    for size in (most, *near_cap):
+        for source, build in {"single cells": single_cells, **PATTERNS}.items():
+            with suppress(InputError):
+                piece = within_cap(joined(build(cells, k, rank, size, rng), k), cells, cap)
+                found.append(Found(excess(piece, cells, rank), source, piece))
     if max(one.excess for one in found) < 1 - rank / min(cells.shape) - 2 * TIE_BREAK:  # no data has more
-        found += _ascents(cells, k, rank, rng, starts)
+        found += _ascents(cells, k, rank, rng, starts, cap)
     best = max(one.excess for one in found)
     return next(one for one in found if one.excess >= best - _NOTICEABLE)
 
 
-def _ascents(cells: Bools, k: int, rank: int, rng: Generator, starts: int) -> list[Found]:
+def check_some_observed(cells: Bools) -> None:
+    """Refuse a mask under which there is no data."""
+    if not cells.any():
+        raise InputError("the mask hides every cell, so all data has a mass of 0 and there is no worst")
+
+
+def _ascents(cells: Bools, k: int, rank: int, rng: Generator, starts: int, cap: float | None) -> list[Found]:
     """Every start climbs a little, and the best go on."""
     lines = [_distinct(cells, axis, k) for axis in (0, 1)]
     side = max(_WINDOW, 2 * rank)
@@ -62,8 +79,12 @@ def _ascents(cells: Bools, k: int, rank: int, rng: Generator, starts: int) -> li
         window = _window(part, side if number % 2 else int(rng.integers(rank + 1, side + 1)), rng)
         sides = tuple(axis[chosen] for axis, chosen in zip(lines, window, strict=True))
         pieces.append(_random_start(sides, k, rng))
+    if cap is not None:
+        pieces += _triangle_starts(cells, k, rank, cap, rng)
+    count = len(pieces)
     for share, barrier, steps in _STAGES:
-        pieces = [climb(one, cells, rank, barrier, steps) for one in pieces[: max(1, int(share * starts))]]
+        going_on = pieces[: max(1, int(share * count))]
+        pieces = [climb(one, cells, rank, barrier, steps, cap) for one in going_on]
         pieces.sort(key=lambda one: -excess(one, cells, rank))
     return [Found(excess(pieces[0], cells, rank), "ascent", pieces[0])]
 
@@ -99,3 +120,28 @@ def _random_start(sides: tuple[Ints, ...], k: int, rng: Generator) -> Piece:
         tuple(rng.choice([-1, 1], (len(side), k)) * rng.lognormal(0, 0.3, (len(side), k)) for side in sides)
     )
     return Piece(sides, witness.dense() + 0.05 * rng.standard_normal(witness.shape), witness)
+
+
+def _triangle_starts(cells: Bools, k: int, rank: int, cap: float, rng: Generator) -> list[Piece]:
+    """Starts like the pattern `identity`, on triangles of several sizes. Random ones are seldom so steep."""
+    starts = {}
+    for times in (1.5, 2, 3, 4, 8):
+        size = min(math.ceil(times * rank / k), max(1, _LARGEST_TRIANGLE // k))
+        patterns = disjoint(triangle, cells, [size] * min(k, *cells.shape), rng)
+        piece = joined([_steepest(pattern, cells, cap) for pattern in patterns], k)
+        if len(piece.data) > rank:
+            noise = 0.05 * rng.standard_normal(piece.data.shape)
+            starts[len(piece.data)] = replace(piece, data=piece.data + noise)
+    return list(starts.values())
+
+
+def _steepest(pattern: Pattern, cells: Bools, cap: float) -> Piece:
+    """The witness c^(i - j) on a triangle, and the data that it fits, for about the least c in the cap."""
+    places = np.linspace(-0.5, 0.5, len(pattern[0]))[:, None]
+    observed = cells[np.ix_(*pattern)]
+    for decades in np.geomspace(50, 0.01, 200):
+        witness = Factored((10 ** (-decades * places), 10 ** (decades * places)))
+        piece = Piece(pattern, witness.dense() * observed, witness)
+        if witness_hidden(piece, observed) <= cap:
+            break
+    return piece

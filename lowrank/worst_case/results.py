@@ -1,30 +1,37 @@
-"""What `worst` returns."""
+"""What `worst` returns for one rank, or for an eps."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lowrank.checks.certificate import TOLERANCE
-from lowrank.data.factored import Factored
-from lowrank.instances.hard import Piece
 from lowrank.instances.planted import Planted
+from lowrank.worst_case.record import SafeRankRecord, WorstRecord
+from lowrank.worst_case.summary import summarize
 from protocols.canvas.pictured import Pictured
-from protocols.masks.mask import Mask
-from protocols.support.arguments import check_dense
-from protocols.support.arrays import Floats, Shape
-from protocols.support.results import Result
-from rectangles.distribution import Distribution
+from protocols.support.results import Summarized
+from protocols.support.summary import Summary
 
-_OF_A_RANK = ("rank", "excess", "ceiling", "source", "reason", "closable")
+OF_THE_MASK = ("structure", "k", "seed", "hidden_mass")
+OF_A_RANK = (
+    "rank",
+    "excess",
+    "ceiling",
+    "source",
+    "reason",
+    "closable",
+    "protocol_ceiling",
+    "floor",
+    "witness_hidden",
+    "no_multiplier",
+)
 
 
 @dataclass(frozen=True, eq=False)
-class WorstCase(Result, Pictured):
+class WorstCase(WorstRecord, Summarized, Pictured):
     """The worst data found for one mask and rank, and the most that any data could reach.
 
     The true worst excess lies between `excess` and `ceiling`. `worst` builds it.
@@ -38,23 +45,32 @@ class WorstCase(Result, Pictured):
     rank : int
         The rank of the heuristic.
     seed : int
-        The seed of the search.
+        The seed of the searches.
     excess : float
         The heuristic's cost on `data` less the witness's cost, as a share of the mass.
     ceiling : float
-        No data has a greater excess, against any witness of rank k.
+        No data has a greater excess, against any witness of rank k that is within the cap.
     source : str
         The pattern that the data is, such as ``tight-block``, or ``ascent``.
     reason : str
         What proves the ceiling, in words.
     distributions : tuple of Distribution
-        The random partitions that prove the ceiling: one, two if it is interpolated, or none if the count of
-        singular values gives it. `verify` takes one as its protocol.
+        The random partitions that prove `protocol_ceiling`: one, two if it is interpolated, or none if the
+        count of singular values gives it. `verify` takes one as its protocol.
     piece : Piece
         The data and the witness on the only rows and columns where they are not zero.
     closable : float or None
-        Where a protocol sets the ceiling, the most by which a better protocol could lower it. The rest of the
-        gap down to `excess` is the search's or the theorem's.
+        The most of the gap that a better protocol could close, or a better multiplier where one sets the
+        ceiling. It is None under a cap, and where the singular values set the ceiling.
+    protocol_ceiling : float
+        The ceiling without multipliers.
+    floor : float or None
+        No multiplier of the rank `rank` / k proves less. It is None under a cap, where k does not divide the
+        rank, where the singular values set the ceiling, and where none was sought.
+    hidden_mass : float or None
+        The cap: only witnesses count whose hidden cells hold at most this many times the mass.
+    no_multiplier : str or None
+        Why no multiplier sets the ceiling, in words. It is None if one does, or if nothing is left to gain.
 
     Examples
     --------
@@ -64,92 +80,61 @@ class WorstCase(Result, Pictured):
     'fails'
     """
 
-    mask: Mask
-    k: int
-    rank: int
-    seed: int
-    excess: float
-    ceiling: float
-    source: str
-    reason: str
-    distributions: tuple[Distribution, ...] = field(repr=False)
-    piece: Piece = field(repr=False)
-    closable: float | None = None
-
-    @property
-    def shape(self) -> Shape:
-        """The shape of the mask and of the data."""
-        return self.mask.shape
-
-    @property
-    def consistent(self) -> bool:
-        """Whether the excess is within the ceiling, rounding apart. If it is not, the theorem is false."""
-        return self.excess <= self.ceiling + TOLERANCE
-
-    @property
-    def planted(self) -> Planted:
-        """The data with its witness, as `verify` and `fit` take them."""
-        return self.piece.planted(self.shape)
-
-    @property
-    def data(self) -> Floats:
-        """The matrix A. Its hidden cells play no part."""
-        return self.planted.data
-
-    @property
-    def witness(self) -> Factored:
-        """The matrix H of rank k."""
-        return self.planted.factors
+    def _summarize(self, source: str | None) -> Summary:
+        return summarize([self], source)
 
     def to_json(self) -> dict[str, Any]:
-        head = {"format": 1, "shape": list(self.shape), "structure": self.mask.structure, "k": self.k}
-        return head | {"seed": self.seed} | {key: getattr(self, key) for key in _OF_A_RANK}
+        keys = {key: getattr(self, key) for key in (*OF_THE_MASK, *OF_A_RANK)}
+        return {"format": self.format, "shape": list(self.shape), **keys}
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        """Give the arrays that ``--save`` writes, from which one SVD gives the excess again.
+        """Give the arrays that ``--save`` writes, from which NumPy gives the three figures again.
 
         Returns
         -------
         dict of numpy.ndarray
-            ``data``, ``mask``, ``witness_left``, ``witness_right`` and ``rank``.
+            ``data``, ``mask``, ``witness_left``, ``witness_right`` and ``rank``. Where one multiplier sets
+            the ceiling, also ``multiplier_left``, ``multiplier_right`` and ``multiplier_probabilities``.
+            Where there is a floor, also ``certificate``, ``row_scales`` and ``column_scales``.
         """
-        planted = self.planted
-        witness = {"witness_left": planted.factors.left, "witness_right": planted.factors.right}
-        return {"data": planted.data, "mask": self.mask.dense(), **witness, "rank": np.array(self.rank)}
+        arrays = {"mask": self.mask.dense(), "rank": np.array(self.rank), **data_arrays(self.planted)}
+        ceiling, core, floor = self._behind.ceiling, self._behind.core, self._behind.floor
+        if core and ceiling.multiplier:
+            parts = vars(core.on_the_mask(ceiling.multiplier))
+            arrays |= {f"multiplier_{name}": array for name, array in parts.items()}
+        if core and floor:
+            floor = floor.on_the_mask(core)
+            rows, columns = floor.scales
+            arrays |= {"certificate": floor.matrix, "row_scales": rows, "column_scales": columns}
+        return arrays
 
 
 @dataclass(frozen=True, eq=False)
-class WorstCases(Result, Pictured):
-    """The worst case at each of several ranks. ``cases[rank]`` is one of them, and a loop gives them all.
+class SafeRank(SafeRankRecord, WorstCase):
+    """The least rank that was proved safe at an eps, and the greatest that some data was found to defeat.
 
-    ``rank``, ``excess``, ``ceiling``, ``source``, ``reason`` and ``closable`` are lists, an entry a rank.
+    It is also the `WorstCase` of the safe rank, which is its `rank`. `worst` builds it.
 
     Attributes
     ----------
-    cases : tuple of WorstCase
-        One for each rank, in increasing order.
+    eps : float
+        A rank is safe if its ceiling is at most this.
+    protocol_rank : int
+        The safe rank without multipliers.
+    unsafe_rank : int or None
+        The greatest rank at which data with an excess above `eps` was found.
 
     Examples
     --------
     >>> from lowrank import worst
-    >>> curve = worst("triangular", k=1, rank=range(1, 4), n=4, starts=0)
-    >>> curve.ceiling, round(curve[2].excess, 3)
-    ([0.75, 0.5, 0.25], 0.5)
+    >>> answer = worst("triangular", k=1, eps=0.3, n=8, starts=0)
+    >>> answer.rank, answer.unsafe_rank, round(answer.unsafe_excess, 3)
+    (6, 5, 0.375)
     """
 
-    cases: tuple[WorstCase, ...]
-
-    def __iter__(self) -> Iterator[WorstCase]:
-        return iter(self.cases)
-
-    def __len__(self) -> int:
-        return len(self.cases)
-
-    def __getitem__(self, rank: int) -> WorstCase:
-        return {case.rank: case for case in self.cases}[rank]
-
     def to_json(self) -> dict[str, Any]:
-        return self.cases[0].to_json() | {key: [getattr(case, key) for case in self] for key in _OF_A_RANK}
+        own = ("eps", "protocol_rank", "unsafe_rank", "unsafe_excess")
+        return super().to_json() | {key: getattr(self, key) for key in own}
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Give the arrays that ``--save`` writes.
@@ -157,8 +142,19 @@ class WorstCases(Result, Pictured):
         Returns
         -------
         dict of numpy.ndarray
-            Those of a `WorstCase`. All but ``mask`` gain a first axis, which runs over the ranks.
+            Those of a `WorstCase`. Where a rank is unsafe, also ``unsafe_rank``, ``unsafe_data``,
+            ``unsafe_witness_left`` and ``unsafe_witness_right``.
         """
-        check_dense((len(self), *self.cases[0].shape), "the data of all ranks")
-        each = [case.arrays() for case in self]
-        return each[0] | {name: np.stack([one[name] for one in each]) for name in each[0] if name != "mask"}
+        if (unsafe := self.unsafe) is None:
+            return super().arrays()
+        own = {"rank": np.array(self.unsafe_rank), **data_arrays(unsafe)}
+        return super().arrays() | {f"unsafe_{name}": array for name, array in own.items()}
+
+
+def data_arrays(planted: Planted) -> dict[str, NDArray[Any]]:
+    """The data and the two factors of its witness, by the names under which they are saved."""
+    return {
+        "data": planted.data,
+        "witness_left": planted.factors.left,
+        "witness_right": planted.factors.right,
+    }

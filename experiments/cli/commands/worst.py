@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from experiments.cli.file_options import with_data_options
-from experiments.cli.options import Json, K, Panels, Plot, Save, Seed, Side
+from experiments.cli.options import AlsoTried, Json, K, Panels, Plot, Save, Seed, Side
 from experiments.cli.outputs import Outputs
 from experiments.files import ReadOptions
 
@@ -18,12 +18,25 @@ def command(
     ],
     k: K,
     rank: Annotated[
-        str, Option("--rank", metavar="R", help="The rank of the heuristic, or a range such as 2:16.")
-    ],
+        str | None, Option("--rank", metavar="R", help="The rank of the heuristic, or a range such as 2:16.")
+    ] = None,
     *,
+    eps: Annotated[
+        float | None,
+        Option("--eps", help="In place of --rank: find the least rank at which no excess passes this."),
+    ] = None,
+    hidden_mass: Annotated[
+        float | None,
+        Option(
+            "--hidden-mass",
+            metavar="C",
+            help="Admit only witnesses whose hidden cells hold at most C times the mass, such as 1.",
+        ),
+    ] = None,
+    protocol: AlsoTried = None,
     n: Side = None,
     starts: Annotated[
-        int, Option("--starts", help="Random starts of the search. With 0, only known patterns are tried.")
+        int, Option("--starts", help="Random starts for the worst data. With 0, nothing is searched for.")
     ] = 24,
     seed: Seed = 0,
     json: Json = False,
@@ -32,33 +45,35 @@ def command(
     panel: Panels = None,
     options: ReadOptions,
 ) -> None:
-    """Find the data on which the heuristic does worst under a mask, and prove a ceiling on all data.
+    """Find the rank that the heuristic needs under a mask, or the data on which it does worst at a rank.
 
-    The excess is the heuristic's cost less that of a rank-k witness, as a share of the mass.
+    The excess is the heuristic's cost less that of a rank-k witness, as a share of the mass. The worst data
+    is searched for, and a ceiling is proved that no data can pass.
 
+    $ protile worst banded:p=2 --n 12 -k 1 --eps 0.2
     $ protile worst diagonal --n 32 -k 1 --rank 4
     $ protile worst triangular --n 16 -k 1 --rank 1:8 --starts 0 --plot worst.svg
     """
-    from experiments.arguments import open_target, read_ranks
+    from experiments.arguments import open_target, read_one_or_range
     from experiments.cli.progress import progress_bar
-    from experiments.cli.reports.worst import report
     from experiments.cli.terminal import working
     from experiments.worst import worst_inputs
-    from lowrank.worst_case.results import WorstCases
 
-    ranks, ranged = read_ranks("the rank", rank)
-    outputs = Outputs(json, save, plot, inputs=(mask,), panels=panel)
-    with working(), progress_bar("ranks") as progress:
+    ranks = read_one_or_range("the rank", rank)
+    outputs = Outputs(json, save, plot, inputs=(mask, *(protocol or ())), panels=panel)
+    with working(), progress_bar("ranks" if eps is None else "stages") as progress:
         given, result = worst_inputs(
             open_target(mask, options),
             progress,
             n=n,
             k=k,
-            rank=ranks if ranged else ranks[0],
+            rank=ranks,
+            eps=eps,
+            hidden_mass=hidden_mass,
+            protocol=protocol,
             starts=starts,
             seed=seed,
         )
-    cases = result.cases if isinstance(result, WorstCases) else (result,)
-    outputs.deliver(result, lambda: report(given.source, cases, given.warnings), given.warnings)
-    if not all(case.consistent for case in cases):
+    outputs.deliver_summary(result, given.source, given.warnings)
+    if not result.consistent:
         raise Exit(1)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from protocols.support.arguments import stream
-from protocols.support.arrays import Bools, Floats
+from protocols.support.arrays import Bools, Floats, Shape
 
 CLIMBED_CELLS = 2**17
 """The most cells that a climb can afford."""
@@ -39,22 +40,47 @@ def climb(
 
     With `given`, the hard distribution stays that one. It is 0 on the `weightless` cells, outside a promise.
     """
-    from scipy.optimize import minimize
-
     if len(observed) > observed.shape[1]:  # the Gram matrix of the rows should be the small one
         given, weightless = None if given is None else given.T, None if weightless is None else weightless.T
         hard, matrix, scales = climb(observed.T, tiles, one_sided, given, most_steps, weightless)
         return SpectralArrays(hard.T, matrix.T, (scales[1], scales[0]))
     hill = _Hill(observed, min(tiles, len(observed)), one_sided, given)
-    point: Floats = np.append(hill.bound.astype(np.float64), np.zeros(sum(observed.shape)))
-    point += 0.01 * stream(0, "climb").standard_normal(len(point))  # symmetry could hold it on a saddle
+    point = foot(hill.bound)
     if weightless is not None:  # where z is 0, so are the weight and the slope, and z stays 0
         point[np.flatnonzero(weightless)] = 0
-    steps = int(np.clip(_WORK // (observed.size * (len(observed) + 200)), _FEWEST_STEPS, most_steps))
+    return hill.certificate(ascend(hill.depth, point, observed.shape, most_steps))
+
+
+def foot(cells: Bools) -> Floats:
+    """Where a climb starts: near 1 on these cells, and near 0 on the others and for each row and column."""
+    point: Floats = np.append(cells.astype(np.float64), np.zeros(sum(cells.shape)))
+    return point + 0.01 * stream(0, "climb").standard_normal(len(point))  # symmetry could hold it on a saddle
+
+
+def ascend(
+    depth: Callable[[Floats, float], tuple[float, Floats]], point: Floats, shape: Shape, most_steps: int = 150
+) -> Floats:
+    """Minimize `depth(point, softness)` as the softness falls. The rows are the shorter side of `shape`."""
+    from scipy.optimize import minimize
+
+    steps = int(np.clip(_WORK // (math.prod(shape) * (shape[0] + 200)), _FEWEST_STEPS, most_steps))
     options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 1e-12, "gtol": 1e-9}
     for softness in _SOFTNESS:
-        point = minimize(hill.depth, point, (softness,), "L-BFGS-B", jac=True, options=options).x
-    return hill.certificate(point)
+        point = minimize(depth, point, (softness,), "L-BFGS-B", jac=True, options=options).x
+    return point
+
+
+def scale_pace(shape: Shape) -> Floats:
+    """A scale acts on a whole row or column, so its steps are shortened to match those of a cell."""
+    rows, columns = shape
+    return np.repeat([1 / math.sqrt(columns), 1 / math.sqrt(rows)], [rows, columns])
+
+
+def cells_and_scales(point: Floats, shape: Shape) -> tuple[Floats, tuple[Floats, Floats]]:
+    """A point holds a number for each cell, and then the logarithms of the scales, over their pace."""
+    cells, logarithms = np.split(point, [math.prod(shape)])
+    scales = np.exp(np.clip(logarithms * scale_pace(shape), -_LARGEST_LOG, _LARGEST_LOG))
+    return cells.reshape(shape), (scales[: shape[0]], scales[shape[0] :])
 
 
 class _Hill:
@@ -69,14 +95,9 @@ class _Hill:
         self.bound = observed if one_sided else np.ones_like(observed)
         self.sign = np.where(observed, 1.0, -1.0)
         self.given = None if given is None else given * (observed.size / given.sum())
-        rows, columns = observed.shape
-        # A scale acts on a whole line, so its steps are shortened to match those of a cell.
-        self.pace = np.repeat([1 / math.sqrt(columns), 1 / math.sqrt(rows)], [rows, columns])
 
     def _unpack(self, point: Floats) -> tuple[Floats, SpectralArrays]:
-        cells = point[: self.observed.size].reshape(self.observed.shape)
-        scales = np.exp(np.clip(point[self.observed.size :] * self.pace, -_LARGEST_LOG, _LARGEST_LOG))
-        rows, columns = np.split(scales, [len(cells)])
+        cells, (rows, columns) = cells_and_scales(point, self.observed.shape)
         outer = np.outer(rows, columns)
         hard = cells**2 * outer * self.bound if self.given is None else self.given
         matrix = np.where(self.bound, (self.sign * hard / outer + outer) / 2, cells)
@@ -96,7 +117,7 @@ class _Hill:
         cells, (hard, matrix, scales) = self._unpack(point)
         outer, total = np.outer(*scales), hard.sum()
         squares, vectors = np.linalg.eigh(matrix @ matrix.T)
-        top, shares = _soft_top(squares / total, self.tiles, softness / self.tiles)
+        top, shares = soft_top(squares / total, self.tiles, softness / self.tiles)
         covered = hard[self.observed].sum() / total
         by_matrix = 2 * (vectors * shares) @ (vectors.T @ matrix)
         if self.given is None:
@@ -107,11 +128,11 @@ class _Hill:
             by_cells = np.zeros(cells.shape)
             by_logs = by_matrix * (outer - matrix)
         by_cells, by_logs = np.where(self.bound, by_cells, by_matrix), by_logs * self.bound
-        by_scales = np.append(by_logs.sum(axis=1), by_logs.sum(axis=0)) * self.pace
+        by_scales = np.append(by_logs.sum(axis=1), by_logs.sum(axis=0)) * scale_pace(cells.shape)
         return (top - covered) * cells.size, np.append(by_cells, by_scales) * (cells.size / total)
 
 
-def _soft_top(values: Floats, count: int, softness: float) -> tuple[float, Floats]:
+def soft_top(values: Floats, count: int, softness: float) -> tuple[float, Floats]:
     """A smooth upper bound on the sum of the `count` largest values, and its gradient.
 
     That sum is the least, over all levels, of count x level plus what the values have above the level.

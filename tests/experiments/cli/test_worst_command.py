@@ -1,7 +1,10 @@
+import html
+
 import numpy as np
 import pytest
 
-from lowrank.worst_case.ceiling import Ceiling, Ceilings
+from lowrank.worst_case.ceiling import Ceiling
+from lowrank.worst_case.ceilings import Ceilings
 from tests.lowrank.instances.test_hard_data import shuffled
 from tests.lowrank.worst_case.test_worst import redone
 
@@ -67,3 +70,29 @@ def test_bad_input_is_refused(protile, tmp_path):
     files = ("--save", tmp_path / "w.npz", "--plot", tmp_path / "w.svg", "--panel", "tree")
     assert protile("worst", "diagonal", *QUICK, "--rank", 2, *files).refused("no panel 'tree'")
     assert not list(tmp_path.iterdir())
+
+
+def test_eps_and_a_cap_are_options(protile):
+    found = protile("worst", "diagonal", *QUICK, "--eps", "1/10", "--hidden-mass", 2, "--json").json
+    assert [found[key] for key in ("rank", "protocol_rank", "unsafe_rank", "hidden_mass")] == [8, 8, 1, 2]
+    assert "--hidden-mass 1" in protile("worst", "triangular", *QUICK, "--rank", 4).out
+    assert protile("worst", "diagonal", *QUICK, "--rank", 2, "--eps", 0.1).refused("not both")
+    assert protile("worst", "diagonal", *QUICK).refused("--rank for the worst case")
+    for cap in ("-1", "inf"):
+        assert protile("worst", "diagonal", *QUICK, "--rank", 2, "--hidden-mass", cap).refused(
+            "--hidden-mass"
+        )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("question", "words"),
+    [
+        (("--rank", "4:5"), ["protocols alone", "floor: no multiplier", "worst data found"]),
+        (("--eps", 0.2), ["A multiplier", "A partition's outputs", "Data that defeats rank"]),
+    ],
+)
+def test_the_pictures_show_the_multiplier_and_the_floor(protile, tmp_path, question, words):
+    protile("worst", "banded:p=2", "--n", 10, "-k", 1, "--starts", 1, *question, "--plot", tmp_path / "w.svg")
+    picture = html.unescape((tmp_path / "w.svg").read_text(encoding="utf-8"))
+    assert [one for one in words if one not in picture] == []
