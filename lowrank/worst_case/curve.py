@@ -17,7 +17,7 @@ from protocols.support.results import Summarized
 from protocols.support.summary import Summary
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class WorstCases(Summarized, Pictured):
     """The worst case at each of several ranks. ``cases[rank]`` is one of them, and a loop gives them all.
 
@@ -37,6 +37,9 @@ class WorstCases(Summarized, Pictured):
     """
 
     cases: tuple[WorstCase, ...]
+
+    def __repr__(self) -> str:
+        return f"<the worst cases at ranks {self.rank[0]} to {self.rank[-1]}>"
 
     def __iter__(self) -> Iterator[WorstCase]:
         return iter(self.cases)

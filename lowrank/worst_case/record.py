@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from lowrank.checks.certificate import TOLERANCE
@@ -31,7 +31,7 @@ class Behind(NamedTuple):
     by_singular_values: Ceiling
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class WorstRecord:
     """The fields of a `WorstCase`, and the figures that follow from them."""
 
@@ -43,14 +43,14 @@ class WorstRecord:
     ceiling: float
     source: str
     reason: str
-    distributions: tuple[Distribution, ...] = field(repr=False)
-    piece: Piece = field(repr=False)
+    distributions: tuple[Distribution, ...]
+    piece: Piece
     closable: float | None
     protocol_ceiling: float
     floor: float | None
     hidden_mass: float | None
     no_multiplier: str | None
-    _behind: Behind = field(repr=False)
+    _behind: Behind
 
     @property
     def shape(self) -> Shape:
@@ -88,14 +88,14 @@ class WorstRecord:
         return self.planted.factors
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SafeRankRecord(WorstRecord):
     """The further fields of a `SafeRank`."""
 
     eps: float
     protocol_rank: int
     unsafe_rank: int | None
-    _unsafe: Found | None = field(repr=False)
+    _unsafe: Found | None
 
     @property
     def unsafe_excess(self) -> float | None:

@@ -30,7 +30,7 @@ OF_A_RANK = (
 )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class WorstCase(WorstRecord, Summarized, Pictured):
     """The worst data found for one mask and rank, and the most that any data could reach.
 
@@ -80,6 +80,9 @@ class WorstCase(WorstRecord, Summarized, Pictured):
     'fails'
     """
 
+    def __repr__(self) -> str:
+        return f"<the worst excess at rank {self.rank} is between {self.excess:.5g} and {self.ceiling:.5g}>"
+
     def _summarize(self, source: str | None) -> Summary:
         return summarize([self], source)
 
@@ -109,7 +112,7 @@ class WorstCase(WorstRecord, Summarized, Pictured):
         return arrays
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SafeRank(SafeRankRecord, WorstCase):
     """The least rank that was proved safe at an eps, and the greatest that some data was found to defeat.
 
@@ -123,6 +126,12 @@ class SafeRank(SafeRankRecord, WorstCase):
         The safe rank without multipliers.
     unsafe_rank : int or None
         The greatest rank at which data with an excess above `eps` was found.
+    mask, k, seed, hidden_mass
+        As for a `WorstCase`.
+    rank, excess, source, piece
+        The safe rank, and the worst data found at it.
+    ceiling, reason, protocol_ceiling, distributions, floor, closable, no_multiplier
+        What is proved at the safe rank, as for a `WorstCase`.
 
     Examples
     --------
@@ -131,6 +140,10 @@ class SafeRank(SafeRankRecord, WorstCase):
     >>> answer.rank, answer.unsafe_rank, round(answer.unsafe_excess, 3)
     (6, 5, 0.375)
     """
+
+    def __repr__(self) -> str:
+        unsafe = "" if self.unsafe_rank is None else f", and rank {self.unsafe_rank} is not"
+        return f"<rank {self.rank} is safe at eps = {self.eps:g}{unsafe}>"
 
     def to_json(self) -> dict[str, Any]:
         own = ("eps", "protocol_rank", "unsafe_rank", "unsafe_excess")

@@ -100,7 +100,8 @@ def _safe_rank(answer: SafeRankRecord) -> Iterator[Sentence]:
     else:
         finding += "." if answer.rank == 1 else ". No data was found that defeats a lower rank."
     yield Sentence("Finding", finding)
-    safe = f"At rank {answer.rank:,} no data has an excess above {_up(answer._behind.ceiling.share)}, which is within {eps}."
+    ceiling = _up(answer._behind.ceiling.share)
+    safe = f"At rank {answer.rank:,} no data has an excess above {ceiling}, which is within {eps}."
     if answer._behind.ceiling.share >= answer._behind.by_singular_values.share:
         safe += (
             f" That shows nothing of the mask's pattern, since {answer._behind.by_singular_values.reason}."
