@@ -12,6 +12,9 @@ from experiments.claims.tables import Rows
 from protocols.canvas.figures import house_style, inline_svg
 from protocols.canvas.palette import INK, MUTED, SERIES, SHADE, VERDICTS
 
+_WIDTH = 4.8
+"""In inches. The labels can then be read on a phone, and a wider page enlarges the figure."""
+
 
 def tightness(outcomes: Sequence[Outcome]) -> str:
     def draw(axes: Axes) -> None:
@@ -25,7 +28,7 @@ def tightness(outcomes: Sequence[Outcome]) -> str:
         axes.set(ylim=(len(outcomes) - 0.5, -0.5), xlabel="left side of the conclusion over its right side")
         axes.set_xlim(-0.02, max(1.05, axes.get_xlim()[1]))
 
-    return _svg(draw, 0.8 + 0.21 * len(outcomes), "How near each case comes to its bound")
+    return _svg(draw, 0.6 + 0.17 * len(outcomes), "How near each case comes to its bound")
 
 
 def ranks(rows: Rows) -> str:
@@ -41,7 +44,7 @@ def ranks(rows: Rows) -> str:
         axes.set_yticks(range(len(rows)), [row["mask"] for row in rows])
         axes.set(xscale="log", xlabel="rank", ylim=(len(rows) - 0.5, -0.5))
 
-    return _svg(draw, 3.4, "The ranks of Table 1")
+    return _svg(draw, 3.2, "The ranks of Table 1")
 
 
 def error_against_rank(rows: Rows) -> str:
@@ -55,7 +58,7 @@ def error_against_rank(rows: Rows) -> str:
         axes.set_xticks(x, map(str, x))
         axes.set_xticks([], minor=True)
 
-    return _svg(draw, 3.4, "Error against rank on the block of ones")
+    return _svg(draw, 3.1, "Error against rank on the block of ones")
 
 
 def identity(rows: Rows) -> str:
@@ -66,12 +69,12 @@ def identity(rows: Rows) -> str:
         axes.plot(x, bound, "s--", color=SERIES[1], label="bound without the third term")
         axes.set(xlabel="n", ylabel="cost", xticks=x, ylim=(0, None))
 
-    return _svg(draw, 3, "The identity under the triangular mask")
+    return _svg(draw, 2.6, "The identity under the triangular mask")
 
 
 def _svg(draw: Callable[[Axes], None], height: float, description: str) -> str:
     with house_style():
-        figure = Figure(figsize=(7.5, height), layout="constrained")
+        figure = Figure(figsize=(_WIDTH, height), layout="constrained")
         axes = figure.subplots()
         draw(axes)
         for axis in (axes.xaxis, axes.yaxis):
@@ -81,6 +84,6 @@ def _svg(draw: Callable[[Axes], None], height: float, description: str) -> str:
         axes.grid(color=SHADE)
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-        if labels := axes.get_legend_handles_labels()[1]:
-            figure.legend(loc="outside lower center", ncols=2 if len(labels) == 4 else 3, frameon=False)
+        if axes.get_legend_handles_labels()[1]:
+            figure.legend(loc="outside lower center", frameon=False)
     return inline_svg(figure, description)

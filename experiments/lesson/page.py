@@ -66,7 +66,8 @@ class Lesson:
         return f"<lesson on {', '.join(dict.fromkeys(mask['name'] for mask in self.data['masks']))}>"
 
     def _repr_html_(self) -> str:
-        return in_frame(self.html, "The lesson")
+        # Step 8 opens the dialogue for printing, and saves a file.
+        return in_frame(self.html, "The lesson", "allow-scripts allow-modals allow-downloads")
 
 
 def teach(

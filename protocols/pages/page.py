@@ -25,11 +25,11 @@ class Page:
         return in_frame(self.html, self.title)
 
 
-def in_frame(html: str, title: str) -> str:
+def in_frame(html: str, title: str, sandbox: str = "allow-scripts") -> str:
     """A page as a notebook shows it, in a frame that keeps its scripts and styles apart."""
     # VS Code and Colab size an output's window to its content, so a share of that window means nothing.
     style = f"width: 100%; height: {_FRAME_HEIGHT}px; border: 0"
-    frame = f'title="{escape(title)}" sandbox="allow-scripts" style="{style}"'
+    frame = f'title="{escape(title)}" sandbox="{sandbox}" style="{style}"'
     return f'<iframe {frame} srcdoc="{escape(html)}"></iframe>'
 
 

@@ -184,11 +184,28 @@ def test_the_call_takes_any_seed_and_its_result_travels():
             call()
 
 
-@pytest.mark.slow
-def test_the_report_and_its_tables(tmp_path):
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
     hostile = gather(CLAIMS["eq"], [replace(case(3, 2), instance="=<script>"), case(np.nan, 1)])
     result = PaperCheck((hostile, check_paper("neq", quick=True)["neq"]), quick=True, seed=0)
-    page, *paths = result.write(tmp_path / "new" / "folder")
+    return result, *result.write(tmp_path_factory.mktemp("report") / "new" / "folder")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("width", [390, 1280])
+def test_the_report_fits_the_window_and_hides_no_column(written, tab, width):
+    page = tab(written[1].read_text("utf-8"), width)
+    page.evaluate("for (const part of document.querySelectorAll('details')) part.open = true")
+    cut = "parts => parts.filter(part => part.scrollWidth > part.clientWidth).map(part => part.innerText)"
+    assert page.locator("html, .wide").evaluate_all(cut) == []
+    assert page.locator("td:not(:empty) >> visible=false").count() == 0
+    shrunk = "figures => figures.map(svg => svg.getBoundingClientRect().width / svg.viewBox.baseVal.width)"
+    assert min(page.locator("figure > svg").evaluate_all(shrunk)) >= 1  # pixels for each point
+
+
+@pytest.mark.slow
+def test_the_report_and_its_tables(written):
+    result, page, *paths = written
     html = page.read_text()
     assert html.count("<svg") == 4 and "mathdefault" not in html
     assert "<script" not in html + result._repr_html_() and not re.search(r'(src|href)="(?!#|data:)', html)

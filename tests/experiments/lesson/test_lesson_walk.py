@@ -189,8 +189,16 @@ def test_every_ready_case_fits_the_screen_and_fills_every_slot(default_lesson, v
 
 @pytest.mark.slow
 def test_it_works_in_a_notebooks_frame(lesson, visit):
-    frame = visit('<meta charset="utf-8">' + lesson._repr_html_()).page.frames[1]
+    page = visit('<meta charset="utf-8">' + lesson._repr_html_()).page
+    frame, height = page.frames[1], page.locator("iframe").evaluate("frame => frame.style.height")
+    assert re.fullmatch(r"\d{3}px", height)
     frame.click("#step1 .locked button")
     frame.fill("#ones input", "3/4")
     frame.press("#ones input", "Enter")
     assert frame.is_visible("#ones .right") and "cannot save your work" in frame.inner_text("#case")
+    frame.click("nav [value='8']")
+    frame.fill("#draft-claim", "It is so.")
+    with page.expect_download() as download:
+        frame.click("[data-does=saveProof]")
+    assert "It is so." in download.value.path().read_text("utf-8")
+    frame.click("[data-does=printProof]")  # a frame that may not print logs an error

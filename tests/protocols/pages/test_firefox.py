@@ -99,4 +99,7 @@ def test_both_pages_work_from_a_file(firefox, tmp_path):
     firefox.click("[data-does=split]")
     firefox.ask("Refresh")
     assert "Alice" in firefox.text("#tree")
+    firefox.click("nav button[value='4']")
+    firefox.click("#case [data-does=undo]")
+    assert firefox.text("#notice .value") == "Undid 1 split of your tree, in step 3."
     assert firefox.ask("GetTitle") == title == "Why zeroing the holes works"
