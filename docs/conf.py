@@ -26,7 +26,7 @@ SIDEBAR = {
     "Inspect partitions": "inspect best protocols functions gallery bounds",
     "Teach the proof": "lesson pictures",
     "Fits and other algorithms": "algorithms fit filling models lower",
-    "Reference": "commands python limits speed benchmark solvers architecture",
+    "Reference": "commands python speed architecture",
     "API": "api/index api/protocols api/rectangles api/lowrank api/experiments",
 }
 

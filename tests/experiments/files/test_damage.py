@@ -156,7 +156,8 @@ def test_small_files_of_huge_tables(read, monkeypatch):
 
 
 def test_the_documented_limits_are_the_real_ones():
-    page = (Path(__file__).parents[3] / "docs" / "limits.md").read_text()
+    page = (Path(__file__).parents[3] / "docs" / "speed.md").read_text("utf-8")
+    page = page.partition("## Limits\n")[2].partition("\n## ")[0]
     rows = re.findall(r"\| ([\d.e-]+)(?:\^(\d+))? \| `([\w.]+)` \|", page)
     assert len(rows) == page.count("\n| ") - 1
     for base, power, constant in rows:
