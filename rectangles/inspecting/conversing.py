@@ -15,7 +15,7 @@ from protocols.gallery.names import GALLERY, gallery_protocol, is_gallery_name
 from protocols.library.equal import equality_mod
 from protocols.library.functions import FUNCTIONS, NumberFunction
 from protocols.limits import DEFAULT_EPS, MAX_BITS, MAX_ORDER
-from protocols.protocol import Protocol, heard_inputs
+from protocols.protocol import Protocol, heard_inputs, held_protocol
 from protocols.support.arguments import Seed, check_count, check_eps, check_inputs, check_kind, check_seed
 from protocols.support.errors import InputError
 from protocols.support.labels import as_output
@@ -75,6 +75,7 @@ def converse(
     >>> dialogue.correct, dialogue.transcript.bits < 200
     (True, True)
     """
+    protocol = held_protocol(protocol)
     check_kind("the protocol", protocol, str | Protocol, "a name or a Protocol")
     check_kind("the function", function, Callable | Target | None, "a Function, or a plain function")
     allowed, seed, inputs = (

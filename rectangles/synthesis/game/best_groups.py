@@ -1,4 +1,4 @@
-"""The reply that reaches a few hundred lines: one player names a group, and the other answers."""
+"""The reply for tables that are too large to go through every tree: a player names a group."""
 
 from __future__ import annotations
 
@@ -10,15 +10,17 @@ from numpy.random import Generator
 
 from protocols.support.arrays import Bools, Floats, Ints
 from protocols.tree import Node, Output
-from rectangles.synthesis.game.board import Board, Budget
+from rectangles.synthesis.game.board import HELD_CELLS, Board, Budget
 from rectangles.synthesis.game.loop import Plan
 from rectangles.synthesis.group_tree import group_tree
 from rectangles.synthesis.moves import LEFT_OUT, group_totals, move_lines, one_sided_gains
 
+FULLY_SEARCHED_CELLS = 2**17
+
 _PLANS_A_ROUND = 16
-_SWEEPS = 2  # over all the lines, in a round
+_SWEEPS = 2  # over all the speaker's inputs, in a round
 _NOISE = 0.2  # each search sees each weight changed by up to this share
-_SHAKEN = 0.1  # the share of the lines that a search places anew
+_SHAKEN = 0.1  # the share of the inputs that a search places anew
 _LEAST_WEIGHT = 1e-9  # of the largest; so a cell with no weight is still answered rightly, if that is free
 _MOST_ROUNDS = 100
 _LOSSES = 2**26  # cells times plans, which a game holds at once
@@ -26,11 +28,13 @@ _GAME_WORK = 2 * 10**9  # additions, for one game
 _MOVE_OVERHEAD = 30_000  # additions that take as long as the calls of one move
 
 
-def affordable_rounds(board: Board) -> int:
-    """The rounds of one game. A table that is too large for the search has none."""
-    if not board.searchable:
-        return 0
-    return min(_MOST_ROUNDS, _LOSSES // (_PLANS_A_ROUND * math.prod(board.shape)))
+def affordable_plans(board: Board) -> int:
+    """The plans of one game. On a large table they fall steadily, to none at the size limit of the search."""
+    cells = math.prod(board.shape)
+    if cells <= FULLY_SEARCHED_CELLS:
+        return min(_MOST_ROUNDS * _PLANS_A_ROUND, _LOSSES // cells)
+    left, whole = (math.sqrt(HELD_CELLS / size) - 1 for size in (cells, FULLY_SEARCHED_CELLS))
+    return max(0, math.floor(_LOSSES // FULLY_SEARCHED_CELLS * left / whole))
 
 
 class BestGroups:
@@ -40,9 +44,13 @@ class BestGroups:
     """
 
     def __init__(self, board: Board, budget: Budget, rng: Generator) -> None:
-        self.board, self.budget, self.rng, self.rounds = board, budget, rng, affordable_rounds(board)
+        self.board, self.budget, self.rng = board, budget, rng
         self._counted = True if board.free is None else ~board.free
-        searches = _PLANS_A_ROUND // len(budget.speakers)
+        # Where plans are few, rounds gain more than plans side by side, and each plan gets more moves.
+        share = min(1, affordable_plans(board) / (_LOSSES // FULLY_SEARCHED_CELLS))
+        side_by_side = 2 * math.ceil(_PLANS_A_ROUND / 2 * share**2)
+        self.rounds, self._work = affordable_plans(board) // side_by_side, int(_GAME_WORK / math.sqrt(share))
+        searches = side_by_side // len(budget.speakers)
         self.groups: dict[int, Ints] = {}
         for speaker in budget.speakers:
             even = np.arange(board.shape[speaker]) % max(1, self._count(speaker))
@@ -52,10 +60,10 @@ class BestGroups:
         return min(self.budget.tiles, self.board.shape[speaker])
 
     def _lines_to_move(self, speaker: int) -> Ints:
-        """Every line a few times, or as many as the budget of operations allows."""
+        """Every input a few times, or as many as the budget of operations allows."""
         lines, others = self.board.shape[speaker], self.board.shape[1 - speaker]
         one_move = len(self.groups[speaker]) * others * self._count(speaker) + _MOVE_OVERHEAD
-        moves = _GAME_WORK // (self.rounds * len(self.groups) * one_move)
+        moves = self._work // (self.rounds * len(self.groups) * one_move)
         return np.concatenate([self.rng.permutation(lines) for _ in range(_SWEEPS)])[:moves]
 
     def __call__(self, weights: Floats) -> list[Plan]:
@@ -73,7 +81,7 @@ class BestGroups:
             gains = one_sided_gains(noisy, observed)
         else:
             gains = np.where(observed, noisy, -noisy)
-        # Under a budget of bits every message is a group, so none is left over for the lines that have none.
+        # Under a budget of bits every message is a group, so none is left over for the inputs that have none.
         leave_out = self.budget.unit == "tiles"
         lines = self._lines_to_move(speaker)
         shaken = (self.rng.random(groups.shape) < _SHAKEN) & np.isin(np.arange(len(observed)), lines)

@@ -22,10 +22,8 @@ from protocols.tree import ALICE, BOB
 from rectangles.synthesis.game.candidate import Candidate
 from rectangles.tables.reduction import Reduced, reduce, reduce_function
 
-SEARCHED_CELLS = 2**17
-"""The most cells, once equal lines are merged, on which anything is searched for."""
-
-_HELD_CELLS = 2**22  # above this, a mask that has a formula stays implicit
+HELD_CELLS = 2**22
+"""Above so many merged cells, no game is played, and a mask that has a formula stays implicit."""
 
 
 @dataclass(frozen=True)
@@ -58,9 +56,9 @@ class Budget:
 
 @dataclass(frozen=True, eq=False)
 class Board:
-    """A table with its equal lines merged, which changes no error. Line i went to `classes[axis][i]`.
+    """A table with its equal rows, and its equal columns, merged. That changes no error.
 
-    `held` is the merged table, or None for a large mask that is known by its formula alone.
+    Index i went to `classes[axis][i]`. `held` is the merged table, or None for a large mask with a formula.
     """
 
     target: Mask | Function
@@ -69,7 +67,7 @@ class Board:
 
     @staticmethod
     def of(target: Mask | Function) -> Board:
-        """Merge the equal lines of a matrix."""
+        """Merge the equal rows and the equal columns of a matrix."""
         if len(target.shape) != 2:
             raise InputError(
                 f"the best protocol is sought for two players, but the mask is {show_shape(target.shape)}"
@@ -81,14 +79,14 @@ class Board:
         else:
             rows, columns = (np.unique(key, return_inverse=True)[1] for key in keys)
             board = Board(target, (rows, columns), None)
-            if math.prod(board.shape) > _HELD_CELLS:
+            if math.prod(board.shape) > HELD_CELLS:
                 return board
             reduced = reduce(target.block(board.firsts))
             reduced = replace(reduced, classes=(reduced.classes[0][rows], reduced.classes[1][columns]))
         return Board(target, reduced.classes, reduced)
 
     def parted_by(self, values: Any) -> Board:
-        """The board on which lines are merged only if they are also equal in this table of numbers."""
+        """The board that merges only what is also equal in this table of numbers."""
         cells = self.reduced.cells[np.ix_(*self.classes)]
         codes = np.unique(values, return_inverse=True)[1].reshape(cells.shape)
         finer = Board(self.target, reduce(codes * len(self.reduced.answers) + cells).classes, None)
@@ -98,7 +96,7 @@ class Board:
 
     @cached_property
     def firsts(self) -> tuple[Ints, ...]:
-        """For each axis and each merged line, the first of the table's own lines that it stands for."""
+        """For each axis and each merged index, the first of the table's own that it stands for."""
         return tuple(np.unique(classes, return_index=True)[1] for classes in self.classes)
 
     @property
@@ -134,19 +132,14 @@ class Board:
         assert isinstance(self.target, Mask)
         return self.target
 
-    @property
-    def searchable(self) -> bool:
-        """Whether it is small enough for the searches."""
-        return math.prod(self.shape) <= SEARCHED_CELLS
-
     def cells(self, rows: Ints, columns: Ints) -> Bools:
-        """The merged mask on these merged lines."""
+        """The merged mask on these merged rows and columns."""
         if self.held:
             return self.observed.take(rows, 0).take(columns, 1)
         return self.mask.block((self.firsts[0][rows], self.firsts[1][columns]))
 
     def ones_within(self, axis: int, chosen: Bools) -> Ints:
-        """For each merged line of the other axis, its observed cells among the chosen lines of this one."""
+        """For each merged index of the other axis, its observed cells among those chosen on this one."""
         if self.held:
             counts: Ints = self.observed.compress(chosen, axis).sum(axis=axis)
             return counts
@@ -157,12 +150,12 @@ class Board:
 
     @cached_property
     def ones(self) -> tuple[Ints, ...]:
-        """For each axis, the observed cells of each merged line."""
+        """For each axis, the observed cells of each merged row or column."""
         return tuple(self.ones_within(other, np.ones(self.shape[other], dtype=bool)) for other in (1, 0))
 
 
 def _keys(mask: Mask) -> tuple[Ints, ...] | None:
-    """For a mask with a formula, a number for each line. Lines with the same number are equal."""
+    """For a mask with a formula, a number for each row and column, which only equal ones share."""
     match mask:
         case BlockMask() | SparseMask():
             return mask.keys

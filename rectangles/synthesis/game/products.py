@@ -25,6 +25,8 @@ Family: TypeAlias = tuple[Ints, ...]
 """For each merged row, and for each merged column, the number of its block. It is -1 for none."""
 
 _MOST_FAMILIES = 6
+_STARTS = 8  # cells of a row, through each of which a block is grown
+_MOST_COMPARED = 2**20  # cells, for one block
 _MOST_TURNED = 32  # blocks, up to which a family's hashing gets few coins
 
 
@@ -44,32 +46,36 @@ def block_families(board: Board, label: int) -> list[Family]:
 
 def _blocks(hidden: Bools) -> list[tuple[Ints, Ints]]:
     """Cover the hidden cells greedily. Give up, with no blocks, once they are too many for a product."""
-    left = hidden.copy()
+    left, in_row = hidden.copy(), hidden.sum(axis=1)
+    depths = [np.zeros(side, dtype=int) for side in hidden.shape]
     blocks: list[tuple[Ints, Ints]] = []
-    for row in range(len(hidden)):
-        for _ in range(_MOST_FAMILIES):
-            if left[row].any():
-                blocks.append(_block_at(hidden, left, row, int(left[row].argmax())))
-                left[np.ix_(*blocks[-1])] = False
-        if left[row].any() or len(blocks) > 16 * math.isqrt(max(hidden.shape)):
+    if in_row.max() * hidden.sum(axis=0).max() > _MOST_COMPARED:
+        return []
+    while in_row.any():
+        row = int(in_row.argmax())
+        starts = np.flatnonzero(left[row])[:: 1 + in_row[row] // _STARTS]
+        tried = [_block_at(hidden, left, row, column) for column in starts]
+        blocks.append(block := max(tried, key=lambda sides: np.count_nonzero(left[np.ix_(*sides)])))
+        in_row[block[0]] -= left[np.ix_(*block)].sum(axis=1)
+        left[np.ix_(*block)] = False
+        for depth, side in zip(depths, block, strict=True):
+            depth[side] += 1
+        if max(map(np.max, depths)) > _MOST_FAMILIES or len(blocks) > 16 * math.isqrt(max(hidden.shape)):
             return []
     return blocks
 
 
 def _block_at(hidden: Bools, left: Bools, row: int, column: int) -> tuple[Ints, Ints]:
-    """A block through one cell with many of the cells that are `left`.
+    """A block through one cell, with many of the cells that are `left`.
 
-    It starts with all the hidden columns of the row, and each step keeps only those of the most alike row.
+    The rows join it in turn, first those whose cells lie in the fullest columns. The best stage is kept.
     """
-    near, columns, steps = np.flatnonzero(hidden[:, column]), np.flatnonzero(hidden[row]), []
-    for _ in range(2 * _MOST_FAMILIES):
-        shared = hidden[near][:, columns].sum(axis=1)
-        inside = shared == len(columns)
-        steps.append((near[inside], columns))
-        if inside.all():
-            break
-        columns = columns[hidden[near[np.where(inside, 0, shared).argmax()], columns]]
-    return max(steps, key=lambda block: np.count_nonzero(left[np.ix_(*block)]))
+    rows, columns = np.flatnonzero(hidden[:, column]), np.flatnonzero(hidden[row])
+    wanted = left[np.ix_(rows, columns)].astype(np.float32)
+    order = np.argsort(-(wanted @ wanted.sum(axis=0)), kind="stable")
+    kept = np.logical_and.accumulate(hidden[np.ix_(rows[order], columns)])
+    columns = columns[kept[(wanted[order].cumsum(axis=0) * kept).sum(axis=1).argmax()]]
+    return rows[hidden[np.ix_(rows, columns)].all(axis=1)], columns
 
 
 def _colouring(meets: Bools) -> Ints:

@@ -21,6 +21,7 @@ from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
 from protocols.tree import recast
 from rectangles.compiler import whole
+from rectangles.synthesis.game.best_groups import FULLY_SEARCHED_CELLS, affordable_plans
 from rectangles.synthesis.game.best_tree import fits_dynamic_program
 from rectangles.synthesis.game.board import Board, Budget
 from rectangles.synthesis.game.built_in import built_ins
@@ -73,7 +74,9 @@ class Upper:
             else:
                 found.append(candidate)
         if self.searches(budget):
-            dear.append((self.lower.at_once(budget).error, partial(self._played, budget)))
+            # On a large table, a game is not worth its time for a gain of less than a hundredth.
+            margin = Fraction(1, 100) if math.prod(self.board.shape) > FULLY_SEARCHED_CELLS else 0
+            dear.append((self.lower.at_once(budget).error * (1 + margin), partial(self._played, budget)))
         for hope, make in sorted(dear, key=lambda offer: max(offer[0], good_enough)):
             if all(candidate.error > max(hope, good_enough) for candidate in found):
                 found.append(make())
@@ -135,7 +138,7 @@ class Upper:
         """Whether the game is played within this budget, unless another candidate cannot be beaten."""
         if not isinstance(self.board.target, Mask) and fits_dynamic_program(self.board.shape, budget):
             return True
-        return self.search and self.board.searchable and self.board.target.boolean
+        return self.search and affordable_plans(self.board) >= 2 and self.board.target.boolean
 
     def _at_once(self, budget: Budget) -> Iterator[Candidate]:
         """The candidates whose errors are known without a game."""

@@ -168,7 +168,7 @@ def test_a_certificate_that_lies_is_found_out(monkeypatch):
 
 @pytest.mark.slow
 def test_a_certificate_on_a_window_proves_the_same_on_the_whole_mask(monkeypatch):
-    monkeypatch.setattr("rectangles.synthesis.game.board.SEARCHED_CELLS", 0)
+    monkeypatch.setattr("rectangles.synthesis.game.upper.affordable_plans", lambda board: 0)
     monkeypatch.setattr(lower, "CLIMBED_CELLS", 12**2)
     for one_sided in (True, False):
         found = best(shuffled("banded:p=2", 30), tiles=4, one_sided=one_sided)

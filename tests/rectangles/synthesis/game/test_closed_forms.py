@@ -47,7 +47,7 @@ def test_each_closed_form_errs_exactly_as_it_declares(seed):
 
 def test_a_mask_that_stays_implicit_gets_the_same_protocols(monkeypatch):
     mask = named_mask("banded:p=2", (5, 4))
-    monkeypatch.setattr("rectangles.synthesis.game.board._HELD_CELLS", 0)
+    monkeypatch.setattr("rectangles.synthesis.game.board.HELD_CELLS", 0)
     monkeypatch.setattr(forms, "MOST_SHUFFLED", 4)  # so the rows are hashed as those of a huge mask are
     for cells in (mask, named_mask("neq", (7, 4)), named_mask("diagonal", (5, 5))):
         board = Board.of(cells)
