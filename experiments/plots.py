@@ -11,7 +11,7 @@ from protocols.canvas.figures import inline_svg, to_bytes
 from protocols.canvas.pictured import Pictured
 from protocols.canvas.tikz import document
 from protocols.pages.page import Explorable
-from protocols.pages.report import PageReport, report_page
+from protocols.pages.report import PageReport, guide_to, report_page
 from protocols.support.errors import InputError
 from protocols.support.results import Summarized
 
@@ -79,7 +79,8 @@ def _content(kind: str, result: Any, name: str, panels: str | Sequence[str]) -> 
         return result.explore().html
     if kind == "html" and isinstance(result, Summarized) and isinstance(result, Pictured) and not panels:
         summary = result.summary()
-        return report_page(PageReport(summary, [inline_svg(result.figure(), summary.title)])).html
+        report = PageReport(summary, [inline_svg(result.figure(), summary.title)])
+        return report_page(report, guide_to(result)).html
     if kind == "html":
         title = f"protile: {name.lower()}"
         return _PAGE.format(title=title, picture=inline_svg(result.figure(panels), title))

@@ -13,6 +13,7 @@ with sync_playwright() as driver:
     page.set_content(inspect("diagonal", n=12, eps=1 / 4, coin=100, cell=(4, 9)).explore().html)
     page.get_by_label("Regrouped").check()
     page.get_by_label("coins so far").check()
+    page.evaluate("scrollTo(0, 0)")
     page.wait_for_timeout(500)  # the labels are thinned once the page is laid out
-    above_footer = {"x": 0, "y": 0, "width": 1600, "height": page.locator("footer").bounding_box()["y"]}
-    page.screenshot(path=Path(__file__).with_suffix(".png"), clip=above_footer, full_page=True)
+    above_report = {"x": 0, "y": 0, "width": 1600, "height": page.locator("#report").bounding_box()["y"]}
+    page.screenshot(path=Path(__file__).with_suffix(".png"), clip=above_report, full_page=True)

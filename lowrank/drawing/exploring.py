@@ -21,7 +21,6 @@ from rectangles.compiler import Sides
 from rectangles.explorer.packing import packed_array
 from rectangles.explorer.page import explorer
 from rectangles.explorer.shown import ShownProtocol
-from rectangles.partition import Partition
 from rectangles.profile import measure
 from rectangles.rectangle import Rectangle
 from rectangles.tiling import tile_name
@@ -73,10 +72,10 @@ def _fits(result: Verification, sides: Sides) -> dict[str, Any]:
         **_packed_data(data, heat.top),
         "differences": _packed_roughly(np.concatenate([np.zeros(0), *differences]), heat.top),
         "starts": np.cumsum([0, *map(len, differences)]).tolist(),
-        "errors": errors,
-        "mass": result.quantities.mass,
+        "errors": [f"{error:.6g}" for error in errors],
+        "shares": [_share(error, result) for error in errors],
         "inside": f"{result.quantities.inside:.6g}",
-        "ledger": _ledger(evidence.partition, errors),
+        "ledger": _ledger(result, errors),
         "losses": _losses(result),
     }
 
@@ -105,9 +104,15 @@ def _packed_roughly(cells: Floats, unit: float) -> dict[str, str]:
     return packed_array(np.clip(cells / unit, -_WIDEST_RANGE, _WIDEST_RANGE).astype(np.float32))
 
 
-def _ledger(partition: Partition, errors: list[float]) -> list[dict[str, Any]]:
+def _share(error: float, result: Verification) -> str:
+    """An error as a share of `inside`, unless that is only rounding."""
+    inside, mass = result.quantities.inside, result.quantities.mass
+    return percent(error / inside, decimals=1) if inside > _ROUNDING**2 * mass else ""
+
+
+def _ledger(result: Verification, errors: list[float]) -> list[dict[str, Any]]:
     """The tiles from the greatest error down. Of very many, the last ones share a row."""
-    inside, ones = math.fsum(errors), partition.ones
+    ones = result.evidence.partition.ones
     order = sorted(range(len(errors)), key=lambda tile: -errors[tile])
 
     def row(tiles: list[int]) -> dict[str, Any]:
@@ -117,7 +122,7 @@ def _ledger(partition: Partition, errors: list[float]) -> list[dict[str, Any]]:
             "name": tile_name(tiles[0]) if alone else f"{len(tiles):,} more",
             "cells": f"{sum(ones[tile].cells for tile in tiles):,}",
             "error": f"{error:.6g}",
-            "share": percent(error / inside, decimals=1) if inside else "",
+            "share": _share(error, result),
         }
 
     groups = [*([tile] for tile in order[:_MOST_LISTED_TILES]), order[_MOST_LISTED_TILES:]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import singledispatch
 
 from protocols.pages.joining import render
 from protocols.pages.page import Page
@@ -54,7 +55,17 @@ def _is_urgent(part: Part) -> bool:
     return isinstance(part, Sentence) and (part.verdict is not None or part.tone == "bad")
 
 
-def report_page(report: PageReport) -> Page:
+@singledispatch
+def guide_to(result: object) -> Mapping[str, str]:
+    """For a stranger, the words that a kind of result rests on, each with the rest of its sentence.
+
+    A package's `drawing` extends this.
+    """
+    return {}
+
+
+def report_page(report: PageReport, guide: Mapping[str, str]) -> Page:
     """The page of a result that has no explorer: its summary and its pictures, with no script."""
     title = printable(report.summary.title)
-    return Page(title, render(__package__, "report.html", ("summary",), title=title, report=report))
+    html = render(__package__, "report.html", ("summary",), title=title, report=report, guide=guide)
+    return Page(title, html)

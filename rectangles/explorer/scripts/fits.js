@@ -5,13 +5,11 @@
 import { all, number } from "../../../protocols/pages/scripts/dom.js";
 import { colours, content, shade } from "../../../protocols/pages/scripts/given.js";
 import { drawCells, prepared } from "../../../protocols/pages/scripts/grid.js";
-import { range, sum } from "../../../protocols/pages/scripts/lists.js";
+import { range } from "../../../protocols/pages/scripts/lists.js";
 import { cellName, holds, names, offsetOf, offsetsIn, placeIn, sidesOf } from "./cells.js";
-import { percent } from "./errors.js";
 import { cellSize, placeCursor, shapeFigure } from "./window.js";
 
 const [PIXELS, LARGE_PIXELS] = [320, 1024];
-const ROUNDING = 1e-20; // the share of the data's mass below which an error is only rounding
 const SURE_DIGITS = 6; // which a float of 32 bits always keeps
 const TYPED_DIGITS = 13; // a number with more was computed, and is shown rounded
 
@@ -85,14 +83,13 @@ function valuesAt(tile, cell) {
 }
 
 export function fitWords(tile, cell) {
-  const { top, tops, errors, mass } = content.fits;
-  const [inside, error] = [sum(errors), errors[tile.tile]];
+  const { top, tops, errors, shares } = content.fits;
   const values = holds(tile, cell) ? valuesAt(tile, cell) : "";
   return {
     top: number(top, 0),
     differenceTop: number(tops[tile.tile], 0),
-    tileError: rounded(error),
-    share: inside > ROUNDING * mass ? percent(error / inside) : "none",
+    tileError: errors[tile.tile],
+    share: shares[tile.tile] || "none",
     values: values && `This cell: ${values}`,
     largeValues: values && `Cell ${cellName(cell)}: ${values}`,
   };

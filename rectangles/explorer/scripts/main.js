@@ -2,6 +2,7 @@
 
 import { all, byId, fill } from "../../../protocols/pages/scripts/dom.js";
 import { colours, content } from "../../../protocols/pages/scripts/given.js";
+import { steadySliders } from "../../../protocols/pages/scripts/sliders.js";
 import { boardIn } from "./board.js";
 import { names } from "./cells.js";
 import { errorColours } from "./errors.js";
@@ -83,6 +84,7 @@ async function start() {
   onChange(drawControls);
   onChange(() => drawOpen(sections, boards));
   listenToSearch();
+  steadySliders();
   document.body.style.setProperty("--rising", `${errorColours}`);
   document.body.style.setProperty("--signed", `${colours.signed}`);
   document.querySelector("main").hidden = false;

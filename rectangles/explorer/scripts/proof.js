@@ -38,6 +38,7 @@ export function proofIn(section, board) {
 
   const actions = {
     verified: () => board.choose(first),
+    close: () => dialog.close(),
     enlarge() {
       dialog.showModal();
       update();

@@ -113,6 +113,14 @@ def test_a_tiles_pictures_can_be_enlarged_and_pointed_at_and_the_difference_has_
     assert not dialog.is_visible()
 
 
+def test_an_enlarged_tile_closes_in_a_notebooks_frame(tab, proved):
+    page = tab(f'<!doctype html><link rel="icon" href="data:,">{proved.explore()._repr_html_()}')
+    frame = page.frame_locator("iframe")
+    frame.get_by_role("button", name="Enlarge").click()
+    frame.get_by_role("button", name="Close").click()
+    assert not frame.get_by_role("dialog").is_visible()
+
+
 @pytest.mark.parametrize(
     ("room", "written"),
     [(10**6, ["249,623,000", "249,623,456.75", "0.1"]), (0, ["2.49623E8", "2.49623E8", "0.1"])],
