@@ -6,7 +6,7 @@ import io
 import pickle
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from protocols.support.labels import briefly
 from protocols.support.summary import Summary
@@ -33,7 +33,7 @@ class Portable:
 
 
 class Result(Portable):
-    """What a command's Python call returns. Each key of `to_json()` is also an attribute."""
+    """What a command's Python call returns. Each key of `to_json()` is also a field or a property."""
 
     __slots__ = ()
 
@@ -67,17 +67,6 @@ class Result(Portable):
             Plain lists, numbers and strings, with no NaN or infinity.
         """
         raise NotImplementedError
-
-    if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
-
-        def __getattr__(self, name: str) -> Any:
-            if name.startswith("_") or name not in (keys := self.to_json()):
-                message = f"a {type(self).__name__} has no attribute {name!r}"
-                raise AttributeError(message, name=name, obj=self)
-            return keys[name]
-
-    def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *self.to_json()})
 
 
 @dataclass(frozen=True)
