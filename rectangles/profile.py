@@ -160,7 +160,8 @@ def error_profile(
 def target_for(source: Source, mask: Any, n: int | None, seed: int) -> Mask | Function:
     """The mask or function to measure a source against. What the caller leaves out, the source supplies."""
     if isinstance(source, HoldsProtocol):
-        source, mask = source.protocol, source.mask if mask is None else mask
+        mask = source.mask if mask is None else mask
+        source = source.protocol
     check_kind("the protocol", source, Source, "a Protocol, a Distribution or a Partition")
     if isinstance(source, Protocol):
         function, shape = source.function, (source.side or DEFAULT_SIDE,) * source.players
