@@ -127,7 +127,6 @@ def map_inputs(protocol: Protocol, *maps: Message | None, vectorized: bool = Fal
 
 def swap_players(protocol: Protocol) -> Protocol:
     """The protocol for the transposed matrix."""
-    protocol = held_protocol(protocol)
     seats = (1, 0, *range(2, protocol.players))
     return replace(
         protocol,

@@ -68,3 +68,18 @@ def test_the_report_never_rounds_eps_and_a_range_of_bits_names_the_tiles(protile
     )
     assert protile("best", "diagonal", "--n", 4, "--eps", "1/3").says("an error of at most 1/3 in every cell")
     assert protile("best", "diagonal", "--n", 4, "--bits", "2:3").says("bits tiles lower bound")
+
+
+def test_a_protocol_from_a_file_is_measured_and_compared(protile, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from protocols import ALICE, BOB, Output, Send\n"
+        "def parity():\n"
+        "    return Send(ALICE, lambda x: x % 2, 2, lambda x: Send(BOB, lambda y: y % 2 != x, 2, Output))\n"
+    )
+    options = ("--n", 4, "--tiles", 2, "--protocol", f"{tmp_path / 'mine.py'}:parity", "--protocol", "exact")
+    assert protile("best", "diagonal", *options).says(
+        "parity has 2 tiles and an error of 1", "past the budget"
+    )
+    first, second = protile("best", "diagonal", *options, "--json").json["compared"]
+    assert (first["error"], first["won"], second["passed_over"]) == (1, False, True)
+    assert protile("best", "diagonal", "--protocol", "nonesuch").refused("no protocol 'nonesuch'")

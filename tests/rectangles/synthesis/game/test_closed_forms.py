@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from itertools import islice
+from itertools import combinations, islice
 
 import numpy as np
 import pytest
@@ -65,6 +65,16 @@ def test_the_best_bucket_sizes_against_trying_all():
         kinds = np.unique(sizes, axis=0, return_inverse=True)[1].ravel()
         most = (np.bincount(kinds, covered) / np.bincount(kinds)).max() / (n - zeros)
         assert shuffles(even_deal(n, buckets, zeros), zeros)[1] == pytest.approx(1 - most)
+
+
+@pytest.mark.parametrize("inputs", [2, 4, 7, 10])
+def test_the_short_shuffles_move_each_pair_to_all_places_equally_often(inputs):
+    coins = shuffles(np.arange(inputs), spoilers=1)[0]
+    deals = np.array([coins[coin] for coin in range(coins.size)])
+    for first, second in combinations(range(inputs), 2):
+        counts = np.unique(deals[:, first] * inputs + deals[:, second], return_counts=True)[1]
+        assert len(counts) == inputs * (inputs - 1) and len(set(counts)) == 1
+    assert shuffles(even_deal(16384, 4, 1), 1)[0].size < 2**100
 
 
 def test_a_long_coin_has_the_digits_that_make_it_up():
