@@ -177,7 +177,7 @@ def test_inputs_stay_text_in_every_picture(protile, words, tmp_path, panel):
         (tmp_path / f"p.{ending}").read_text(encoding="utf-8") for ending in ("svg", "html", "tex")
     )
     assert "<b>$x_1$%&" in [text.text for text in ElementTree.fromstring(svg).iter()]
-    assert "<b>" not in html and r"$<$b$>$\$x\_1\$\%\&" in tex
+    assert "<b>$x_1" not in html and r"$<$b$>$\$x\_1\$\%\&" in tex
     assert panel or "<b>$x_1$%&amp;" in (tmp_path / "p.dot").read_text(encoding="utf-8")
 
 

@@ -29,6 +29,7 @@ def test_the_best_protocol_for_a_band_holds_on_sorted_data(index):
     backwards = data.sort_index(ascending=False)
     for result in (
         verify(backwards, found.mask, k=1, protocol=found.protocol),
+        verify(backwards, found.mask, k=1, protocol=found),
         verify(backwards.where(band), k=1, protocol=found.protocol),
     ):
         assert result.verdict == plain.verdict != "fails"
