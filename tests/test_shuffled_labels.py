@@ -117,7 +117,10 @@ CASES = {
     ],
     "best": lambda mask, weights: protile.best(mask, tiles=1, inputs=weights).error,
     "best, protocol": lambda w, mask: protile.best(mask, tiles=N, protocol=w.exact.protocol).error,
-    "worst": lambda w, mask: protile.worst(mask, 1, N - 1, protocol=w.exact.protocol, starts=1).ceiling,
+    # The search for multipliers ends at slightly different ceilings from different orders.
+    "worst": lambda w, mask: (
+        protile.worst(mask, 1, N - 1, protocol=w.exact.protocol, starts=1).protocol_ceiling
+    ),
     "make_instance": lambda mask: protile.make_instance("crossed", mask, 1).data.shape,
     "teach": lambda w, mask: bool(protile.teach(mask, protocol=w.exact.protocol).html),
     "fit": lambda data, mask: protile.fit(data, mask, bound=False, starts=1).completed().sum(),
