@@ -21,7 +21,7 @@ html_show_copyright = html_copy_source = False
 SIDEBAR = {
     "Begin": "start glossary",
     "Check the theorem": (
-        "verify masks verdicts files tables applications worst paper differences corollary sweeps"
+        "verify masks verdicts files tables applications worst paper differences corollary sweeps questions"
     ),
     "Inspect partitions": "inspect best protocols functions gallery bounds",
     "Teach the proof": "lesson pictures",

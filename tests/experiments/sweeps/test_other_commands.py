@@ -47,6 +47,8 @@ def as_flags(options):
         ("best", "diagonal", {"n": 6, "tiles": 2, "protocol": [["mine.py:halves", "paper"]]}),
         ("best", "gaps.csv", {"drop": "junk", "tiles": 1}),
         ("worst", "sparse:t=1", {"n": 6, "k": 1, "rank": 2, "starts": 1, "seed": 3}),
+        ("worst", "banded:p=2", {"n": 8, "k": 1, "eps": 0.3, "hidden_mass": 2, "starts": 0}),
+        ("worst", "diagonal", {"n": 6, "k": 1, "eps": 0.5, "starts": 0, "protocol": "mine.py:halves"}),
         ("worst", "gaps.csv", {"drop": "junk", "k": 1, "rank": 1, "starts": 0}),
     ],
 )
@@ -84,6 +86,9 @@ def test_the_default_plots_are_bands_between_the_two_bounds():
     fewest = sweep(grid | {"command": "best", "eps": [0.5, 0.25]}).plot().table().splitlines()
     assert fewest[0].startswith("| allowed error eps | tiles | lower bound on the tiles | runs |")
     assert [line.split(" | ")[1:3] for line in fewest[2:]] == [["2", "2"], ["3", "3"]]
+    plot = sweep(grid | {"command": "worst", "k": 1, "eps": [0.3, 0.8], "starts": 0}).plot()
+    assert [line.split(" | ")[1:3] for line in plot.table().splitlines()[2:]] == [["3", "2"], ["1", "none"]]
+    assert plot.gaps() == ["unsafe_rank has no value in 1 of 2 runs"]
 
 
 def test_an_excess_above_its_ceiling_fails():
