@@ -29,6 +29,8 @@ for _name in _PACKAGES:
 def __getattr__(name: str) -> object:  # editors and mypy read protile.pyi instead
     if name == "__all__":
         return __dir__()
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version("protile")
     for package in map(importlib.import_module, () if name.startswith("_") else _PACKAGES):
         if name in package.__all__:
             return getattr(package, name)

@@ -18,17 +18,15 @@ html_theme = "furo"
 html_title = "protile"
 html_show_copyright = html_copy_source = False
 
-SIDEBAR = {
-    "Begin": "start glossary",
-    "Check the theorem": (
-        "verify masks verdicts files tables applications worst paper differences corollary sweeps questions"
-    ),
-    "Inspect partitions": "inspect best protocols functions gallery bounds",
-    "Teach the proof": "lesson pictures",
-    "Fits and other algorithms": "algorithms fit filling models lower",
-    "Reference": "commands python speed architecture",
-    "API": "api/index api/protocols api/rectangles api/lowrank api/experiments",
-}
+
+def sidebar(index):
+    """Under each heading of the index, the pages that it is the first to link to."""
+    listed, sections = set(), {}
+    for heading, text in re.findall(r"^## (.*)\n((?:(?!## ).*\n)*)", index, flags=re.M):
+        pages = dict.fromkeys(re.findall(r"\]\(([\w/-]+)\.md", text))
+        sections[heading] = [page for page in pages if page not in listed]
+        listed.update(pages)
+    return sections
 
 
 def public_names(package):
@@ -60,10 +58,8 @@ def _complete(app, page, source):
     source[0] = re.sub(r"<!-- public names of (\w+) -->", reference, source[0])
     introduction = (Path(__file__).parents[1] / "README.md").read_text("utf-8").split("\n\n")[1]
     source[0] = source[0].replace("<!-- the README's introduction -->", introduction)
-    for caption, pages in SIDEBAR.items() if page == "index" else ():
-        source[0] += "\n".join(
-            ["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages.split(), "```\n"]
-        )
+    for caption, pages in sidebar(source[0]).items() if page == "index" else ():
+        source[0] += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```\n"])
 
 
 def _keep_norms(app, kind, name, thing, options, lines):

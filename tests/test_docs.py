@@ -2,12 +2,13 @@
 
 import re
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
@@ -48,3 +49,8 @@ def test_a_pasted_report_is_what_the_demo_prints(protile, page):
     [report] = re.findall(r"^```text\n([^`]*^Verdict [^`]*)```", text, flags=re.M)
     assert demo in text
     assert [line for line in report.splitlines() if " ".join(line.split()) not in printed] == []
+
+
+def test_the_citation_has_the_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

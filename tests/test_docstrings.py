@@ -10,11 +10,9 @@ from numpydoc.docscrape import NumpyDocString
 import protile
 
 public_names = runpy.run_path(Path(__file__).parents[1] / "docs/conf.py")["public_names"]
+PUBLIC_NAMES = {path: thing for package in protile._PACKAGES for path, thing in public_names(package).items()}
 PUBLIC = {
-    path: thing
-    for package in protile._PACKAGES
-    for path, thing in public_names(package).items()
-    if inspect.isclass(thing) or inspect.isfunction(thing)
+    path: thing for path, thing in PUBLIC_NAMES.items() if inspect.isclass(thing) or inspect.isfunction(thing)
 }
 
 

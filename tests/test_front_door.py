@@ -35,6 +35,10 @@ def test_each_part_loads_when_it_is_first_used():
     assert "protocols.tree" in after and not {"lowrank", "experiments"} & after
 
 
+def test_the_version_is_the_one_that_the_command_prints():
+    assert python("-m", "protile", "--version").stdout == f"protile {protile.__version__}\n"
+
+
 def test_the_module_is_the_command():
     done = python("-m", "protile", "run", "eq", "3", "3", "--json")
     assert done.returncode == 0 and '"output": 1' in done.stdout

@@ -6,7 +6,7 @@ from protile import best, bounds, worst
 
 FOLDER = Path(__file__).parent
 
-curves = worst("diagonal", k=1, rank=range(1, 17), n=32, starts=0)
+curves = worst("banded:p=3", k=1, rank=range(2, 17), n=32)
 curves.figure().savefig(FOLDER / "worst-curves.png", dpi=80, metadata={"Software": None})
 game = bounds("karchmer-wigderson").figure(["protocol", "tree"])
 game.savefig(FOLDER / "bounds-game.png", dpi=80, metadata={"Software": None})
