@@ -66,7 +66,9 @@ def coins_panel(case: WorstCase, size: float = 220) -> Scene:
         panels.append(
             heat.panel(view, "A partition's outputs", 1.0 * partition.output()[np.ix_(*view.sides)], note)
         )
-    mask = heat.panel(view, "The mask", 1.0 * case.mask.block(view.sides), "1 where a cell is observed")
+    mask = heat.panel(
+        view, "The mask", case.mask.block(view.sides).astype(np.float64), "1 where a cell is observed"
+    )
     return below(beside(*panels, mask), heat.legend(hidden=False), gap=8)
 
 

@@ -105,8 +105,9 @@ def _errors_within(multiplier: Multiplier, observed: Bools, distance: Floats) ->
 
 def _rounding_of_product(multiplier: Multiplier) -> Floats:
     """How far each computed entry can be from the exact product of the factors."""
-    rank = multiplier.left.shape[2]
-    return (rank + 2) * _ROUNDING * (np.abs(multiplier.left) @ np.abs(multiplier.right))
+    rank: int = multiplier.left.shape[2]
+    sizes: Floats = np.abs(multiplier.left) @ np.abs(multiplier.right)
+    return sizes * ((rank + 2) * _ROUNDING)
 
 
 def _moved_by_projection(multiplier: Multiplier, observed: Bools) -> Floats:
@@ -133,5 +134,5 @@ def _moved_by_projection(multiplier: Multiplier, observed: Bools) -> Floats:
 
 def _length(vectors: Floats, axis: int) -> Floats:
     """Euclidean lengths, rounded up. No square is formed, so a tiny entry cannot underflow to 0."""
-    lengths: Floats = np.hypot.reduce(vectors, axis=axis, initial=0)
-    return lengths * (1 + 2 * (vectors.shape[axis] + 2) * _ROUNDING)
+    lengths = np.hypot.reduce(vectors, axis=axis, initial=0)
+    return np.asarray(lengths * (1 + 2 * (vectors.shape[axis] + 2) * _ROUNDING))

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lowrank.worst_case.multipliers.loss import best_scale, loss
 from lowrank.worst_case.multipliers.weighted_fit import hidden_spans, without
@@ -37,7 +39,7 @@ def polish(
     return scale * left, right
 
 
-def _moments(values: Floats) -> tuple[Floats, Floats]:
+def _moments(values: NDArray[Any]) -> tuple[Floats, Floats]:
     """E M and E M^2."""
     squares = np.einsum("cij,cij->ij", values, values)
     return values.mean(axis=0).astype(np.float64), squares.astype(np.float64) / len(values)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from protocols.support.arrays import Bools, Floats
 
@@ -38,7 +41,7 @@ def _best_rows(weights: Floats, pulls: Floats, columns: Floats) -> Floats:
     outer_products = (columns[:, :, None] * columns[:, None, :]).reshape(count, -1)
     grams = (weights @ outer_products).reshape(-1, rank, rank)
     grams += _RIDGE * np.eye(rank) * np.trace(grams, axis1=1, axis2=2)[:, None, None]
-    return np.linalg.solve(grams, (pulls @ columns)[:, :, None])[:, :, 0]
+    return np.asarray(np.linalg.solve(grams, (pulls @ columns)[:, :, None])[:, :, 0])
 
 
 def hidden_spans(right: Floats, observed: Bools) -> Floats:
@@ -53,7 +56,7 @@ def hidden_spans(right: Floats, observed: Bools) -> Floats:
     return spans
 
 
-def without(left: Floats, spans: Floats) -> Floats:
+def without(left: NDArray[Any], spans: NDArray[Any]) -> Floats:
     """Each row of `left`, less its projection on that row's span. The product's hidden cells are then 0."""
     along = left[..., None, :] @ spans
-    return left - (along @ spans.swapaxes(-1, -2))[..., 0, :]
+    return np.asarray(left - (along @ spans.swapaxes(-1, -2))[..., 0, :])
