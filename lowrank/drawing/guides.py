@@ -16,8 +16,8 @@ def _(_result: WorstCase | WorstCases) -> Mapping[str, str]:
         "some cells of a table, which are dark below. The heuristic takes them for zeros, and then an SVD.",
         "The excess": "is the heuristic's error on the other cells, less that of a witness, which is a known "
         "fit of rank k. It is given as a share of the mass, the sum of the squares of those cells.",
-        "The ceiling": "is proved: no data has a greater excess. Its proof is a protocol, which cuts the "
-        "table into gap-free tiles, or a multiplier, a random matrix of low rank that stands in for them.",
+        "The ceiling": "is proved: no data has a greater excess, within any cap on the witness. Its proof is "
+        "a protocol, which cuts the table into tiles, or a multiplier, a random matrix of low rank.",
         "Start here.": "Compare the excess of the worst data found with the ceiling. The true worst case "
-        "lies between them, so a rank with a low ceiling is safe for all data.",
+        "lies between them.",
     }

@@ -125,7 +125,7 @@ const axisWatcher = new ResizeObserver((entries) => {
 const knownForms = new WeakMap(); // of each list of labels
 
 function drawLabels(axis, lines, labels) {
-  // Of many lines, each label is that of the line in the middle of its stretch.
+  // Of many rows or columns, each label is that of the one in the middle of its stretch.
   const count = lines.length > MOST_LABELS ? MOST_LABELS / 2 : lines.length;
   const texts = range(count).map(
     (place) => labels[lines[Math.floor(((place + 0.5) * lines.length) / count)]],

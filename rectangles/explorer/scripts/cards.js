@@ -60,7 +60,7 @@ export function cellWords(tree, leaf, cell) {
   };
 }
 
-/** The names of some lines. Three or more numbers in a row become a range. */
+/** The names of some rows or columns. Three or more numbers in a row become a range. */
 function namesOf(axis, places) {
   if (content.labels[axis]) return places.map((place) => names[axis][place]);
   const runs = [];

@@ -110,7 +110,7 @@ function isLargerOfTwo(tree, node, axis) {
 
 /**
  * Orders of the rows and of the columns that bring each rectangle together, as far as one order can.
- * Lines are sorted by the nodes that they reach, so those that send the same messages become neighbours.
+ * They are sorted by the nodes that they reach, so those that send the same messages become neighbours.
  */
 export function regroupedOrders(tree) {
   return ["rows", "columns"].map((axis, side) => {

@@ -8,7 +8,7 @@ import { kindsIn, lengths, names, offsetOf, ownersIn, WRONG } from "./cells.js";
 import { shapeFigure } from "./window.js";
 
 const CELLS_A_FRAME = 2 ** 20;
-const MOST_NUMBERED = 16; // lines, up to which a cell has room for a number
+const MOST_NUMBERED = 16; // rows or columns, up to which a cell has room for a number
 const MOST_BARRED = 48;
 const MOST_LISTED = 4;
 const LARGEST_DENOMINATOR = 1e6;

@@ -4,7 +4,7 @@ import { content } from "../../../protocols/pages/scripts/given.js";
 import { lengths, offsetsIn, ownersIn, regroupedOrders } from "./cells.js";
 import { givenOrders } from "./window.js";
 
-const MOST_READABLE = 48; // lines, up to which scattered tiles can still be read
+const MOST_READABLE = 48; // rows or columns, up to which scattered tiles can still be read
 const CLEARLY_FEWER = 4;
 
 /** How often the rectangle changes between neighbouring cells. */
@@ -19,7 +19,7 @@ function cuts(owners, [rows, columns]) {
 }
 
 /** A cell of a tile that is as likely to be wrong as any such cell, and as near to `spot` as can be. */
-function tellingCell(board, tree, owners, spot) {
+function openingCell(board, tree, owners, spot) {
   const offset = offsetsIn(spot);
   let [best, bestScores] = [spot, [-1]];
   for (let i = 0; i < lengths[0]; i++) {
@@ -41,7 +41,7 @@ export function chooseOpening() {
   const tree = board.trees[board.first];
   const spot = content.cell ?? lengths.map((length, axis) => Math.floor((length * (axis === 1 ? 2 : 1)) / 3));
   const owners = ownersIn(tree, spot);
-  content.cell ??= tellingCell(board, tree, owners, spot);
+  content.cell ??= openingCell(board, tree, owners, spot);
   const large = Math.max(lengths[0], lengths[1]) > MOST_READABLE;
   content.regrouped =
     large && CLEARLY_FEWER * cuts(owners, regroupedOrders(tree)) < cuts(owners, givenOrders);

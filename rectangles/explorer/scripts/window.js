@@ -6,7 +6,7 @@ import { longest, state } from "./state.js";
 
 const PIXELS = 1024; // along the longer side of a canvas
 const LEAST_SHARE = 0.8; // of that, which the cells of a thin table are stretched to fill
-const MOST_RINGED = 32; // lines, beyond which the ring of the cursor holds more than its cell
+const MOST_RINGED = 32; // rows or columns, beyond which the ring of the cursor holds more than its cell
 const WIDEST_STRETCH = 96; // pixels
 
 export const givenOrders = lengths.slice(0, 2).map(range);
@@ -20,7 +20,7 @@ export function cellSize(counts, pixels = PIXELS) {
   return counts.map((count) => Math.max(square, stretched(count)));
 }
 
-/** Move a view's corner as it was asked to, and give the lines in its window. */
+/** Move a view's corner as it was asked to, and give the rows and columns in its window. */
 export function windowOf(view, orders) {
   const counts = orders.map((order) => Math.min(order.length, Math.ceil(longest / state.zoom)));
   view.corner = orders.map((order, axis) => {
