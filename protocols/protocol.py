@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
-from numbers import Real
+from numbers import Rational, Real
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
@@ -50,6 +50,8 @@ class DeclaresErrors:
                 object.__setattr__(self, kind, self.error or 0)
             elif error is not None and not (isinstance(error, Real) and 0 <= float(error) <= 1):
                 raise ProtocolError(f"{kind} is a probability from 0 to 1, not {error!r}")
+            elif not isinstance(error, Rational | float | None):  # A float32 of 0.3 means 0.3.
+                object.__setattr__(self, kind, float(str(error)))
 
     def _errors_in_words(self) -> str:
         return f"false 0 <= {float(self.false_zero):.3g}, false 1 <= {float(self.false_one):.3g}"

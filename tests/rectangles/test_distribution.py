@@ -147,3 +147,9 @@ def test_a_protocol_that_was_found_is_measured_at_the_size_that_it_was_found_for
     made = inspect("diagonal", n, protocol="adaptive").protocol
     for protocol in (found.protocol, measured.randomized.witness, measured.deterministic.witness, made):
         assert error_profile(protocol, "diagonal").wrong.shape == (n, n)
+
+
+@pytest.mark.parametrize("declared", [np.float32(0.3), np.float16(0.5), np.int8(0)])
+def test_a_declared_error_may_be_any_of_numpys_numbers(declared):
+    silent = Protocol(lambda _: Output(0), false_zero=declared)
+    assert error_profile(silent, "diagonal", n=3).false_zero.refutes
