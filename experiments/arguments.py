@@ -37,9 +37,8 @@ class Given(NamedTuple):
         return f"{self.spec}: {'; '.join(self.notes) or show_shape(self.target.shape)}"
 
     def protocols(self, specs: Sequence[str] | None, eps: float | None) -> list[str | Protocol]:
-        """What a repeated `--protocol` names on this target, after any protocol that came with the target."""
-        named = [protocol_for(spec, self.target, DEFAULT_EPS if eps is None else eps) for spec in specs or ()]
-        return [self.protocol, *named] if self.protocol else named
+        """What a repeated `--protocol` names on this target. Files are loaded, and other names stay."""
+        return [protocol_for(spec, self.target, DEFAULT_EPS if eps is None else eps) for spec in specs or ()]
 
     def check_side(self, n: int | None, order: int = 2) -> None:
         """Refuse an `n` that the target's own shape contradicts. The gallery's `n` is no side."""

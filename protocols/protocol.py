@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 
@@ -28,6 +28,8 @@ Probability: TypeAlias = Fraction | float
 
 
 UNDECLARED: Any = None
+
+_Given = TypeVar("_Given")
 
 
 class DeclaresErrors:
@@ -239,7 +241,7 @@ class HoldsProtocol:
     mask: Target
 
 
-def held_protocol(given: Any) -> Any:
+def held_protocol(given: _Given) -> _Given | Protocol:
     """The protocol of a result that stands for one. Anything else comes back as it is."""
     return given.protocol if isinstance(given, HoldsProtocol) else given
 

@@ -111,7 +111,7 @@ def tally(
         leaves = tuple(distribution.partition(coin) if complete else rectangles_on(distribution, coin, sides))
         if isinstance(target, Mask):
             leaves = tuple(map(check_bit, leaves))
-        said_one = np.zeros(answers.shape, dtype=bool)  # the 1-rectangles of a cover may overlap
+        said_one = np.zeros(answers.shape, dtype=bool)  # the tiles of a cover may overlap
         for leaf in leaves:
             if leaf.label == 1:
                 said_one[places(leaf)] = True

@@ -1,4 +1,4 @@
-"""The error against the budget, with both ends and the paper's protocol, and the hard distribution."""
+"""The error against the budget, with both bounds and the paper's protocol, and the hard distribution."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ from protocols.protocol import Protocol
 from protocols.support.errors import InputError
 from protocols.support.text import counted, whole_number
 from rectangles.optimal.results import Best, BestCurve
+from rectangles.synthesis.game.proofs import EveryTree
 
 _WIDTH, _HEIGHT = 340, 220
 _UPPER, _PAPER, _LOWER = palette.SERIES
@@ -64,7 +65,7 @@ class _Axes:
 
 
 def curve_panel(points: Sequence[Best]) -> Scene:
-    """Both ends at each budget. A lone result also shows what its proof says of other numbers of tiles."""
+    """Both bounds at each budget. A lone result also shows what its proof says of other numbers of tiles."""
     first, unit = points[0], points[0].limits.unit
     budgets = [point.limits.amount for point in points]
     papers = _papers(points)
@@ -116,7 +117,7 @@ def _lower_ends_nearby(found: Best) -> list[tuple[int, Fraction]]:
     """A fooling set and a certificate each prove something for every number of tiles."""
     _, proof, proved_for = found.lower_end
     ends = {found.limits.amount: found.error_lower}
-    if found.limits.unit == "tiles" and proof.method != "dynamic program" and proved_for:
+    if found.limits.unit == "tiles" and not isinstance(proof, EveryTree) and proved_for:
         nearby = (
             np.geomspace(max(1, proved_for // 2), 1.5 * found.limits.amount, 9).round().astype(int).tolist()
         )
@@ -202,7 +203,7 @@ def _picture(points: Sequence[Best]) -> Picture:
         sides = "One-sided" if shown.one_sided else "Two-sided"
         if shown.limits.one_way:
             sides += ", one-way"
-        subtitle = f"{sides} protocols. The least error lies between the two ends, and both are proved."
+        subtitle = f"{sides} protocols. The least error lies between the two bounds, and both are proved."
         title = f"The best protocol: {shown.mask.structure}, {by(shown.shape)}"
         return headed(title, subtitle, beside(panels["curve"](), panels["hard"](), gap=30))
 

@@ -86,7 +86,7 @@ class OneReply:
         return Answered(found, error, LowerEnd(proof.error(budget.tiles), proof, budget.tiles))
 
     def fewest_tiles(self, eps: Fraction, rules: Budget) -> tuple[Answered, LowerEnd]:
-        """The answer with the fewest tiles found, and the lower end at the most tiles proved too few."""
+        """The answer with the fewest tiles found, and the lower bound at the most tiles proved too few."""
 
         @cache
         def at(tiles: int) -> Answered:

@@ -161,7 +161,7 @@ def _caveats(points: Sequence[BestRecord]) -> Iterator[Sentence]:
 
 def _table(points: Sequence[BestRecord]) -> SummaryTable:
     first, is_mask = points[0], isinstance(points[0].mask, Mask)
-    columns = {first.limits.unit: [f"{point.limits.amount:,}" for point in points]}
+    columns: dict[str, list[str]] = {first.limits.unit: [f"{point.limits.amount:,}" for point in points]}
     if is_mask:
         columns.setdefault("tiles", [f"{point.tiles:,}" for point in points])
     columns["lower bound"] = [

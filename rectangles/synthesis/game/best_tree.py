@@ -3,7 +3,7 @@
 A node of a tree is reached by a set of rows and a set of columns. The least loss below it is the least, over
 every way in which a player can split their set in two, of the two halves' least losses under what is left of
 the budget. So one table over all pairs of sets is filled for each smaller budget. A set is a whole number,
-with a bit for each line.
+with a bit for each row or column.
 """
 
 from __future__ import annotations
@@ -152,7 +152,7 @@ class _Losses:
         )
 
     def _options(self, split: tuple[int, _Kind, _Kind], tile: BitRectangle) -> tuple[Ints, NDArray[Any]]:
-        """Each set of lines on which the speaker may send 1, and the least loss that follows."""
+        """Each set of inputs on which the speaker may send 1, and the least loss that follows."""
         speaker, first, second = split
         zeros, ones, starts = _splits(self.lengths[speaker], ordered=first is not second)
         own = slice(starts[tile[speaker]], starts[tile[speaker] + 1])
@@ -189,7 +189,7 @@ class _Losses:
 
 @cache
 def _members(length: int) -> Ints:
-    """For each set, whether each line is in it."""
+    """For each set, whether each input is in it."""
     return np.arange(1 << length)[:, None] >> np.arange(length) & 1
 
 

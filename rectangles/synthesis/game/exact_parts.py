@@ -26,7 +26,7 @@ _PACKING_WORK = 2**20  # cells times rounds
 class ExactParts:
     """The fewest such rectangles that were found, and the fewest that are the leaves of a tree.
 
-    Either is empty unless it has fewer rectangles than there are lines, since `closed_forms` has that case.
+    Either is empty unless it has fewer rectangles than there are rows or columns: that is a closed form.
     """
 
     def __init__(self, board: Board, rounds: int) -> None:
@@ -94,7 +94,7 @@ def _tree(tiles: dict[int, BitRectangle]) -> Tree | None:
         ((number, (rows, columns)),) = tiles.items()
         return _fork(ALICE, rows, 0, _fork(BOB, columns, 0, number))
     for speaker in (ALICE, BOB):
-        # A message cuts no tile if it never parts two lines that some tile joins.
+        # A message cuts no tile if it never parts two inputs that some tile joins.
         joined: list[int] = []
         for tile in tiles.values():
             met = reduce(or_, (lines for lines in joined if lines & tile[speaker]), tile[speaker])

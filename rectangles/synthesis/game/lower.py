@@ -156,7 +156,7 @@ def _best_of(proofs: list[Proof], tiles: int) -> LowerEnd:
 
 
 def _hidden_diagonal(cells: Bools) -> list[tuple[int, int]]:
-    """Hidden cells of which no two share a hidden cell between their lines, from the fullest rows first."""
+    """Hidden cells of which no two have a hidden cell where they cross, from the fullest rows first."""
     hidden = row_sets(~cells)
     found, taken, spoilt = [], 0, 0
     for row in sorted(range(len(hidden)), key=lambda row: hidden[row].bit_count()):

@@ -37,7 +37,9 @@ def _next_guess(errors: dict[int, float], eps: float, too_few: int, enough: int)
         nearest = sorted(errors, key=lambda tiles: abs(errors[tiles] - eps))[:2]
     points = [(1 / tiles, errors[tiles]) for tiles in nearest] + [(0.0, 0.0)]
     (first, first_error), (second, second_error) = points[:2]
-    if first_error and second_error != first_error and (second_error or not second):
+    # A trial with no error may lie far past the point where the error vanished, so it gives no slope.
+    both_inform = first_error > 0 and (second_error > 0 or (second, second_error) == (0.0, 0.0))
+    if both_inform and second_error != first_error:
         inverse = first + (eps - first_error) * (second - first) / (second_error - first_error)
         if 1 / (enough + 1) < inverse < 1 / max(0.5, too_few - 1):
             return math.ceil(1 / inverse)

@@ -107,7 +107,8 @@ def product_deals(keys: Sequence[Ints], buckets: int) -> tuple[Coins, Fraction, 
         joint = np.ravel_multi_index(tuple(hashes), sizes, mode="clip")
         return np.where((hashes == LEFT_OUT).any(axis=0), LEFT_OUT, joint)
 
-    return Coins(draws.size, deal, draws.probabilities), 1 - math.prod(1 - error for error in errors), sizes
+    no_collision = Fraction(math.prod(1 - error for error in errors))
+    return Coins(draws.size, deal, draws.probabilities), 1 - no_collision, sizes
 
 
 @cache

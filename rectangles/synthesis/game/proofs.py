@@ -21,7 +21,7 @@ from protocols.support.errors import InputError
 from rectangles.synthesis.game.board import Board
 
 _ROUNDING = float(np.finfo(np.float64).eps)
-_FAINT = 1e-10  # the scale of a line that plays no part in a certificate; the scales must be positive
+_FAINT = 1e-10  # the scale of a row or column outside a certificate, since scales must be positive
 _DIGITS = 10**12
 
 
@@ -40,14 +40,14 @@ class Proof(ABC):
 
     @abstractmethod
     def hard_on(self, rows: Ints, columns: Ints) -> Floats:
-        """The hard distribution, on these lines of the table itself."""
+        """The hard distribution, on these rows and columns of the table itself."""
 
     def arrays(self, tiles: int) -> dict[str, Any]:
         """What is saved beside the hard distribution."""
         return {}
 
     def spread(self, table: Floats | Bools, *lines: Ints, power: float = 1) -> Floats:
-        """A table on the proof's lines, as one on these lines of the table itself, by default all.
+        """A table on the proof's rows and columns, as one on these of the table itself, by default all.
 
         It is 0 elsewhere. Equal cells share their value, divided by this power of their number.
         """
@@ -116,7 +116,7 @@ class Spectral(Proof):
         return self.spread(self.hard, rows, columns)
 
     def arrays(self, tiles: int) -> dict[str, Any]:
-        """Copies of a line share its weight evenly, which leaves the singular values as they are."""
+        """Copies of a row or column share its weight evenly, which keeps the singular values."""
         scales = []
         for axis, lines in enumerate((self.rows, self.columns)):
             merged, classes = np.full(self.board.shape[axis], _FAINT), self.board.classes[axis]

@@ -58,7 +58,7 @@ class Upper:
     def __post_init__(self) -> None:
         self.board = self.lower.board
         self._played = cache(partial(played, self.board, seed=self.seed))
-        self._families = cache(partial(block_families, self.board)) if self.search else lambda label: []
+        self._families = cache(lambda label: block_families(self.board, label) if self.search else [])
 
     def candidates(self, budget: Budget, good_enough: Fraction = Fraction(0)) -> list[Candidate]:
         """All that is offered within the budget.

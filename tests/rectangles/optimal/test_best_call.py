@@ -105,7 +105,7 @@ def test_groups_are_searched_for_given_inputs():
 @pytest.mark.parametrize(
     ("name", "n", "one_sided", "fewest", "most"),
     [
-        ("banded:p=4", 10_000, True, 15, 67),
+        ("banded:p=4", 10_000, True, 22, 67),
         ("diagonal", 10_000, True, 10, 10),
         ("triangular", 3000, True, 2700, 2700),
         ("triangular", 10_000, False, 5, 700),
@@ -126,7 +126,7 @@ def test_a_large_mask_gets_the_closed_forms(name, n, one_sided, fewest, most):
 
 @pytest.mark.slow
 def test_coins_whose_numbers_are_too_long_to_print_reach_a_verdict():
-    checked = verify(plant((1600, 1600), 1), "diagonal", 1, protocol="best")
+    checked = verify(plant((2000, 2000), 1), "banded:p=2", 1, protocol="best")
     assert json.loads(json.dumps(checked.to_json()))["verdict"] == "holds"
 
 
