@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from protocols.coins import Coins
-from protocols.protocol import Protocol, held_protocol, in_order_of
+from protocols.protocol import Protocol, checked_protocol, in_order_of
 from protocols.support.arguments import check_kind
 from protocols.support.errors import ProtocolError
 from protocols.support.labels import briefly
@@ -32,7 +32,7 @@ def graft(node: Node, at_leaf: Callable[[Any], Node]) -> Node:
 
 def _on_inputs(protocol: Protocol, what: str = "the protocol") -> Protocol:
     """A protocol that can do without its function, which alone knew the index of each input."""
-    protocol = check_kind(what, held_protocol(protocol), Protocol)
+    protocol = checked_protocol(protocol, what)
     function = protocol.function
     if not (protocol.indexed and function and any(function.labels)):
         return protocol

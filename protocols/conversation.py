@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, cast
 from protocols.canvas.pictured import Pictured
 from protocols.limits import MAX_NODES
 from protocols.mistakes import NodeError
-from protocols.protocol import Protocol, held_protocol, inputs_at
-from protocols.support.arguments import check_count, check_inputs, check_kind
+from protocols.protocol import Protocol, checked_protocol, inputs_at
+from protocols.support.arguments import check_count, check_inputs
 from protocols.support.errors import InputError
 from protocols.support.labels import to_plain, without_numpy
 from protocols.tree import Guess, Node, Output, Send, bits_for, player_name
@@ -132,7 +132,7 @@ def run(protocol: Protocol, inputs: Sequence[Any], coin: int = 0) -> Transcript:
     >>> transcript.path, transcript.bits, transcript.output
     ((5, 1), 4, 1)
     """
-    protocol = check_kind("the protocol", held_protocol(protocol), Protocol)
+    protocol = checked_protocol(protocol)
     if len(check_inputs(inputs)) != protocol.players:
         raise InputError(f"{protocol.name} takes {protocol.players} inputs, not {len(inputs)}")
     if protocol.function:

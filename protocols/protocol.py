@@ -246,6 +246,11 @@ def held_protocol(given: _Given) -> _Given | Protocol:
     return given.protocol if isinstance(given, HoldsProtocol) else given
 
 
+def checked_protocol(given: Protocol | HoldsProtocol, what: str = "the protocol") -> Protocol:
+    """The protocol that is given, or that a result stands for. A refusal calls anything else `what`."""
+    return cast(Protocol, check_kind(what, held_protocol(given), Protocol))
+
+
 def labels_of(protocol: Protocol) -> Labels:
     """The labels of the grid on which the protocol compiles. It is empty if that has none."""
     function = protocol.function

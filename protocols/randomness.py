@@ -15,7 +15,7 @@ from protocols.coins import NO_COINS, Coins
 from protocols.combinators import as_bit, graft, leaves_of
 from protocols.hashing import as_fraction
 from protocols.limits import MAX_DEPTH
-from protocols.protocol import Probability, Protocol, held_protocol
+from protocols.protocol import Probability, Protocol, checked_protocol
 from protocols.support.arguments import check_count, check_kind
 from protocols.support.errors import InputError, ProtocolError, suggestion
 from protocols.tree import Guess, Node, Output, Send, player_name
@@ -130,7 +130,7 @@ def repeat(protocol: Protocol, times: int, rule: str = "majority") -> Protocol:
     >>> repeat(half, 3, "all").error, repeat(half, 3, "majority").error
     (Fraction(1, 8), Fraction(1, 2))
     """
-    protocol = check_kind("the protocol", held_protocol(protocol), Protocol)
+    protocol = checked_protocol(protocol)
     times = check_count("the number of runs", times)
     _check_repeatable(protocol, times, rule)
     stop_at = {"all": 0, "any": 1}.get(rule)

@@ -11,8 +11,8 @@ import numpy as np
 from protocols.function import Target
 from protocols.limits import MAX_DENSE_CELLS, MAX_NODES
 from protocols.mistakes import NodeError, defined_at, outside_alphabet
-from protocols.protocol import Protocol, heard_inputs, held_protocol, labels_of
-from protocols.support.arguments import check_kind, check_shape
+from protocols.protocol import Protocol, checked_protocol, heard_inputs, labels_of
+from protocols.support.arguments import check_shape
 from protocols.support.arrays import Bools, Ints, Shape, frozen, show_shape
 from protocols.support.errors import ProtocolError
 from protocols.tree import Guess, Node, Output, Send, bits_for
@@ -58,7 +58,7 @@ def compile_protocol(protocol: Protocol, shape: Shape | Target, coin: int = 0) -
     [1] [0 2]
     [2] [0 1]
     """
-    protocol = check_kind("the protocol", held_protocol(protocol), Protocol)
+    protocol = checked_protocol(protocol)
     if isinstance(shape, Target):
         protocol, shape = protocol.on(shape), shape.shape
     check_shape(shape)

@@ -19,7 +19,15 @@ from protocols.canvas.pictured import Pictured
 from protocols.coins import Coins
 from protocols.function import Target
 from protocols.masks.mask import Mask
-from protocols.protocol import UNDECLARED, DeclaresErrors, Probability, Protocol, held_protocol, labels_of
+from protocols.protocol import (
+    UNDECLARED,
+    DeclaresErrors,
+    Probability,
+    Protocol,
+    checked_protocol,
+    held_protocol,
+    labels_of,
+)
 from protocols.support.arguments import Seed, check_count, check_kind, check_seed
 from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError, ProtocolError, blame
@@ -126,7 +134,7 @@ class Distribution(DeclaresErrors, Pictured):
         InputError
             If the protocol is no `Protocol`.
         """
-        protocol = check_kind("the protocol", held_protocol(protocol), Protocol)
+        protocol = checked_protocol(protocol)
         if isinstance(shape, Target):
             protocol, shape = protocol.on(shape), shape.shape
         return Distribution(
