@@ -14,14 +14,21 @@ from lowrank.worst_case.ceiling import Ceiling, least
 from lowrank.worst_case.multipliers.core import Core
 from lowrank.worst_case.multipliers.finding import affordable_coins, find_under_cap, find_with_zeros
 from lowrank.worst_case.multipliers.floor import Floor, find_floor
-from lowrank.worst_case.multipliers.multiplier import Errors, Multiplier, errors, errors_with_exact_zeros
+from lowrank.worst_case.multipliers.multiplier import (
+    Multiplier,
+    ProvedErrors,
+    errors,
+    errors_with_exact_zeros,
+)
 from protocols.support.arguments import stream
 from protocols.support.arrays import show_shape
 from rectangles.measures.rank import RealRank
 from rectangles.synthesis.game.board import Board
 from rectangles.synthesis.game.climb import CLIMBED_CELLS
 
-_NEGLIGIBLE = 1e-5  # a ceiling that is this near to 0, or to the floor, is not worth a search
+NONE_BETTER = "none that was found proves less"
+
+NEGLIGIBLE = 1e-5  # a ceiling that is this near to 0, or to the floor, is not worth a search
 _LARGEST_CAP = 1e8  # above this, only exact zeros can help
 
 
@@ -50,7 +57,7 @@ class MultiplierCeilings:
 
     def improve(self, known: Ceiling, rank: int) -> Sought:
         """A multiplier of this rank that proves less than the `known` ceiling, or else that ceiling."""
-        if not rank or known.share < _NEGLIGIBLE:
+        if not rank or known.share < NEGLIGIBLE:
             return Sought(known)
         if not self.search:
             return Sought(known, "with no starts, nothing is searched for")
@@ -63,13 +70,17 @@ class MultiplierCeilings:
         if self.cap is not None and self.cap <= _LARGEST_CAP:
             found = find_under_cap(observed, rank, self.cap, stream(self.seed, f"capped multiplier {rank}"))
             best = least(best, self._ceiling(found, errors(found, observed)))
-        why_not = "none that was found proves less"
-        if best.share - (self.floor(rank) or 0) < _NEGLIGIBLE:
-            why_not = why_not if self.cap is not None else "the floor shows that none can prove less"
+        why_not = NONE_BETTER
+        if best.share - (self.floor(rank) or 0) < NEGLIGIBLE:
+            why_not = (
+                why_not if self.cap is not None else "the floor shows that none can prove noticeably less"
+            )
         elif exact := find_with_zeros(observed, rank, stream(self.seed, f"multiplier {rank}")):
             best = least(best, self._ceiling(exact, errors_with_exact_zeros(exact, observed)))
         elif self.cap is None:
-            why_not = "the rows and the columns hide too many cells for a fit of this rank to be 0 there"
+            why_not = (
+                "the search needs fewer hidden cells in most rows, or most columns, than the rank over k"
+            )
         return Sought(best, why_not if best is known else None)
 
     def floor(self, rank: int) -> Fraction | None:
@@ -85,7 +96,7 @@ class MultiplierCeilings:
             return None
         return find_floor(self.core.observed, rank) if 0 < rank < min(self.core.observed.shape) else None
 
-    def _ceiling(self, multiplier: Multiplier, proved: Errors) -> Ceiling | None:
+    def _ceiling(self, multiplier: Multiplier, proved: ProvedErrors) -> Ceiling | None:
         if not all(map(math.isfinite, proved)):
             return None
         share = Fraction(proved.eps1) + Fraction(self.cap or 0) * Fraction(proved.eps2)

@@ -14,8 +14,10 @@ from functools import cache
 
 from lowrank.worst_case.ceiling import Ceiling
 from protocols.protocol import Protocol
+from protocols.support.text import counted
 from protocols.tree import Output
-from rectangles.optimal.rivals import Rivals, Standing
+from rectangles.optimal.figures import at_most
+from rectangles.optimal.rivals import Rival, Rivals
 from rectangles.synthesis.game.board import Board, Budget
 from rectangles.synthesis.game.candidate import Candidate
 from rectangles.synthesis.game.lower import Lower
@@ -51,11 +53,21 @@ class ProtocolCeilings:
         """The fewest tiles with which a one-sided protocol was found to err at most eps."""
         return self._game.fewest_tiles(eps, Budget(0)).tiles
 
-    def compared(self, tiles: int) -> tuple[Standing, ...]:
-        """How each of the user's protocols fared."""
-        if not self.rivals.each:
-            return ()
-        return self.rivals.compared(Budget(tiles, one_sided=self.cap is None), self._winner(tiles))
+    def given(self, tiles: int) -> tuple[str, ...]:
+        """A sentence on how each of the user's protocols fared among those with so many tiles."""
+        return tuple(
+            f"{one.name} {self._outcome(one, tiles)}. {one.understated}".rstrip() for one in self.rivals.each
+        )
+
+    def _outcome(self, rival: Rival, tiles: int) -> str:
+        objection = rival.objection(Budget(tiles, one_sided=self.cap is None))
+        if rival.candidate is None or objection:
+            return f"is passed over, since {objection}"
+        own, least = self._share(rival.candidate), self._share(self._winner(tiles))
+        verdict = (
+            "and no protocol found proves less" if own <= least else f"where another proves {at_most(least)}"
+        )
+        return f"proves a ceiling of {at_most(own)} with at most {counted(tiles, 'tile')}, {verdict}"
 
     def _share(self, found: Candidate) -> Fraction:
         return found.false_zero + Fraction(self.cap or 0) * found.false_one

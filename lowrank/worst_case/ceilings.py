@@ -12,7 +12,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
-from lowrank.worst_case.by_multipliers import MultiplierCeilings
+from lowrank.worst_case.by_multipliers import NEGLIGIBLE, NONE_BETTER, MultiplierCeilings
 from lowrank.worst_case.by_protocols import ProtocolCeilings
 from lowrank.worst_case.ceiling import Ceiling, least
 from protocols.masks.mask import Mask
@@ -54,9 +54,10 @@ class Ceilings:
     def why_no_multiplier(self, rank: int) -> str | None:
         """Why no multiplier sets this ceiling, unless one does or the ceiling is as good as 0."""
         ceiling = self.at(rank)
-        if ceiling.kind == "multiplier" or not ceiling.share:
+        if ceiling.kind == "multiplier" or ceiling.share < NEGLIGIBLE:
             return None
-        return self._sought(math.ceil(rank / self.k)).why_not
+        reasons = {self._sought(terms).why_not for terms, _ in self._chord(rank) if terms}
+        return reasons.pop() if len(reasons) == 1 and None not in reasons else NONE_BETTER
 
     def floor(self, rank: int) -> Fraction | None:
         """No multiplier of the rank `rank` / k proves less, in the cases where that says something."""

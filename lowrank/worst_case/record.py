@@ -17,17 +17,16 @@ from lowrank.worst_case.multipliers.floor import Floor
 from protocols.masks.mask import Mask
 from protocols.support.arrays import Floats, Shape
 from rectangles.distribution import Distribution
-from rectangles.optimal.rivals import Standing
 
 
 class Behind(NamedTuple):
-    """The proofs of the ceiling and the floor, whose arrays lie on the `core`, and the user's protocols."""
+    """The proofs of the bounds, whose arrays lie on the `core`, and how the given protocols fared."""
 
     ceiling: Ceiling
     by_protocols: Ceiling
     core: Core | None
     floor: Floor | None
-    given: tuple[Standing, ...]
+    given: tuple[str, ...]
     by_singular_values: Ceiling
 
 

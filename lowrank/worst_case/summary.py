@@ -50,7 +50,7 @@ def _question(case: WorstRecord, source: str | None) -> Iterator[Sentence]:
     yield Sentence("Mask", f"{source or show_shape(case.shape)}; structure {case.structure}")
     yield Sentence("Excess", f"(cost of the heuristic - cost of a rank-{case.k} witness) / mass")
     if case.hidden_mass is not None:
-        yield Sentence("Witnesses", f"only those whose hidden cells hold at most {case.hidden_mass:g} x mass")
+        yield Sentence("Cap", f"only witnesses whose hidden cells hold at most {case.hidden_mass:g} x mass")
 
 
 def _table(cases: Sequence[WorstRecord]) -> SummaryTable:
@@ -88,7 +88,8 @@ def _finding(case: WorstRecord) -> Sentence:
             f"The true worst excess lies between {_down(case.excess)} and {_up(case._behind.ceiling.share)}."
         )
     else:
-        text = f"At rank {case.rank}, the heuristic is never worse than a witness of rank {case.k}."
+        text = f"At rank {case.rank}, the heuristic is never worse than a witness of rank {case.k}"
+        text += "." if case.hidden_mass is None else " within the cap."
     return Sentence("Finding", text)
 
 
@@ -96,9 +97,10 @@ def _safe_rank(answer: SafeRankRecord) -> Iterator[Sentence]:
     eps, unsafe = exactly(as_fraction(answer.eps)), answer._unsafe
     finding = f"Rank {answer.rank:,} is safe for all data"
     if answer.unsafe_rank is not None:
-        finding += f", and rank {answer.unsafe_rank:,} is not."
-    else:
-        finding += "." if answer.rank == 1 else ". No data was found that defeats a lower rank."
+        finding += f", and rank {answer.unsafe_rank:,} is not"
+    finding += "." if answer.hidden_mass is None else ", against witnesses within the cap."
+    if answer.unsafe_rank is None and answer.rank > 1:
+        finding += " No data was found that defeats a lower rank."
     yield Sentence("Finding", finding)
     ceiling = _up(answer._behind.ceiling.share)
     safe = f"At rank {answer.rank:,} no data has an excess above {ceiling}, which is within {eps}."
@@ -124,22 +126,25 @@ def _one_rank(case: WorstRecord) -> Iterator[Sentence]:
         yield Sentence("Witness", _witness(case, case.piece))
     if case.no_multiplier:
         yield Sentence("Multipliers", f"None sets the ceiling: {case.no_multiplier}.")
-    yield from (Sentence("Given", standing.sentence) for standing in case._behind.given)
+    yield from (Sentence("Given", sentence) for sentence in case._behind.given)
 
 
 def _gap(case: WorstRecord) -> Iterator[Sentence]:
     """Split the gap between the excess and the ceiling, by what could close each part of it."""
-    kind, gap = case._behind.ceiling.kind, "the gap between the excess and the ceiling"
+    kind = case._behind.ceiling.kind
     if case.closable is not None and (kind == "protocol" or case.floor is None):
-        share = f"at most {_up(case.closable)}" if case.closable else "none"
-        yield Sentence("Closable", f"A better {kind} could close {share} of {gap}.")
+        text = f"No {kind} proves a lower ceiling."
+        if case.closable:
+            text = f"A better {kind} could lower the ceiling by at most {_up(case.closable)}."
+        yield Sentence("Closable", text)
     if case.floor is not None:
-        lowest = max(case.floor, case.excess)
-        closable = case.closable if kind == "multiplier" else math.nextafter(case.ceiling - lowest, math.inf)
-        text = f"No multiplier proves less than {_down(case.floor)}, "
-        text += f"so a better one could close at most {_up(max(closable or 0, _ROUNDING))} of {gap}."
+        above = math.nextafter(case.ceiling - max(case.floor, case.excess), math.inf)
+        text = f"No multiplier of rank {case.rank // case.k:,} proves less than {_down(case.floor)}, "
+        text += f"so a better one could lower the ceiling by at most {_up(max(above, _ROUNDING))}."
         if case.floor > case.excess + _ROUNDING:
-            text += f" The other {_down(case.floor - case.excess)} needs another proof, or worse data."
+            text += (
+                f" The rest of the gap, {_down(case.floor - case.excess)}, needs another proof or worse data."
+            )
         yield Sentence("Floor", text)
 
 
@@ -157,14 +162,12 @@ def _if_huge(case: WorstRecord, size: float) -> str:
 def _several_ranks(cases: Sequence[WorstRecord]) -> Iterator[Sentence]:
     yield Sentence("Finding", "At each rank, the true worst excess lies between the excess and the ceiling.")
     if any(case.floor is not None for case in cases):
-        text = "No multiplier proves less. The gap below it needs another proof, or worse data."
+        text = "No multiplier proves less at that rank. The gap below it needs another proof, or worse data."
         yield Sentence("Floor", text)
     if any(case.protocol_ceiling > case.ceiling for case in cases):
         yield Sentence("Protocols", "The ceiling without multipliers.")
     if _any_closable(cases):
-        text = (
-            "The most of the gap that a better proof of the same kind, protocol or multiplier, could close."
-        )
+        text = "How far a better proof of the same kind, protocol or multiplier, could lower the ceiling."
         yield Sentence("Closable", text)
     largest = max(cases, key=lambda case: case.witness_hidden)
     text = f"Its hidden cells hold up to {largest.witness_hidden:.3g} x mass, at rank {largest.rank:,}."
@@ -173,9 +176,7 @@ def _several_ranks(cases: Sequence[WorstRecord]) -> Iterator[Sentence]:
         ranks = [case.rank for case in cases if case.no_multiplier == why]
         yield Sentence("Multipliers", f"None sets the ceiling at {_ranks(ranks, len(cases))}: {why}.")
     # A given protocol has the most room at the highest rank.
-    yield from (
-        Sentence("Given", f"At rank {cases[-1].rank:,}, {one.sentence}") for one in cases[-1]._behind.given
-    )
+    yield from (Sentence("Given", sentence) for sentence in cases[-1]._behind.given)
 
 
 def _ranks(ranks: Sequence[int], of: int) -> str:

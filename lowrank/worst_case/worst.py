@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import sys
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import fields
+from fractions import Fraction
 from functools import partial
 from numbers import Real
 from typing import Any, TypedDict, Unpack, overload
@@ -139,7 +140,7 @@ def worst(
     checked_sizes(resolved.shape, k)
     cap = None if hidden_mass is None else float(hidden_mass)
     rivals = Rivals.of(protocol, resolved, DEFAULT_EPS if eps is None else float(eps), treeless=True)
-    question, report = _Question(resolved, k, seed, starts, cap, rivals), progress or (lambda *_: None)
+    question, report = _MaskAndK(resolved, k, seed, starts, cap, rivals), progress or (lambda *_: None)
     if eps is not None:
         return question.at_eps(float(eps), report)
     cases = []
@@ -156,17 +157,21 @@ def check_question(rank: Any, eps: Any, hidden_mass: Any) -> None:
         raise InputError(f"give {either}{'' if rank is None else ', but not both'}")
     if eps is not None:
         check_eps(eps)
-    if hidden_mass is None:
-        return
-    is_number = isinstance(hidden_mass, Real) and not isinstance(hidden_mass, bool)
-    if not is_number or not 0 <= hidden_mass <= sys.float_info.max:
+    if hidden_mass is not None and not _is_cap(hidden_mass):
         raise InputError(
             f"{option('hidden_mass')} must be a finite number of at least 0, not {hidden_mass!r:.40}; "
             "leave it out to admit every witness"
         )
 
 
-class _Question:
+def _is_cap(value: Any) -> bool:
+    try:
+        return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf
+    except OverflowError:
+        return False
+
+
+class _MaskAndK:
     """One mask and one k, with the work that their ranks share."""
 
     def __init__(self, mask: Mask, k: int, seed: int, starts: int, cap: float | None, rivals: Rivals) -> None:
@@ -186,7 +191,7 @@ class _Question:
         top, by_protocols = ceilings.at(rank), ceilings.without_multipliers(rank)
         found, floor = self.data(rank, search=top.share > 0), ceilings.floor(rank)
         certificate = None if floor is None else ceilings.multipliers.certificate(terms)
-        core, given = ceilings.multipliers.core, ceilings.protocols.compared(terms)
+        core, given = ceilings.multipliers.core, ceilings.protocols.given(math.ceil(rank / self.k))
         return WorstCase(
             mask=self.mask,
             k=self.k,
@@ -208,7 +213,8 @@ class _Question:
 
     def at_eps(self, eps: float, report: Progress) -> SafeRank:
         """The worst case at the least safe rank, and the data for the greatest unsafe one."""
-        share = as_fraction(eps)
+        # The simple fraction nearest to an eps just below 1 is 1 itself, at which rank 0 would be safe.
+        share = as_fraction(eps) if as_fraction(eps) < 1 else Fraction(eps)
         report(0, 4)
         protocol_rank = safe_without_multipliers(self.ceilings, share)
         report(1, 4)

@@ -6,7 +6,7 @@ Notation
     mean over the coins, cell by cell.
 
 Theorem
-    Suppose that
+    Let eps1 >= 0, and suppose that
 
         on each observed cell    E M^2 <= 1    and    (1 - E M)^2 <= eps1 (1 - E M^2),
         on each hidden cell      E M^2 <= eps2.
@@ -64,19 +64,19 @@ class Multiplier:
         return np.tensordot(self.probabilities / self.probabilities.sum(), tables, axes=1)
 
 
-class Errors(NamedTuple):
+class ProvedErrors(NamedTuple):
     """Numbers for which the theorem's conditions hold. `eps1` is infinite if there are none."""
 
     eps1: float
     eps2: float
 
 
-def errors(multiplier: Multiplier, observed: Bools) -> Errors:
+def errors(multiplier: Multiplier, observed: Bools) -> ProvedErrors:
     """The errors of the multiplier as it stands, rounded up."""
     return _errors_within(multiplier, observed, _rounding_of_product(multiplier))
 
 
-def errors_with_exact_zeros(multiplier: Multiplier, observed: Bools) -> Errors:
+def errors_with_exact_zeros(multiplier: Multiplier, observed: Bools) -> ProvedErrors:
     """The errors of a nearby multiplier of the same rank that is exactly 0 on the hidden cells.
 
     That one is made by changing the rows of the left factor, or else the columns of the right factor.
@@ -85,10 +85,10 @@ def errors_with_exact_zeros(multiplier: Multiplier, observed: Bools) -> Errors:
     for one, cells in ((multiplier, observed), (multiplier.transposed(), observed.T)):
         distance = _rounding_of_product(one) + _moved_by_projection(one, cells)
         eps1 = min(eps1, _errors_within(one, cells, distance).eps1)
-    return Errors(eps1, 0.0)
+    return ProvedErrors(eps1, 0.0)
 
 
-def _errors_within(multiplier: Multiplier, observed: Bools, distance: Floats) -> Errors:
+def _errors_within(multiplier: Multiplier, observed: Bools, distance: Floats) -> ProvedErrors:
     """Errors that hold for every matrix within `distance` of the computed one, in each cell and coin."""
     values = multiplier.left @ multiplier.right
     largest = np.abs(values) + distance
@@ -98,9 +98,9 @@ def _errors_within(multiplier: Multiplier, observed: Bools, distance: Floats) ->
     gap += multiplier.mean(distance) + of_a_mean * multiplier.mean(largest)  # at least |1 - E M|
     eps2 = float(second[~observed].max(initial=0))
     if not (second[observed] < 1).all():
-        return Errors(math.inf, eps2)
+        return ProvedErrors(math.inf, eps2)
     eps1 = float((gap[observed] ** 2 / (1 - second[observed])).max(initial=0))
-    return Errors(eps1 * (1 + of_a_mean), eps2)
+    return ProvedErrors(eps1 * (1 + of_a_mean), eps2)
 
 
 def _rounding_of_product(multiplier: Multiplier) -> Floats:

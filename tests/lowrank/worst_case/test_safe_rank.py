@@ -20,6 +20,10 @@ def briefly(monkeypatch):
     monkeypatch.setattr(finding, "_MOST_COINS", 30)
 
 
+def says(case, words):
+    return words in " ".join(str(case).split())
+
+
 def check(case):
     """Everything that a case says, against its arrays."""
     saved, terms = case.arrays(), case.rank // case.k
@@ -134,7 +138,7 @@ def test_the_safe_rank_is_the_first_of_a_range_and_the_unsafe_data_is_real(mask,
 
 
 def test_a_rank_that_the_singular_values_make_safe_says_so():
-    assert "nothing of the mask's pattern" in " ".join(str(worst("eq", 1, eps=0.25, n=8, starts=0)).split())
+    assert says(worst("eq", 1, eps=0.25, n=8, starts=0), "nothing of the mask's pattern")
     assert "pattern" not in str(worst("diagonal", 1, eps=0.25, starts=0))
 
 
@@ -155,6 +159,10 @@ def test_a_cap_of_zero_and_a_mask_with_no_hidden_cell_make_rank_k_safe():
         assert (answer.rank, answer.ceiling, answer.unsafe_rank) == (2, 0, 1)
 
 
+def test_an_eps_just_below_1_gives_rank_1():
+    assert worst("diagonal", 2, eps=1 - 1e-16, n=6, starts=0, hidden_mass=np.float32(2)).rank == 1
+
+
 def test_above_the_size_limit_the_protocols_answer_and_say_so(monkeypatch):
     monkeypatch.setattr(finding, "_WORK", 10**5)
     case = worst("banded:p=2", 1, 4, n=12, starts=1)
@@ -164,7 +172,10 @@ def test_above_the_size_limit_the_protocols_answer_and_say_so(monkeypatch):
 def test_a_given_protocol_is_measured_and_not_believed():
     found = best("not-disj", n=16, tiles=5)
     case = worst("not-disj", 1, 5, n=16, starts=0, protocol=found)
-    assert case.ceiling == pytest.approx(float(found.error)) and "wins" in str(case)
+    assert case.ceiling == pytest.approx(float(found.error)) and says(case, "no protocol found proves less")
+    on_a_chord = worst("banded:p=2", 2, 5, n=16, starts=0, protocol=best("banded:p=2", n=16, tiles=3))
+    assert on_a_chord.ceiling < worst("banded:p=2", 2, 5, n=16, starts=0).ceiling
+    assert not says(on_a_chord, "passed over")
     assert verify(case.planted, case.mask, 1, protocol=case.distributions[0]).verdict != "fails"
 
     def parity(_):

@@ -98,7 +98,7 @@ def test_a_searched_ceiling_is_proved_and_beats_the_formulas():
     cells = shuffled("not-disj", 16)
     case = worst(cells, 1, 5, starts=1)
     (distribution,) = case.distributions
-    assert "hide too many cells" in case.no_multiplier
+    assert "fewer hidden cells" in case.no_multiplier
     assert "searched" in case.reason and case.ceiling < worst(cells, 1, 5, starts=0).ceiling - 0.1
     assert worst_miss(distribution, cells, 5) == distribution.false_zero <= case.ceiling
     assert verify(case.planted, cells, 1, protocol=distribution).verdict == "holds"
