@@ -78,6 +78,7 @@ def test_no_kind_of_result_is_left_out():
     [
         ("Verification", "verify --instance crossed --n 12 -k 1 --eps 0.5"),
         ("Inspection", "inspect diagonal --n 4 --eps 0.5 --cell 0,1 --compare exact"),
+        ("Dialogue", "run karchmer-wigderson 0111 0000"),
     ],
 )
 def test_print_and_the_notebook_show_the_report(name, command, capsys):

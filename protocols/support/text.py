@@ -2,6 +2,8 @@
 
 import math
 import unicodedata
+from decimal import Context
+from fractions import Fraction
 
 
 def printable(text: str) -> str:
@@ -72,3 +74,15 @@ def percent(share: float, decimals: int = 2) -> str:
     if abs(share) >= 10 ** (-1 - decimals):
         return f"{share:.{decimals}%}"
     return f"{100 * share:.2g}%"
+
+
+def in_digits(value: int | Fraction, rounding: str) -> str:
+    """Five digits, and more above 10. `rounding` is one of the directions of the module `decimal`.
+
+    >>> in_digits(Fraction(1, 3), "ROUND_CEILING"), in_digits(Fraction(200, 3), "ROUND_FLOOR")
+    ('0.33334', '66.6666')
+    """
+    if value.denominator == 1:
+        return str(value)
+    digits = 5 + (int(math.log10(value)) if value > 1 else 0)
+    return f"{Context(digits, rounding).divide(value.numerator, value.denominator):f}"

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from protocols.canvas.pictured import Pictured
-from protocols.conversation import Transcript, plain_messages
+from protocols.conversation import Step, Transcript, plain_messages
 from protocols.function import Function, right_outputs
 from protocols.protocol import Protocol
+from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
-from protocols.support.labels import briefly, in_order, to_plain
+from protocols.support.labels import briefly, in_order, members, to_plain
 from protocols.support.options import in_words
-from protocols.support.results import Result
+from protocols.support.results import Summarized
+from protocols.support.summary import Alignment, Section, Sentence, Summary, SummaryTable, TableRow
 from protocols.support.text import counted
 from protocols.tabulation import Answer
+from protocols.tree import Guess, bits_for, is_question, player_name, spoken
 from rectangles.compiler import Sides
 from rectangles.rectangle import side_tables
 
@@ -25,7 +29,7 @@ REPLAY_BITS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Dialogue(Result, Pictured):
+class Dialogue(Summarized, Pictured):
     """One conversation, as `converse` replays it. Each key of its JSON is an attribute too.
 
     Attributes
@@ -138,6 +142,14 @@ class Dialogue(Result, Pictured):
             raise InputError(f"inputs of over {REPLAY_BITS} bits have no rectangles to save; see {other}")
         return side_tables(self.rectangles, tuple(map(len, self.rectangles[0])))
 
+    def _summarize(self, source: str | None) -> Summary:
+        sections = [
+            Section("setting", list(_setting(self))),
+            Section("messages", [_messages(self)]),
+            Section("outcome", list(_outcome(self))),
+        ]
+        return Summary("One conversation", sections)
+
     def to_json(self) -> dict[str, Any]:
         return {
             "format": 1,
@@ -190,3 +202,74 @@ def judged(dialogue: Dialogue) -> str:
     if len(dialogue.right) > 1:
         return f", which is right (any of {briefly(dialogue.right)} is)"
     return ", which is right"
+
+
+def _setting(dialogue: Dialogue) -> Iterator[Sentence]:
+    if dialogue.question:
+        yield Sentence("Question", dialogue.question)
+    held = enumerate(dialogue.transcript.inputs)
+    inputs = ", ".join(f"{player_name(player)} has {_brief(value)}" for player, value in held)
+    if dialogue.input_bits and dialogue.protocol.function is None:
+        inputs += f" ({counted(dialogue.input_bits, 'bit')} each)"
+    yield Sentence("Inputs", inputs)
+    yield Sentence("Protocol", f"{dialogue.protocol.name}: {_declared_error(dialogue)}")
+
+
+def _outcome(dialogue: Dialogue) -> Iterator[Sentence]:
+    function, length = dialogue.function, dialogue.input_bits
+    yield Sentence("Output", briefly(dialogue.output) + judged(dialogue))
+    cost = f"{counted(dialogue.bits, 'bit')} in {counted(dialogue.rounds, 'round')}"
+    if length and dialogue.protocol.function is None:
+        senders = len(dialogue.transcript.inputs) - 1
+        answer = bits_for(len(function.outputs)) if function and not function.boolean else 1
+        cost += f", where simply sending the input takes {senders * length + answer:,}"
+    yield Sentence("Cost", cost)
+    if dialogue.protocol.nondeterministic:
+        guesses = "these lead to a 1" if dialogue.output else "none leads to a 1; shown is the first"
+        yield Sentence("Guesses", guesses)
+    if dialogue.rectangles:
+        sides = (members(function, axis, side, 6) for axis, side in enumerate(dialogue.rectangles[-1]))
+        yield Sentence("Rectangle", f"{' x '.join(sides)} all have this same conversation")
+
+
+def _declared_error(dialogue: Dialogue) -> str:
+    protocol, function = dialogue.protocol, dialogue.function
+    if not protocol.any_error:
+        return "it declares no error"
+    if (function and not function.boolean) or dialogue.output not in (0, 1):
+        return f"a wrong output at most {float(protocol.any_error):.3g}"
+    false_zero, false_one = float(protocol.false_zero), float(protocol.false_one)
+    return f"false 0 at most {false_zero:.3g}, false 1 at most {false_one:.3g}"
+
+
+def _messages(dialogue: Dialogue) -> SummaryTable:
+    headings = ["Who", "On", "Says", "Bits", "So far"]
+    rows, total = [], 0
+    inputs_left = [show_shape(tuple(map(len, sides))) for sides in dialogue.rectangles]
+    if inputs_left:
+        headings.append("Inputs left")
+        rows.append(TableRow(("", "", "", "", "0", inputs_left[0]), tone="faint"))
+    for number, step in enumerate(dialogue.transcript.steps, start=1):
+        total += step.bits
+        topic = step.node.says or "a message"
+        if isinstance(step.node, Guess):
+            topic = f"guesses {topic}"
+        cells = [player_name(step.speaker), topic, _said(step), f"{step.bits:,}", f"{total:,}"]
+        if inputs_left:
+            cells.append(inputs_left[number])
+        rows.append(TableRow(cells))
+    alignments: list[Alignment] = ["left" if heading in ("Who", "On") else "right" for heading in headings]
+    return SummaryTable(alignments, rows, headings)
+
+
+def _said(step: Step) -> str:
+    if is_question(step.node):
+        return "yes" if step.message else "no"
+    return spoken(step.node, step.message) if getattr(step.node, "alphabet", None) else _brief(step.message)
+
+
+def _brief(value: object) -> str:
+    if not isinstance(value, int):
+        return briefly(value)
+    digits = str(value)
+    return digits if len(digits) <= 20 else f"{digits[:8]}...{digits[-8:]}"

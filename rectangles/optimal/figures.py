@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
-_DIGITS = 5
+from protocols.support.text import in_digits
+
 _LONGEST_DENOMINATOR = 10**4
 
 
@@ -33,7 +34,7 @@ def at_least(error: Fraction, with_fraction: bool = True) -> str:
 
 
 def _rounded(error: Fraction, rounding: str, with_fraction: bool) -> str:
-    digits = f"{Context(_DIGITS, rounding).divide(Decimal(error.numerator), Decimal(error.denominator)):f}"
+    digits = in_digits(error, rounding)
     if not with_fraction or Fraction(digits) == error or error.denominator >= _LONGEST_DENOMINATOR:
         return digits
     return f"{error} ({digits})"

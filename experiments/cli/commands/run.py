@@ -58,13 +58,7 @@ def command(
         table = target if isinstance(target, Function) else getattr(chosen, "function", None)
         values = _inputs_of(table, inputs) if table else list(map(_whole_number, inputs))
         result = converse(chosen, values, function=target, bits=bits, eps=eps, seed=seed)
-
-    def report() -> Any:
-        from experiments.cli.reports.dialogue import report
-
-        return report(result)
-
-    outputs.deliver(result, report)
+    outputs.deliver_summary(result, source=None)
 
 
 def _loaded(

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 from fractions import Fraction
 
 from rich.console import Group, RenderableType
@@ -15,6 +14,7 @@ from lowrank.checks.links_table import links_table
 from lowrank.proof.averaged import Averaged
 from protocols.function import Function
 from protocols.support.arrays import show_shape
+from protocols.support.text import in_digits
 from rectangles.measures import Bounds, Bracket
 
 _MEANINGS = {
@@ -70,21 +70,12 @@ def report(source: str, result: Bounds, averaged: Averaged | None) -> Renderable
 def _value(bracket: Bracket) -> str:
     """A bracket is rounded outwards, so that what is printed stays true."""
     if not bracket.exact:
-        return f"{decimal(bracket.lower, ROUND_FLOOR)} to {decimal(bracket.upper, ROUND_CEILING)}"
-    rounded = decimal(bracket.lower, ROUND_HALF_EVEN)
+        return f"{in_digits(bracket.lower, ROUND_FLOOR)} to {in_digits(bracket.upper, ROUND_CEILING)}"
+    rounded = in_digits(bracket.lower, ROUND_HALF_EVEN)
     if bracket.lower.denominator == 1:
         return rounded
     relation = "=" if Fraction(rounded) == bracket.lower else "~"
     return f"{bracket.lower} {relation} {rounded}" if len(str(bracket.lower)) <= 13 else f"~ {rounded}"
-
-
-def decimal(value: float | Fraction, rounding: str) -> str:
-    """Five digits, rounded in the given direction. A float stands for the decimal that Python prints."""
-    number = Fraction(str(value)) if isinstance(value, float) else Fraction(value)
-    if number.denominator == 1:
-        return str(number)
-    digits = 5 + (int(math.log10(number)) if number > 1 else 0)
-    return f"{Context(digits, rounding).divide(number.numerator, number.denominator):f}"
 
 
 def _chain(averaged: Averaged) -> RenderableType:
