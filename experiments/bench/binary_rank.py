@@ -20,7 +20,7 @@ from rectangles.measures.sat import Clause, satisfy
 
 
 @dataclass(frozen=True)
-class Comparison:
+class RankTimings:
     """`capped` counts the matrices on which the plain encoding was stopped, so `ratio` is a lower bound."""
 
     matrices: int
@@ -34,7 +34,7 @@ class Comparison:
         return self.plain / self.ours
 
 
-def compare(matrices: Sequence[Bools], cap: float = 1.0) -> Comparison:
+def compare(matrices: Sequence[Bools], cap: float = 1.0) -> RankTimings:
     """Time both on each matrix. A rank of ours that is not exact, or not the peer's, is a disagreement."""
     plain_rank(np.eye(2, dtype=bool), cap)  # neither side pays for imports
     ours = plain = 0.0
@@ -47,7 +47,7 @@ def compare(matrices: Sequence[Bools], cap: float = 1.0) -> Comparison:
         ours, plain = ours + middle - start, plain + time.process_time() - middle
         capped += rank is None
         disagreements += not bracket.exact or rank not in (None, bracket.upper)
-    return Comparison(len(matrices), ours, plain, capped, disagreements)
+    return RankTimings(len(matrices), ours, plain, capped, disagreements)
 
 
 def plain_rank(cells: Bools, cap: float) -> int | None:

@@ -99,7 +99,7 @@ def show_speedup(speedup: float) -> str:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MeasuredRow:
     """`pair` is None where the peer is not installed. No target applies to the `quick` sizes."""
 
     row: Row
@@ -145,7 +145,7 @@ class Benchmark(Result):
 
     Attributes
     ----------
-    outcomes : tuple of Outcome
+    outcomes : tuple of MeasuredRow
         For each row, its `status` (met, missed, measured or skipped) and the `pair` of measurements.
     setting : Setting
         The arguments that all rows shared.
@@ -159,7 +159,7 @@ class Benchmark(Result):
     'measured'
     """
 
-    outcomes: tuple[Outcome, ...]
+    outcomes: tuple[MeasuredRow, ...]
     setting: Setting
     machine: tuple[tuple[str, str], ...]
 

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from numbers import Integral
 
-from experiments.bench.results import Benchmark, Outcome, Row
+from experiments.bench.results import Benchmark, MeasuredRow, Row
 from experiments.bench.rows import ROWS
 from experiments.bench.timing import Setting
 from protocols.support.arguments import Seed, check_count, check_seed
@@ -27,7 +27,7 @@ def bench(
     seed: Seed = 0,
     threads: int | None = None,
     matrices: Sequence[Bools] = (),
-    progress: Callable[[Outcome], None] | None = None,
+    progress: Callable[[MeasuredRow], None] | None = None,
 ) -> Benchmark:
     """Time protile and a peer on the same input, for each row of the benchmark.
 
@@ -94,7 +94,7 @@ def bench(
             installed = row.needs is None or find_spec(row.needs[0]) is not None
             if installed and row.needs:
                 machine[row.needs[1]] = version(row.needs[1])
-            outcomes.append(Outcome(row, row.run(setting) if installed else None, quick))
+            outcomes.append(MeasuredRow(row, row.run(setting) if installed else None, quick))
             if progress:
                 progress(outcomes[-1])
     return Benchmark(tuple(outcomes), setting, tuple(machine.items()))

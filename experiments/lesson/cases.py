@@ -30,7 +30,7 @@ _LONGEST_LABEL = 80
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class OfferedMask:
     """A mask that the lesson offers. Of a large one, the page works on a sample of the rows and columns."""
 
     name: str

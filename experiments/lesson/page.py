@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from experiments.lesson.cases import BUDGETS, KS, MOST_SHOWN, Case
+from experiments.lesson.cases import BUDGETS, KS, MOST_SHOWN, OfferedMask
 from experiments.lesson.samples import BRIGHTEST, picture
 from experiments.lesson.trees import protocol_content
 from lowrank.data.table import as_table
@@ -114,7 +114,7 @@ def teach(
     eps, seed = check_eps(eps), check_seed(seed)
     protocol = held_protocol(protocol)
     check_kind("the protocol", protocol, (str, Protocol), "a name or a Protocol")
-    cases = [Case(name, one, eps, seed) for name, one in _offered(mask, n, protocol != "auto", seed)]
+    cases = [OfferedMask(name, one, eps, seed) for name, one in _offered(mask, n, protocol != "auto", seed)]
     data: dict[str, Any] = {
         "masks": [case.content() for case in cases],
         "picture": picture(),
@@ -138,7 +138,7 @@ def render(data: dict[str, Any]) -> str:
     return join(__package__, "lesson.html", styles, "Why zeroing the holes works", data)
 
 
-def _identity(cases: list[Case], protocol: str | Protocol) -> str:
+def _identity(cases: list[OfferedMask], protocol: str | Protocol) -> str:
     """The name under which a browser saves the work. It depends on the lecturer's choices alone, and on
     nothing that was searched for, so that the work outlasts a new version of protile."""
     masks = [(case.name, case.ones.tolist(), case.eps, case.seed) for case in cases]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from experiments.files.user_protocol import protocol_for
-from experiments.lesson.cases import KS, Case
+from experiments.lesson.cases import KS, OfferedMask
 from protocols.outline import Outline
 from protocols.pages.nodes import page_nodes
 from protocols.protocol import Protocol
@@ -24,7 +24,7 @@ from rectangles.synthesis.selection import Selection
 MOST_COINS = 2000
 
 
-def protocol_content(case: Case, spec: str | Protocol, room: int) -> dict[str, Any]:
+def protocol_content(case: OfferedMask, spec: str | Protocol, room: int) -> dict[str, Any]:
     """The protocol that `spec` names, in at most `room` bytes. It is refused if it breaks its word."""
     protocol = _checked(case, spec)
     coins = protocol.coins
@@ -48,7 +48,9 @@ def protocol_content(case: Case, spec: str | Protocol, room: int) -> dict[str, A
     }
 
 
-def _trees(protocol: Protocol, case: Case, coins: Iterable[int], room: int) -> list[list[dict[str, Any]]]:
+def _trees(
+    protocol: Protocol, case: OfferedMask, coins: Iterable[int], room: int
+) -> list[list[dict[str, Any]]]:
     """The trees of these coins, as far as they fit in `room` bytes."""
     trees = []
     for coin in coins:
@@ -60,7 +62,7 @@ def _trees(protocol: Protocol, case: Case, coins: Iterable[int], room: int) -> l
     return trees
 
 
-def _checked(case: Case, spec: str | Protocol) -> Protocol:
+def _checked(case: OfferedMask, spec: str | Protocol) -> Protocol:
     def weights() -> Floats:
         whole = np.zeros(case.mask.shape)
         whole[np.ix_(*case.sides)] = case.ones * case.opening[KS[0]].data ** 2
@@ -74,7 +76,7 @@ def _checked(case: Case, spec: str | Protocol) -> Protocol:
     return chosen.on(case.mask)
 
 
-def _nodes(protocol: Protocol, case: Case, coin: int) -> list[dict[str, Any]]:
+def _nodes(protocol: Protocol, case: OfferedMask, coin: int) -> list[dict[str, Any]]:
     """The nodes that the page's cells reach."""
     top = outline(protocol, tuple(side.copy() for side in case.sides), coin)
     return page_nodes(top, case.sides, _output)

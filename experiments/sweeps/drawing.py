@@ -17,7 +17,16 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
 from experiments.sweeps.plot import COST, MOST_PANELS, SweepPlot
-from experiments.sweeps.pooling import Reading, Rows, count_above, grouped, pooled, reading, standing, value
+from experiments.sweeps.pooling import (
+    Rows,
+    SweptValue,
+    count_above,
+    grouped,
+    pooled,
+    reading,
+    standing,
+    value,
+)
 from experiments.sweeps.result import Sweep
 from experiments.sweeps.scales import Horizontal, set_vertical
 from experiments.sweeps.words import setting, words_for
@@ -129,13 +138,13 @@ class _Pen:
         found = pooled(runs, self.plot.horizontal)
         return None if found is None else found.median.number
 
-    def _y(self, runs: Rows, column: str) -> Reading | None:
+    def _y(self, runs: Rows, column: str) -> SweptValue | None:
         if (found := pooled(runs, column)) is None:
             return None
         if not self.plot.is_shares:
             return found.median
         proves_nothing = column == "opt_lower/mass" and found.median.number == 0
-        return None if proves_nothing else Reading(max(_FLOOR, found.median.number))
+        return None if proves_nothing else SweptValue(max(_FLOOR, found.median.number))
 
     def _band(self, xs: list[float], upper: list[float], lower: list[float]) -> None:
         colour = self.tint.get("color", SERIES[0])
@@ -144,7 +153,7 @@ class _Pen:
         else:
             self.panel.vlines(xs, lower, upper, color=colour, alpha=0.25, linewidth=8)
 
-    def _line(self, xs: list[float], medians: list[Reading | None], style: Style) -> None:
+    def _line(self, xs: list[float], medians: list[SweptValue | None], style: Style) -> None:
         """The line breaks where a median is missing, and is faint where one is only a lower bound."""
         if not self.horizontal.is_joined:
             style = style | {"linestyle": "", "marker": "_", "markersize": 12}
@@ -190,7 +199,7 @@ class _Pen:
                 self.panel.text(place, 1, f"  {count}", transform=moved, color=colour, va="center", size=7)
 
 
-def _numbers(readings: list[Reading | None]) -> list[float]:
+def _numbers(readings: list[SweptValue | None]) -> list[float]:
     return [math.nan if one is None else float(one.number) for one in readings]
 
 

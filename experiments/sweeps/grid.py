@@ -22,7 +22,7 @@ from protocols.support.errors import InputError, suggestion
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class SweepGrid:
     """The values that each key takes. Paths among them start from `folder`."""
 
     command: SweptCommand
@@ -43,7 +43,7 @@ class Grid:
         return [str(self.folder / os.path.expanduser(part)) for part in parts if isinstance(part, str)]
 
 
-def as_grid(source: str | Path | Mapping[str, Any] | Grid, lines: Sequence[str] = ()) -> Grid:
+def as_grid(source: str | Path | Mapping[str, Any] | SweepGrid, lines: Sequence[str] = ()) -> SweepGrid:
     """Read a TOML file, or take the same keys from a mapping, in which `data` and `mask` may be arrays.
 
     Each of `lines` is TOML too, and its key replaces that of the source.
@@ -51,7 +51,7 @@ def as_grid(source: str | Path | Mapping[str, Any] | Grid, lines: Sequence[str] 
     >>> len(as_grid({"mask": ["diagonal", "triangular"], "k": 2, "seed": [0, 1, 2]}))
     6
     """
-    if isinstance(source, Grid):
+    if isinstance(source, SweepGrid):
         return source
     check_kind("the grid", source, str | PathLike | Mapping, "a file's path or a mapping")
     changes = {name: value for line in lines for name, value in _toml(line, f"--set {line}").items()}
@@ -81,7 +81,7 @@ def _hint(text: str) -> str:
     return "; write a path with backslashes in single quotes" if "\\" in text else ""
 
 
-def _grid(given: dict[str, Any], folder: Path) -> Grid:
+def _grid(given: dict[str, Any], folder: Path) -> SweepGrid:
     command = _command(given.pop("command", None))
     _check_names(command, given)
     keys = command.keys
@@ -96,7 +96,7 @@ def _grid(given: dict[str, Any], folder: Path) -> Grid:
         if key.required and None in axes[name]:
             meaning = ", the rank to compete with" if name == "k" else ""
             raise InputError(f"a sweep of {command.name} needs the key {name}{meaning}")
-    return Grid(command, axes, folder)
+    return SweepGrid(command, axes, folder)
 
 
 def _command(name: Any) -> SweptCommand:

@@ -20,7 +20,7 @@ _SOUGHT_RANKS = {
 
 
 @dataclass(frozen=True)
-class Reading:
+class SweptValue:
     """A number, or one that the true value is known only to pass or to reach."""
 
     number: float
@@ -31,9 +31,9 @@ class Reading:
 class Pooled:
     """One column over the runs that have a reading of it."""
 
-    least: Reading
-    median: Reading
-    most: Reading
+    least: SweptValue
+    median: SweptValue
+    most: SweptValue
 
 
 def value(row: Mapping[str, Any], column: str) -> Any:
@@ -53,13 +53,13 @@ def value(row: Mapping[str, Any], column: str) -> Any:
     return above / below if above is not None and below else None
 
 
-def reading(row: Mapping[str, Any], column: str) -> Reading | None:
+def reading(row: Mapping[str, Any], column: str) -> SweptValue | None:
     """What a run says of a column. A rank that was sought in vain is above k', the last that was tried."""
     if (number := value(row, column)) is not None:
-        return Reading(number)
+        return SweptValue(number)
     name = column.partition("/")[0]
     if _was_sought_in_vain(row, name) and (number := value({**row, name: row["rank"]}, column)) is not None:
-        return Reading(number, "above")
+        return SweptValue(number, "above")
     return None
 
 
@@ -85,21 +85,21 @@ def pooled(rows: Rows, column: str) -> Pooled | None:
     """The median and the range. A run that is above its number keeps its place in the order, as far as known.
 
     >>> pooled([{"rank": 2}, {"rank": 3}, {"rank": None}], "rank").median
-    Reading(number=2.5, relation='')
+    SweptValue(number=2.5, relation='')
     """
     readings = [one for row in rows if (one := reading(row, column))]
     readings.sort(key=lambda one: (one.number, one.relation))
     if not readings:
         return None
 
-    def at(first: int, last: int) -> Reading:
+    def at(first: int, last: int) -> SweptValue:
         """The mean of the readings at two places of the order."""
         low, high = readings[first], readings[last]
         number = low.number if low.number == high.number else (low.number + high.number) / 2
         if low.relation or high.relation:
-            return Reading(number, "above")
+            return SweptValue(number, "above")
         # A run that stands earlier, but is only known to be above its number, might belong later.
-        return Reading(number, "at least" if any(one.relation for one in readings[:first]) else "")
+        return SweptValue(number, "at least" if any(one.relation for one in readings[:first]) else "")
 
     end = len(readings) - 1
     return Pooled(at(0, 0), at(end // 2, (end + 1) // 2), at(end, end))

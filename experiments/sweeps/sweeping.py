@@ -10,7 +10,7 @@ from types import MappingProxyType
 from typing import Any
 
 from experiments.sweeps.cluster import connected, on_cluster
-from experiments.sweeps.grid import Grid, as_grid
+from experiments.sweeps.grid import SweepGrid, as_grid
 from experiments.sweeps.local import on_processes
 from experiments.sweeps.result import Sweep
 from experiments.sweeps.results_table import ResultsTable
@@ -24,7 +24,7 @@ MAX_WORKERS = 256
 
 
 def sweep(
-    grid: str | Path | Mapping[str, Any] | Grid,
+    grid: str | Path | Mapping[str, Any] | SweepGrid,
     out: str | Path | None = None,
     *,
     workers: int | None = None,

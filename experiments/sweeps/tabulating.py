@@ -12,8 +12,8 @@ from typing import Any
 from experiments.files import csv_text
 from experiments.sweeps.pooling import (
     Pooled,
-    Reading,
     Rows,
+    SweptValue,
     count_above,
     count_empty,
     may_be_above,
@@ -84,7 +84,7 @@ class PlotTable:
         return ", ".join(f"{count} {words}" for count, words in remarks if count)
 
 
-def _exactly(one: Reading) -> float | str:
+def _exactly(one: SweptValue) -> float | str:
     """A number that is only a lower bound stays text, so that no program takes it for the value."""
     return f"{one.relation} {one.number}" if one.relation else one.number
 
@@ -102,7 +102,7 @@ def _figure(found: Pooled | None) -> str:
     return median if least == most else f"{median} ({least} to {most})"
 
 
-def _rounded(one: Reading) -> str:
+def _rounded(one: SweptValue) -> str:
     """Three digits. Whole numbers and their midpoints, as ranks give them, are kept as they are."""
     is_plain = abs(one.number) < 10**9 and (2 * one.number) % 1 == 0
     if isinstance(one.number, int):

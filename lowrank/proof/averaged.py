@@ -25,8 +25,8 @@ from lowrank.proof.comparison import build_comparison
 from lowrank.proof.setting import pose
 from lowrank.proof.theorem import (
     Chain,
+    LinkSides,
     MeasuredAnswer,
-    Step,
     Terms,
     measure_terms,
     one_sided_chain,
@@ -226,15 +226,15 @@ def verify_averaged(
 def _links(chain: Chain, mean_tail: float, rounding: Rounding) -> tuple[Link, ...]:
     """The links on the mean terms. Jensen's inequality, in two steps, takes the place of links 2 and 4."""
 
-    def on_average(step: Step) -> Step:
+    def on_average(step: LinkSides) -> LinkSides:
         return step._replace(formula=f"{step.formula}, on average")
 
     error, comparison_cost = chain.heuristic_wins.lhs, chain.heuristic_wins.rhs
     steps = {
         "average coin": on_average(chain.good_coin),
         "masking": chain.masking,
-        "convex tail": Step("|Z - L| <= E tail(k |P1|)", error, mean_tail),
-        "tails win": Step("E tail(k |P1|) <= E |Z - Lbar|", mean_tail, comparison_cost),
+        "convex tail": LinkSides("|Z - L| <= E tail(k |P1|)", error, mean_tail),
+        "tails win": LinkSides("E tail(k |P1|) <= E |Z - Lbar|", mean_tail, comparison_cost),
         "comparison splits": on_average(chain.comparison_splits),
         "tiles beat witness": on_average(chain.tiles_beat_witness),
     }

@@ -137,7 +137,7 @@ def leaked_mass(problem: Problem, partition: Partition, witness: Factored, norm:
 # The proof
 
 
-class Step(NamedTuple):
+class LinkSides(NamedTuple):
     """One link of the proof, as a formula and as its two measured sides."""
 
     formula: str
@@ -150,12 +150,12 @@ class Step(NamedTuple):
 class Chain:
     """Six links, which together give cost(L) <= `factor` cost(H) + `excess`."""
 
-    good_coin: Step
-    comparison_rank: Step
-    masking: Step
-    heuristic_wins: Step
-    comparison_splits: Step
-    tiles_beat_witness: Step
+    good_coin: LinkSides
+    comparison_rank: LinkSides
+    masking: LinkSides
+    heuristic_wins: LinkSides
+    comparison_splits: LinkSides
+    tiles_beat_witness: LinkSides
     excess: float
     factor: int = 1
 
@@ -170,20 +170,20 @@ def one_sided_chain(terms: Terms, eps1: float) -> Chain:
     return Chain(
         # 1. Each observed cell is missed with probability at most eps1, and Z is zero on the hidden cells.
         #    So the mean of `missed` over the coins is at most eps1 mass, and some coin does no worse.
-        good_coin=Step("missed <= eps1 mass", terms.missed, allowed),
+        good_coin=LinkSides("missed <= eps1 mass", terms.missed, allowed),
         # 2. Lbar is a sum of one matrix for each tile, and each of those has rank at most k.
-        comparison_rank=Step("rank(Lbar) <= k'", terms.comparison_rank, terms.rank),
+        comparison_rank=LinkSides("rank(Lbar) <= k'", terms.comparison_rank, terms.rank),
         # 3. A equals Z on the observed cells, so cost(L) is |Z - L| with the hidden cells left out.
-        masking=Step("cost(L) <= |Z - L|", terms.heuristic_cost, terms.heuristic_error),
+        masking=LinkSides("cost(L) <= |Z - L|", terms.heuristic_cost, terms.heuristic_error),
         # 4. L is the best approximation of Z of rank k', and by link 2 Lbar is one of its rivals.
-        heuristic_wins=Step("|Z - L| <= |Z - Lbar|", terms.heuristic_error, terms.comparison_cost),
+        heuristic_wins=LinkSides("|Z - L| <= |Z - Lbar|", terms.heuristic_error, terms.comparison_cost),
         # 5. A cell lies either in exactly one tile, or in none, and there Lbar is zero.
-        comparison_splits=Step(
+        comparison_splits=LinkSides(
             "|Z - Lbar| = inside + missed", terms.comparison_cost, terms.inside + terms.missed, "="
         ),
         # 6. On a tile H has rank at most k, so it fits Z no better than Lbar does. The tiles are disjoint and
         #    hold only observed cells, so the errors of H on them add up to at most cost(H).
-        tiles_beat_witness=Step("inside <= cost(H)", terms.inside, terms.opt_upper),
+        tiles_beat_witness=LinkSides("inside <= cost(H)", terms.inside, terms.opt_upper),
         excess=allowed,
     )
 
@@ -205,8 +205,10 @@ def with_third_term(chain: Chain, terms: Terms, eps2: float) -> Chain:
     allowed = chain.excess + eps2 * terms.witness_hidden
     return replace(
         chain,
-        good_coin=Step("missed + leaked <= allowed", terms.missed + terms.leaked, allowed),
-        tiles_beat_witness=Step("inside <= cost(H) + leaked", terms.inside, terms.opt_upper + terms.leaked),
+        good_coin=LinkSides("missed + leaked <= allowed", terms.missed + terms.leaked, allowed),
+        tiles_beat_witness=LinkSides(
+            "inside <= cost(H) + leaked", terms.inside, terms.opt_upper + terms.leaked
+        ),
         excess=allowed,
     )
 
@@ -222,10 +224,10 @@ def on_a_cover(chain: Chain, overlap: int, two_sided: bool) -> Chain:
     splits, against = chain.comparison_splits, chain.tiles_beat_witness
     if overlap > 1:
         witness = "(cost(H) + leaked)" if two_sided else "cost(H)"
-        against = Step(f"inside <= {overlap} {witness}", against.lhs, overlap * against.rhs)
+        against = LinkSides(f"inside <= {overlap} {witness}", against.lhs, overlap * against.rhs)
     return replace(
         chain,
-        comparison_splits=Step("|Z - Lbar| <= inside + missed", splits.lhs, splits.rhs),
+        comparison_splits=LinkSides("|Z - Lbar| <= inside + missed", splits.lhs, splits.rhs),
         tiles_beat_witness=against,
         excess=overlap * chain.excess if two_sided else chain.excess,
         factor=overlap,
@@ -242,7 +244,7 @@ def with_delta(chain: Chain, delta: float, promised: float) -> Chain:
     wins = chain.heuristic_wins
     return replace(
         chain,
-        heuristic_wins=Step("|Z - L| <= |Z - Lbar| + Delta", wins.lhs, wins.rhs + min(delta, promised)),
+        heuristic_wins=LinkSides("|Z - L| <= |Z - Lbar| + Delta", wins.lhs, wins.rhs + min(delta, promised)),
         excess=chain.excess + delta,
     )
 

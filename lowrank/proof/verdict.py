@@ -17,7 +17,7 @@ from lowrank.data.problem import Problem
 from lowrank.models.model import Model
 from lowrank.proof import theorem
 from lowrank.proof.evidence import Evidence
-from lowrank.proof.theorem import Chain, MeasuredAnswer, Step, Terms
+from lowrank.proof.theorem import Chain, LinkSides, MeasuredAnswer, Terms
 from protocols.support.errors import InputError
 from rectangles.vacuity import why_vacuous
 
@@ -97,7 +97,7 @@ def links(evidence: Evidence, quantities: Quantities) -> tuple[Link, ...]:
     )
 
 
-def judged(name: str, step: Step, rounding: Rounding) -> Link:
+def judged(name: str, step: LinkSides, rounding: Rounding) -> Link:
     """A step between two costs, which may be false by as much as rounding can explain."""
     check = rounding.equal if step.relation == "=" else rounding.at_most
     return check(name, step.lhs, step.rhs, step.formula)

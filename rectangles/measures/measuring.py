@@ -33,7 +33,7 @@ from rectangles.measures.fooling import FoolingSet
 from rectangles.measures.implied import implied_bits
 from rectangles.measures.partition_bounds import PartitionBound, PublicCoinPartitionBound, lazily
 from rectangles.measures.partition_number import ByLabel, WithChoice
-from rectangles.measures.program import Errors
+from rectangles.measures.program import AllowedErrors
 from rectangles.measures.randomized import Randomized
 from rectangles.measures.rank import RealRank
 from rectangles.measures.search import BracketSearch, ByComponent, Known
@@ -117,7 +117,7 @@ def bounds(
     applying = applicable(names, target)
     error = meant_fraction(eps)
     reduced = reduce(target.dense()) if isinstance(target, Mask) else reduce_function(target)
-    searches = _Searches(target, reduced, Errors(error, Fraction(0) if one_sided else error))
+    searches = _Searches(target, reduced, AllowedErrors(error, Fraction(0) if one_sided else error))
     asked: dict[str, BracketSearch] = {name: getattr(searches, name) for name in applying}
     stopped = _run(asked.values(), deadline, steps)
     searches.compare(applying)
@@ -195,7 +195,7 @@ def _run(searches: Iterable[BracketSearch], deadline: float, steps: int | None) 
 class _Searches:
     """One search for each measure, made when it is first needed."""
 
-    def __init__(self, target: Mask | Function, reduced: Reduced, errors: Errors) -> None:
+    def __init__(self, target: Mask | Function, reduced: Reduced, errors: AllowedErrors) -> None:
         self.reduced, self.cells, self.errors = reduced, reduced.cells, errors
         self.game = Upper(Lower(Board(target, reduced.classes, reduced), quick=True), seed=0, search=False)
         self.rules = Budget(0, "bits", one_sided=isinstance(target, Mask) and not errors.false_one)

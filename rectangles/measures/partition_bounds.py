@@ -14,7 +14,7 @@ from protocols.support.arrays import Bools, Ints
 from rectangles.distribution import Distribution
 from rectangles.measures.discrepancy import Discrepancy
 from rectangles.measures.heaviest import heaviest
-from rectangles.measures.program import Errors, Labelled, Program, Whole
+from rectangles.measures.program import AllowedErrors, Labelled, Program, Whole
 from rectangles.measures.search import Known, Steps
 from rectangles.measures.tilings import tilings
 from rectangles.tables.bitsets import BitRectangle
@@ -58,7 +58,7 @@ class FractionalTiling(_RectangleProgram):
     """With no weight on a wrong label: a lower bound on the partition number of any relation."""
 
     def __init__(self, right: Bools, upper: int) -> None:
-        never = Errors(Fraction(0), Fraction(0))
+        never = AllowedErrors(Fraction(0), Fraction(0))
         super().__init__(np.zeros(right.shape[1:], dtype=bool), never, Known(1, upper))
         self.right, self.looks = right, right.sum(axis=0)
 
@@ -66,7 +66,7 @@ class FractionalTiling(_RectangleProgram):
 class PartitionBound(_RectangleProgram):
     """With a little of each cell's weight wrongly labelled."""
 
-    def __init__(self, reduced: Reduced, errors: Errors) -> None:
+    def __init__(self, reduced: Reduced, errors: AllowedErrors) -> None:
         self.reduced, cells = reduced, reduced.cells
         super().__init__(cells, errors, lazily(reduced, faultless_partition(cells), errors))
         # This reads every cell, so it is done now. After Ctrl-C the result must come at once.
@@ -142,7 +142,7 @@ def faultless_partition(cells: Bools) -> Labelled:
     return tuple((rectangle, label) for label in (0, 1) for rectangle in line_by_line(cells == label))
 
 
-def lazily(reduced: Reduced, partition: Labelled, errors: Errors) -> Known:
+def lazily(reduced: Reduced, partition: Labelled, errors: AllowedErrors) -> Known:
     """The upper bound from an error-free partition, mixed with as many constant answers as errors allow."""
     cells = reduced.cells
     whole = 2 ** cells.shape[0] - 1, 2 ** cells.shape[1] - 1
@@ -157,7 +157,7 @@ def lazily(reduced: Reduced, partition: Labelled, errors: Errors) -> Known:
     return Known(1, rectangles, _distribution(reduced, chances, errors))
 
 
-def _distribution(reduced: Reduced, chances: dict[Labelled, Fraction], errors: Errors) -> Distribution:
+def _distribution(reduced: Reduced, chances: dict[Labelled, Fraction], errors: AllowedErrors) -> Distribution:
     columns = list(chances)
     return Distribution(
         "public-coin partition bound",
@@ -168,7 +168,7 @@ def _distribution(reduced: Reduced, chances: dict[Labelled, Fraction], errors: E
     )
 
 
-def by_hashing(cells: Bools, errors: Errors) -> int | float:
+def by_hashing(cells: Bools, errors: AllowedErrors) -> int | float:
     """A protocol's rectangles, an upper bound where each row, or each column, has at most z zeros (Cor 20).
 
     One player sends which of g random buckets their input is in, and the other says 1 if their own row or

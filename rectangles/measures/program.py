@@ -34,7 +34,7 @@ _KEPT = 2  # columns for each constraint
 _NEGLIGIBLE = 1e-9
 
 
-class Errors(NamedTuple):
+class AllowedErrors(NamedTuple):
     """How often a 1 may be answered 0, and a 0 answered 1."""
 
     false_zero: Fraction
@@ -44,7 +44,7 @@ class Errors(NamedTuple):
 class Program(BracketSearch):
     """Column generation. The witness is made of weights on columns that meet every constraint exactly."""
 
-    def __init__(self, cells: Bools, errors: Errors, known: Known) -> None:
+    def __init__(self, cells: Bools, errors: AllowedErrors, known: Known) -> None:
         self.cells, self.errors, self.known = cells, errors, known
         self.may_err = cells | (errors.false_one > 0)
         self.eps = errors.false_zero

@@ -7,13 +7,13 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from experiments.bench.results import Benchmark, Outcome, Row
+from experiments.bench.results import Benchmark, MeasuredRow, Row
 from experiments.bench.timing import Side
 
 _STYLES = {"met": "bold green", "missed": "bold red", "skipped": "bold yellow", "measured": "bold"}
 
 
-def row_report(outcome: Outcome) -> RenderableType:
+def row_report(outcome: MeasuredRow) -> RenderableType:
     row, pair = outcome.row, outcome.pair
     status = (outcome.status, _STYLES[outcome.status])
     if pair is None:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from experiments.bench import bench, processes, suite
-from experiments.bench.results import Outcome, Pair
+from experiments.bench.results import MeasuredRow, Pair
 from experiments.bench.timing import Setting, Side
 from protocols.support.errors import InputError
 
@@ -22,7 +22,7 @@ def takes_long(name):
 def test_both_sides_of_a_row_do_the_same_work(name):
     if ROWS[name].needs:
         pytest.importorskip(ROWS[name].needs[0])
-    outcome = Outcome(ROWS[name], ROWS[name].run(Setting(quick=True, threads=1)), quick=True)
+    outcome = MeasuredRow(ROWS[name], ROWS[name].run(Setting(quick=True, threads=1)), quick=True)
     assert outcome.status == "measured"
     assert outcome.pair.ours.error == pytest.approx(
         outcome.pair.peer.error,
@@ -88,7 +88,7 @@ def test_each_part_of_a_target_can_be_missed():
     ours = replace(peer, seconds=2.9)
 
     def note(**changes):
-        outcome = Outcome(ROWS["compile-large"], Pair("", replace(ours, **changes), peer), quick=False)
+        outcome = MeasuredRow(ROWS["compile-large"], Pair("", replace(ours, **changes), peer), quick=False)
         return outcome.note or outcome.status
 
     assert note() == "met"
