@@ -1,7 +1,7 @@
 """The paper's results, each checked on instances that could refute it."""
 
 from experiments.claims.checking import check_paper, list_claims
-from experiments.claims.results import PaperCheck
+from experiments.claims.paper_check import PaperCheck
 
 __all__ = ["PaperCheck", "check_paper", "list_claims"]
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from experiments.claims.claim import Case, Claim, Effort, Finding, Need
 from experiments.claims.outcome import Outcome
-from experiments.claims.results import PaperCheck
+from experiments.claims.paper_check import PaperCheck
 from experiments.claims.statements import (
     communication,
     corollaries,

@@ -1,4 +1,4 @@
-from .options import ReadOptions as ReadOptions
+from .read_options import ReadOptions as ReadOptions
 from .reader import Reading as Reading
 from .reader import read_graph as read_graph
 from .reader import read_table as read_table

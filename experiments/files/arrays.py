@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from experiments.files.options import Remarks, brief, some
+from experiments.files.read_options import Remarks, brief, some
 from experiments.files.sources import parsing
 from protocols.support.arguments import check_dense, check_shape
 from protocols.support.arrays import Shape, show_shape

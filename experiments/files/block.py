@@ -12,7 +12,7 @@ from experiments.files.grid import Grid
 from experiments.files.header import find_header
 from experiments.files.layout import Layout, find_layout, usual_width
 from experiments.files.naming import EDGE_ENDS
-from experiments.files.options import ReadOptions, Remarks
+from experiments.files.read_options import ReadOptions, Remarks
 from protocols.support.arrays import Bools
 from protocols.support.errors import InputError
 from protocols.support.options import option

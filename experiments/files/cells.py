@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import takewhile
 
-from experiments.files.options import Remarks
+from experiments.files.read_options import Remarks
 from experiments.files.writing import unguarded
 from protocols.support.errors import InputError
 from protocols.support.options import option

@@ -26,7 +26,7 @@ from experiments.files.naming import (
     share_of_years,
     stands_out,
 )
-from experiments.files.options import ReadOptions, Remarks, brief
+from experiments.files.read_options import ReadOptions, Remarks, brief
 from protocols.support.arrays import Bools
 from protocols.support.options import option
 from protocols.support.text import counted

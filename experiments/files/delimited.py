@@ -11,8 +11,8 @@ from typing import TypeAlias
 
 from experiments.files.cells import COMMENT, NUMBER, TRUTH, classify, decimal_mark, is_value, label_length
 from experiments.files.grid import Grid
-from experiments.files.options import ReadOptions, Remarks
 from experiments.files.printouts import unfolded
+from experiments.files.read_options import ReadOptions, Remarks
 from experiments.files.sources import lines_of
 from protocols.limits import MAX_DENSE_CELLS, MAX_SIDE
 from protocols.support.arguments import check_dense, check_shape

@@ -23,7 +23,7 @@ from experiments.files.cells import (
     missing_numbers,
     missing_tokens,
 )
-from experiments.files.options import brief
+from experiments.files.read_options import brief
 from protocols.support.arrays import Bools, Floats, Ints
 from protocols.support.errors import InputError
 from protocols.support.options import option

@@ -24,7 +24,7 @@ from experiments.files.naming import (
     one_name_each,
     stands_out,
 )
-from experiments.files.options import ReadOptions, Remarks, brief
+from experiments.files.read_options import ReadOptions, Remarks, brief
 from protocols.support.arrays import Floats
 from protocols.support.errors import InputError
 from protocols.support.options import option

@@ -18,7 +18,7 @@ from experiments.files.cells import (
 )
 from experiments.files.grid import Grid
 from experiments.files.naming import counts
-from experiments.files.options import ReadOptions, brief
+from experiments.files.read_options import ReadOptions, brief
 from protocols.support.arrays import Bools, Ints
 from protocols.support.errors import InputError
 from protocols.support.options import several_options

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from experiments.files.dialect import Dialect
-from experiments.files.options import ReadOptions
+from experiments.files.read_options import ReadOptions
 from experiments.files.reader import Reading, read_table
 from experiments.files.shipped import is_shipped
 from experiments.files.sources import split_variable

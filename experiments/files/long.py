@@ -10,7 +10,7 @@ import numpy as np
 from experiments.files.cells import DASH, EMPTY, NUMBER, TEXT
 from experiments.files.grid import Grid
 from experiments.files.naming import EDGE_ENDS
-from experiments.files.options import ReadOptions, Remarks, brief
+from experiments.files.read_options import ReadOptions, Remarks, brief
 from experiments.files.selection import narrowed, resolve
 from protocols.support.arguments import check_dense, check_shape
 from protocols.support.arrays import Floats, Ints

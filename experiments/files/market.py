@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from experiments.files.cells import NUMBER, classify
-from experiments.files.options import Remarks, brief
+from experiments.files.read_options import Remarks, brief
 from experiments.files.sources import lines_of
 from protocols.support.arguments import check_dense, check_shape
 from protocols.support.arrays import Floats, show_shape

@@ -10,7 +10,7 @@ from functools import partial
 from typing import IO, Any
 
 from experiments.files.arrays import checked_sparse, choose
-from experiments.files.options import Remarks
+from experiments.files.read_options import Remarks
 from experiments.files.sources import parsing, peek
 from protocols.support.arguments import check_dense, check_shape
 

@@ -6,7 +6,7 @@ import re
 from itertools import pairwise
 
 from experiments.files.cells import label_length
-from experiments.files.options import Remarks
+from experiments.files.read_options import Remarks
 
 _LONGEST = 2**21  # characters; R prints at most 10^5 cells
 # Indented names. A row may be indented too, but it ends in a number or a missing cell.

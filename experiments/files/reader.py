@@ -27,7 +27,7 @@ from experiments.files.long import long_table
 from experiments.files.market import BANNER, read_market
 from experiments.files.matlab import has_mat_header, read_mat
 from experiments.files.naming import EDGE_ENDS, ROW_NAMES, is_binary
-from experiments.files.options import ReadOptions, Remarks
+from experiments.files.read_options import ReadOptions, Remarks
 from experiments.files.selection import narrowed
 from experiments.files.shipped import is_shipped, shipped
 from experiments.files.sources import check_bytes, decode, opened, parsing, peek, read_all, split_variable

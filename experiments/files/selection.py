@@ -7,7 +7,7 @@ import difflib
 from collections.abc import Sequence
 
 from experiments.files.cells import label
-from experiments.files.options import ReadOptions, Remarks, brief, some
+from experiments.files.read_options import ReadOptions, Remarks, brief, some
 from protocols.support.errors import InputError
 from protocols.support.options import option
 from rectangles.inputs.table import Table

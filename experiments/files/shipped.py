@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from experiments.files.options import Remarks, brief
+from experiments.files.read_options import Remarks, brief
 from protocols.support.errors import InputError
 
 

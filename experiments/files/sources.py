@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from experiments.files.dialect import Dialect
-from experiments.files.options import Remarks
+from experiments.files.read_options import Remarks
 from protocols.support.arguments import check_kind
 from protocols.support.errors import InputError
 from protocols.support.options import option

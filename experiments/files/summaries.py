@@ -10,7 +10,7 @@ import numpy as np
 from experiments.files.cells import DASH
 from experiments.files.grid import Grid
 from experiments.files.naming import MARGIN, is_binary
-from experiments.files.options import ReadOptions, Remarks, some
+from experiments.files.read_options import ReadOptions, Remarks, some
 from lowrank.data.correlation import is_symmetric, within_one
 from protocols.support.arrays import Bools, Floats
 from protocols.support.options import option

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from experiments.files.cells import is_value
-from experiments.files.options import ReadOptions, Remarks
+from experiments.files.read_options import ReadOptions, Remarks
 from lowrank.data.correlation import within_one
 from protocols.support.arrays import Bools, Floats, show_shape
 from protocols.support.errors import InputError

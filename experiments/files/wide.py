@@ -8,7 +8,7 @@ from experiments.files.cells import DASH, TEXT, TRUTH
 from experiments.files.columns import label_columns, unused_columns, warn_of_keys
 from experiments.files.grid import Grid
 from experiments.files.naming import one_name_each
-from experiments.files.options import ReadOptions, Remarks, some
+from experiments.files.read_options import ReadOptions, Remarks, some
 from experiments.files.selection import resolve, select
 from experiments.files.summaries import without_summaries
 from experiments.files.symmetry import from_triangle

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from experiments.files.cells import decimal_mark, is_value
 from experiments.files.grid import Grid
-from experiments.files.options import ReadOptions, Remarks, brief, some
+from experiments.files.read_options import ReadOptions, Remarks, brief, some
 from experiments.files.sources import parsing
 from protocols.limits import MAX_SIDE
 from protocols.support.arguments import check_dense

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from experiments.sweeps.provenance import SOURCE, VERSION
-from experiments.sweeps.rows import Row
+from experiments.sweeps.result_rows import Row
 from experiments.sweeps.runs import Run
 from experiments.sweeps.worker import DIED, failed
 from protocols.support.errors import InputError

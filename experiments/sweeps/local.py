@@ -11,7 +11,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import suppress
 from typing import Any
 
-from experiments.sweeps.rows import Row
+from experiments.sweeps.result_rows import Row
 from experiments.sweeps.runs import Run
 from experiments.sweeps.worker import DIED, failed, perform
 

@@ -10,11 +10,11 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from experiments.files.options import Remarks, brief
+from experiments.files.read_options import Remarks, brief
 from experiments.files.sources import decode
 from experiments.files.writing import unguarded
 from experiments.sweeps.commands import SweptCommand
-from experiments.sweeps.rows import FORMAT, Row, columns_of, command_of
+from experiments.sweeps.result_rows import FORMAT, Row, columns_of, command_of
 from protocols.support.errors import InputError
 from protocols.support.options import option
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from experiments.sweeps.commands import BEST, VERIFY, SweptCommand
 from experiments.sweeps.pooling import EXCESS, Rows, count_above, count_empty, grouped
-from experiments.sweeps.rows import columns_of, command_of, inputs_of
+from experiments.sweeps.result_rows import columns_of, command_of, inputs_of
 from experiments.sweeps.tabulating import TABLE_KINDS, PlotTable
 from protocols.canvas.pictured import Pictured
 from protocols.support.arguments import check_kind

@@ -10,7 +10,7 @@ from typing import Any
 from experiments.sweeps.commands import COMMANDS, VERIFY
 from experiments.sweeps.findings import outcomes, troubles
 from experiments.sweeps.plot import SweepPlot
-from experiments.sweeps.rows import FORMAT, command_of, inputs_of
+from experiments.sweeps.result_rows import FORMAT, command_of, inputs_of
 from protocols.canvas.pictured import Pictured
 from protocols.support.options import option
 from protocols.support.results import Summarized

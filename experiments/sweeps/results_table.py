@@ -17,7 +17,7 @@ from experiments.files.interrupts import ALWAYS, spared
 from experiments.files.sources import check_bytes
 from experiments.sweeps.commands import VERIFY, SweptCommand
 from experiments.sweeps.parsing import KEY, parse_table
-from experiments.sweeps.rows import Row, full_header, in_order
+from experiments.sweeps.result_rows import Row, full_header, in_order
 from protocols.support.errors import InputError
 
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)

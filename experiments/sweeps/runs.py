@@ -19,7 +19,7 @@ from experiments.files.user_protocol import is_protocol_file, load_mask, load_ta
 from experiments.sweeps.commands import COMMANDS, VERIFY, Point, SweptCommand
 from experiments.sweeps.keys import FILE_KEYS
 from experiments.sweeps.provenance import digest, file_of, script_of
-from experiments.sweeps.rows import FORMAT, Row, column_of
+from experiments.sweeps.result_rows import FORMAT, Row, column_of
 from protocols.masks.named import is_mask_name, own_side
 from protocols.support.errors import InputError
 from protocols.support.matching import Axes, match

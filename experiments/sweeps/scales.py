@@ -12,7 +12,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 
 from experiments.sweeps.plot import SweepPlot
 from experiments.sweeps.pooling import Rows, grouped, reading
-from experiments.sweeps.rows import columns_of
+from experiments.sweeps.result_rows import columns_of
 from experiments.sweeps.words import short, words_for
 from protocols.canvas.palette import SHADE
 

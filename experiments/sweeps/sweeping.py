@@ -10,12 +10,12 @@ from types import MappingProxyType
 from typing import Any
 
 from experiments.sweeps.cluster import connected, on_cluster
-from experiments.sweeps.grid import SweepGrid, as_grid
 from experiments.sweeps.local import on_processes
 from experiments.sweeps.result import Sweep
+from experiments.sweeps.result_rows import Row, full_header, in_order
 from experiments.sweeps.results_table import ResultsTable
-from experiments.sweeps.rows import Row, full_header, in_order
 from experiments.sweeps.runs import Planner, Run
+from experiments.sweeps.sweep_grid import SweepGrid, as_grid
 from protocols.support.arguments import check_count, check_kind
 from protocols.support.errors import InputError
 from protocols.support.options import option

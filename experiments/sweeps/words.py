@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from experiments.files.options import brief
+from experiments.files.read_options import brief
 from protocols.support.text import printable
 
 _WORDS = {

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Mapping
 
 from experiments.sweeps.provenance import SOURCE, VERSION, digest, script_of
-from experiments.sweeps.rows import Row, cells_of
+from experiments.sweeps.result_rows import Row, cells_of
 from experiments.sweeps.runs import Run
 from protocols.support.errors import InputError
 from protocols.support.options import options_as_flags

@@ -18,7 +18,7 @@ from protocols.pages.report import Lead, PageReport
 from protocols.support.arrays import Floats
 from protocols.support.text import counted, percent
 from rectangles.compiler import Sides
-from rectangles.explorer.packing import packed_array
+from rectangles.explorer.compressing import packed_array
 from rectangles.explorer.page import explorer
 from rectangles.explorer.shown import ShownProtocol
 from rectangles.profile import measure

@@ -18,9 +18,9 @@ from lowrank.data.labels import label_warnings
 from lowrank.data.problem import Problem
 from lowrank.data.table import as_table
 from lowrank.fitting.advice import counts, pattern_warnings, runaway_warnings
+from lowrank.fitting.fit_result import Fit
 from lowrank.fitting.method import Method
-from lowrank.fitting.ranks import Fits
-from lowrank.fitting.results import Fit
+from lowrank.fitting.several_fits import Fits
 from lowrank.instances.planted import Planted
 from lowrank.lower_bounds import lower_bound, tightest
 from lowrank.lower_bounds.strips import strip_bound

@@ -13,7 +13,7 @@ from lowrank.data.factored import Factored
 from lowrank.data.problem import Problem, Values
 from lowrank.models.model import Model
 from lowrank.models.random_factors import signed_factors
-from lowrank.solvers.alternating.matrices import MatrixSearch
+from lowrank.solvers.alternating.real_matrices import MatrixSearch
 from lowrank.solvers.alternating.search import AlternatingSearch
 from lowrank.solvers.race import Race
 from lowrank.solvers.starts import best_of, random_factors

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from lowrank.data.factored import Factored
 from lowrank.proof.findings import Findings
-from lowrank.proof.summary import summarize
+from lowrank.proof.verification_summary import summarize
 from protocols.pages.page import Explorable
 from protocols.support.results import Summarized
 from protocols.support.summary import Summary

@@ -15,9 +15,9 @@ from protocols.support.summary import Summary
 from protocols.support.text import counted
 from rectangles.distribution import Distribution
 from rectangles.drawing.best_protocols import curve_panel, hard_panel
-from rectangles.explorer.cells import MATRIX_CELLS
 from rectangles.explorer.page import Budgets, explorer
 from rectangles.explorer.shown import ShownProtocol
+from rectangles.explorer.shown_cells import MATRIX_CELLS
 from rectangles.inspecting.result import Inspection
 from rectangles.optimal.results import Best, BestCurve
 from rectangles.profile import measure

@@ -30,7 +30,7 @@ from rectangles.drawing.partitions import (
 )
 from rectangles.drawing.textbook import table_panel, table_view
 from rectangles.drawing.tiles import legend, tiling_panel
-from rectangles.inspecting.record import bits_in_words
+from rectangles.inspecting.inspection_record import bits_in_words
 from rectangles.inspecting.result import Inspection
 from rectangles.partition import Partition
 from rectangles.profile import ErrorProfile

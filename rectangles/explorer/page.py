@@ -20,9 +20,9 @@ from protocols.support.arrays import Ints
 from protocols.support.labels import briefly, index_name
 from protocols.support.text import printable
 from rectangles.compiler import Sides
-from rectangles.explorer.cells import MATRIX_CELLS, TENSOR_CELLS, sample_note, shown_sides
-from rectangles.explorer.packing import packed_array
+from rectangles.explorer.compressing import packed_array
 from rectangles.explorer.shown import Allowance, Outputs, ShownProtocol, protocol_content
+from rectangles.explorer.shown_cells import MATRIX_CELLS, TENSOR_CELLS, sample_note, shown_sides
 from rectangles.inspecting.naming import axis_noun
 
 MOST_BYTES = 5 * 10**6

@@ -19,7 +19,7 @@ from protocols.support.text import coin_name, counted, printable, whole_number
 from protocols.tree import Output
 from rectangles.compiler import Sides, whole
 from rectangles.distribution import Distribution
-from rectangles.explorer.packing import packed, packed_array
+from rectangles.explorer.compressing import packed, packed_array
 from rectangles.inspecting.cell_chances import sampled_chances
 from rectangles.inspecting.following import FollowedCell
 from rectangles.partition import Partition

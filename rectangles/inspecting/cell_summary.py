@@ -10,8 +10,8 @@ from protocols.support.summary import Section, Sentence
 from protocols.support.text import coin_name
 from rectangles.inspecting.cell_chances import chance_in_words
 from rectangles.inspecting.following import FollowedCell
+from rectangles.inspecting.inspection_record import InspectionRecord
 from rectangles.inspecting.naming import axis_noun
-from rectangles.inspecting.record import InspectionRecord
 
 _MOST_LISTED = 24
 _MOST_DIGITS = 12  # of a coin in a list of them

@@ -20,8 +20,8 @@ from protocols.support.text import coin_name
 from rectangles.distribution import Distribution, Source, as_distribution
 from rectangles.inspecting.declarations import false_claims
 from rectangles.inspecting.following import follow
+from rectangles.inspecting.inspection_record import vacuity_of
 from rectangles.inspecting.naming import find_cell
-from rectangles.inspecting.record import vacuity_of
 from rectangles.inspecting.result import Inspection
 from rectangles.partition import Partition, longest_conversation
 from rectangles.profile import FRESH_COINS, busiest_cell, measure, tally_afresh

@@ -13,8 +13,8 @@ from protocols.support.results import Summarized
 from protocols.support.summary import Summary
 from protocols.support.text import counted
 from rectangles.inspecting.following import plain_coin
-from rectangles.inspecting.record import InspectionRecord
-from rectangles.inspecting.summary import summarize
+from rectangles.inspecting.inspection_record import InspectionRecord
+from rectangles.inspecting.inspection_summary import summarize
 
 if TYPE_CHECKING:
     from protocols.canvas.diagram import Diagram

@@ -9,7 +9,7 @@ from experiments.cli.file_options import with_data_options
 from experiments.cli.options import Json, Order, OwnEps, Panels, Plot, ProtocolSpec, Seed, Side
 from experiments.cli.outputs import Outputs
 from experiments.cli.terminal import working
-from experiments.files.options import ReadOptions
+from experiments.files.read_options import ReadOptions
 
 
 @with_data_options

@@ -67,8 +67,8 @@ def command(
     """
     from experiments.files import check_writable, write_atomically
     from experiments.sweeps import sweep
-    from experiments.sweeps.grid import as_grid
     from experiments.sweeps.plot import check_columns
+    from experiments.sweeps.sweep_grid import as_grid
     from experiments.sweeps.tabulating import TABLE_KINDS
 
     columns = (x, y, colour, facet)

@@ -1,4 +1,4 @@
-// Reading the arrays and the trees that packing.py compressed.
+// Reading the arrays and the trees that compressing.py compressed.
 
 import { content } from "../../../protocols/pages/scripts/given.js";
 import { inherit } from "../../../protocols/pages/scripts/nodes.js";

@@ -10,7 +10,7 @@ from experiments.claims import check_paper, list_claims
 from experiments.claims.checking import CLAIMS, gather
 from experiments.claims.claim import Case, Effort, Need
 from experiments.claims.measuring import Promise, on_every_cell, on_long_inputs
-from experiments.claims.results import PaperCheck
+from experiments.claims.paper_check import PaperCheck
 from experiments.claims.trials import Trial
 from lowrank import Factored
 from lowrank.checks.certificate import Certificate, Link

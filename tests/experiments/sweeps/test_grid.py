@@ -5,9 +5,9 @@ import pytest
 
 from experiments.files import ReadOptions
 from experiments.sweeps.commands import COMMANDS
-from experiments.sweeps.grid import as_grid
 from experiments.sweeps.keys import FILE_KEYS
 from experiments.sweeps.runs import Planner
+from experiments.sweeps.sweep_grid import as_grid
 from protocols import InputError
 
 

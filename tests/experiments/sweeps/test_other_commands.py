@@ -7,7 +7,7 @@ import pytest
 
 from experiments.sweeps import sweep
 from experiments.sweeps.commands import COMMANDS
-from experiments.sweeps.rows import cells_of, columns_of
+from experiments.sweeps.result_rows import cells_of, columns_of
 from experiments.sweeps.worker import perform
 from lowrank import worst
 from protocols import InputError

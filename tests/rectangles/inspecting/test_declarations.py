@@ -27,7 +27,7 @@ from protocols import (
     run,
 )
 from rectangles import bounds, converse, error_profile, inspect
-from rectangles.inspecting.record import bits_in_words
+from rectangles.inspecting.inspection_record import bits_in_words
 from tests.rectangles.test_gallery import check_inspection
 
 

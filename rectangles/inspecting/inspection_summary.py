@@ -15,7 +15,7 @@ from rectangles.compiler import whole
 from rectangles.inspecting.cell_chances import estimate_in_words
 from rectangles.inspecting.cell_summary import cell_section, with_coin
 from rectangles.inspecting.declarations import wrong_leaf
-from rectangles.inspecting.record import InspectionRecord, bits_in_words
+from rectangles.inspecting.inspection_record import InspectionRecord, bits_in_words
 from rectangles.inspecting.text import draw_tiles, draw_tree
 from rectangles.profile import ErrorProfile
 from rectangles.reach import outline

@@ -13,9 +13,9 @@ from lowrank.data.factored import Factored
 from lowrank.data.labels import label_warnings
 from lowrank.data.table import as_frame
 from lowrank.fitting.advice import stray_warnings, thin_indices
+from lowrank.fitting.fit_record import FitRecord
 from lowrank.fitting.method import Method
 from lowrank.fitting.new_rows import new_problem
-from lowrank.fitting.record import FitRecord
 from protocols.canvas.pictured import Pictured
 from protocols.support.arrays import Floats, show_shape
 from protocols.support.threads import one_thread

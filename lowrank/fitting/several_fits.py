@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from lowrank.fitting.results import Fit
+from lowrank.fitting.fit_result import Fit
 from protocols.canvas.pictured import Pictured
 from protocols.support.results import Result
 
