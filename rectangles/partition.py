@@ -40,7 +40,7 @@ class Partition(Pictured):
     rectangles : sequence of Rectangle
         The rectangles. Iterating over the partition gives them back.
     cover : bool, default False
-        Whether they may overlap. A cell's output is then 1 if some 1-rectangle holds it.
+        Whether they may overlap. A cell's output is then 1 if some tile holds it.
     axis_labels : tuple, optional
         The labels of the mask that it was made for. It meets any other mask by them.
 
@@ -80,7 +80,7 @@ class Partition(Pictured):
         return iter(self.rectangles)
 
     def __getitem__(self, cell: tuple[int, ...]) -> Rectangle:
-        """The rectangle that holds a cell. In a cover, that is its first 1-rectangle if it has one."""
+        """The rectangle that holds a cell. In a cover, that is its first tile if it has one."""
         whole = isinstance(cell, tuple) and all(isinstance(index, Integral) for index in cell)
         if not whole or len(cell) != len(self.shape):
             raise NoSuchCell(
@@ -141,7 +141,7 @@ class Partition(Pictured):
 
     @cached_property
     def overlap(self) -> int:
-        """The most 1-rectangles on one cell."""
+        """The most tiles on one cell."""
         return deepest(self.ones, self.shape)
 
     def validate(self) -> None:

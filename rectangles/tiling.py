@@ -53,7 +53,7 @@ def free_cells(target: Target | None, view: View) -> Bools:
 class Tiling:
     """A partition on the cells of a view. `owner` numbers each cell's rectangle, `tile` its tile.
 
-    Both are -1 where there is none. In a cover, the first 1-rectangle on a cell has it.
+    Both are -1 where there is none. In a cover, the first tile on a cell has it.
     `wrong` marks the wrong outputs, if the right ones are known, and `of_mask` says that they are a mask's.
     `free` marks the cells outside a promise. `outputs` has the output of each tile.
     `grouping` is the order of rows and columns that joins the tiles.

@@ -42,8 +42,8 @@ def why_vacuous(
         return "the bound is no less than the mass, so the zero matrix meets it too"
     share = bound / mass
     if share > 0 and not tiled:
-        # If m lines hold the data, its heaviest lines have their share of the mass in any entrywise norm, and
-        # each takes one term. The top singular values hold no less.
+        # If m rows and columns hold the data, the heaviest have their share of the mass in any entrywise
+        # norm, and each takes one term. The top singular values hold no less.
         count = enough_for_anything(mask, math.floor(rank / (1 - share) * (1 + _ROUNDING)))
         if count is not None:
             parts = "fibres" if order > 2 else "singular values" if real and frobenius else "rows or columns"
@@ -81,8 +81,8 @@ def enough_for_anything(mask: Mask, rank: int) -> int | None:
 def _fewest_lines(mask: Mask, most: int) -> int:
     """The fewest rows and columns that hold all the ones, or some number above `most`.
 
-    A line with more than `most` ones has to be among them. Few ones are then left, so that even a mask
-    too large to build is settled by a matching (Koenig's theorem).
+    A row or column with more than `most` ones has to be among them. Few ones are then left, so that even a
+    mask too large to build is settled by a matching (Koenig's theorem).
     """
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import structural_rank

@@ -27,7 +27,7 @@ Reduction = Callable[[int, float, Comparer], Protocol]
 
 
 def growth(reduction: Reduction, comparisons: int, *, of_rank: bool) -> Iterator[Finding]:
-    """The bits are O(log(b/eps)) for b-bit inputs, and so the 1-leaves are poly(log n / eps) for n = 2^b."""
+    """The bits are O(log(b/eps)) for b-bit inputs, and so the tiles are poly(log n / eps) for n = 2^b."""
 
     @cache
     def count(length: int, eps: float, comparer: str = "gt") -> Leaves:

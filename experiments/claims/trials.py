@@ -47,7 +47,7 @@ NO_THIRD_TERM: Changes = {"The bound needs no third term.": lambda evidence: rep
 class Trial:
     """A mask, a protocol and the parameters of `verify`, with what the claim promises of them.
 
-    There are at most `rectangles` 1-rectangles, and no false 1 unless it is `two_sided`.
+    There are at most `rectangles` tiles, and no false 1 unless it is `two_sided`.
     `hard` names the instance on which rank k fails. A `blind` run is not told the planted answer.
     """
 

@@ -209,8 +209,8 @@ def _numbers_name_columns(layout: Layout, row: int, options: ReadOptions, remark
     least = 4 if corner == NUMBER else 3
     if counts(line + 1 if corner == NUMBER else line):
         least = 2
-    telling = (line > 1).any() or (counts(line) and not is_binary(rest[:200]))
-    run = telling and len(line) >= least and (increases(line) if corner == NUMBER else is_ordered(line))
+    unlike_bits = (line > 1).any() or (counts(line) and not is_binary(rest[:200]))
+    run = unlike_bits and len(line) >= least and (increases(line) if corner == NUMBER else is_ordered(line))
     if sure:
         remarks.warnings.append(_as_header(grid, row))
     elif complete and (

@@ -19,7 +19,7 @@ def working_ranks(problem: Problem, bound: float) -> tuple[int, int]:
     (2, 2)
     """
     values = problem.values
-    used = np.ix_(values.any(axis=1), values.any(axis=0))  # the heuristic is zero on the other lines
+    used = np.ix_(values.any(axis=1), values.any(axis=0))  # the heuristic is zero elsewhere
     residual, observed = values[used], problem.mask.dense()[used]
     works = []
     if residual.size:

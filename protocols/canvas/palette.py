@@ -30,5 +30,5 @@ RISING = ("#ffffff", "#fff7bc", "#fec44f", "#ec7014", "#993404")
 
 
 def tile_colour(number: int) -> str:
-    """The colour that the 1-rectangle with this number shares with its leaf."""
+    """The colour that the tile with this number shares with its leaf."""
     return TILES[number % len(TILES)]

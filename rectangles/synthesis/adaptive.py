@@ -1,7 +1,7 @@
 """A one-sided protocol made for the data at hand.
 
 The proof needs only one partition that misses little of this A, and not a small error in every cell.
-So one player names their line's group, and the other says whether their line is all ones on that group.
+So one player names the group of their row, say, and the other says whether their column is all ones on it.
 That is one reply of the game for the best protocol, to the data's weights.
 """
 
@@ -32,7 +32,7 @@ _DENSE_CELLS = 2**26  # above this, the mask stays implicit
 
 
 def adaptive(mask: Mask, eps: float, weights: Any = None) -> Protocol:
-    """Few 1-rectangles, with no hidden cell in them, that miss at most the share eps of the weight.
+    """Few tiles, with no hidden cell in them, that miss at most the share eps of the weight.
 
     `weights` is a dense or sparse array that is zero on the hidden cells; by default each observed cell
     weighs 1. The protocol promises no rank, and nothing about other weights.

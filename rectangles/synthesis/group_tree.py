@@ -19,9 +19,9 @@ def group_tree(
     asks: str = "all ones",
     otherwise: int = 0,
 ) -> Node:
-    """The speaker sends `groups[line]`, and the other player then sends `answers(group)[line]`, the output.
+    """The speaker sends `groups[x]`, and the other player then sends `answers(group)[y]`, the output.
 
-    So each group is at most one 1-rectangle. A line that is `LEFT_OUT` has a last message of its own, after
+    So each group is at most one tile. An input that is `LEFT_OUT` has a last message of its own, after
     which the output is `otherwise`. `asks` says in words what the answer 1 means.
 
     >>> import numpy as np
@@ -38,6 +38,6 @@ def group_tree(
         if group == count:
             return Output(otherwise)
         said = answers(group)
-        return Send(1 - speaker, lambda line: said[line], 2, Output, question)
+        return Send(1 - speaker, lambda y: said[y], 2, Output, question)
 
-    return Send(speaker, lambda line: messages[line], size, answer, f"my {LINE_OF[speaker]}'s group")
+    return Send(speaker, lambda x: messages[x], size, answer, f"my {LINE_OF[speaker]}'s group")

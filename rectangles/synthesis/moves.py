@@ -1,9 +1,9 @@
-"""The one search for groups: each line in turn moves to the group where it adds the most.
+"""The one search for groups: each row in turn moves to the group where it adds the most.
 
-One player deals their lines (rows, say) into groups, and names the group. The other then answers 1 or 0 for
+One player deals their rows into groups, and names the group. The other then answers 1 or 0 for
 their own column. A table of *gains* says what an answer of 1 earns in each cell. It is negative in a hidden
 cell. So the best answer is 1 where a column's gains on the group add up to more than 0, and a group is worth
-the sum of those positive totals.
+the sum of those positive totals. To group the columns, transpose the table.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from protocols.support.arrays import Bools, Ints
 
 LEFT_OUT = -1
-"""The group of the lines that get no 1-rectangle at all."""
+"""The group of the rows that get no tile at all."""
 
 _LEAST_GAIN = 100  # in units of rounding
 
@@ -39,11 +39,11 @@ def group_totals(gains: NDArray[Any], groups: Ints, count: int) -> NDArray[Any]:
     return totals
 
 
-def move_lines(gains: NDArray[Any], groups: Ints, count: int, lines: Iterable[int], leave_out: bool) -> bool:
-    """Move each of these lines to the best of `count` groups, in place. Say whether any line moved.
+def move_lines(gains: NDArray[Any], groups: Ints, count: int, rows: Iterable[int], leave_out: bool) -> bool:
+    """Move each of these rows to the best of `count` groups, in place. Say whether any row moved.
 
-    Several searches run side by side: `gains` is searches x lines x columns, and `groups` is searches x
-    lines. With `leave_out`, a line that would do harm in every group gets the group `LEFT_OUT`.
+    Several searches run side by side: `gains` is searches x rows x columns, and `groups` is searches x
+    rows. With `leave_out`, a row that would do harm in every group gets the group `LEFT_OUT`.
 
     >>> gains = np.array([[[1.0, -9.0], [-9.0, 1.0], [2.0, -9.0]]])
     >>> groups = np.array([[0, 1, 1]])
@@ -56,8 +56,8 @@ def move_lines(gains: NDArray[Any], groups: Ints, count: int, lines: Iterable[in
     worth = np.maximum(totals, 0) @ ones
     least_gain = _LEAST_GAIN * np.finfo(gains.dtype).eps * worth.max(axis=1)
     joined = np.empty_like(totals)
-    for line in lines:
-        gain, old = gains[:, line], groups[:, line]
+    for row in rows:
+        gain, old = gains[:, row], groups[:, row]
         rest = totals[searches, old] - gain
         totals[searches, old] = rest
         worth[searches, old] = np.maximum(rest, 0) @ ones
@@ -69,5 +69,5 @@ def move_lines(gains: NDArray[Any], groups: Ints, count: int, lines: Iterable[in
         new = added.argmax(axis=1)
         totals[searches, new] += gain
         worth[searches, new] = worth_joined[searches, new]
-        groups[:, line] = np.where(new == count, LEFT_OUT, new)
+        groups[:, row] = np.where(new == count, LEFT_OUT, new)
     return bool((groups != before).any())

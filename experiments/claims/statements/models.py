@@ -165,7 +165,7 @@ def _tiled(effort: Effort, model: str) -> Iterator[Trial]:
 
 
 def _solves_each_rectangle(trial: Trial) -> Link:
-    """With other factors on each 1-rectangle, no one witness helps, and only a search of each fits them."""
+    """With other factors on each tile, no one witness helps, and only a search of each fits them."""
     data = np.zeros(trial.shape)
     for number, one in enumerate(trial.first_partition().ones):
         effort = replace(trial.effort, seed=trial.effort.seed + number)

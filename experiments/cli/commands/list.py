@@ -21,7 +21,7 @@ _CHOSEN = {
     "paper": "The paper's protocol for the mask's structure",
     "exact": "Deterministic and without error, for any mask",
     "adaptive": "One-sided, and made for the data at hand",
-    "best": "One-sided and good for all data, with the fewest 1-rectangles that protile best finds",
+    "best": "One-sided and good for all data, with the fewest tiles that protile best finds",
 }
 
 

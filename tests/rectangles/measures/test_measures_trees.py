@@ -23,7 +23,7 @@ def planted_tree(rng, shape, depth):
     return np.where(bit, first, ~first if depth == 1 else planted_tree(rng, shape, depth - 1))
 
 
-def test_the_search_finds_the_trees_that_telling_all_misses():
+def test_the_search_finds_the_trees_that_sending_the_whole_input_misses():
     rng, depths = np.random.default_rng(0), []
     while len(depths) < 10:
         cells = reduce(planted_tree(rng, (5, 6), 3)).cells
