@@ -43,7 +43,7 @@ def needed_by(call):
     parameters = inspect.signature(call).parameters
     needed = [name for name, one in parameters.items() if one.default is one.empty or name == "data"]
     arguments = {name: values[name]() for name in needed if name not in ("mask", "spec")}
-    quick = {"only": "real_rank", "ranks": [1]}
+    quick = {"only": "real_rank", "ranks": [1]} | ({"rank": 2} if call is protile.worst else {})
     arguments |= {name: value for name, value in quick.items() if name in parameters}
     return arguments | {"spec" if "spec" in parameters else "mask": "diagonal"}
 

@@ -51,3 +51,8 @@ def several_options(**values: str | float) -> str:
 def or_own_protocol() -> str:
     """The end of a list of protocols to choose from. Only the command loads a Python file."""
     return in_words(shell=", or file.py:function", python=", or give a protocol of your own")
+
+
+def the_json() -> str:
+    """Where a caller finds all that a report leaves out."""
+    return in_words(shell="--json", python="to_json()")

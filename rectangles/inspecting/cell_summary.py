@@ -6,6 +6,7 @@ from protocols.masks.mask import Mask
 from protocols.outline import said, speaker_of, subject_of
 from protocols.support.arrays import show_shape
 from protocols.support.labels import briefly, members
+from protocols.support.options import the_json
 from protocols.support.summary import Section, Sentence
 from protocols.support.text import coin_name
 from rectangles.inspecting.cell_chances import chance_in_words
@@ -25,7 +26,7 @@ def cell_section(result: InspectionRecord, cell: FollowedCell) -> Section:
         message = f"{subject_of(step.node)}  >  {said(step.node, step.message)}"
         rows.append(Sentence(speaker_of(step.node), message))
     if len(steps) > _MOST_LISTED:
-        rows.append(Sentence("...", f"{len(steps) - _MOST_LISTED:,} more messages, which --json lists"))
+        rows.append(Sentence("...", f"{len(steps) - _MOST_LISTED:,} more messages, which {the_json()} lists"))
     rows.append(Sentence("Output", _output(result, cell)))
     if cell.rectangle:
         tile = f"tile {cell.tile}, " if cell.tile else ""
@@ -62,6 +63,6 @@ def _erring_coins(cell: FollowedCell) -> str:
     most = _MOST_LISTED if cell.erring_coins[-1] < 10**_MOST_DIGITS else 2
     text = ", ".join(map(coin_name, cell.erring_coins[:most]))
     if len(cell.erring_coins) > most:
-        text += f", ... {len(cell.erring_coins) - most:,} more, which --json lists"
+        text += f", ... {len(cell.erring_coins) - most:,} more, which {the_json()} lists"
     text = f"numbers {text}" if len(cell.erring_coins) > 1 else f"number {text}"
     return text if cell.method == "enumerated" else f"of the sample, {text}"

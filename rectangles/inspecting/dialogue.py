@@ -13,7 +13,7 @@ from protocols.protocol import Protocol
 from protocols.support.arrays import show_shape
 from protocols.support.errors import InputError
 from protocols.support.labels import briefly, in_order, members, to_plain
-from protocols.support.options import in_words
+from protocols.support.options import the_json
 from protocols.support.results import Summarized
 from protocols.support.summary import Alignment, Section, Sentence, Summary, SummaryTable, TableRow
 from protocols.support.text import counted
@@ -138,7 +138,7 @@ class Dialogue(Summarized, Pictured):
             If there are no rectangles.
         """
         if not self.rectangles:
-            other = in_words(shell="--json", python="to_json()")
+            other = the_json()
             raise InputError(f"inputs of over {REPLAY_BITS} bits have no rectangles to save; see {other}")
         return side_tables(self.rectangles, tuple(map(len, self.rectangles[0])))
 

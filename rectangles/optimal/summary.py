@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from protocols.masks.mask import Mask
 from protocols.support.arrays import show_shape
+from protocols.support.options import in_words
 from protocols.support.summary import Alignment, Section, Sentence, Summary, SummaryTable, TableRow
 from protocols.support.text import counted, whole_number
 from rectangles.optimal.figures import at_least, at_most, exactly
@@ -135,9 +136,8 @@ def _meaning_of_a_range(points: Sequence[BestRecord]) -> Iterator[Sentence]:
 
 def _pointer(found: BestRecord) -> Sentence:
     eps = "E" if found.eps is None else exactly(found.eps)
-    return Sentence(
-        "Safe rank", f"protile worst --eps {eps} gives the rank that this mask needs, which may be lower."
-    )
+    call = in_words(shell=f"protile worst --eps {eps}", python=f"protile.worst(mask, k, eps={eps})")
+    return Sentence("Safe rank", f"{call} gives the rank that this mask needs, which may be lower.")
 
 
 def _given_in_a_range(points: Sequence[BestRecord]) -> Iterator[Sentence]:

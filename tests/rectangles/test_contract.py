@@ -65,22 +65,29 @@ def cases():
     yield pytest.param(adaptive(general, EPS), general.dense(), id="general-adaptive")
 
 
-def check_contract(protocol, ones, sample):
+def check_against_runs(protocol, partition, coin):
+    reached = {cell: set() for cell in np.ndindex(partition.shape)}
+    for rectangle in partition:
+        for cell in itertools.product(*(side.tolist() for side in rectangle.sides)):
+            reached[cell].add((rectangle.path, rectangle.label))
+    for cell, leaves in reached.items():
+        runs = list(all_runs(protocol, cell, coin))
+        assert leaves == {(r.path, r.output) for r in runs}, "the compiler disagrees with the run"
+        assert len(leaves) == 1 or protocol.nondeterministic, "the rectangles do not tile"
+        assert max(r.bits for r in runs) <= protocol.bits, "too many bits"
+    partition.validate()
+
+
+def check_contract(protocol, ones, quick=False):
+    """Few coins are all counted, since a small sample could refute no error. Only the runs are slow."""
     size = protocol.coins.size
-    coins = list(protocol.coins.draws(10**4 if size <= 10**4 and sample > 10 else sample, seed=0))
+    most_listed, sample, most_run = (600, 4, 4) if quick else (10**4, 200, 10**4)
+    coins = list(protocol.coins.draws(size if size <= most_listed else sample, seed=0))
     wrong = np.zeros(ones.shape, dtype=int)
-    for coin in coins:
+    for number, coin in enumerate(coins):
         partition = compile_protocol(protocol, ones.shape, coin)
-        reached = {cell: set() for cell in np.ndindex(ones.shape)}
-        for rectangle in partition:
-            for cell in itertools.product(*(side.tolist() for side in rectangle.sides)):
-                reached[cell].add((rectangle.path, rectangle.label))
-        for cell, leaves in reached.items():
-            runs = list(all_runs(protocol, cell, coin))
-            assert leaves == {(r.path, r.output) for r in runs}, "the compiler disagrees with the run"
-            assert len(leaves) == 1 or protocol.nondeterministic, "the rectangles do not tile"
-            assert max(r.bits for r in runs) <= protocol.bits, "too many bits"
-        partition.validate()
+        if number < most_run:
+            check_against_runs(protocol, partition, coin)
         assert len(partition.ones) <= protocol.one_leaves, "too many 1-leaves"
         wrong += partition.output() != ones
     for side, declared in ((ones, protocol.false_zero), (~ones, protocol.false_one)):
@@ -93,13 +100,13 @@ def check_contract(protocol, ones, sample):
 
 @pytest.mark.parametrize(("protocol", "ones"), list(cases()))
 def test_contract_on_a_few_coins(protocol, ones):
-    check_contract(protocol, ones, sample=4)
+    check_contract(protocol, ones, quick=True)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("protocol", "ones"), [case for case in cases() if case.values[0].coins.size > 4])
 def test_contract_on_every_coin(protocol, ones):
-    check_contract(protocol, ones, sample=200)
+    check_contract(protocol, ones)
 
 
 def test_the_suite_leaves_out_no_mask_and_no_protocol():
@@ -114,7 +121,7 @@ def test_the_suite_leaves_out_no_mask_and_no_protocol():
 )
 def test_the_contract_rejects_a_false_declaration(lie, complaint):
     with pytest.raises(AssertionError, match=complaint):
-        check_contract(replace(inequality(7, EPS), **lie), ~np.eye(7, dtype=bool), sample=200)
+        check_contract(replace(inequality(7, EPS), **lie), ~np.eye(7, dtype=bool), quick=True)
 
 
 def test_one_by_one_and_vectorized_compile_alike():

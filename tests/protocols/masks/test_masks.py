@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from protocols import InputError, named_mask
+from protocols.masks.named import MASK_NAMES
 
 FORMULAS = {
     "blocks:size=3": lambda i, j: i // 3 != j // 3,
@@ -40,6 +41,11 @@ def check_shortcuts(mask):
 def test_names_match_their_formulas(spec, rows, columns):
     mask = named_mask(spec, (rows, columns))
     assert mask.dense().tolist() == [[FORMULAS[spec](i, j) for j in range(columns)] for i in range(rows)]
+
+
+def test_every_family_has_a_formula_or_a_test_of_its_own():
+    tested_below = {"diagonal", "banded2d", "monotone", "sparse", "block-sparse"}
+    assert {spec.partition(":")[0] for spec in FORMULAS} | tested_below == set(MASK_NAMES)
 
 
 @pytest.mark.parametrize("spec", [*FORMULAS, "monotone", "sparse:t=3", "block-sparse:t=2,size=4"])
