@@ -1,4 +1,4 @@
-"""Small found of the ones, by a weighted local search over the maximal tiles. It proves upper bounds only.
+"""Small covers of the ones, by a weighted local search over the maximal tiles. It proves upper bounds only.
 
 The search holds one tile fewer than the best cover so far. A move swaps one tile for another, and then adds 1
 to the weight of each one that is still uncovered. So the ones that are hard to cover come to count for more,
