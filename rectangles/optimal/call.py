@@ -126,7 +126,7 @@ def best(
     if inputs is not None and protocol is not None:
         raise InputError("a given protocol is judged in its worst cell, so it cannot go with inputs")
     rivals = Rivals.of(protocol, target, eps, one_way=rules.one_way)
-    question = _Question(board, seed, None if inputs is None else _weights(inputs, target), rivals)
+    question = _BothBounds(board, seed, None if inputs is None else _weights(inputs, target), rivals)
     if not amounts:
         return question.fewest_tiles(as_fraction(eps), rules)
     points = []
@@ -137,7 +137,7 @@ def best(
     return BestCurve(tuple(points)) if several else points[0]
 
 
-class _Question:
+class _BothBounds:
     """One table, asked for both bounds under each budget."""
 
     def __init__(self, board: Board, seed: int, inputs: Floats | None, rivals: Rivals) -> None:
