@@ -69,6 +69,14 @@ def _keep_norms(app, kind, name, thing, options, lines):
             lines[number] = re.sub(r"`+[^`]*`+|\|(?=\S)", lambda m: r"\|" if m[0] == "|" else m[0], line)
 
 
+def _without_constructor(app, kind, name, thing, *_):
+    """Only protile builds a result, so its constructor, with the private fields, is no part of the API."""
+    from protocols.support.results import Result
+
+    return ("", None) if kind == "class" and issubclass(thing, Result) else None
+
+
 def setup(app):
+    app.connect("autodoc-process-signature", _without_constructor)
     app.connect("autodoc-process-docstring", _keep_norms)
     app.connect("source-read", _complete)
