@@ -91,6 +91,23 @@ def test_print_and_the_notebook_show_the_report(name, command, capsys):
     assert escape(str(result)) in result._repr_html_()
 
 
+@pytest.mark.parametrize(
+    ("call", "command"),
+    [
+        (lambda: protile.bounds("eq", n=2), "bounds eq --n 2"),
+        (lambda: protile.fit([[1, 2], [3, 7]], k=1), "fit data.csv -k 1"),
+        (lambda: protile.fit_ranks([[1, 2], [3, 7]], ranks=[1, 2]), "fit data.csv -k 1:2"),
+    ],
+)
+def test_fits_and_bounds_print_as_their_reports(call, command, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("data.csv").write_text("1,2\n3,7\n")
+    assert main(command.split()) == 0
+    after_the_input = capsys.readouterr().out.partition("\n")[2]
+    printed = str(call()).replace("holdout=", "--holdout ")
+    assert len(after_the_input) > 200 and " ".join(after_the_input.split()) in " ".join(printed.split())
+
+
 def test_partitions_with_no_tree_have_a_report_too():
     lone = protile.inspect("diagonal", n=4, protocol="exact").partition
     report = str(protile.inspect("diagonal", n=4, protocol=lone, cell=(0, 1), compare="exact"))

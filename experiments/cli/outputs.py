@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments.cli.terminal import console, print_json, rendered
 from protocols.support.errors import InputError
-from protocols.support.results import Origin, Summarized
+from protocols.support.results import Summarized, with_origin
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -43,7 +43,7 @@ class Outputs:
 
     def deliver_summary(self, result: Summarized, source: str | None, warnings: Sequence[str] = ()) -> None:
         """Deliver a result whose report is its summary. The page, too, gets the `source` and `warnings`."""
-        told = replace(result, _origin=Origin(source, tuple(warnings)))
+        told = with_origin(result, source, warnings)
         self.deliver(told, lambda: rendered(told.summary()), warnings)
 
     def deliver(

@@ -74,7 +74,7 @@ def _section(section: Section) -> Iterator[RenderableType]:
             if run.legend:
                 yield Text(printable(run.legend), "dim")
         else:
-            yield table_of(run)
+            yield _table(run)
 
 
 def _sentence(sentence: Sentence) -> RenderableType:
@@ -86,7 +86,7 @@ def _sentence(sentence: Sentence) -> RenderableType:
     return words
 
 
-def table_of(table: SummaryTable) -> RenderableType:
+def _table(table: SummaryTable) -> RenderableType:
     """Columns without lines. In a narrow terminal, words are wrapped and nothing is cut off."""
     from rich.table import Table
     from rich.text import Text
@@ -97,9 +97,9 @@ def table_of(table: SummaryTable) -> RenderableType:
     if table.headings:
         grid.add_row(*map(printable, table.headings), style="bold")
     for row in table.rows:
-        *cells, outcome = map(printable, row.cells)
-        faint = "dim" if row.tone == "faint" else ""
-        grid.add_row(*cells, Text(outcome, _TONE_STYLES[row.tone]), style=faint)
+        cells = [Text(printable(cell)) for cell in row.cells]
+        cells[table.outcome].style = _TONE_STYLES[row.tone]
+        grid.add_row(*cells, style="dim" if row.tone == "faint" else "")
     return grid
 
 

@@ -202,6 +202,7 @@ def fit_ranks(
             uniquenesses=solver.uniquenesses(answer),
             _generated_mask=named,
             source=source,
+            _bounded=bound,
             _race=race,
             scaling=scaling,
             holdout=held,

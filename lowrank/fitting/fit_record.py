@@ -35,6 +35,7 @@ class FitRecord(Result):
     scaling: Scaling | None = field(default=None, kw_only=True)
     holdout: Holdout | None = field(default=None, kw_only=True)
     validation_error: float | None = field(default=None, kw_only=True)
+    _bounded: bool = field(default=False, kw_only=True)  # whether a lower bound was sought
     _race: Race = field(default_factory=Race, kw_only=True)
 
     @property

@@ -14,10 +14,13 @@ from lowrank.data.labels import label_warnings
 from lowrank.data.table import as_frame
 from lowrank.fitting.advice import stray_warnings, thin_indices
 from lowrank.fitting.fit_record import FitRecord
+from lowrank.fitting.fit_summary import summarize_fit
 from lowrank.fitting.method import Method
 from lowrank.fitting.new_rows import new_problem
 from protocols.canvas.pictured import Pictured
 from protocols.support.arrays import Floats, show_shape
+from protocols.support.results import Summarized
+from protocols.support.summary import Summary
 from protocols.support.threads import one_thread
 from rectangles.weighted import WeightedRectangles
 
@@ -25,7 +28,7 @@ _SAVED_MASK_CELLS = 2**26
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(FitRecord, Pictured):
+class Fit(FitRecord, Summarized, Pictured):
     """A fit of rank k, and the bracket ``opt_lower <= OPT <= cost`` on the least cost of any such fit.
 
     Attributes
@@ -154,6 +157,9 @@ class Fit(FitRecord, Pictured):
             source=source,
             scaling=self.scaling,
         )
+
+    def _summarize(self, source: str | None) -> Summary:
+        return summarize_fit(self, self.applied, source)
 
     def to_json(self) -> dict[str, Any]:
         """Give the fit as the command prints it under ``--json``.

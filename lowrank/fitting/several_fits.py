@@ -9,12 +9,14 @@ from typing import Any
 from numpy.typing import NDArray
 
 from lowrank.fitting.fit_result import Fit
+from lowrank.fitting.fit_summary import summarize_ranks
 from protocols.canvas.pictured import Pictured
-from protocols.support.results import Result
+from protocols.support.results import Summarized
+from protocols.support.summary import Summary
 
 
 @dataclass(frozen=True, eq=False)
-class Fits(Result, Pictured):
+class Fits(Summarized, Pictured):
     """One fit for each rank. Iterate over it, or take ``fits[k]``, the fit of rank k.
 
     Attributes
@@ -58,6 +60,9 @@ class Fits(Result, Pictured):
             for warning in fit.warnings:
                 ranks.setdefault(warning, []).append(str(fit.k))
         return tuple(w if len(ks) == len(self) else f"at k = {', '.join(ks)}: {w}" for w, ks in ranks.items())
+
+    def _summarize(self, source: str | None) -> Summary:
+        return summarize_ranks(self.fits, self[self.best_k] if self.best_k else None, source, self.warnings)
 
     def to_json(self) -> dict[str, Any]:
         """Give the fits as the command prints them under ``--json``.

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import io
 import pickle
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from protocols.support.labels import briefly
 from protocols.support.summary import Summary
@@ -81,8 +82,8 @@ class Origin:
 class Summarized(Result):
     """A result that says what it found in one summary, which every report and page of it renders.
 
-    A subclass is a frozen dataclass that defines `_summarize`. A command sets ``_origin`` on a copy of the
-    result before it writes anything, so the terminal and the page are given the very same summary.
+    A subclass is a frozen dataclass that defines `_summarize`. A command calls `with_origin` before it
+    writes anything, so the terminal and the page are given the very same summary.
     """
 
     _origin: Origin = field(default=Origin(), kw_only=True, repr=False, compare=False)
@@ -105,3 +106,11 @@ class Summarized(Result):
 
     def __str__(self) -> str:
         return str(self.summary())
+
+
+_Found = TypeVar("_Found", bound=Summarized)
+
+
+def with_origin(result: _Found, source: str | None, warnings: Sequence[str] = ()) -> _Found:
+    """A copy of the result whose summary names the input as `source`, and gives these `warnings` first."""
+    return replace(result, _origin=Origin(source, tuple(warnings)))

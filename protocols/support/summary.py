@@ -43,7 +43,7 @@ class Sentence:
 class TableRow:
     """One text for each column. A page finds the row by its `key`, which is never shown.
 
-    A faint row is faint as a whole. Any other tone belongs to the last cell, which states the outcome.
+    A faint row is faint as a whole. Any other tone belongs to the cell that states the outcome.
     """
 
     cells: Sequence[str]
@@ -53,11 +53,15 @@ class TableRow:
 
 @dataclass(frozen=True)
 class SummaryTable:
-    """Rows under optional `headings`. A column is aligned right if it holds figures, and left for words."""
+    """Rows under optional `headings`. A column is aligned right if it holds figures, and left for words.
+
+    `outcome` is the index of the column that states each row's outcome, which is usually the last.
+    """
 
     alignments: Sequence[Alignment]
     rows: Sequence[TableRow]
     headings: Sequence[str] = ()
+    outcome: int = -1
 
 
 @dataclass(frozen=True)
@@ -128,7 +132,7 @@ _KINDS = {Sentence: "sentence", SummaryTable: "table", Listing: "listing"}
 
 
 def _plain(value: Any) -> Any:
-    if value is None or isinstance(value, str):
+    if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Sequence):
         return [_plain(item) for item in value]

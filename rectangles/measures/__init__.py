@@ -1,6 +1,7 @@
 """Exact communication measures of a mask, or brackets that hold them."""
 
-from rectangles.measures.brackets import Bounds, Bracket
+from rectangles.measures.all_measures import Bounds
+from rectangles.measures.brackets import Bracket
 from rectangles.measures.measuring import bounds
 
 __all__ = ["Bounds", "Bracket", "bounds"]

@@ -26,7 +26,8 @@ from protocols.support.arrays import Shape, show_shape
 from protocols.support.errors import InputError
 from protocols.support.threads import one_thread
 from protocols.tree import bits_for
-from rectangles.measures.brackets import MEASURES, Bounds, Bracket, Status
+from rectangles.measures.all_measures import Bounds
+from rectangles.measures.brackets import MEASURES, Bracket, Status
 from rectangles.measures.deterministic import Deterministic
 from rectangles.measures.discrepancy import Discrepancy
 from rectangles.measures.fooling import FoolingSet
@@ -129,6 +130,7 @@ def bounds(
         lower, upper = kind(search.known.lower), kind(search.known.upper)
         return Bracket(lower, upper, status, witness, implied_bits(name, lower, upper, error))
 
+    brackets: dict[str, Any] = {name: bracket(name, search) for name, search in asked.items()}
     return Bounds(
         mask if isinstance(mask, str) else (target.function and target.function.name) or target.structure,
         reduced.shape,
@@ -136,7 +138,7 @@ def bounds(
         float(error),
         bool(one_sided),
         stopped == "interrupted",
-        **{name: bracket(name, search) for name, search in asked.items()},
+        **brackets,
         not_applicable=tuple(name for name in names if name not in applying),
         target=target,
         warnings=(),

@@ -8,10 +8,11 @@ from typer import Argument, Exit, Option
 from experiments.cli.file_options import with_data_options
 from experiments.cli.options import Json, Panels, Plot, Save, Seed, Side
 from experiments.cli.outputs import Outputs
-from experiments.cli.terminal import console, print_json, working
+from experiments.cli.terminal import console, print_json, rendered, working
 from experiments.files import ReadOptions
 from experiments.files.interrupts import ONCE, spared
 from protocols.support.errors import InputError
+from protocols.support.results import with_origin
 from rectangles.measures.brackets import MEASURES
 
 DEFAULT_SIDE = 8
@@ -60,7 +61,7 @@ def command(
     $ protile bounds karchmer-wigderson --plot game.svg --panel protocol
     """
     from experiments.arguments import read_target
-    from experiments.cli.reports.bounds import report
+    from experiments.cli.reports.averaged_chain import chain_summary
     from lowrank.instances.planted import plant
     from lowrank.proof.averaged import verify_averaged
     from protocols.masks.named import is_mask_name
@@ -100,7 +101,7 @@ def command(
             else:
                 averaged = verify_averaged(data, mask, distribution, k, seed)
                 failed |= averaged.verdict == "fails"
-        result = replace(result, mask=spec, warnings=tuple(warnings))
+        result = with_origin(replace(result, mask=spec, warnings=tuple(warnings)), given.source)
         outputs.write(result)
         if json:
             chain = {"averaged": averaged.to_json()} if averaged else {}
@@ -108,7 +109,9 @@ def command(
         else:
             if number:
                 console().print()
-            console().print(report(given.source, result, averaged))
+            console().print(rendered(result.summary()))
+            if averaged:
+                console().print("", rendered(chain_summary(averaged)))
         if result.interrupted:
             raise Exit(130)
     if failed:

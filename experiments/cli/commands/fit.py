@@ -62,12 +62,12 @@ def command(
     $ protile fit networkx:les_miserables -k 2 --standardize --shrink auto --holdout 0.15
     """
     from experiments.arguments import read_ranks
-    from experiments.cli.reports.fitting import report
     from experiments.cli.terminal import working
     from experiments.files import check_writable, write_table
     from experiments.files.loading import load
     from lowrank.fitting import fit_ranks
     from protocols.support.arguments import check_dense
+    from protocols.support.results import with_origin
     from rectangles.inputs.table import Table
 
     ranks, ranged = read_ranks("k", k)
@@ -102,7 +102,8 @@ def command(
             first = replace(first, applied=replace(rows, warnings=(*new.warnings, *rows.warnings)))
         if completed:
             first = replace(first, warnings=(*first.warnings, *first.completion_warnings()))
-    result = fits if ranged else first
+    source = "; ".join(loaded.notes)
+    result = with_origin(fits if ranged else first, source, loaded.warnings)
 
     # Whatever may still be refused comes before the first file is touched.
     wanted = ((completed, first, loaded), (applied, first.applied, new))
@@ -110,7 +111,7 @@ def command(
     outputs.write(result)
     for path, table, read in tables:
         write_table(path, table, loaded.label_title, read.dialect)
-    Outputs(json).deliver(result, lambda: report(result, loaded, bound), loaded.warnings)
+    Outputs(json).deliver_summary(result, source, loaded.warnings)
 
 
 def _number_or_word(text: str) -> float | str:

@@ -104,10 +104,10 @@ def command(
 def _report(result: "Sweep", out: Path, notes: list[str]) -> "RenderableType":
     """The sweep's own summary, and then the `notes` on its plot."""
     from experiments.cli.terminal import rendered
-    from protocols.support.results import Origin
+    from protocols.support.results import with_origin
     from protocols.support.summary import Sentence
 
-    summary = replace(result, _origin=Origin(str(out))).summary()
+    summary = with_origin(result, str(out)).summary()
     [section] = summary.sections
     parts = [*section.parts, *(Sentence("Plot", note) for note in notes)]
     return rendered(replace(summary, sections=[replace(section, parts=parts)]))

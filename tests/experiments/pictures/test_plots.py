@@ -204,7 +204,7 @@ def test_labels_of_data_stay_text(tmp_path):
     html = page.read_text()
     assert "<script" not in html
     assert {"<script>", "a_b%", "$x^2$ & #1"} <= set(
-        svg_texts(html[html.index("<svg") : html.index("</body>")])
+        svg_texts(html[html.index("<svg") : html.rindex("</svg>") + len("</svg>")])
     )
 
 
