@@ -23,7 +23,7 @@ from protocols.support.threads import one_thread, one_thread_until_exit
 
 COMMANDS = {
     "verify": "Check the theorem on a matrix, link by link.",
-    "worst": "Find the worst data for a mask, and prove a ceiling.",
+    "worst": "Find the rank that a mask needs, and its worst data.",
     "best": "Find the best protocol for a mask, with a proof.",
     "inspect": "Show a mask's protocol, tree, rectangles and errors.",
     "run": "Replay one conversation, message by message.",

@@ -90,7 +90,7 @@ def _ascents(cells: Bools, k: int, rank: int, rng: Generator, starts: int, cap: 
 
 
 def _distinct(cells: Bools, axis: int, k: int) -> Ints:
-    """The lines that hold an observed cell, and of equal lines only k: a rank-k witness spans no more."""
+    """The rows, or columns, with an observed cell, and of equal ones only k: a witness spans no more."""
     classes = slice_classes(cells, axis)[0]
     order = np.argsort(classes, kind="stable")
     first = order[np.arange(len(order)) - np.searchsorted(classes[order], classes[order]) < k]
@@ -99,7 +99,7 @@ def _distinct(cells: Bools, axis: int, k: int) -> Ints:
 
 
 def _window(cells: Bools, side: int, rng: Generator) -> list[Ints]:
-    """A submatrix grown from an observed cell, by the lines that bring it both kinds of cell."""
+    """A submatrix grown from an observed cell, by the rows and columns that bring it both kinds of cell."""
     row = int(rng.integers(len(cells)))
     chosen = [[row], [int(rng.choice(np.flatnonzero(cells[row])))]]
     ones = [cells[:, chosen[1][0]].astype(np.int64), cells[row].astype(np.int64)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -24,9 +24,6 @@ from protocols.tree import Guess, bits_for
 from protocols.walking import guarded
 from rectangles.compiler import Sides, split, whole
 from rectangles.inspecting.dialogue import REPLAY_BITS, Dialogue
-
-if TYPE_CHECKING:
-    pass
 
 _TABLE_CELLS = 2**10  # up to which a picture shows the table of a function of whole numbers
 PROTOCOL_NAMES = (*(name for function in FUNCTIONS.values() for name in function.protocols), "eq-mod:p=7")

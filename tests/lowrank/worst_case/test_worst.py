@@ -22,7 +22,7 @@ def redone(arrays):
 
 
 def worst_miss(distribution, cells, most):
-    """The most probability of missing one cell. Each coin must be one-sided, with few 1-rectangles."""
+    """The most probability of missing one cell. Each coin must be one-sided, with few tiles."""
     missed = np.zeros(cells.shape, dtype=object)
     for coin in range(distribution.size):
         partition = distribution.partition(coin)
