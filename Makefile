@@ -38,7 +38,6 @@ docs: .venv/.installed-docs
 
 pictures: picture .venv/.installed-test
 	for script in docs/images/*.py; do $(BIN)/python $$script || exit; done
-	$(BIN)/jupyter execute --inplace docs/tutorial.ipynb
 
 picture: .venv/.installed
 	$(BIN)/python -m experiments.overview docs/overview.svg

@@ -28,4 +28,4 @@ def test_a_fresh_run_gives_the_stored_outputs(tmp_path):
     notebook = nbformat.read(TUTORIAL, as_version=4)
     stored = outputs(notebook)
     nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
-    assert outputs(notebook) == stored, "refresh it: jupyter execute --inplace docs/tutorial.ipynb"
+    assert outputs(notebook) == stored, "refresh it: python docs/images/tutorial.py"
