@@ -13,7 +13,7 @@ from protocols.pages.report import guide_to
 def _(_result: WorstCase | WorstCases) -> Mapping[str, str]:
     return {
         "The question": "of protile worst is how badly the heuristic can do under a mask. The mask hides "
-        "some cells of a table, which are dark below. The heuristic takes them for zeros, and then an SVD.",
+        "some cells of a table, which are dark below. The heuristic sets them to 0, and takes an SVD.",
         "The excess": "is the heuristic's error on the other cells, less that of a witness, which is a known "
         "fit of rank k. It is given as a share of the mass, the sum of the squares of those cells.",
         "The ceiling": "is proved: no data has a greater excess, within any cap on the witness. Its proof is "

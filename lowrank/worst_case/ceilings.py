@@ -9,10 +9,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from lowrank.worst_case.by_multipliers import NEGLIGIBLE, NONE_BETTER, MultiplierCeilings
+from lowrank.worst_case.by_multipliers import NEGLIGIBLE, NONE_BETTER, MultiplierCeilings, Sought
 from lowrank.worst_case.by_protocols import ProtocolCeilings
 from lowrank.worst_case.ceiling import Ceiling, least
 from protocols.masks.mask import Mask
@@ -20,6 +21,8 @@ from rectangles.measures.brackets import rounded
 from rectangles.optimal.rivals import Rivals
 from rectangles.synthesis.game.board import Board
 from rectangles.vacuity import enough_for_anything
+
+_GREATEST_SAVING = 3  # a multiplier seldom beats a protocol with more than this many times its rank
 
 
 class Ceilings:
@@ -34,7 +37,7 @@ class Ceilings:
         self.multipliers = MultiplierCeilings(board, seed, search, cap)
         self.full_rank = enough_for_anything(mask, min(mask.shape) - 1) or min(mask.shape)
         """So many rows and columns hold all the observed cells, so no data has more singular values."""
-        self._sought = cache(lambda terms: self.multipliers.improve(self.protocols.at(terms), terms))
+        self._sought = cache(self._seek)
 
     def at(self, rank: int) -> Ceiling:
         """The lowest ceiling found for the heuristic of this rank."""
@@ -76,6 +79,16 @@ class Ceilings:
             sum(share * (floor_at(terms) or 0) for terms, share in self._chord(rank)) if ceiling.share else 0
         )
         return rounded(max(Fraction(0), ceiling.share - max(floor, Fraction(excess))), math.inf)
+
+    def _seek(self, terms: int) -> Sought:
+        """The lowest ceiling at rank k x `terms`. Past the size limit, the last multiplier still holds."""
+        sought = self.multipliers.improve(self.protocols.at(terms), terms)
+        highest = self.multipliers.highest_rank
+        if sought.why_not and highest < terms <= _GREATEST_SAVING * highest:
+            last = self._sought(highest).ceiling
+            if last.multiplier and last.share < sought.ceiling.share:
+                return Sought(replace(last, multiplier=last.multiplier.padded_to(terms)))
+        return sought
 
     def _least(self, rank: int, at_multiple: Callable[[int], Ceiling]) -> Ceiling:
         for_any_data = self.by_singular_values(rank)

@@ -59,6 +59,13 @@ class Multiplier:
         """The multiplier of the transposed mask."""
         return Multiplier(self.right.swapaxes(1, 2), self.left.swapaxes(1, 2), self.probabilities)
 
+    def padded_to(self, rank: int) -> Multiplier:
+        """The same matrices, written with factors of a higher rank whose further terms are 0."""
+        unchanged, further = (0, 0), (0, rank - self.left.shape[2])
+        left = np.pad(self.left, (unchanged, unchanged, further))
+        right = np.pad(self.right, (unchanged, further, unchanged))
+        return Multiplier(left, right, self.probabilities)
+
     def mean(self, tables: Floats) -> Floats:
         """E of a table for each coin."""
         return np.tensordot(self.probabilities / self.probabilities.sum(), tables, axes=1)

@@ -169,6 +169,13 @@ def test_above_the_size_limit_the_protocols_answer_and_say_so(monkeypatch):
     assert case.ceiling == case.protocol_ceiling and "size limit" in str(case)
 
 
+def test_the_ceiling_does_not_jump_just_past_the_size_limit(monkeypatch):
+    monkeypatch.setattr(finding, "_WORK", 24 * 6**2 * (24 * 24 + 2 * 48 * 6))  # up to rank 6
+    within, past = (worst("banded:p=3", 1, rank, n=24, starts=1) for rank in (6, 7))
+    assert past.ceiling == within.ceiling < past.protocol_ceiling
+    check(past)
+
+
 def test_a_given_protocol_is_measured_and_not_believed():
     found = best("not-disj", n=16, tiles=5)
     case = worst("not-disj", 1, 5, n=16, starts=0, protocol=found)
