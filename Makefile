@@ -54,11 +54,11 @@ $(BIN)/python:
 	touch $@
 
 .venv/.installed-check: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[check]"
+	$(BIN)/python -m pip install --quiet --editable ".[check,lint]"
 	touch $@
 
 .venv/.installed-test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
 	touch $@ .venv/.installed .venv/.installed-check .venv/.installed-docs
 
 # The oldest versions have wheels only for Python 3.11 and 3.12.
