@@ -45,7 +45,7 @@ def _main() -> int:
     import gc
 
     # Imports make many objects and no garbage, and the end of the process frees whatever is left.
-    gc.set_threshold(50_000)
+    gc.set_threshold(100_000)
     from experiments.cli import main
 
     status = main()

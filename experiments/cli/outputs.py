@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from experiments.cli.terminal import console, print_json, rendered
 from protocols.support.errors import InputError
-from protocols.support.results import Summarized, with_origin
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
+
+    from protocols.support.results import Summarized
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Outputs:
 
     def deliver_summary(self, result: Summarized, source: str | None, warnings: Sequence[str] = ()) -> None:
         """Deliver a result whose report is its summary. The page, too, gets the `source` and `warnings`."""
+        from protocols.support.results import with_origin
+
         told = with_origin(result, source, warnings)
         self.deliver(told, lambda: rendered(told.summary()), warnings)
 

@@ -12,7 +12,6 @@ from experiments.cli.terminal import console, print_json, rendered, working
 from experiments.files import ReadOptions
 from experiments.files.interrupts import ONCE, spared
 from protocols.support.errors import InputError
-from protocols.support.results import with_origin
 from rectangles.measures.brackets import MEASURES
 
 DEFAULT_SIDE = 8
@@ -65,6 +64,7 @@ def command(
     from lowrank.instances.planted import plant
     from lowrank.proof.averaged import verify_averaged
     from protocols.masks.named import is_mask_name
+    from protocols.support.results import with_origin
     from protocols.support.arguments import check_count, check_seed
     from rectangles.measures.measuring import applicable, bounds, check_matrix, checked
     from rectangles.synthesis.resolver import as_mask
