@@ -64,8 +64,8 @@ def command(
     from lowrank.instances.planted import plant
     from lowrank.proof.averaged import verify_averaged
     from protocols.masks.named import is_mask_name
-    from protocols.support.results import with_origin
     from protocols.support.arguments import check_count, check_seed
+    from protocols.support.results import with_origin
     from rectangles.measures.measuring import applicable, bounds, check_matrix, checked
     from rectangles.synthesis.resolver import as_mask
 
